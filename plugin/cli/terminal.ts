@@ -1,0 +1,45 @@
+/** Control characters and direction overrides, which could redraw or reorder what a person reads. */
+const UNSAFE = /[^\P{Cc}\n\t]|[\u202a-\u202e\u2066-\u2069\u2028\u2029]/gu;
+
+/** Users' text, safe to print. Line breaks stay. */
+export const plain = (text: string): string => text.replaceAll('\r\n', '\n').replace(UNSAFE, '\ufffd');
+
+/** Users' text, safe to print on one line. */
+export const oneLine = (text: string): string => plain(text).replace(/[\n\t]+/g, ' ');
+
+const CODES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, blue: 34, cyan: 36 };
+
+export function paint(style: keyof typeof CODES, text: string): string {
+  const coloured = process.stdout.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb';
+  return coloured ? `\x1b[${CODES[style]}m${text}\x1b[0m` : text;
+}
+
+export function print(text = ''): void {
+  process.stdout.write(`${text}\n`);
+}
+
+export function printJson(value: unknown): void {
+  const escaped = (char: string): string => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  print(JSON.stringify(value).replace(UNSAFE, escaped));
+}
+
+export function printError(text: string): void {
+  process.stderr.write(`taskorch: ${plain(text)}\n`);
+}
+
+export const inTerminal = (): boolean => Boolean(process.stdin.isTTY && process.stdout.isTTY);
+
+/** The person's answer; empty if they end the input. */
+export async function prompt(question: string): Promise<string> {
+  const { createInterface } = await import('node:readline');
+  const lines = createInterface({ input: process.stdin, output: process.stdout });
+  const answer = await new Promise<string>((resolve) => {
+    lines.once('close', () => resolve(''));
+    lines.question(question, resolve);
+  });
+  lines.close();
+  return answer.trim();
+}
+
+export const confirm = async (question: string): Promise<boolean> =>
+  /^y(es)?$/i.test(await prompt(`${question} [y/N] `));
