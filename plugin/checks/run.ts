@@ -1,0 +1,125 @@
+import type { ChildProcess } from 'node:child_process';
+import { resolve } from 'node:path';
+import { stripVTControlCharacters } from 'node:util';
+import type { Check } from '../config/types.ts';
+import { messageOf } from '../core/fault.ts';
+import { realFolder } from '../project/checkout.ts';
+import { trace } from '../project/trace.ts';
+import { endWithUs, signalGroup, spawnGroup } from './process-group.ts';
+
+export interface RunOptions {
+  workdir: string;
+  env: Record<string, string>;
+  stdin?: string;
+  signal?: AbortSignal;
+}
+
+export interface RunResult {
+  status: 'passed' | 'failed' | 'timeout' | 'cancelled';
+  exitCode?: number;
+  output: string;
+  durationMs: number;
+}
+
+type Outcome = Omit<RunResult, 'durationMs'>;
+
+const OUTPUT_LIMIT = 4000;
+/** Colour codes can outweigh the text many times over, and are only stripped at the end. */
+const RAW_LIMIT = OUTPUT_LIMIT * 16;
+const GRACE_MS = 2000;
+const DRAIN_MS = 500;
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+/** With these, a suite that itself runs taskorch would write to the real store, or trust everything. */
+const WITHHELD = ['TASKORCH_TRUST', 'TASKORCH_DB', 'TASKORCH_ROOT', 'AGENT_CONFIG_DIR', 'CLAUDE_PROJECT_DIR'];
+
+function environment(added: Record<string, string>): NodeJS.ProcessEnv {
+  const env = { ...process.env };
+  // An item's title may hold a NUL, which no variable can.
+  for (const [name, value] of Object.entries(added)) env[name] = value.replaceAll('\0', '');
+  for (const name of WITHHELD) delete env[name];
+  return env;
+}
+
+function endOf(raw: string, remark?: string): string {
+  const text = stripVTControlCharacters(raw)
+    .replace(/\r\n?/g, '\n')
+    .replace(/[^\P{Cc}\n\t]/gu, '')
+    .trimEnd();
+  const whole = [text, remark].filter(Boolean).join('\n');
+  // The cut may fall inside a surrogate pair.
+  return whole.slice(-OUTPUT_LIMIT).replace(/^[\udc00-\udfff]/, '');
+}
+
+function supervise(child: ChildProcess, check: Check, { stdin, signal }: RunOptions): Promise<Outcome> {
+  return new Promise((settle, fail) => {
+    child.on('error', fail);
+    const { pid } = child;
+    if (pid === undefined) return;
+    const stopWatching = endWithUs(pid);
+
+    let raw = '';
+    for (const stream of [child.stdout, child.stderr]) {
+      stream?.setEncoding('utf8').on('data', (chunk: string) => {
+        raw = (raw + chunk).slice(-RAW_LIMIT);
+      });
+    }
+    // A command need not read its input.
+    child.stdin?.on('error', () => {}).end(stdin);
+
+    let stopped: 'timeout' | 'cancelled' | undefined;
+    const stop = (why: 'timeout' | 'cancelled'): void => {
+      if (stopped) return;
+      stopped = why;
+      signalGroup(pid, 'SIGTERM');
+      clearTimeout(timer);
+      timer = setTimeout(() => signalGroup(pid, 'SIGKILL'), GRACE_MS);
+    };
+    const cancel = (): void => stop('cancelled');
+    let timer = setTimeout(() => stop('timeout'), Math.min(check.timeoutSeconds * 1000, LONGEST_TIMER_MS));
+    signal?.addEventListener('abort', cancel);
+
+    child.once('exit', () => {
+      clearTimeout(timer);
+      signal?.removeEventListener('abort', cancel);
+      signalGroup(pid, 'SIGKILL');
+      stopWatching();
+      // A daemon that left the group may hold the pipes open for ever.
+      timer = setTimeout(() => {
+        for (const stream of child.stdio) stream?.destroy();
+      }, DRAIN_MS);
+    });
+
+    child.once('close', (exitCode, killedBy) => {
+      clearTimeout(timer);
+      if (stopped === 'timeout') {
+        const remark = `Stopped after ${check.timeoutSeconds} s. If it needs longer, raise the check's timeoutSeconds.`;
+        settle({ status: stopped, output: endOf(raw, remark) });
+      } else if (stopped) settle({ status: stopped, output: endOf(raw) });
+      else if (exitCode === null) settle({ status: 'failed', output: endOf(raw, `Ended by ${killedBy}.`) });
+      else settle({ status: exitCode === 0 ? 'passed' : 'failed', exitCode, output: endOf(raw) });
+    });
+  });
+}
+
+async function attempt(check: Check, options: RunOptions): Promise<Outcome> {
+  if (options.signal?.aborted) return { status: 'cancelled', output: '' };
+  const cwd = resolve(options.workdir, check.cwd);
+  if (!realFolder(cwd)) {
+    return { status: 'failed', output: `The folder ${cwd} does not exist. Create it, or correct the check's cwd.` };
+  }
+  try {
+    const child = spawnGroup(check.run, cwd, environment(options.env), options.stdin !== undefined);
+    return await supervise(child, check, options);
+  } catch (error) {
+    return { status: 'failed', output: `The command could not be started: ${messageOf(error)}` };
+  }
+}
+
+/** Runs a check's command, which the caller has found trusted. It never throws, and leaves no process behind. */
+export async function runCommand(check: Check, options: RunOptions): Promise<RunResult> {
+  const started = performance.now();
+  const outcome = await attempt(check, options);
+  trace(`check ${check.name}: ${outcome.status}`);
+  return { ...outcome, durationMs: Math.round(performance.now() - started) };
+}

@@ -1,0 +1,140 @@
+import { existsSync } from 'node:fs';
+import { basename, delimiter, dirname, join, relative, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { Fault } from '../core/fault.ts';
+import { checkoutAt, findCheckout, isCatchAll, isRegistered, mainTop, realFolder, upFrom } from './checkout.ts';
+import type { Location } from './types.ts';
+
+const MARKER = '.taskorchestrator';
+
+export interface Hints {
+  cwd?: string;
+  /** The MCP client's roots, as paths or `file://` URIs. */
+  clientRoots?: string[];
+}
+
+type Root = Pick<Location, 'root' | 'why'>;
+
+const hasMarker = (folder: string): boolean => realFolder(join(folder, MARKER)) !== undefined;
+
+const hasConfig = (folder: string): boolean =>
+  ['config.yaml', 'config.yml'].some((name) => existsSync(join(folder, MARKER, name)));
+
+/** The same folder in the repository's main checkout. */
+function inMainCheckout(folder: string, git: Location['git']): string | undefined {
+  const main = git && mainTop(git.commonDir);
+  return main && join(main, relative(git.top, folder));
+}
+
+function namedRoot(): Root | undefined {
+  const variable = ['TASKORCH_ROOT', 'AGENT_CONFIG_DIR'].find((name) => process.env[name]);
+  if (!variable) return undefined;
+  const named = resolve(process.env[variable] ?? '');
+  const root = realFolder(basename(named) === MARKER ? dirname(named) : named);
+  if (root) return { root, why: `${variable} names it` };
+  throw new Fault(
+    'CONFIG_ERROR',
+    `${variable} names ${named}, which is not a folder. Set it to the project's folder, or unset it.`,
+  );
+}
+
+function pathOfRoot(root: string): string {
+  try {
+    return root.startsWith('file:') ? fileURLToPath(root) : root;
+  } catch {
+    return ''; // A folder on another machine.
+  }
+}
+
+function currentFolder(): string {
+  try {
+    return process.cwd();
+  } catch {
+    return ''; // It was deleted under us.
+  }
+}
+
+/** Where to look from, best first. A variable that the client left unexpanded names no folder, and drops out. */
+function startingPoints(hints: Hints): { source: string; start: string }[] {
+  const workspaces = process.env.WORKSPACE_FOLDER_PATHS ?? '';
+  const sources: [string, string[]][] = [
+    ['CLAUDE_PROJECT_DIR', [process.env.CLAUDE_PROJECT_DIR ?? '']],
+    ["the client's MCP root", (hints.clientRoots ?? []).map(pathOfRoot)],
+    ['WORKSPACE_FOLDER_PATHS', [workspaces, ...workspaces.split(new RegExp(`[,${delimiter}]`))]],
+    ['the current folder', [hints.cwd ?? currentFolder()]],
+  ];
+  return sources.flatMap(([source, paths]) =>
+    paths.flatMap((path) => {
+      const start = path && realFolder(path);
+      return start ? [{ source, start }] : [];
+    }),
+  );
+}
+
+function walkUp(source: string, start: string): Root | undefined {
+  if (isCatchAll(start)) {
+    return hasConfig(start) ? { root: start, why: `it is ${source}, and has a config` } : undefined;
+  }
+  const git = findCheckout(start);
+  for (const root of upFrom(start)) {
+    if (isCatchAll(root)) break;
+    const found = (what: string): Root => ({ root, why: `the nearest folder with ${what}, from ${source}` });
+    if (hasMarker(root)) return found(`${MARKER}/`);
+    if (root === git?.top) return found('.git');
+    const twin = inMainCheckout(root, git);
+    if (twin && hasConfig(twin)) return found(`${MARKER}/ in the main checkout`);
+  }
+  return { root: start, why: `it is ${source}, with no ${MARKER}/ or .git in or above it` };
+}
+
+function foundRoot(hints: Hints): Root {
+  const points = startingPoints(hints);
+  for (const { source, start } of points) {
+    const found = walkUp(source, start);
+    if (found) return found;
+  }
+  const cause = points[0]
+    ? `${points[0].source} is ${points[0].start}, which is not a project's folder`
+    : 'the current folder no longer exists';
+  throw new Fault('CONFIG_ERROR', `No project found: ${cause}. Start in the project's folder, or set TASKORCH_ROOT.`);
+}
+
+function storeOf(root: string, git: Location['git']): string {
+  const named = process.env.TASKORCH_DB;
+  if (named) return /^postgres(ql)?:\/\//i.test(named) ? named : resolve(root, named);
+  const beforeGit = join(inMainCheckout(root, git) ?? root, MARKER, 'tasks.db');
+  if (!git || existsSync(beforeGit)) return beforeGit;
+  // A project below the top has its own gates, so it must not reach the items of the one above.
+  const below = relative(git.top, root);
+  return join(git.commonDir, 'taskorchestrator', below && join('projects', below), 'tasks.db');
+}
+
+/** Finds the project, its config and its store. It only reads. */
+export function locate(hints: Hints = {}): Location {
+  const { root, why } = namedRoot() ?? foundRoot(hints);
+  const checkout = findCheckout(root);
+  const git = checkout && { top: checkout.top, commonDir: checkout.commonDir };
+  // The main checkout's config wins, so that a branch can't bring weaker gates and an untracked config still holds.
+  const twin = inMainCheckout(root, git);
+  const home = twin && hasConfig(twin) ? twin : root;
+  return { root, why, home, store: storeOf(root, git), ...(git && { git }) };
+}
+
+/** A path that stands for the project: the same from all its worktrees, and before and after `git init`. */
+export function projectKey({ root, git }: Location): string {
+  return inMainCheckout(root, git) ?? (git ? join(git.commonDir, relative(git.top, root)) : root);
+}
+
+/** The project's root in the worktree that holds `dir`; undefined if `dir` is gone or belongs to something else. */
+export function checkoutOf({ root, git }: Location, dir: string): string | undefined {
+  const start = realFolder(resolve(root, dir));
+  if (!start) return undefined;
+  if (!git) return upFrom(start).includes(root) ? root : undefined;
+  for (const folder of upFrom(start)) {
+    const checkout = checkoutAt(folder);
+    if (checkout?.commonDir === git.commonDir && (folder === git.top || isRegistered(checkout))) {
+      return realFolder(join(folder, relative(git.top, root)));
+    }
+  }
+  return undefined;
+}
