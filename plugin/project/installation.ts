@@ -1,0 +1,29 @@
+import path from 'node:path';
+import type { Location } from './types.ts';
+
+const here = import.meta.dirname;
+
+/** The folder of taskorch's own package.json. This code runs from `dist/`, or under test from `plugin/project/`. */
+export const packageRoot: string = path.resolve(here, path.basename(here) === 'dist' ? '..' : '../..');
+
+export const launcherPath: string = path.join(packageRoot, 'plugin', 'launcher.cjs');
+
+/** One word for a POSIX shell. */
+export const shellWord = (word: string): string =>
+  /^[\w@%+:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+
+/** The command is shown to the agent, so a database password is left for the person's PGPASSWORD or .pgpass. */
+const withoutPassword = (store: string): string =>
+  store.replace(/^(postgres(?:ql)?:\/\/[^:/]*):.*@/is, '$1@').replace(/(?<=[?&])\w*password=[^&]*&?/gi, '');
+
+/** A command that runs as it stands, from any folder, for a person who has no `taskorch` on their PATH. */
+export function commandLine(location: Location, ...args: string[]): string {
+  // The resolved values, since a relative one would mean something else after the `cd`.
+  const settings = [
+    ...(process.env.TASKORCH_ROOT || process.env.AGENT_CONFIG_DIR ? [`TASKORCH_ROOT=${shellWord(location.root)}`] : []),
+    ...(process.env.TASKORCH_DB ? [`TASKORCH_DB=${shellWord(withoutPassword(location.store))}`] : []),
+  ];
+  return ['cd', shellWord(location.root), '&&', ...settings, 'node', ...[launcherPath, ...args].map(shellWord)].join(
+    ' ',
+  );
+}

@@ -1,0 +1,104 @@
+// Bundles the program into dist/. `--prune` also removes every file of earlier builds, for packing.
+import { mkdirSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { build, transform } from 'esbuild';
+import { validatorSource } from './config-validator.mjs';
+
+const root = path.dirname(import.meta.dirname);
+const dist = path.join(root, 'dist');
+const ENTRIES = { cli: 'plugin/cli/main.ts', hook: 'hooks/run.ts' };
+/** What shapes the bundle without being imported by it. */
+const OTHER_SOURCES = [
+  'package-lock.json',
+  'schemas/config.schema.json',
+  'scripts/build.mjs',
+  'scripts/config-validator.mjs',
+];
+/** A server that started before a rebuild still loads the chunks of its own build. */
+const KEEP_OLD_CHUNKS_MS = 7 * 24 * 60 * 60 * 1000;
+
+/** @type {import('esbuild').Plugin} */
+const configValidator = {
+  name: 'config-validator',
+  setup(bundler) {
+    bundler.onResolve({ filter: /^virtual:config-validator$/ }, () => ({ path: 'validator', namespace: 'virtual' }));
+    bundler.onLoad({ filter: /^/, namespace: 'virtual' }, async () => ({
+      contents: await validatorSource(),
+      resolveDir: root,
+    }));
+  },
+};
+
+/**
+ * esbuild splits only ES modules, but starting Node's ES module loader would be most of an idle hook's cost.
+ * So each chunk is converted afterwards. The price: no top-level await in the program.
+ * @param {string} chunk
+ */
+async function toCommonJs(chunk) {
+  const url = chunk.includes('import.meta.url')
+    ? 'const __url = require("node:url").pathToFileURL(__filename).href;'
+    : '';
+  const { code } = await transform(chunk, {
+    format: 'cjs',
+    target: 'node20',
+    supported: { 'dynamic-import': false },
+    define: { 'import.meta.url': '__url', 'import.meta.dirname': '__dirname', 'import.meta.filename': '__filename' },
+    banner: `"use strict";${url}`,
+  });
+  return code;
+}
+
+/**
+ * Readers see the old file or the new one, never a part.
+ * @param {string} name
+ * @param {string} text
+ */
+function publish(name, text) {
+  const draft = path.join(dist, `.${name}.${process.pid}`);
+  writeFileSync(draft, text);
+  renameSync(draft, path.join(dist, name));
+}
+
+/** @param {string[]} current */
+function removeOldFiles(current) {
+  const cutoff = process.argv.includes('--prune') ? Number.POSITIVE_INFINITY : Date.now() - KEEP_OLD_CHUNKS_MS;
+  for (const name of readdirSync(dist).filter((name) => !current.includes(name))) {
+    const file = path.join(dist, name);
+    if ((statSync(file, { throwIfNoEntry: false })?.mtimeMs ?? cutoff) < cutoff) rmSync(file, { force: true });
+  }
+}
+
+const startedAt = Date.now();
+const { outputFiles, metafile } = await build({
+  absWorkingDir: root,
+  entryPoints: ENTRIES,
+  outdir: dist,
+  outExtension: { '.js': '.cjs' },
+  // Named by content, so that a new build never changes a chunk under a running process.
+  chunkNames: '[name]-[hash]',
+  bundle: true,
+  splitting: true,
+  format: 'esm',
+  platform: 'node',
+  target: 'node20',
+  external: ['better-sqlite3'],
+  plugins: [configValidator],
+  metafile: true,
+  write: false,
+  logLevel: 'warning',
+}).catch(() => process.exit(1)); // esbuild has printed the errors
+
+const files = await Promise.all(
+  outputFiles.map(async (file) => ({ name: path.basename(file.path), code: await toCommonJs(file.text) })),
+);
+/** @param {{name: string}} file */
+const isEntry = ({ name }) => Object.hasOwn(ENTRIES, path.basename(name, '.cjs'));
+const sources = Object.keys(metafile.inputs)
+  .map((input) => input.replace(/ with \{.*/, ''))
+  .filter((input) => !/node_modules|[:*]/.test(input));
+
+// Chunks, then the entries that name them, then the record by which the launcher knows that the bundle is whole.
+mkdirSync(dist, { recursive: true });
+for (const { name, code } of [...files.filter((file) => !isEntry(file)), ...files.filter(isEntry)]) publish(name, code);
+publish('build.json', JSON.stringify({ startedAt, sources: [...sources, ...OTHER_SOURCES] }));
+removeOldFiles(['build.json', ...files.map(({ name }) => name)]);
