@@ -114,6 +114,21 @@ export interface Verifier {
   didLooseKidMatch: boolean;
 }
 
+export interface Range {
+  min?: number;
+  max?: number;
+}
+
+/** Only what the file sets: each review rule has its own default. */
+export interface QaThresholds {
+  maxCodeRatio?: number;
+  minDensity?: number;
+  maxRedundancy?: number;
+  descriptionLength?: Range;
+  /** Tokens in a hand-back, by agent. */
+  agents: Map<string, Range>;
+}
+
 export interface Config {
   /** Both `work_item_schemas` and `note_schemas`; the former wins a shared name. */
   schemas: Map<string, Schema>;
@@ -141,6 +156,7 @@ export interface Config {
   /** Domain tag (lower case) to agent, in the file's order. */
   agents: Map<string, string>;
   budget: { starts?: number };
+  qa: QaThresholds;
 }
 
 export interface Problem {

@@ -1,0 +1,84 @@
+import { posix } from 'node:path';
+import { buildSchemas, buildTraits, checkRange } from './demands.ts';
+import { emptyConfig } from './empty.ts';
+import { buildFlows } from './flows.ts';
+import { References } from './references.ts';
+import type { Report } from './report.ts';
+import type { Settings } from './settings.ts';
+import { quoted } from './spelling.ts';
+import type { Check, Config, QaThresholds } from './types.ts';
+
+const DEFAULT_TIMEOUT_SECONDS = 600;
+
+function mapOf<T, U>(section: Record<string, T> | undefined, build: (value: T, name: string) => U): Map<string, U> {
+  return new Map(Object.entries(section ?? {}).map(([name, value]) => [name, build(value, name)]));
+}
+
+function checks(settings: Settings, report: Report): Map<string, Check> {
+  return mapOf(settings.checks, ({ run, cwd: written = '.', timeoutSeconds = DEFAULT_TIMEOUT_SECONDS }, name) => {
+    const cwd = posix.normalize(written.replaceAll('\\', '/')).replace(/(?<=.)\/$/, '');
+    if (/^(\/|[a-z]:|(~|\.\.)(\/|$))/i.test(cwd)) {
+      const message = `The cwd ${quoted(written)} of the check ${quoted(name)} leaves the work directory.`;
+      report.error(['checks', name, 'cwd'], message, 'Use a relative path inside the project, such as "web".');
+    }
+    return { name, run, cwd, timeoutSeconds };
+  });
+}
+
+function actors(settings: Settings, defaults: Config['actors'], report: Report): Config['actors'] {
+  const section = settings.actor_authentication;
+  const camel = (key: string): string => key.replace(/_(.)/g, (_, letter: string) => letter.toUpperCase());
+  const written = Object.entries(section?.verifier ?? {}).map(([key, value]) => [camel(key), value] as const);
+  const verifier = { ...defaults.verifier, ...Object.fromEntries(written) };
+  const { jwksPath, jwksUri, oidcDiscovery, didPattern, didAllowlist } = verifier;
+  const hasKeys = Boolean(jwksPath || jwksUri || oidcDiscovery || didPattern || didAllowlist.length);
+  const path = ['actor_authentication', 'verifier'];
+  if (verifier.type === 'jwks' && !hasKeys) {
+    const fix = 'Set jwks_path, jwks_uri, oidc_discovery, did_allowlist or did_pattern.';
+    report.error(path, 'The jwks verifier has no source of keys.', fix);
+  } else if (hasKeys && section?.verifier?.type === undefined) {
+    report.warn(path, 'The verifier has keys but no type, so it verifies nothing.', 'Add "type: jwks".');
+  }
+  return {
+    required: Boolean(section?.enabled || settings.actor_attribution?.required),
+    degradedModePolicy: section?.degraded_mode_policy ?? defaults.degradedModePolicy,
+    verifier,
+  };
+}
+
+function qa({ qa: section }: Settings, report: Report): QaThresholds {
+  checkRange(section?.descriptionLength?.min, section?.descriptionLength?.max, ['qa', 'descriptionLength'], report);
+  const agents = mapOf(section?.agents, (range, name) => {
+    checkRange(range.min, range.max, ['qa', 'agents', name], report);
+    return { ...range };
+  });
+  return { ...section, agents };
+}
+
+/** Fills in the defaults, and reports what a JSON Schema cannot see: how the parts of the file fit together. */
+export function buildConfig(settings: Settings, report: Report): Config {
+  const defaults = emptyConfig();
+  const references = new References(settings, report);
+  const hooksOff = Object.entries(settings.hooks ?? {}).filter(([, on]) => !on);
+  return {
+    schemas: buildSchemas(settings, references),
+    traits: buildTraits(settings, references),
+    checks: checks(settings, report),
+    flows: buildFlows(settings.flows ?? {}, references),
+    confirmCascades: settings.cascade === 'confirm',
+    hooksOff: new Set(hooksOff.map(([name]) => name.replaceAll('_', '-'))),
+    onCascade: Object.fromEntries(
+      mapOf(settings.on_cascade, (names, event) => references.checks(names, ['on_cascade', event])),
+    ),
+    resources: mapOf(settings.resources, (resource) => ({ defaultTtlSeconds: 3600, maxHolders: 1, ...resource })),
+    noteLimits: settings.note_limits?.mode ?? defaults.noteLimits,
+    statusLabels: new Map([...defaults.statusLabels, ...Object.entries(settings.status_labels ?? {})]),
+    project: { ...settings.project },
+    retrospective: { ...defaults.retrospective, ...settings.retrospective },
+    actors: actors(settings, defaults.actors, report),
+    independence: settings.independence?.mode ?? defaults.independence,
+    agents: new Map(Object.entries(settings.agents ?? {}).map(([tag, agent]) => [tag.toLowerCase(), agent])),
+    budget: { ...settings.budget },
+    qa: qa(settings, report),
+  };
+}

@@ -1,0 +1,33 @@
+import { createHash } from 'node:crypto';
+import { messageOf } from '../core/fault.ts';
+import { buildConfig } from './build.ts';
+import { decodeText } from './decode.ts';
+import { loaded, MAX_BYTES, tooLarge, unreadable } from './loaded.ts';
+import { readSettings } from './read.ts';
+import { Abandoned, Report } from './report.ts';
+import { parseDocuments } from './syntax.ts';
+import { asYaml } from './text.ts';
+import type { LoadedConfig } from './types.ts';
+import { isValid } from './validate.ts';
+
+/** Reads a config file's bytes. It never throws: whatever is wrong is in the result's `problems` and `error`. */
+export function parseConfig(bytes: Uint8Array, file: string): LoadedConfig {
+  if (bytes.length > MAX_BYTES) return tooLarge(file);
+  const { text, encoding } = decodeText(bytes);
+  const fingerprint = createHash('sha256').update(text.replace(/\r\n?/g, '\n')).digest('hex').slice(0, 12);
+  const yaml = asYaml(text);
+  const report = new Report(yaml);
+  if (encoding === 'windows-1252') {
+    // Other code pages cannot be told from this one, so the guess is made known.
+    const message = 'The file is not UTF-8, and was read as Windows-1252.';
+    report.warn(Math.max(0, text.search(/\P{ASCII}/u)), message, 'If its letters look wrong, save it as UTF-8.');
+  }
+  try {
+    const settings = readSettings(parseDocuments(yaml, report), report);
+    const config = isValid(settings, report) ? buildConfig(settings, report) : undefined;
+    return loaded(file, fingerprint, report.problems, config);
+  } catch (error) {
+    if (error instanceof Abandoned) return loaded(file, fingerprint, report.problems);
+    return unreadable(file, `The file could not be parsed: ${messageOf(error)}.`, 'Undo the last change to it.');
+  }
+}

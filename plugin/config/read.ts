@@ -1,0 +1,104 @@
+import { type Document, isMap, isSeq } from 'yaml';
+import { type Entry, isEmpty, Nodes, offsetOf, textOf } from './nodes.ts';
+import { dotted, type Path, type Report } from './report.ts';
+import { meaningOf } from './scalars.ts';
+import { allows, CONFIG_SHAPE, canonicalKey, resolved, type Shape } from './shape.ts';
+import { quoted } from './spelling.ts';
+import { reportUnknownKeys } from './unknown-keys.ts';
+
+const MAX_NAME_LENGTH = 200;
+
+/** Walks the YAML beside the JSON Schema, and turns each spelling and shorthand into the one form that it validates. */
+class Reader {
+  private readonly nodes: Nodes;
+  private readonly report: Report;
+
+  constructor(nodes: Nodes, report: Report) {
+    this.nodes = nodes;
+    this.report = report;
+  }
+
+  mapping(entries: Entry[], shape: Shape, path: Path): Record<string, unknown> {
+    // No prototype: users choose the names, and `__proto__` or `constructor` is a name like any other.
+    const result: Record<string, unknown> = Object.create(null);
+    const named = typeof shape.additionalProperties === 'object' ? shape.additionalProperties : undefined;
+    const seen = new Map<string, number>();
+    const unknown: Entry[] = [];
+    for (const entry of entries) {
+      const key = named ? this.name(entry) : canonicalKey(entry.key, shape);
+      if (key === undefined) {
+        unknown.push(entry);
+        continue;
+      }
+      const first = seen.get(key);
+      if (first !== undefined) {
+        const message = `${quoted(entry.key)} repeats the key on line ${this.report.position(first).line}.`;
+        this.report.error(entry.offset, message, 'Merge the two, or remove one.');
+        continue;
+      }
+      seen.set(key, entry.offset);
+      this.report.mark([...path, key], entry.offset);
+      const inner = resolved(named ?? shape.properties?.[key] ?? {});
+      const value = this.value(entry.value, inner, [...path, key]);
+      if (value !== undefined) result[key] = value;
+      else if (named && allows(inner, 'object')) result[key] = Object.create(null);
+    }
+    if (unknown.length) reportUnknownKeys(unknown, shape, path, this.report);
+    return result;
+  }
+
+  private name({ key, offset }: Entry): string {
+    const name = key.trim().normalize('NFC');
+    if (name && name.length <= MAX_NAME_LENGTH) return name;
+    this.report.abandon(offset, `${quoted(key)} cannot be a name.`, `Use 1 to ${MAX_NAME_LENGTH} characters of text.`);
+  }
+
+  private value(written: unknown, shape: Shape, path: Path): unknown {
+    if (!shape.type && !shape.enum) return undefined;
+    const node = this.nodes.follow(written);
+    if (isEmpty(node)) return this.empty(node, shape, path);
+    if (isMap(node)) return allows(shape, 'object') ? this.mapping(this.nodes.entries(node), shape, path) : {};
+    const shorthand = shape['x-shorthand'];
+    if (shorthand) {
+      return { [shorthand]: this.value(node, resolved(shape.properties?.[shorthand] ?? {}), [...path, shorthand]) };
+    }
+    if (isSeq(node)) return shape.items ? this.list(node.items, shape, path) : [];
+    if (!shape.items || allows(shape, 'object')) return meaningOf(textOf(node), shape);
+    return this.list([node], shape, path);
+  }
+
+  private empty(node: unknown, shape: Shape, path: Path): null | undefined {
+    // A switch left blank is a gate that someone began to type; an explicit `null` asks for the default.
+    if (textOf(node) === '' && (shape.enum || allows(shape, 'boolean'))) {
+      const choices = (shape.enum ?? [true, false]).join(', ');
+      this.report.error(path, `${dotted(path)} has no value.`, `Use one of: ${choices}.`);
+    }
+    return allows(shape, 'null') ? null : undefined;
+  }
+
+  private list(items: unknown[], shape: Shape, path: Path): unknown[] {
+    const result: unknown[] = [];
+    for (const item of items) {
+      const value = this.value(item, resolved(shape.items ?? {}), [...path, result.length]);
+      const parts = shape['x-commas'] && typeof value === 'string' ? value.split(',').filter(Boolean) : [value];
+      for (const part of parts) {
+        if (part === undefined) continue;
+        this.report.mark([...path, result.length], offsetOf(item));
+        result.push(typeof part === 'string' ? part.trim() : part);
+      }
+    }
+    return result;
+  }
+}
+
+/** The file's settings as plain data. Several documents are read as one, so that none of their gates is lost. */
+export function readSettings(documents: Document.Parsed[], report: Report): unknown {
+  const nodes = new Nodes(documents, report);
+  const entries = documents.flatMap(({ contents }) => {
+    if (isEmpty(contents)) return [];
+    if (isMap(contents)) return nodes.entries(contents);
+    const fix = 'Start with a section such as "work_item_schemas:" or "checks:".';
+    return report.abandon(offsetOf(contents), 'The file must be a mapping of sections.', fix);
+  });
+  return new Reader(nodes, report).mapping(entries, CONFIG_SHAPE, []);
+}

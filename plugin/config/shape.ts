@@ -1,0 +1,35 @@
+import definition from '../../schemas/config.schema.json' with { type: 'json' };
+import { spelled } from './spelling.ts';
+
+/** The part of JSON Schema that config.schema.json uses to describe a value. */
+export interface Shape {
+  $ref?: string;
+  type?: string | string[];
+  enum?: (string | boolean)[];
+  properties?: Record<string, Shape>;
+  additionalProperties?: Shape | boolean;
+  items?: Shape;
+  definitions?: Record<string, Shape>;
+  description?: string;
+  'x-shorthand'?: string;
+  'x-aliases'?: string[];
+  'x-commas'?: boolean;
+}
+
+export const CONFIG_SHAPE: Shape = definition;
+
+export const resolved = (shape: Shape): Shape =>
+  shape.$ref ? (CONFIG_SHAPE.definitions?.[shape.$ref.replace('#/definitions/', '')] ?? shape) : shape;
+
+export const allows = (shape: Shape, type: string): boolean => [shape.type].flat().includes(type);
+
+/** Every name that a key of `shape` goes by. */
+export const keyNames = (shape: Shape): string[] =>
+  Object.entries(shape.properties ?? {}).flatMap(([key, value]) => [key, ...(value['x-aliases'] ?? [])]);
+
+/** The key of `shape` that `written` stands for, under any spelling or older name. */
+export function canonicalKey(written: string, shape: Shape): string | undefined {
+  const properties = shape.properties ?? {};
+  if (Object.hasOwn(properties, written)) return written;
+  return Object.keys(properties).find((key) => spelled(written, [key, ...(properties[key]?.['x-aliases'] ?? [])]));
+}

@@ -1,0 +1,5 @@
+/** Compiled from schemas/config.schema.json by scripts/config-validator.mjs. */
+declare module 'virtual:config-validator' {
+  const validate: import('ajv').ValidateFunction;
+  export default validate;
+}
