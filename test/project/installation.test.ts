@@ -34,3 +34,8 @@ test("the plugin's version is the package's", () => {
 test.each(['package-lock.json', 'test/host/package-lock.json'])('%s is tied to no registry', (lockfile) => {
   expect(read(lockfile)).not.toContain('"resolved"');
 });
+
+// `npm ci` forgives a leftover here; Claude Code then installs none of the plugin's packages.
+test.each(['dependencies', 'devDependencies', 'optionalDependencies'])("the lockfile has the package's %s", (field) => {
+  expect(JSON.parse(read('package-lock.json')).packages[''][field]).toEqual(JSON.parse(read('package.json'))[field]);
+});
