@@ -44,6 +44,8 @@ export function scratchProject({ config, git = true, files = {} }: Options = {})
     GIT_COMMITTER_EMAIL: 'test@example.com',
     // Saving a source file during a run must not start a build inside a test.
     TASKORCH_REBUILD: 'off',
+    // So that a whole run can be put on node:sqlite.
+    ...(process.env.TASKORCH_SQLITE && { TASKORCH_SQLITE: process.env.TASKORCH_SQLITE }),
   };
   const project: Project = {
     dir,
