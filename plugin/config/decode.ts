@@ -1,6 +1,7 @@
 import { Buffer, isUtf8 } from 'node:buffer';
 
-export type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be' | 'windows-1252';
+/** `mixed` is UTF-8 with stray Windows-1252 bytes. Its text cannot be encoded back to the same bytes. */
+export type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be' | 'windows-1252' | 'mixed';
 
 export interface Decoded {
   /** Without the byte-order mark; line ends are as they were saved. */
@@ -31,6 +32,22 @@ function fromUtf16(bytes: Buffer, encoding: Encoding): string {
   return bytes.length % 2 ? `${text}\ufffd` : text;
 }
 
+const fromWindows1252 = (latin1: string): string =>
+  latin1.replace(/[\x80-\x9f]/g, (char) => WINDOWS_1252.charAt(char.charCodeAt(0) - 0x80));
+
+/** Windows-1252 rarely looks like UTF-8 by chance, so where most of it does, the rest are strays from another editor. */
+function fromLegacy(bytes: Buffer): Omit<Decoded, 'bom'> {
+  const latin1 = bytes.toString('latin1');
+  let lead = 0;
+  const sequences = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
+  const text = latin1.replace(sequences, (sequence) => {
+    const stray = sequence.length === 1;
+    lead += stray ? -1 : 1;
+    return stray ? fromWindows1252(sequence) : Buffer.from(sequence, 'latin1').toString('utf8');
+  });
+  return lead >= 0 ? { text, encoding: 'mixed' } : { text: fromWindows1252(latin1), encoding: 'windows-1252' };
+}
+
 /** Reads text as editors and shells save it. Whatever is neither UTF-16 nor valid UTF-8 is taken as Windows-1252. */
 export function decodeText(input: Uint8Array): Decoded {
   const bytes = Buffer.from(input.buffer, input.byteOffset, input.byteLength);
@@ -44,8 +61,5 @@ export function decodeText(input: Uint8Array): Decoded {
 
   const body = bytes.subarray(bom ? 3 : 0);
   if (isUtf8(body)) return { text: body.toString('utf8'), encoding: 'utf-8', bom };
-  const text = body
-    .toString('latin1')
-    .replace(/[\x80-\x9f]/g, (char) => WINDOWS_1252.charAt(char.charCodeAt(0) - 0x80));
-  return { text, encoding: 'windows-1252', bom };
+  return { ...fromLegacy(body), bom };
 }

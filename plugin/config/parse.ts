@@ -17,9 +17,9 @@ export function parseConfig(bytes: Uint8Array, file: string): LoadedConfig {
   const fingerprint = createHash('sha256').update(text.replace(/\r\n?/g, '\n')).digest('hex').slice(0, 12);
   const yaml = asYaml(text);
   const report = new Report(yaml);
-  if (encoding === 'windows-1252') {
+  if (encoding === 'windows-1252' || encoding === 'mixed') {
     // Other code pages cannot be told from this one, so the guess is made known.
-    const message = 'The file is not UTF-8, and was read as Windows-1252.';
+    const message = 'The file has bytes that are not UTF-8; they were read as Windows-1252.';
     report.warn(Math.max(0, text.search(/\P{ASCII}/u)), message, 'If its letters look wrong, save it as UTF-8.');
   }
   try {

@@ -1,5 +1,8 @@
 import { nearest } from '../core/nearest.ts';
 
+/** Keeps a file with thousands of names and mistakes quick to refuse. */
+const MAX_COMPARED = 500;
+
 /** What `maxLength`, `max_length` and `MAX-LENGTH` have in common. */
 export const fold = (word: string): string =>
   word
@@ -16,7 +19,7 @@ export function spelled(word: string, names: readonly string[]): string | undefi
 
 /** The name that `word` is probably a mistyping of. Letter case and separators do not count as mistakes. */
 export function mistyped(word: string, names: Iterable<string>): string | undefined {
-  const byFold = new Map([...names].map((name) => [fold(name), name]));
+  const byFold = new Map([...names].slice(0, MAX_COMPARED).map((name) => [fold(name), name]));
   const near = nearest(fold(word), byFold.keys());
   return near === undefined ? undefined : byFold.get(near);
 }

@@ -2,6 +2,8 @@ import { Composer, type CST, type Document, type ErrorCode, Lexer, Parser, type 
 import type { Report } from './report.ts';
 
 const MAX_DEPTH = 64;
+/** Room for thousands of notes. A mebibyte of bare punctuation would take seconds to compose. */
+const MAX_LEXEMES = 200_000;
 
 const QUOTE_OR_ALIGN = 'Line the key up with its neighbours, and put quotes round a value that holds ": ".';
 const FIXES: Partial<Record<ErrorCode, string>> = {
@@ -14,10 +16,14 @@ const FIXES: Partial<Record<ErrorCode, string>> = {
   TAG_RESOLVE_FAILED: 'Put quotes round a value that starts with "!".',
 };
 
-/** Feeds the parser by hand, to stop at absurd nesting before it costs time or stack. */
+/** Feeds the parser by hand, to stop at absurd size or nesting before it costs time or stack. */
 function* tokens(text: string, report: Report): Generator<CST.Token> {
   const parser = new Parser();
+  let count = 0;
   for (const lexeme of new Lexer().lex(text)) {
+    if (++count > MAX_LEXEMES) {
+      report.abandon(parser.offset, 'The file has too many values.', 'Share repeated notes through traits.');
+    }
     for (const token of parser.next(lexeme)) {
       yield token;
       if (token.type === 'error') return;
