@@ -1,0 +1,82 @@
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { trustChecks } from '../../checks/trust.ts';
+import { configPath, sight } from '../../config/file.ts';
+import { parseConfig } from '../../config/parse.ts';
+import { PRESETS, presetText } from '../../config/presets.ts';
+import { conflict, Fault, invalid, messageOf } from '../../core/fault.ts';
+import { didYouMean } from '../../core/nearest.ts';
+import { commandLine } from '../../project/installation.ts';
+import { locate } from '../../project/locate.ts';
+import { findTestCommand } from '../../project/test-command.ts';
+import type { Run } from '../command.ts';
+import { inTerminal, oneLine, print, printJson, prompt } from '../terminal.ts';
+
+const NAMES = [...PRESETS.keys()];
+
+const alreadyThere = (file: string): Fault =>
+  conflict(`${file} already exists, and was left as it is. Edit it, or move it away and run init again.`);
+
+const unknownPreset = (word: string): string =>
+  `Unknown preset "${oneLine(word)}".${didYouMean(word, NAMES)} Choose one of: ${NAMES.join(', ')}.`;
+
+function namedPreset(word: string): string {
+  if (!PRESETS.has(word.toLowerCase())) throw invalid(unknownPreset(word));
+  return word.toLowerCase();
+}
+
+async function askForPreset(): Promise<string> {
+  for (const [index, name] of NAMES.entries()) print(`  ${index + 1}  ${name.padEnd(6)}  ${PRESETS.get(name)}`);
+  for (;;) {
+    const answer = (await prompt('Which preset? [solo] ')).toLowerCase() || 'solo';
+    const name = NAMES[Number(answer) - 1] ?? answer;
+    if (PRESETS.has(name)) return name;
+    print(unknownPreset(answer));
+  }
+}
+
+function create(file: string, text: string): void {
+  try {
+    mkdirSync(dirname(file), { recursive: true });
+    writeFileSync(file, text, { flag: 'wx' });
+  } catch (error) {
+    const { code, syscall } = error as NodeJS.ErrnoException;
+    if (code === 'EEXIST' && syscall === 'open') throw alreadyThere(file);
+    // Part of a config would load, with fewer gates.
+    if (syscall === 'write') rmSync(file, { force: true });
+    const fix = `Make ${dirname(file)} a folder that you can write to.`;
+    throw new Fault('CONFIG_ERROR', `The config could not be written: ${messageOf(error)}. ${fix}`);
+  }
+}
+
+export const run: Run = async ({ flags }) => {
+  const named = typeof flags.preset === 'string' ? namedPreset(flags.preset) : undefined;
+  const location = locate();
+  const file = configPath(location.home);
+  const existing = sight(file);
+  if (existing.stats || existing.failure?.code === 'ENOENT') throw alreadyThere(existing.file);
+
+  const preset = named ?? (inTerminal() && !flags.json ? await askForPreset() : 'solo');
+  const testCommand = findTestCommand(location.root);
+  const text = presetText(preset, testCommand);
+  create(file, text);
+
+  // From the text in hand, not the file: only what this command wrote is trusted.
+  const checks = [...parseConfig(Buffer.from(text), file).config.checks.values()];
+  const trusted = checks.length > 0 && inTerminal();
+  if (trusted) trustChecks(location, checks);
+
+  const trust = commandLine(location, 'trust');
+  let next: string | undefined;
+  if (!testCommand) {
+    next = `No test command was found, so no check gates the work yet. Add "test: YOUR COMMAND" under checks, list "test" in the flows' checks, then run in a terminal: ${trust}`;
+  } else if (!trusted) next = `To let the check run, run in a terminal: ${trust}`;
+
+  if (flags.json) printJson({ file, preset, testCommand: testCommand ?? null, trusted, next });
+  else {
+    print(`Wrote ${oneLine(file)} from the ${preset} preset.`);
+    if (testCommand) print(`Its check is \`${testCommand}\`${trusted ? ', which is now trusted to run' : ''}.`);
+    if (next) print(oneLine(next));
+  }
+  return 0;
+};

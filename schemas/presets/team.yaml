@@ -1,0 +1,107 @@
+# Task Orchestrator, team preset: a plan, a record of the work, passing tests and a review.
+# A saved change holds from the next call. `taskorch doctor` reports mistakes.
+
+# The only commands that are ever run. After adding or changing one, run `taskorch trust`.
+checks:
+  test: npm test
+
+# Gates chosen by tag. They are judged once for a feature, not for each of its tasks.
+flows:
+  default_flow:
+    checks: [test]
+  rapid_prototype_flow:
+    tags: [prototype, spike, experiment]
+    checks: []
+  with_review_flow:
+    tags: [security, compliance, audit]
+    checks: [test]
+    cascade: confirm # its last task does not close the feature
+  hotfix_flow:
+    tags: [hotfix]
+    checks: [test]
+
+# Gates chosen by an item's type. A required note must be written before the item leaves that role.
+work_item_schemas:
+  feature:
+    default_traits: [reviewed]
+    notes:
+      - key: spec
+        role: queue
+        required: true
+        description: What is wanted, and how to tell that it is done.
+        guidance: State the goal, list the acceptance criteria, and name what is left out.
+        skill: spec-quality
+
+  task:
+    notes:
+      - key: scope
+        role: queue
+        required: true
+        description: The part of the feature that this task delivers.
+        guidance: Name the behaviour to build, the files it touches and the test that will show it.
+      - key: outcome
+        role: work
+        required: true
+        description: What changed, for whoever comes next.
+        guidance: Say what you changed, what you ran, and where you left the plan.
+
+  bug-fix:
+    default_traits: [reviewed]
+    notes:
+      - key: diagnosis
+        role: queue
+        required: true
+        description: How to see the bug, and why it happens.
+        guidance: Give the steps that show it and the code that is at fault.
+      - key: outcome
+        role: work
+        required: true
+        description: The fix and its proof.
+        guidance: Describe the change, and name the test that fails without it.
+
+  # A folder for other items: its children never start or close it.
+  container:
+    lifecycle: manual
+
+  # Something noticed along the way, kept for later.
+  observation:
+    notes:
+      - key: finding
+        role: queue
+        description: What was seen, where, and why it matters.
+
+# Extra gates, from a type's default_traits or an item's own traits.
+traits:
+  reviewed:
+    notes:
+      - key: review
+        role: review
+        required: true
+        description: A verdict on the change.
+        guidance: Read the diff against the plan, run the tests, and give a verdict with its reasons.
+        skill: review-quality
+
+  security-review:
+    notes:
+      - key: security-assessment
+        role: review
+        required: true
+        description: What an attacker gains or loses by this change.
+        guidance: >-
+          Trace each untrusted input to where it is used. Check who is authorised, how secrets are kept
+          and what is logged. List each finding with its file and whether it is fixed.
+
+  migration-review:
+    notes:
+      - key: migration-plan
+        role: queue
+        required: true
+        description: How stored data changes, and the way back.
+        guidance: >-
+          Give the steps in order, what they lock and for how long, whether the running release still
+          works after each, and how to undo them.
+      - key: migration-verdict
+        role: review
+        required: true
+        description: Evidence that the migration is safe.
+        guidance: Run it forward and back on a copy of realistic data, and report what happened to the rows.
