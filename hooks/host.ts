@@ -1,0 +1,53 @@
+/** What passes between the host and a hook. */
+import { fstatSync, readSync } from 'node:fs';
+
+/** Nothing in it can be relied on: any field may be missing or of another type. */
+export type Payload = Record<string, unknown>;
+
+export interface Answer {
+  decision?: 'block';
+  reason?: string;
+  hookSpecificOutput?: { hookEventName: string; additionalContext: string };
+}
+
+export type Hook = (payload: Payload) => Promise<Answer | undefined>;
+
+export const isRecord = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
+export function warn(message: string): void {
+  process.stderr.write(`taskorch hook: ${message.replace(/[^\P{Cc}\n]/gu, ' ')}\n`);
+}
+
+export function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Reads the descriptor itself while it can, since setting up `process.stdin` takes milliseconds. */
+async function readInput(): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  // A terminal would wait for ever.
+  if (fstatSync(0).isCharacterDevice()) return Buffer.alloc(0);
+  try {
+    for (let size = -1; size !== 0; ) {
+      const chunk = Buffer.allocUnsafe(65_536);
+      size = readSync(0, chunk);
+      chunks.push(chunk.subarray(0, size));
+    }
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    if (code === 'EAGAIN') for await (const chunk of process.stdin) chunks.push(chunk);
+    else if (code !== 'EOF') throw error;
+  }
+  return Buffer.concat(chunks);
+}
+
+export async function readPayload(): Promise<Payload> {
+  const payload = parseJson((await readInput()).toString().trim());
+  if (isRecord(payload)) return payload;
+  throw new Error("stdin holds no JSON object, so nothing was done. Pipe in the host's hook payload.");
+}

@@ -1,0 +1,40 @@
+import { messageOf } from '../plugin/core/fault.ts';
+import { didYouMean } from '../plugin/core/nearest.ts';
+import { eventsIn } from './cascade/events.ts';
+import type { CascadeHook } from './cascade/session.ts';
+import { type Hook, readPayload, warn } from './host.ts';
+
+/** Most tool calls cause no cascade; for those, nothing beyond this file's chunk is loaded. */
+function onCascades(load: () => Promise<{ run: CascadeHook }>): Hook {
+  return async (payload) => {
+    const events = eventsIn(payload);
+    if (events.length === 0) return undefined;
+    const [{ run }, { inSession }] = await Promise.all([load(), import('./cascade/session.ts')]);
+    return inSession(payload, (session) => run(session, events));
+  };
+}
+
+const HOOKS = new Map<string, Hook>([
+  ['after-transition', onCascades(() => import('./after-transition.ts'))],
+  ['cascade-logger', onCascades(() => import('./cascade-logger.ts'))],
+  ['flow-gate', onCascades(() => import('./flow-gate.ts'))],
+  ['auto-progress', onCascades(() => import('./auto-progress.ts'))],
+]);
+
+/** Runs one hook on the payload on stdin. Whatever goes wrong, it exits 0: a hook never breaks the host. */
+export async function runHook(name: string): Promise<number> {
+  const hook = HOOKS.get(name);
+  if (!hook) {
+    const names = [...HOOKS.keys()];
+    warn(`Unknown hook "${name}".${didYouMean(name, names)} The hooks are ${names.join(', ')}.`);
+    return 2;
+  }
+  try {
+    const answer = await hook(await readPayload());
+    // The host may have stopped listening.
+    if (answer) process.stdout.on('error', () => {}).write(`${JSON.stringify(answer)}\n`);
+  } catch (error) {
+    warn(messageOf(error));
+  }
+  return 0;
+}
