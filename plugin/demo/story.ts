@@ -100,7 +100,7 @@ async function checkGate(stage: Stage, feature: Item, lastTask: Item): Promise<v
   const blocked = await completeLastTask(stage, lastTask);
   confirmThat('the hook would block the feature', blocked, 'no block');
 
-  heading('5. There is no way round');
+  heading('5. Two shortcuts are refused');
   const forced = await advance(stage, feature, 'complete');
   confirmThat('the server would run the test itself', forced.failedChecks?.[0]?.status === 'failed', forced);
   say('agent', 'Edits the config, so that the check is "exit 0".');
