@@ -1,0 +1,126 @@
+import type {
+  ApprovalPoint,
+  Check,
+  Config,
+  Dispatch,
+  Flow,
+  Lifecycle,
+  NoteRule,
+  Phase,
+  ResourceUse,
+  Schema,
+  Seat,
+  SummaryLimits,
+  Trait,
+} from '../config/types.ts';
+import type { Item, Setting } from './item.ts';
+
+export type Subject = Pick<Item, 'type' | 'tags' | 'traits' | 'requiresVerification' | 'children' | 'state'>;
+
+/** All that the config asks of one item where it stands. */
+export interface Policy {
+  schema?: Schema;
+  lifecycle: Lifecycle;
+  traits: Trait[];
+  notes: NoteRule[];
+  checks: Check[];
+  approval: ApprovalPoint[];
+  summary?: SummaryLimits;
+  resources: ResourceUse[];
+  seats: Seat[];
+  /** Every flow that its tags choose, strictest first, whether or not their gates fall on this item. */
+  flows: Flow[];
+  /** It is a parent that finishes only with a person's approval. */
+  confirm: boolean;
+}
+
+export const TOP_LEVEL: Setting = { tags: [], covered: false };
+
+function firstOfEach<T>(values: T[], keyOf: (value: T) => string): T[] {
+  const seen = new Set<string>();
+  return values.filter((value) => !seen.has(keyOf(value)) && seen.add(keyOf(value)));
+}
+
+function schemaByTag(config: Config, tag: string): Schema | undefined {
+  const wanted = tag.toLowerCase();
+  return config.schemas.get(tag) ?? [...config.schemas.values()].find(({ name }) => name.toLowerCase() === wanted);
+}
+
+export function schemaFor(config: Config, item: Pick<Subject, 'type' | 'tags'>): Schema | undefined {
+  const typed = item.type === null ? undefined : config.schemas.get(item.type);
+  return typed ?? item.tags.map((tag) => schemaByTag(config, tag)).find(Boolean) ?? config.schemas.get('default');
+}
+
+export const closesByItself = (lifecycle: Lifecycle = 'auto'): boolean =>
+  lifecycle !== 'manual' && lifecycle !== 'permanent';
+
+/** The setting of the children of `parent`, which itself stands in `setting`. */
+export function settingBelow(config: Config, parent: Subject, setting: Setting): Setting {
+  return {
+    tags: parent.tags.length ? [...new Set([...setting.tags, ...parent.tags])] : setting.tags,
+    covered: parent.type !== 'project' && closesByItself(schemaFor(config, parent)?.lifecycle),
+  };
+}
+
+export const settingOf = (config: Config, ancestors: Subject[]): Setting =>
+  ancestors.reduce((setting, ancestor) => settingBelow(config, ancestor, setting), TOP_LEVEL);
+
+function strictness(flow: Flow): number {
+  const byName = flow.name === 'with_review_flow' ? 0.5 : flow.name === 'rapid_prototype_flow' ? -0.5 : 0;
+  return (Number(flow.confirm) + flow.approval.length) * 1000 + flow.checks.length + byName;
+}
+
+export function flowsFor(config: Config, tags: string[]): Flow[] {
+  const lowered = new Set(tags.map((tag) => tag.toLowerCase()));
+  const tagged = [...config.flows.values()].filter((flow) => flow.tags.some((tag) => lowered.has(tag)));
+  const fallback = config.flows.get('default_flow');
+  return tagged.length || !fallback ? tagged.sort((a, b) => strictness(b) - strictness(a)) : [fallback];
+}
+
+export const isParent = (item: Subject): boolean => item.children > 0 || item.state.wasParent === true;
+
+export function policyFor(config: Config, item: Subject, setting: Setting): Policy {
+  const schema = schemaFor(config, item);
+  const traitNames = new Set([...(schema?.defaultTraits ?? []), ...item.traits]);
+  const traits = [...traitNames].flatMap((name) => config.traits.get(name) ?? []);
+  const demands = schema ? [schema, ...traits] : traits;
+  const flows = flowsFor(config, [...setting.tags, ...item.tags]);
+  const gating = [...demands, ...flows.filter((flow) => flow.everyItem || isParent(item) || !setting.covered)];
+  const confirm = isParent(item) && (config.confirmCascades || flows.some((flow) => flow.confirm));
+  const approval = new Set(gating.flatMap((source) => source.approval));
+  if (confirm || item.requiresVerification) approval.add('finish');
+  const uses = traits.flatMap((trait) => trait.resources);
+  return {
+    schema,
+    lifecycle: schema?.lifecycle ?? 'auto',
+    traits,
+    notes: firstOfEach(
+      demands.flatMap((source) => source.notes),
+      (rule) => rule.key,
+    ),
+    checks: [...new Set(gating.flatMap((source) => source.checks))].flatMap((name) => config.checks.get(name) ?? []),
+    approval: [...approval],
+    summary: schema?.summary,
+    resources: firstOfEach([...uses.filter((use) => use.mode === 'exclusive'), ...uses], (use) => use.key),
+    seats: firstOfEach(
+      demands.flatMap((source) => source.seats),
+      (seat) => seat.name,
+    ),
+    flows,
+    confirm,
+  };
+}
+
+export const flowName = (policy: Policy): string => policy.flows[0]?.name ?? 'default_flow';
+
+export const hasReviewPhase = (policy: Policy): boolean => policy.notes.some((rule) => rule.role === 'review');
+
+/** Who should take a phase: the item's own traits win, then its schema's, then the config's `agents`. */
+export function dispatchFor(config: Config, item: Subject, policy: Policy, phase: Phase): Dispatch | undefined {
+  const own = item.traits.flatMap((name) => config.traits.get(name) ?? []);
+  const named = [...own, ...policy.traits].map((trait) => trait.dispatch[phase]).find(Boolean);
+  if (phase !== 'work' || named?.agent !== undefined) return named;
+  const tags = item.tags.map((tag) => tag.toLowerCase());
+  const agent = [...config.agents].find(([tag]) => tags.includes(tag))?.[1];
+  return agent ? { ...named, agent } : named;
+}

@@ -1,0 +1,71 @@
+export type Param = string | number | null;
+
+/** A piece of SQL with `?` placeholders, and their values. */
+export interface Clause {
+  sql: string;
+  params: Param[];
+}
+
+export type Corpus = 'item' | 'note';
+
+/** Text search, which each engine does in its own way. Documents are keyed by their row's `n`. */
+export interface TextIndex {
+  put(corpus: Corpus, n: number, title: string, body: string): Promise<void>;
+  remove(corpus: Corpus, n: number): Promise<void>;
+  /** A query for the `n` of each document that has every term, to be used as a table. */
+  matching(corpus: Corpus, terms: string[], how: 'title' | 'words' | 'substring'): Clause;
+}
+
+/** One open transaction. */
+export interface Db {
+  /** The database's clock when the transaction began, in milliseconds. */
+  now: number;
+  text: TextIndex;
+  all<Row>(sql: string, ...params: Param[]): Promise<Row[]>;
+  /** Returns how many rows changed. */
+  run(sql: string, ...params: Param[]): Promise<number>;
+}
+
+export interface Store {
+  driver: string;
+  /** Sees one consistent state. */
+  read<T>(work: (db: Db) => Promise<T>): Promise<T>;
+  /** All or nothing, and alone among the project's writers. `work` may be run again, so it must only touch `db`. */
+  write<T>(work: (db: Db) => Promise<T>): Promise<T>;
+  /** What the engine's own integrity check finds wrong. */
+  damage(): Promise<string[]>;
+  close(): Promise<void>;
+}
+
+/** `column IN ${ANY_OF}` takes a whole list as one JSON parameter, so the statement's text never varies. */
+export const ANY_OF = '(SELECT value FROM json_each(?))';
+
+export const one = async <Row>(db: Db, sql: string, ...params: Param[]): Promise<Row | undefined> =>
+  (await db.all<Row>(sql, ...params))[0];
+
+export const count = async (db: Db, sql: string, ...params: Param[]): Promise<number> =>
+  Number((await one<{ total: number | null }>(db, sql, ...params))?.total ?? 0);
+
+/** Undoes what `work` wrote if it throws, and leaves the rest of the transaction standing. */
+export async function savepoint<T>(db: Db, work: () => Promise<T>): Promise<T> {
+  await db.run('SAVEPOINT entry');
+  try {
+    const result = await work();
+    await db.run('RELEASE entry');
+    return result;
+  } catch (error) {
+    // After a full disk the transaction is already gone; the first error is the one to report.
+    await db.run('ROLLBACK TO entry').then(
+      () => db.run('RELEASE entry'),
+      () => undefined,
+    );
+    throw error;
+  }
+}
+
+export const allOf = (clauses: Clause[]): Clause => ({
+  sql: clauses.map(({ sql }) => sql).join(' AND '),
+  params: clauses.flatMap(({ params }) => params),
+});
+
+export const likePattern = (text: string): string => `%${text.replace(/[\\%_]/g, '\\$&')}%`;

@@ -1,0 +1,71 @@
+import type { Check } from '../config/types.ts';
+import { type Db, one } from './db.ts';
+
+/** One run of a check. */
+export interface Evidence {
+  n: number;
+  itemId: string;
+  name: string;
+  command: string;
+  cwd: string;
+  status: 'passed' | 'failed' | 'timeout';
+  exitCode: number | null;
+  durationMs: number;
+  commit: string | null;
+  /** Of the working tree when the run began. */
+  fingerprint: string | null;
+  /** 1 for a pass during which no file changed. */
+  reusable: number;
+  /** 1 for a copy of another item's run. */
+  reused: number;
+  at: number;
+  output: string;
+}
+
+const EVIDENCE = `SELECT n, item_id AS "itemId", name, command, cwd, status, exit_code AS "exitCode",
+  duration_ms AS "durationMs", commit_id AS "commit", fingerprint, reusable, reused, at, output FROM evidence`;
+
+export async function insertEvidence(db: Db, run: Omit<Evidence, 'n'>): Promise<void> {
+  await db.run(
+    `INSERT INTO evidence (item_id, name, command, cwd, status, exit_code, duration_ms, commit_id, fingerprint,
+       reusable, reused, at, output) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+    run.itemId,
+    run.name,
+    run.command,
+    run.cwd,
+    run.status,
+    run.exitCode,
+    run.durationMs,
+    run.commit,
+    run.fingerprint,
+    run.reusable,
+    run.reused,
+    run.at,
+    run.output,
+  );
+}
+
+/** The latest run of this command on these files, whatever came of it: a later failure outweighs a pass. */
+export const latestRun = (db: Db, check: Check, fingerprint: string): Promise<Evidence | undefined> =>
+  one(
+    db,
+    `${EVIDENCE} WHERE fingerprint = ? AND command = ? AND cwd = ? AND reused = 0 ORDER BY n DESC LIMIT 1`,
+    fingerprint,
+    check.run,
+    check.cwd,
+  );
+
+/** Whether a fingerprint is worth taking: the command has passed among the latest runs. */
+export const passedLately = async (db: Db, check: Check): Promise<boolean> =>
+  Boolean(
+    await one(
+      db,
+      `SELECT 1 FROM (SELECT command, reusable FROM evidence ORDER BY n DESC LIMIT 200) latest
+       WHERE command = ? AND reusable = 1 LIMIT 1`,
+      check.run,
+    ),
+  );
+
+/** The latest run of each of an item's checks. */
+export const evidenceOf = (db: Db, itemId: string): Promise<Evidence[]> =>
+  db.all(`${EVIDENCE} WHERE n IN (SELECT max(n) FROM evidence WHERE item_id = ? GROUP BY name) ORDER BY n`, itemId);

@@ -1,0 +1,94 @@
+import type { Actor, Item } from '../core/item.ts';
+import { allOf, type Clause, count, type Db } from './db.ts';
+import { under } from './items.ts';
+
+export const ENTRY_KINDS = [
+  'created',
+  'updated',
+  'deleted',
+  'restored',
+  'moved',
+  'refused',
+  'cascade',
+  'note',
+  'note-deleted',
+  'dependency',
+  'dependency-removed',
+  'check',
+  'approved',
+  'rejected',
+  'override',
+  'refill',
+  'config',
+  'plan',
+] as const;
+
+export type EntryKind = (typeof ENTRY_KINDS)[number];
+
+export interface Entry {
+  n: number;
+  at: number;
+  itemId: string | null;
+  kind: EntryKind;
+  actor: Actor | null;
+  /** The config's fingerprint. */
+  config: string;
+  detail: Record<string, unknown>;
+}
+
+export async function insertEntry(db: Db, entry: Omit<Entry, 'n'>): Promise<void> {
+  await db.run(
+    'INSERT INTO history (at, item_id, kind, actor, config, detail) VALUES (?, ?, ?, ?, ?, ?)',
+    entry.at,
+    entry.itemId,
+    entry.kind,
+    entry.actor && JSON.stringify(entry.actor),
+    entry.config,
+    JSON.stringify(entry.detail),
+  );
+}
+
+export interface HistoryFilter {
+  itemId?: string;
+  /** The item and all that is under it. */
+  tree?: Item;
+  kind?: EntryKind;
+  since?: number;
+}
+
+function conditionOf({ itemId, tree, kind, since }: HistoryFilter): Clause {
+  const clauses: Clause[] = [{ sql: '1 = 1', params: [] }];
+  if (itemId) clauses.push({ sql: 'item_id = ?', params: [itemId] });
+  if (tree) {
+    const { sql, params } = under(tree);
+    clauses.push({
+      sql: `item_id IN (SELECT i.id FROM items i WHERE i.id = ? OR (${sql}))`,
+      params: [tree.id, ...params],
+    });
+  }
+  const byKind = itemId || tree || kind === 'created' ? "kind || '' = ?" : "kind = ? AND kind <> 'created'";
+  if (kind) clauses.push({ sql: byKind, params: [kind] });
+  if (since !== undefined) clauses.push({ sql: 'at >= ?', params: [since] });
+  return allOf(clauses);
+}
+
+/** Newest first. */
+export async function entries(db: Db, filter: HistoryFilter, limit: number, offset = 0): Promise<Entry[]> {
+  const { sql, params } = conditionOf(filter);
+  const rows = await db.all<Omit<Entry, 'actor' | 'detail'> & { actor: string | null; detail: string }>(
+    `SELECT n, at, item_id AS "itemId", kind, actor, config, detail FROM history WHERE ${sql} ORDER BY n DESC LIMIT ? OFFSET ?`,
+    ...params,
+    limit,
+    offset,
+  );
+  return rows.map((row) => ({
+    ...row,
+    actor: row.actor === null ? null : (JSON.parse(row.actor) as Actor),
+    detail: JSON.parse(row.detail) as Entry['detail'],
+  }));
+}
+
+export function countEntries(db: Db, filter: HistoryFilter): Promise<number> {
+  const { sql, params } = conditionOf(filter);
+  return count(db, `SELECT count(*) AS total FROM history WHERE ${sql}`, ...params);
+}

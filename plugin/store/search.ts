@@ -1,0 +1,46 @@
+import { LIMITS } from '../core/limits.ts';
+import type { Corpus, Db } from './db.ts';
+import { conditionOf, type Filter } from './item-lists.ts';
+
+export type MatchMode = 'auto' | 'substring' | 'text';
+
+const TIERS = [
+  { how: 'title', score: 1, modes: ['auto', 'text'] },
+  { how: 'words', score: 0.7, modes: ['auto', 'text'] },
+  { how: 'substring', score: 0.4, modes: ['auto', 'substring'] },
+] as const;
+
+// CROSS JOIN makes the text index lead, so that its rows stream newest first and the limit ends the search.
+const JOINS: Record<Corpus, string> = {
+  item: 'CROSS JOIN items i WHERE i.n = m.n',
+  note: 'CROSS JOIN notes x CROSS JOIN items i WHERE x.n = m.n AND i.id = x.item_id',
+};
+
+/**
+ * Row numbers with their scores: words in the title first, then words anywhere, then substrings; the newest first
+ * within each. Ranking by term statistics would read every match, and so grow with the store.
+ */
+export async function search(
+  db: Db,
+  corpus: Corpus,
+  terms: string[],
+  mode: MatchMode,
+  filter: Filter,
+): Promise<{ hits: [n: number, score: number][]; capped: boolean }> {
+  const where = await conditionOf(db, filter);
+  const scores = new Map<number, number>();
+  for (const { how, score, modes } of TIERS) {
+    if (!modes.some((allowed) => allowed === mode) || scores.size > LIMITS.searchHits) continue;
+    const needsScan = how === 'substring' && terms.every((term) => term.length < 3);
+    if (needsScan && scores.size > 0) continue;
+    const match = db.text.matching(corpus, terms, how);
+    const rows = await db.all<{ n: number }>(
+      `SELECT m.n FROM (${match.sql}) m ${JOINS[corpus]} AND ${where.sql} ORDER BY m.n DESC LIMIT ?`,
+      ...match.params,
+      ...where.params,
+      LIMITS.searchHits + 1,
+    );
+    for (const { n } of rows) if (!scores.has(n)) scores.set(n, score);
+  }
+  return { hits: [...scores].slice(0, LIMITS.searchHits), capped: scores.size > LIMITS.searchHits };
+}

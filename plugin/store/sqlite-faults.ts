@@ -1,0 +1,41 @@
+import { Fault, messageOf } from '../core/fault.ts';
+import { sqliteCode } from './sqlite-driver.ts';
+
+const UNWRITABLE =
+  'can not be opened or written. Make the file and its folder writable, or set TASKORCH_DB to a path that is.';
+const DAMAGED =
+  'is damaged or is not a store. Put a backup in its place, or move it away to start afresh; taskorch doctor says more.';
+const FULL = 'can not grow: the disk is full or failing. Free some space and try again; nothing was changed.';
+
+const ADVICE: Record<string, string> = {
+  SQLITE_BUSY: 'is locked by another process that has not let go. Try again, or end that process.',
+  SQLITE_READONLY: UNWRITABLE,
+  SQLITE_CANTOPEN: UNWRITABLE,
+  SQLITE_PERM: UNWRITABLE,
+  EACCES: UNWRITABLE,
+  EPERM: UNWRITABLE,
+  EROFS: UNWRITABLE,
+  ENOTDIR: UNWRITABLE,
+  EEXIST: UNWRITABLE,
+  SQLITE_CORRUPT: DAMAGED,
+  SQLITE_NOTADB: DAMAGED,
+  SQLITE_FULL: FULL,
+  SQLITE_IOERR: FULL,
+  ENOSPC: FULL,
+};
+
+/** Turns an error of SQLite or of the file system into one that says what to do. Others pass through. */
+export function explained(error: unknown, file: string): unknown {
+  if (error instanceof Fault) return error;
+  const code = sqliteCode(error) ?? (error as NodeJS.ErrnoException | undefined)?.code ?? '';
+  const advice = ADVICE[code] ?? (/^no such (table|column)/.test(messageOf(error)) ? DAMAGED : undefined);
+  if (!advice) return error;
+  const kind = code === 'SQLITE_BUSY' || advice === FULL ? 'transient' : 'permanent';
+  return new Fault('DATABASE_ERROR', `The store ${file} ${advice} (${messageOf(error)})`, kind);
+}
+
+export const newerStore = (where: string, found: number, known: number): Fault =>
+  new Fault(
+    'DATABASE_ERROR',
+    `The store ${where} is from a newer release (format ${found}; this one reads up to ${known}). It was left untouched. Update taskorch.`,
+  );

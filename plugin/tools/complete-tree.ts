@@ -1,0 +1,69 @@
+import type { Blocker } from '../core/decide.ts';
+import { invalid } from '../core/fault.ts';
+import { ancestorIds, type Item } from '../core/item.ts';
+import { finishOrder } from '../core/order.ts';
+import { waitsOf } from '../store/dependencies.ts';
+import { descendantsOf, findItem, itemById } from '../store/items.ts';
+import type { Tx } from '../work/call.ts';
+import { flag, list, name, needed, oneOf, type Shaped } from './frame/args.ts';
+import { defineTool } from './frame/tool.ts';
+import { tryMove } from './views/moves.ts';
+
+const ARGS = { rootId: name, includeRoot: flag, itemIds: list(name), trigger: oneOf(['complete', 'cancel']) };
+
+type Result = { itemId: string; title: string; applied: boolean; skipped?: true } & Record<string, unknown>;
+
+async function inOrder({ db }: Tx, { rootId, includeRoot = true, itemIds }: Shaped<typeof ARGS>): Promise<Item[]> {
+  if (rootId && itemIds) throw invalid('Give rootId or itemIds, not both.');
+  const items = new Map<string, Item>();
+  if (rootId) {
+    const root = await findItem(db, rootId);
+    for (const item of [...(includeRoot ? [root] : []), ...(await descendantsOf(db, root))]) items.set(item.id, item);
+  } else {
+    for (const ref of needed(itemIds, 'rootId or itemIds')) {
+      const item = await findItem(db, ref);
+      items.set(item.id, item);
+    }
+  }
+  const all = [...items.values()];
+  const waiting = new Set(all.flatMap((item) => [item.id, ...ancestorIds(item)]));
+  return finishOrder(all, await waitsOf(db, 'blocked', [...waiting]));
+}
+
+async function finish(tx: Tx, planned: Item, trigger: 'complete' | 'cancel', stuck: Set<string>): Promise<Result> {
+  const { id: itemId, title, role, statusLabel } = await itemById(tx.db, planned.id);
+  if (planned.role === 'terminal')
+    return { itemId, title, applied: false, skipped: true, skippedReason: 'already terminal' };
+  if (role === 'terminal')
+    return { itemId, title, applied: true, statusLabel: statusLabel ?? undefined, byCascade: true };
+  const { applied, error, expectedNotes: _, ...rest } = await tryMove(tx, itemId, { trigger });
+  if (applied) return { ...rest, itemId, title, applied };
+  const blockers = (rest.blockers ?? []) as Blocker[];
+  if (blockers.some(({ fromItemId }) => stuck.has(fromItemId))) {
+    return { itemId, title, applied, skipped: true, skippedReason: 'dependency gate failed', blockers };
+  }
+  return { ...rest, itemId, title, applied, gateErrors: [error] };
+}
+
+export const completeTree = defineTool({
+  name: 'complete_tree',
+  description:
+    'Complete or cancel a tree, or a list of items, blockers and children first. Each item must pass its own gates.',
+  effect: 'destructive',
+  args: ARGS,
+  async run(call, args) {
+    const results: Result[] = [];
+    const stuck = new Set<string>();
+    for (const item of await call.read((tx) => inOrder(tx, args))) {
+      const result = await call.write((tx) => finish(tx, item, args.trigger ?? 'complete', stuck));
+      if (!result.applied) stuck.add(item.id);
+      results.push(result);
+    }
+    const completed = results.filter(({ applied }) => applied).length;
+    const skipped = results.filter((result) => result.skipped).length;
+    return {
+      results,
+      summary: { total: results.length, completed, skipped, gateFailures: results.length - completed - skipped },
+    };
+  },
+});

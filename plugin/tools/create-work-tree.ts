@@ -1,0 +1,114 @@
+import { Fault, invalid } from '../core/fault.ts';
+import { DEPENDENCY_TYPES, type Item, PHASES, THRESHOLDS } from '../core/item.ts';
+import { groupBy } from '../core/order.ts';
+import { findItem } from '../store/items.ts';
+import { notesOf } from '../store/notes.ts';
+import type { Tx } from '../work/call.ts';
+import { type Effects, noEffects } from '../work/cascades.ts';
+import { createItem } from '../work/create.ts';
+import { attempt } from '../work/side-doors.ts';
+import { growTree, ROOT, type TreePlan } from '../work/tree.ts';
+import { brief, described, flag, list, longText, name, needed, oneOf, type Shaped, shape } from './frame/args.ts';
+import { unlessEmpty } from './frame/batch.ts';
+import { findOptional, ITEM_FIELDS } from './frame/common-args.ts';
+import { defineTool } from './frame/tool.ts';
+import { createdView } from './views/created.ts';
+
+const ARGS = {
+  root: described(
+    "A child's fields without ref, or {id} of an existing item",
+    brief(shape({ id: name, ...ITEM_FIELDS }, [], { itemId: 'id' })),
+  ),
+  parentId: name,
+  children: list(shape({ ref: name, parentRef: name, ...ITEM_FIELDS }, ['title'])),
+  deps: list(
+    shape({ from: name, to: name, type: oneOf(DEPENDENCY_TYPES), unblockAt: oneOf(THRESHOLDS) }, ['from', 'to']),
+  ),
+  notes: list(shape({ itemRef: name, key: name, role: oneOf(PHASES), body: longText }, ['itemRef', 'key'])),
+  createNotes: flag,
+};
+
+type Args = Shaped<typeof ARGS>;
+
+async function rootOf(tx: Tx, { root, parentId }: Args, effects: Effects): Promise<Item> {
+  const { id, ...fields } = needed(root, 'root');
+  if (id === undefined)
+    return createItem(
+      tx,
+      { ...fields, title: needed(fields.title, 'root.title') },
+      await findOptional(tx.db, parentId),
+      effects,
+    );
+  const item = await findItem(tx.db, id);
+  const { title = item.title, ...others } = fields;
+  if (parentId || title !== item.title || Object.keys(others).length) {
+    throw invalid(
+      'root.id attaches to an item as it is, so it takes no other field and no parentId. manage_items update changes an item.',
+    );
+  }
+  return item;
+}
+
+function planOf({ children = [], deps = [], notes = [], createNotes }: Args): TreePlan {
+  return {
+    children: children.map((child, at) => ({ ...child, ref: child.ref ?? `#${at + 1}` })),
+    deps,
+    notes: notes.map((note) => ({ ...note, body: note.body ?? '' })),
+    blankNotes: createNotes,
+  };
+}
+
+async function build(tx: Tx, args: Args): Promise<object> {
+  const effects = noEffects();
+  const plan = planOf(args);
+  const root = await rootOf(tx, args, effects);
+  const { items, links, notes } = await growTree(tx, root, plan, effects);
+  const written = groupBy(notes, ({ itemRef }) => itemRef);
+  return {
+    root: createdView(tx, await findItem(tx.db, root.id), await notesOf(tx.db, root.id)),
+    children: plan.children.flatMap(({ ref }) => {
+      const item = ref === ROOT ? undefined : items.get(ref);
+      return item
+        ? {
+            ref,
+            ...createdView(
+              tx,
+              item,
+              written.get(ref)?.map(({ note }) => note),
+            ),
+          }
+        : [];
+    }),
+    dependencies: links.map(({ from, to, link }) => ({
+      id: link.id,
+      fromRef: from,
+      toRef: to,
+      type: link.type,
+      unblockAt: link.unblockAt ?? undefined,
+    })),
+    notes: notes.map(({ itemRef, note, warning }) => ({
+      id: note.id,
+      itemRef,
+      key: note.key,
+      role: note.role,
+      warning,
+    })),
+    cascadeEvents: unlessEmpty(effects.events),
+  };
+}
+
+export const createWorkTree = defineTool({
+  name: 'create_work_tree',
+  description:
+    'Create a root, children, dependencies and notes at once, all or nothing. Parts name each other by ref; the root is "root". In deps, from blocks to.',
+  effect: 'writes',
+  args: ARGS,
+  async run(call, args) {
+    const reply = await call.write((tx) => attempt(tx, () => build(tx, args)), {
+      creates: args.root?.title !== undefined,
+      replies: true,
+    });
+    if (reply instanceof Fault) throw reply;
+    return reply;
+  },
+});

@@ -1,0 +1,39 @@
+import type { CascadeEvent } from '../../core/cascade.ts';
+import { Fault } from '../../core/fault.ts';
+import type { Tx } from '../../work/call.ts';
+import { type Effects, noEffects } from '../../work/cascades.ts';
+import { attempt } from '../../work/side-doors.ts';
+
+export interface Failure {
+  index: number;
+  id?: string;
+  error: string;
+}
+
+export const unlessEmpty = <T>(values: T[]): T[] | undefined => (values.length ? values : undefined);
+
+/** Runs each entry of a batch on its own, in one transaction, and gathers what came of them. */
+export async function eachEntry<Entry, Result>(
+  tx: Tx,
+  entries: (Entry | Fault)[],
+  work: (entry: Entry, effects: Effects) => Promise<Result>,
+  idOf?: (entry: Entry) => string | undefined,
+): Promise<{ done: Result[]; rest: { failed: number; failures?: Failure[]; cascadeEvents?: CascadeEvent[] } }> {
+  const done: Result[] = [];
+  const failures: Failure[] = [];
+  const events: CascadeEvent[] = [];
+  for (const [index, entry] of entries.entries()) {
+    const effects = noEffects();
+    const result = entry instanceof Fault ? entry : await attempt(tx, () => work(entry, effects));
+    if (result instanceof Fault) {
+      failures.push({ index, id: entry instanceof Fault ? undefined : idOf?.(entry), error: result.message });
+    } else {
+      done.push(result);
+      events.push(...effects.events);
+    }
+  }
+  return {
+    done,
+    rest: { failed: failures.length, failures: unlessEmpty(failures), cascadeEvents: unlessEmpty(events) },
+  };
+}

@@ -1,0 +1,66 @@
+import type { Item } from '../core/item.ts';
+import { itemsThatAre } from '../store/item-lists.ts';
+import { ancestorsOf } from '../store/items.ts';
+import type { Tx } from '../work/call.ts';
+import { blockersOf, holdsAmong } from '../work/facts.ts';
+import { flag, integer, name, pageSize } from './frame/args.ts';
+import { unlessEmpty } from './frame/batch.ts';
+import { filterOf } from './frame/common-args.ts';
+import { fitting, nextOffset } from './frame/fit.ts';
+import { defineTool } from './frame/tool.ts';
+import { breadcrumbs, tagString } from './views/items.ts';
+
+const NAMED = 20;
+
+async function whyBlocked(tx: Tx, item: Item): Promise<object> {
+  const ancestors = await ancestorsOf(tx.db, item);
+  const blockers = await blockersOf(tx, item, ancestors);
+  return {
+    itemId: item.id,
+    title: item.title,
+    role: item.role,
+    priority: item.priority,
+    blockType: item.role === 'blocked' ? 'explicit' : 'dependency',
+    blockedBy: blockers
+      .slice(0, NAMED)
+      .map(({ fromItemId, title, currentRole, requiredRole, via }) => ({
+        itemId: fromItemId,
+        title,
+        role: currentRole,
+        effectiveUnblockRole: requiredRole,
+        satisfied: false,
+        via,
+      })),
+    blockerCount: blockers.length,
+    heldBy: unlessEmpty(holdsAmong(tx.config, ancestors)),
+  };
+}
+
+export const getBlockedItems = defineTool({
+  name: 'get_blocked_items',
+  description: 'Items that are on hold, wait for a blocker or are held by an ancestor, and why.',
+  effect: 'reads',
+  args: {
+    parentId: name,
+    ancestorId: name,
+    includeDetails: flag,
+    includeAncestors: flag,
+    limit: pageSize(),
+    offset: integer(0),
+  },
+  aliases: { includeItemDetails: 'includeDetails' },
+  run: (call, { includeDetails, includeAncestors, limit = 100, offset = 0, ...scope }) =>
+    call.read(async (tx) => {
+      const { items, total } = await itemsThatAre(tx.db, 'stuck', await filterOf(tx.db, scope), { limit, offset });
+      const views: object[] = [];
+      for (const item of items) {
+        views.push({
+          ...(await whyBlocked(tx, item)),
+          ...(includeDetails && { summary: item.summary || undefined, tags: tagString(item) }),
+          ancestors: includeAncestors ? await breadcrumbs(tx.db, item) : undefined,
+        });
+      }
+      const blockedItems = fitting(views);
+      return { blockedItems, total, nextOffset: nextOffset(offset, blockedItems.length, total) };
+    }),
+});

@@ -1,0 +1,46 @@
+import { liveClaim } from '../core/item.ts';
+import { nextItems } from '../work/next.ts';
+import { flag, integer, oneOf, pageSize } from './frame/args.ts';
+import { FILTERS, filterOf } from './frame/common-args.ts';
+import { fitting } from './frame/fit.ts';
+import { defineTool } from './frame/tool.ts';
+import { breadcrumbs, tagString } from './views/items.ts';
+
+export const SELECTOR = {
+  ...FILTERS,
+  role: oneOf(['queue', 'work', 'review', 'blocked']),
+  complexityMax: integer(1, 10),
+  orderBy: oneOf(['priority', 'oldest', 'newest']),
+};
+
+export const getNextItem = defineTool({
+  name: 'get_next_item',
+  description:
+    'The best items to take up now: not blocked, held or claimed; by priority, then lower complexity, then age.',
+  effect: 'reads',
+  args: { ...SELECTOR, limit: pageSize(), includeDetails: flag, includeAncestors: flag, includeClaimed: flag },
+  run: (call, { limit = 1, orderBy, includeDetails, includeAncestors, includeClaimed, ...filters }) =>
+    call.read(async (tx) => {
+      const views: object[] = [];
+      for (const item of await nextItems(tx, await filterOf(tx.db, filters), { limit, orderBy, includeClaimed })) {
+        views.push({
+          itemId: item.id,
+          title: item.title,
+          role: item.role,
+          priority: item.priority,
+          complexity: item.complexity ?? undefined,
+          awaitingApproval: item.awaiting ?? undefined,
+          isClaimed: includeClaimed ? liveClaim(item, tx.db.now) !== undefined : undefined,
+          ...(includeDetails && {
+            summary: item.summary || undefined,
+            tags: tagString(item),
+            type: item.type ?? undefined,
+            parentId: item.parentId ?? undefined,
+          }),
+          ancestors: includeAncestors ? await breadcrumbs(tx.db, item) : undefined,
+        });
+      }
+      const recommendations = fitting(views);
+      return { recommendations, total: recommendations.length };
+    }),
+});

@@ -1,0 +1,94 @@
+import { invalid, notFound } from '../core/fault.ts';
+import { PHASES } from '../core/item.ts';
+import type { NoteFacts } from '../core/note-gate.ts';
+import { findItem } from '../store/items.ts';
+import { noteById, notesOf } from '../store/notes.ts';
+import type { Tx } from '../work/call.ts';
+import { deleteNotes, writeNote } from '../work/notes.ts';
+import { readProjectFile } from '../work/project-file.ts';
+import { batch, flag, list, longText, name, needed, oneOf, type Shaped, shape, text } from './frame/args.ts';
+import { eachEntry } from './frame/batch.ts';
+import { actingAs, actorArg } from './frame/identity.ts';
+import { defineTool } from './frame/tool.ts';
+import { progressOf } from './views/notes.ts';
+
+const ARGS = {
+  operation: oneOf(['upsert', 'delete']),
+  notes: batch(
+    shape(
+      {
+        itemId: name,
+        key: name,
+        role: oneOf(PHASES),
+        body: longText,
+        bodyFromFile: text(4096),
+        append: flag,
+        actor: actorArg,
+      },
+      ['itemId', 'key'],
+    ),
+  ),
+  ids: list(name),
+  itemId: name,
+  key: name,
+};
+
+type Args = Shaped<typeof ARGS>;
+
+function contextOf(facts: NoteFacts): object {
+  const { open, noteProgress } = progressOf(facts);
+  return { guidancePointer: open[0]?.guidance, skillPointer: open[0]?.skill, noteProgress };
+}
+
+async function upsert(tx: Tx, args: Args): Promise<object> {
+  const latest = new Map<string, NoteFacts>();
+  const { done, rest } = await eachEntry(
+    tx,
+    needed(args.notes, 'notes'),
+    async ({ itemId, bodyFromFile, actor, ...draft }) => {
+      if (bodyFromFile !== undefined && draft.body !== undefined) throw invalid('Give body or bodyFromFile, not both.');
+      const item = await findItem(tx.db, itemId);
+      const body = bodyFromFile === undefined ? (draft.body ?? '') : readProjectFile(tx.call, bodyFromFile);
+      const { note, warning, facts } = await writeNote(actingAs(tx, actor), item, { ...draft, body });
+      latest.set(item.id, facts);
+      return { id: note.id, itemId: item.id, key: note.key, role: note.role, warning };
+    },
+    (entry) => entry.itemId,
+  );
+  const itemContext = Object.fromEntries([...latest].map(([id, facts]) => [id, contextOf(facts)]));
+  return { notes: done, upserted: done.length, ...rest, itemContext };
+}
+
+async function remove(tx: Tx, { ids, itemId, key }: Args): Promise<object> {
+  const { db } = tx;
+  if (ids && (itemId || key)) throw invalid('Give ids, or itemId with an optional key, not both.');
+  const owner = ids ? undefined : await findItem(db, needed(itemId, 'ids or itemId'));
+  const { done, rest } = await eachEntry(
+    tx,
+    ids ?? [owner?.id ?? ''],
+    async (id) => {
+      const notes = owner
+        ? (await notesOf(db, id)).filter((note) => key === undefined || note.key === key)
+        : [await noteById(db, id)].filter((note) => note !== undefined);
+      const [first] = notes;
+      if (!first && (key || ids))
+        throw notFound(`There is no note "${key ?? id}". query_notes list shows an item's notes.`);
+      if (first) await deleteNotes(tx, await findItem(db, first.itemId), notes);
+      return notes.length;
+    },
+    (id) => id,
+  );
+  return { deleted: done.reduce((sum, count) => sum + count, 0), ...rest };
+}
+
+export const manageNotes = defineTool({
+  name: 'manage_notes',
+  description:
+    "Write or delete an item's notes, which its gates require. role defaults to the schema's. append adds a dated entry.",
+  effect: 'destructive',
+  args: ARGS,
+  required: ['operation'],
+  aliases: { noteIds: 'ids' },
+  operations: { upsert: ['notes'], delete: ['ids', 'itemId', 'key'] },
+  run: (call, args) => call.write((tx) => (args.operation === 'upsert' ? upsert : remove)(tx, args), { replies: true }),
+});

@@ -1,0 +1,127 @@
+import { invalid } from '../core/fault.ts';
+import { ENTRY_KINDS } from '../store/history.ts';
+import { listItems, SORT_KEYS, tagsInUse } from '../store/item-lists.ts';
+import { findItem } from '../store/items.ts';
+import type { Tx } from '../work/call.ts';
+import { policyAt } from '../work/facts.ts';
+import { requireSoundConfig } from '../work/item-fields.ts';
+import { flag, integer, name, needed, oneOf, record, type Shaped, time } from './frame/args.ts';
+import { FILTERS, filterOf, findOptional } from './frame/common-args.ts';
+import { fitting, nextOffset, ROOM } from './frame/fit.ts';
+import { defineTool } from './frame/tool.ts';
+import { historyView } from './views/history.ts';
+import { breadcrumbs, listed, whole } from './views/items.ts';
+import { itemOverview, levelView } from './views/overview.ts';
+import { allSchemasView, policyView, typeView } from './views/schemas.ts';
+import { SEARCH_ARGS, searchReply } from './views/search.ts';
+
+const LIST_ARGS = {
+  ...SEARCH_ARGS,
+  ...FILTERS,
+  depth: integer(0),
+  claimStatus: oneOf(['claimed', 'unclaimed', 'expired']),
+  metadata: record,
+  deleted: flag,
+  sortBy: oneOf(SORT_KEYS),
+  sortOrder: oneOf(['asc', 'desc']),
+  includeAncestors: flag,
+};
+
+const ARGS = {
+  operation: oneOf(['get', 'search', 'overview', 'schema', 'tags', 'history']),
+  itemId: name,
+  ...LIST_ARGS,
+  includeTimestamps: flag,
+  bodyOffset: integer(0),
+  anchorId: name,
+  includeChildren: flag,
+  excludeTerminal: flag,
+  since: time,
+  kind: { ...oneOf(ENTRY_KINDS), schema: name.schema },
+};
+
+type Args = Shaped<typeof ARGS, 'operation'>;
+
+async function get({ db }: Tx, args: Args): Promise<object> {
+  const item = await findItem(db, needed(args.itemId, 'itemId'), { deleted: args.deleted });
+  const ancestors = args.includeAncestors ? await breadcrumbs(db, item) : undefined;
+  return { ...whole(item, { ...args, room: ROOM - JSON.stringify(ancestors ?? []).length }), ancestors };
+}
+
+async function search({ db }: Tx, args: Args): Promise<object> {
+  const {
+    operation: _,
+    query,
+    scope,
+    matchMode,
+    limit = 50,
+    offset = 0,
+    sortBy,
+    sortOrder,
+    includeAncestors,
+    ...filters
+  } = args;
+  const filter = await filterOf(db, filters);
+  if (query !== undefined) {
+    if (sortBy || sortOrder || includeAncestors)
+      throw invalid(
+        'Hits come best first and without ancestors. With query, leave out sortBy, sortOrder and includeAncestors.',
+      );
+    return searchReply(db, 'item', { ...args, query }, filter);
+  }
+  if (scope || matchMode) throw invalid('scope and matchMode go with query. To list, use ancestorId, tags and role.');
+  const { items, total } = await listItems(db, filter, { limit, offset, sortBy, sortOrder });
+  const views = items.map(listed);
+  if (includeAncestors)
+    for (const [at, item] of items.entries()) views[at] = { ...views[at], ancestors: await breadcrumbs(db, item) };
+  const page = fitting(views);
+  return { items: page, total, returned: page.length, nextOffset: nextOffset(offset, page.length, total) };
+}
+
+async function overview({ db }: Tx, args: Args): Promise<object> {
+  if (args.itemId && args.anchorId) throw invalid('Give itemId or anchorId, not both.');
+  return args.itemId
+    ? itemOverview(db, await findItem(db, args.itemId), args)
+    : levelView(db, await findOptional(db, args.anchorId), args);
+}
+
+async function schema(tx: Tx, { itemId, type }: Args): Promise<object> {
+  if (itemId && type) throw invalid('Give itemId or type, not both.');
+  requireSoundConfig(tx, 'Schemas');
+  if (itemId) return policyView(await policyAt(tx, await findItem(tx.db, itemId)));
+  return type ? typeView(tx.config, type) : allSchemasView(tx);
+}
+
+async function tags({ db }: Tx, { limit, offset = 0 }: Args): Promise<object> {
+  const all = await tagsInUse(db);
+  const page = fitting(all.slice(offset, limit && offset + limit));
+  return { tags: page, total: all.length, nextOffset: nextOffset(offset, page.length, all.length) };
+}
+
+async function history(
+  { db }: Tx,
+  { itemId, ancestorId, kind, since, limit, offset, bodyOffset }: Args,
+): Promise<object> {
+  const item = itemId === undefined ? undefined : await findItem(db, itemId, { deleted: true });
+  return historyView(db, { item, tree: await findOptional(db, ancestorId), kind, since, limit, offset, bodyOffset });
+}
+
+const OPERATIONS = { get, search, overview, schema, tags, history };
+
+export const queryItems = defineTool({
+  name: 'query_items',
+  description:
+    'Read items. get: one in full. search: full text with query, else a filtered list (times are ISO). overview: children with counts. schema: notes and gates of a type or item. tags: those in use. history: newest first.',
+  effect: 'reads',
+  args: ARGS,
+  required: ['operation'],
+  operations: {
+    get: ['itemId', 'includeAncestors', 'includeTimestamps', 'bodyOffset', 'deleted'],
+    search: Object.keys(LIST_ARGS) as (keyof typeof LIST_ARGS)[],
+    overview: ['itemId', 'anchorId', 'includeChildren', 'excludeTerminal', 'limit', 'offset'],
+    schema: ['itemId', 'type'],
+    tags: ['limit', 'offset'],
+    history: ['itemId', 'ancestorId', 'kind', 'since', 'limit', 'offset', 'bodyOffset'],
+  },
+  run: (call, args) => call.read((tx) => OPERATIONS[args.operation](tx, args)),
+});

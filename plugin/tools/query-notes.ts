@@ -1,0 +1,94 @@
+import { notFound } from '../core/fault.ts';
+import { type Note, PHASES } from '../core/item.ts';
+import { isoTime } from '../core/text.ts';
+import { findItem } from '../store/items.ts';
+import { noteById, notesOf } from '../store/notes.ts';
+import type { Tx } from '../work/call.ts';
+import { flag, integer, name, names, needed, oneOf, type Shaped, unlisted } from './frame/args.ts';
+import { findOptional } from './frame/common-args.ts';
+import { fitting, nextOffset, ROOM, textPage } from './frame/fit.ts';
+import { defineTool } from './frame/tool.ts';
+import { SEARCH_ARGS, searchReply } from './views/search.ts';
+
+const ARGS = {
+  operation: oneOf(['get', 'list', 'search']),
+  noteId: name,
+  id: unlisted(name),
+  itemId: name,
+  role: oneOf(PHASES),
+  keys: names,
+  includeBody: flag,
+  bodyOffset: integer(0),
+  ...SEARCH_ARGS,
+};
+
+type Args = Shaped<typeof ARGS, 'operation'>;
+
+const heading = ({ id, key, role, author }: Note): object => ({
+  id,
+  key,
+  role,
+  actor: author ? { id: author.id, kind: author.kind } : undefined,
+});
+
+function bodyPage({ body }: Note, offset = 0): object {
+  const page = textPage(body, offset, ROOM - 1000);
+  return {
+    body: page,
+    bodyLength: page === body ? undefined : body.length,
+    nextBodyOffset: nextOffset(offset, page.length, body.length),
+  };
+}
+
+async function get({ db }: Tx, { id, noteId = id, bodyOffset }: Args): Promise<object> {
+  const note = await noteById(db, needed(noteId, 'noteId'));
+  if (!note) throw notFound(`No note has the id "${noteId}". query_notes list shows an item's notes.`);
+  const { id: itemId } = await findItem(db, note.itemId);
+  return {
+    ...heading(note),
+    itemId,
+    createdAt: isoTime(note.createdAt),
+    modifiedAt: isoTime(note.modifiedAt),
+    ...bodyPage(note, bodyOffset),
+  };
+}
+
+async function list(
+  { db }: Tx,
+  { id, itemId = id, role, keys, includeBody, bodyOffset, limit, offset = 0 }: Args,
+): Promise<object> {
+  const item = await findItem(db, needed(itemId, 'itemId'));
+  const all = (await notesOf(db, item.id)).filter(
+    (note) => (!role || note.role === role) && (!keys || keys.includes(note.key)),
+  );
+  const notes = fitting(
+    all
+      .slice(offset, limit && offset + limit)
+      .map((note) => ({
+        ...heading(note),
+        ...(includeBody ? bodyPage(note, bodyOffset) : { bodyLength: note.body.length }),
+      })),
+  );
+  return { notes, total: all.length, nextOffset: nextOffset(offset, notes.length, all.length) };
+}
+
+async function search({ db }: Tx, args: Args): Promise<object> {
+  const filter = { itemId: (await findOptional(db, args.itemId))?.id };
+  return searchReply(db, 'note', { ...args, query: needed(args.query, 'query') }, filter);
+}
+
+const OPERATIONS = { get, list, search };
+
+export const queryNotes = defineTool({
+  name: 'query_notes',
+  description: "Get a note, list an item's notes (bodies with includeBody), or search all notes.",
+  effect: 'reads',
+  args: ARGS,
+  required: ['operation'],
+  operations: {
+    get: ['noteId', 'id', 'bodyOffset', 'includeBody'],
+    list: ['itemId', 'id', 'role', 'keys', 'includeBody', 'bodyOffset', 'limit', 'offset'],
+    search: ['query', 'itemId', 'scope', 'matchMode', 'limit', 'offset'],
+  },
+  run: (call, args) => call.read((tx) => OPERATIONS[args.operation](tx, args)),
+});

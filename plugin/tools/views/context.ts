@@ -1,0 +1,78 @@
+import { type Item, liveClaim } from '../../core/item.ts';
+import { flowName } from '../../core/policy.ts';
+import { isoTime } from '../../core/text.ts';
+import { evidenceOf } from '../../store/evidence.ts';
+import { entries } from '../../store/history.ts';
+import type { Tx } from '../../work/call.ts';
+import { suggestionFor } from '../../work/cascades.ts';
+import { advice, obstacleFields } from '../../work/refusal.ts';
+import { unlessEmpty } from '../frame/batch.ts';
+import { entryView } from './history.ts';
+import { listed } from './items.ts';
+import { outlook } from './moves.ts';
+import { isFilled, phaseGuide, progressOf } from './notes.ts';
+
+function claimDetail(item: Item, now: number): object | undefined {
+  if (item.claimedBy === null) return undefined;
+  const [claimedAt, claimExpiresAt] = [isoTime(item.claimedAt ?? 0), isoTime(item.claimExpiresAt ?? 0)];
+  return { claimedBy: item.claimedBy, claimedAt, claimExpiresAt, isExpired: liveClaim(item, now) === undefined };
+}
+
+/** Where one item stands with its gates. */
+export async function itemContext(tx: Tx, item: Item): Promise<Record<string, unknown>> {
+  const { db, config, call } = tx;
+  const { facts, decision, ready } = await outlook(tx, item);
+  const { missingNotes = [], errorCode: _, ...others } = obstacleFields(facts, decision.obstacles);
+  const { missingBySeat, violations, ...guide } = phaseGuide(config, facts);
+  const { rejection, overridden } = item.state;
+  const runs = facts.policy.checks.length || item.state.touched ? await evidenceOf(db, item.id) : [];
+  return {
+    mode: 'item',
+    item: listed(item),
+    schema: facts.policy.notes.map((rule) => {
+      const { key, role, required, seat } = rule;
+      const { problem } = missingNotes.find((missing) => missing.key === key) ?? {};
+      return {
+        key,
+        role,
+        required,
+        seat,
+        exists: facts.notes.some((note) => note.key === key),
+        filled: isFilled(facts, rule),
+        problem,
+      };
+    }),
+    gateStatus: {
+      canAdvance: ready,
+      phase: item.role,
+      missing: missingNotes.map(({ key }) => key),
+      missingBySeat,
+      violations,
+      ...others,
+      reason: ready || item.role === 'terminal' ? undefined : advice(call, facts, decision.obstacles).join(' '),
+    },
+    guidancePointer: progressOf(facts).open[0]?.guidance,
+    ...guide,
+    missingBySeat,
+    flow: flowName(facts.policy),
+    evidence: runs.map(({ name, command, status, exitCode, durationMs, commit, fingerprint, at, output, reused }) => ({
+      name,
+      command,
+      status,
+      exitCode: exitCode ?? undefined,
+      durationMs,
+      commit: commit ?? undefined,
+      fingerprint: fingerprint ?? undefined,
+      at: isoTime(at),
+      reused: reused === 1 || undefined,
+      output: status === 'passed' ? undefined : output.slice(-1500).toWellFormed(),
+    })),
+    rejection: rejection && { reason: rejection.reason, by: rejection.by, at: isoTime(rejection.at) },
+    overrides:
+      overridden &&
+      unlessEmpty((await entries(db, { itemId: item.id, kind: 'override' }, 5)).map((entry) => entryView(entry))),
+    pendingCascades: item.pendingCascade ? [(await suggestionFor(tx, item)).event] : undefined,
+    claimDetail: claimDetail(item, db.now),
+    configError: call.loaded.error,
+  };
+}

@@ -1,0 +1,67 @@
+import { asText } from '../../core/freeform.ts';
+import type { Item } from '../../core/item.ts';
+import { isoTime } from '../../core/text.ts';
+import type { Db } from '../../store/db.ts';
+import type { Listed } from '../../store/item-lists.ts';
+import { ancestorsOf, itemById } from '../../store/items.ts';
+import { ROOM, textPage } from '../frame/fit.ts';
+
+export const tagString = (item: Pick<Item, 'tags'>): string | undefined => item.tags.join(',') || undefined;
+
+export const listed = (item: Listed): Record<string, unknown> => ({
+  id: item.id,
+  parentId: item.parentId ?? undefined,
+  title: item.title,
+  role: item.role,
+  statusLabel: item.statusLabel ?? undefined,
+  priority: item.priority,
+  depth: item.depth,
+  tags: tagString(item),
+  type: item.type ?? undefined,
+});
+
+export async function breadcrumbs(db: Db, item: Pick<Item, 'id'> & Partial<Pick<Item, 'path'>>): Promise<object[]> {
+  const path = item.path ?? (await itemById(db, item.id)).path;
+  return (await ancestorsOf(db, { path })).map(({ id, title, depth }) => ({ id, title, depth }));
+}
+
+/** The three long fields page as one run of text: `bodyOffset` counts through each in turn. */
+function longFields(item: Item, offset: number, room: number): Record<string, unknown> {
+  const fields: Record<string, unknown> = {};
+  let [start, left] = [0, room];
+  for (const field of ['description', 'metadata', 'properties'] as const) {
+    const text = asText(item[field]);
+    const from = Math.max(0, offset - start);
+    const page = textPage(text, from, left);
+    if (page) fields[field] = page === text ? item[field] : page;
+    if (from + page.length < text.length) return { ...fields, nextBodyOffset: start + from + page.length };
+    start += text.length;
+    left -= JSON.stringify(page).length;
+  }
+  return fields;
+}
+
+export function whole(
+  item: Item,
+  options: { bodyOffset?: number; includeTimestamps?: boolean; room?: number } = {},
+): Record<string, unknown> {
+  const short = {
+    ...listed(item),
+    uuid: item.uuid,
+    summary: item.summary || undefined,
+    complexity: item.complexity ?? undefined,
+    traits: item.traits,
+    requiresVerification: item.requiresVerification,
+    previousRole: item.previousRole ?? undefined,
+    outcome: item.outcome ?? undefined,
+    overridden: item.state.overridden,
+    deleted: item.deletedAt === null ? undefined : true,
+    ...(options.includeTimestamps && {
+      createdAt: isoTime(item.createdAt),
+      modifiedAt: isoTime(item.modifiedAt),
+      roleChangedAt: isoTime(item.roleChangedAt),
+    }),
+  };
+  const room = Math.max(1000, (options.room ?? ROOM) - JSON.stringify(short).length);
+  return { ...short, ...longFields(item, options.bodyOffset ?? 0, room) };
+}

@@ -1,0 +1,59 @@
+import type { Item } from '../../core/item.ts';
+import type { Db } from '../../store/db.ts';
+import { type Listed, listItems } from '../../store/item-lists.ts';
+import { childCounts } from '../../store/items.ts';
+import { fitting, nextOffset, ROOM } from '../frame/fit.ts';
+import { listed, whole } from './items.ts';
+
+export interface OverviewQuery {
+  includeChildren?: boolean;
+  excludeTerminal?: boolean;
+  limit?: number;
+  offset?: number;
+}
+
+const NESTED = 50;
+
+async function childrenOf(
+  db: Db,
+  parent: Item | Listed | null,
+  query: OverviewQuery,
+): Promise<{ items: object[]; total: number }> {
+  const { limit = 50, offset, excludeTerminal, includeChildren } = query;
+  const { items, total } = await listItems(
+    db,
+    { parent, open: excludeTerminal || undefined },
+    { limit, offset, sortOrder: 'asc' },
+  );
+  const views: object[] = [];
+  for (const item of items) {
+    const nested = includeChildren ? await childrenOf(db, item, { excludeTerminal, limit: NESTED }) : undefined;
+    views.push({
+      ...listed(item),
+      childCounts: await childCounts(db, item),
+      children: nested && fitting(nested.items, ROOM / 2),
+    });
+  }
+  return { items: views, total };
+}
+
+/** The items at the top, or those directly under an anchor. */
+export async function levelView(db: Db, anchor: Item | undefined, query: OverviewQuery): Promise<object> {
+  const { items, total } = await childrenOf(db, anchor ?? null, query);
+  const page = fitting(items);
+  const next = nextOffset(query.offset ?? 0, page.length, total);
+  return { anchor: anchor && { id: anchor.id, title: anchor.title }, items: page, total, nextOffset: next };
+}
+
+export async function itemOverview(db: Db, item: Item, query: OverviewQuery): Promise<object> {
+  const { items, total } = await childrenOf(db, item, query);
+  const children = fitting(items, ROOM - 8000);
+  const next = nextOffset(query.offset ?? 0, children.length, total);
+  return {
+    item: whole(item, { room: 6000 }),
+    childCounts: await childCounts(db, item),
+    children,
+    total,
+    nextOffset: next,
+  };
+}

@@ -1,0 +1,110 @@
+import { invalid } from '../../core/fault.ts';
+import { isBlank } from '../../core/filled.ts';
+import type { Corpus, Db } from '../../store/db.ts';
+import { ANY_OF } from '../../store/db.ts';
+import type { Filter } from '../../store/item-lists.ts';
+import { selectItems } from '../../store/item-rows.ts';
+import { itemById } from '../../store/items.ts';
+import { noteByNumber } from '../../store/notes.ts';
+import { search } from '../../store/search.ts';
+import { brief, described, integer, name, names, oneOf, pageSize, type Shaped, shape, text } from '../frame/args.ts';
+import { findOptional, role } from '../frame/common-args.ts';
+import { fitting, nextOffset } from '../frame/fit.ts';
+
+const MOST_TERMS = 32;
+
+export const SEARCH_ARGS = {
+  query: text(1000),
+  scope: described(
+    '{ancestorId,itemId,tags,role}',
+    brief(shape({ ancestorId: name, itemId: name, tags: names, role })),
+  ),
+  matchMode: oneOf(['auto', 'substring', 'text']),
+  limit: pageSize(),
+  offset: integer(0),
+};
+
+/** The first field that shows a term, or failing that the stem of one, and the text around it. */
+function excerpt(fields: Record<string, string | null>, terms: string[]): { field: string; snippet: string } {
+  const texts = Object.entries(fields).map(([field, body]) => ({
+    field,
+    body: body ?? '',
+    lower: body?.toLowerCase() ?? '',
+  }));
+  const needles = terms.map((term) => term.toLowerCase());
+  for (const needle of [...needles, ...needles.map((term) => term.replace(/^\P{L}+/u, '').slice(0, 4)), '']) {
+    for (const { field, body, lower } of texts) {
+      const at = lower.indexOf(needle);
+      if (at < 0 || body === '') continue;
+      const [from, to] = [Math.max(0, at - 50), at + needle.length + 70];
+      const snippet = `${from > 0 ? '…' : ''}${body.slice(from, to)}${to < body.length ? '…' : ''}`;
+      return { field, snippet: snippet.replace(/\s+/g, ' ').toWellFormed() };
+    }
+  }
+  return { field: 'body', snippet: '' };
+}
+
+async function hitsOf(db: Db, corpus: Corpus, page: [number, number][], terms: string[]): Promise<object[]> {
+  if (corpus === 'item') {
+    const items = await selectItems(
+      db,
+      `WHERE i.n IN (SELECT CAST(value AS BIGINT) FROM ${ANY_OF} wanted)`,
+      JSON.stringify(page.map(([n]) => n)),
+    );
+    return page.flatMap(([n, score]) =>
+      items
+        .filter((item) => item.n === n)
+        .map(({ id, title, summary, description }) => ({
+          kind: 'item',
+          itemId: id,
+          title,
+          ...excerpt({ title, summary, description }, terms),
+          score,
+        })),
+    );
+  }
+  const hits: object[] = [];
+  for (const [n, score] of page) {
+    const note = await noteByNumber(db, n);
+    if (!note) continue;
+    const { title } = await itemById(db, note.itemId);
+    hits.push({
+      kind: 'note',
+      itemId: note.itemId,
+      title,
+      noteKey: note.key,
+      ...excerpt({ body: note.body, key: note.key }, terms),
+      score,
+    });
+  }
+  return hits;
+}
+
+export async function searchReply(
+  db: Db,
+  corpus: Corpus,
+  args: Shaped<typeof SEARCH_ARGS, 'query'>,
+  filter: Filter,
+): Promise<object> {
+  const { query, scope = {}, matchMode = 'auto', limit = 20, offset = 0 } = args;
+  if (isBlank(query)) throw invalid('query must not be blank.');
+  const terms = matchMode === 'substring' ? [query.trim()] : query.trim().split(/\s+/);
+  if (terms.length > MOST_TERMS)
+    throw invalid(`query has ${terms.length} words; the limit is ${MOST_TERMS}. Every word must match, so use fewer.`);
+  const scoped: Filter = {
+    ...filter,
+    ancestor: (await findOptional(db, scope.ancestorId)) ?? filter.ancestor,
+    itemId: (await findOptional(db, scope.itemId))?.id ?? filter.itemId,
+    tags: scope.tags ?? filter.tags,
+    role: scope.role ?? filter.role,
+  };
+  const found = await search(db, corpus, terms, matchMode, scoped);
+  const hits = fitting(await hitsOf(db, corpus, found.hits.slice(offset, offset + limit), terms));
+  const totalHits = found.hits.length;
+  return {
+    hits,
+    totalHits,
+    nextOffset: nextOffset(offset, hits.length, totalHits),
+    truncated: found.capped || undefined,
+  };
+}

@@ -1,0 +1,104 @@
+import type { ApprovalPoint } from '../../config/types.ts';
+import type { CascadeEvent } from '../../core/cascade.ts';
+import { Fault } from '../../core/fault.ts';
+import type { Item } from '../../core/item.ts';
+import { isoTime } from '../../core/text.ts';
+import { entries } from '../../store/history.ts';
+import { itemsThatAre } from '../../store/item-lists.ts';
+import { findItem } from '../../store/items.ts';
+import type { Tx } from '../../work/call.ts';
+import { suggestionFor } from '../../work/cascades.ts';
+import { noteFacts, startsLeft } from '../../work/facts.ts';
+import { breadcrumbs, tagString } from './items.ts';
+import { progressOf } from './notes.ts';
+
+type Line = Pick<Item, 'id' | 'title' | 'role'> & { tags?: string; ancestors?: object[] };
+
+/** Where a project, or one part of it, stands. */
+export interface Situation {
+  scope?: string;
+  activeItems: Line[];
+  blockedItems: Line[];
+  stalledItems: (Line & { missingNotes: string[] })[];
+  recentTransitions: object[];
+  pendingCascades: CascadeEvent[];
+  awaitingApproval: { itemId: string; title: string; approval: ApprovalPoint | null; command: string }[];
+  totals: { active: number; blocked: number; pendingCascades: number; awaitingApproval: number };
+  startsLeft?: number;
+  configError?: string;
+}
+
+/** The config's `project.rootId`, where the store has that item. */
+export async function defaultScope({ db, config }: Tx): Promise<Item | undefined> {
+  if (!config.project.rootId) return undefined;
+  return findItem(db, config.project.rootId).catch((error: unknown) => {
+    if (error instanceof Fault && error.code !== 'DATABASE_ERROR') return undefined;
+    throw error;
+  });
+}
+
+export async function situation(
+  tx: Tx,
+  query: { ancestor?: Item; since?: number; limit: number; includeAncestors?: boolean },
+): Promise<Situation> {
+  const { db, call } = tx;
+  const { since, limit } = query;
+  const ancestor = query.ancestor ?? (await defaultScope(tx));
+  const find = async (standing: Parameters<typeof itemsThatAre>[1], self = false): ReturnType<typeof itemsThatAre> => {
+    const { items, total } = await itemsThatAre(db, standing, { ancestor }, { limit });
+    return self && ancestor ? { items: [ancestor, ...items], total: total + 1 } : { items, total };
+  };
+  const line = async (item: Item): Promise<Line> => ({
+    id: item.id,
+    title: item.title,
+    role: item.role,
+    tags: tagString(item),
+    ancestors: query.includeAncestors ? await breadcrumbs(db, item) : undefined,
+  });
+  const active = await find('active');
+  const onHold = await find('onHold');
+  const cascading = await find('cascading', Boolean(ancestor?.pendingCascade));
+  const awaiting = await find('awaiting', Boolean(ancestor?.awaiting));
+
+  const result: Situation = {
+    scope: ancestor?.id,
+    activeItems: [],
+    blockedItems: [],
+    stalledItems: [],
+    recentTransitions: [],
+    pendingCascades: [],
+    awaitingApproval: awaiting.items.map(({ id, title, awaiting: approval }) => ({
+      itemId: id,
+      title,
+      approval,
+      command: call.command('approve', id),
+    })),
+    totals: {
+      active: active.total,
+      blocked: onHold.total,
+      pendingCascades: cascading.total,
+      awaitingApproval: awaiting.total,
+    },
+    startsLeft: await startsLeft(tx),
+    configError: call.loaded.error,
+  };
+  for (const item of active.items) {
+    const shown = await line(item);
+    const missingNotes = progressOf(await noteFacts(tx, item)).open.map(({ key }) => key);
+    result.activeItems.push(shown);
+    if (missingNotes.length) result.stalledItems.push({ ...shown, missingNotes });
+  }
+  for (const item of onHold.items) result.blockedItems.push(await line(item));
+  for (const item of cascading.items) result.pendingCascades.push((await suggestionFor(tx, item)).event);
+  const moves = since === undefined ? [] : await entries(db, { kind: 'moved', since, tree: ancestor }, limit);
+  result.recentTransitions = moves.map(({ itemId, at, actor, detail }) => ({
+    itemId,
+    fromRole: detail.from,
+    toRole: detail.to,
+    trigger: detail.trigger,
+    summary: detail.summary,
+    at: isoTime(at),
+    actor: actor ? { id: actor.id, kind: actor.kind } : undefined,
+  }));
+  return result;
+}

@@ -1,0 +1,135 @@
+import type { Config, LoadedConfig } from '../config/types.ts';
+import type { CascadeEvent } from '../core/cascade.ts';
+import { Fault } from '../core/fault.ts';
+import type { Actor } from '../core/item.ts';
+import { commandLine } from '../project/installation.ts';
+import type { Db } from '../store/db.ts';
+import { CheckRuns } from './check-runs.ts';
+import { noteConfigChange } from './journal.ts';
+import { Pause } from './pause.ts';
+import type { Request } from './replay.ts';
+import type { Workspace } from './workspace.ts';
+
+export interface Answer {
+  /** `none`: the question was dismissed, or never shown. */
+  verdict: 'yes' | 'no' | 'none';
+  reason?: string;
+}
+
+/** Who is calling, and what their channel can do. */
+export interface Caller {
+  actor?: Actor;
+  /** The folder that the caller works in, where the host says. */
+  cwd?: string;
+  /** The channel has shown that this is a person. No argument sets it. */
+  person?: boolean;
+  signal?: AbortSignal;
+  progress?(message: string): void;
+  /** Puts a question to the person behind the client. */
+  ask?(question: string): Promise<Answer>;
+}
+
+/** One transaction of a call. */
+export interface Tx {
+  db: Db;
+  call: Call;
+  config: Config;
+  actor?: Actor;
+  /** The cascades applied so far, whose handlers run after the commit. */
+  applied: CascadeEvent[];
+  /** It has written history, other than a refusal. */
+  changed: { value: boolean };
+}
+
+interface WriteOptions {
+  /** It can succeed in a project that has no store yet. */
+  creates?: boolean;
+  /** Its result is the call's reply, and is stored for replay in the same commit. */
+  replies?: boolean;
+}
+
+/** One tool call, hook run or command: what it has learnt of checks and been told by a person lasts as long as it does. */
+export class Call {
+  readonly workspace: Workspace;
+  readonly caller: Caller;
+  readonly checks = new CheckRuns(this);
+  /** Side doors that the person has allowed in this call. */
+  readonly allowed = new Set<string>();
+  loaded: LoadedConfig;
+  request?: Request;
+  #turnedDown = false;
+
+  private constructor(workspace: Workspace, caller: Caller, loaded: LoadedConfig) {
+    this.workspace = workspace;
+    this.caller = caller;
+    this.loaded = loaded;
+  }
+
+  static async begin(workspace: Workspace, caller: Caller = {}): Promise<Call> {
+    return new Call(workspace, caller, await workspace.config());
+  }
+
+  /** A person who has not said yes is not asked again in the same call. */
+  get canAsk(): boolean {
+    return this.caller.ask !== undefined && !this.#turnedDown;
+  }
+
+  async ask(question: string): Promise<Answer> {
+    const answer = (this.canAsk && (await this.caller.ask?.(question))) || { verdict: 'none' };
+    if (answer.verdict !== 'yes') this.#turnedDown = true;
+    return answer;
+  }
+
+  /** A command for a person to run, as it stands. */
+  command(...args: string[]): string {
+    return commandLine(this.workspace.location, ...args);
+  }
+
+  stopIfCancelled(): void {
+    if (this.caller.signal?.aborted) throw new Fault('CANCELLED', 'The call was cancelled.', 'transient');
+  }
+
+  #tx(db: Db): Tx {
+    return {
+      db,
+      call: this,
+      config: this.loaded.config,
+      actor: this.caller.actor,
+      applied: [],
+      changed: { value: false },
+    };
+  }
+
+  async read<T>(work: (tx: Tx) => Promise<T>): Promise<T> {
+    return (await this.workspace.store()).read((db) => work(this.#tx(db)));
+  }
+
+  /** Runs `work` in one transaction. Each time it throws a `Pause`, that is served with no lock held and it runs again. */
+  async write<T>(work: (tx: Tx) => Promise<T>, options: WriteOptions = {}): Promise<T> {
+    for (;;) {
+      this.stopIfCancelled();
+      try {
+        return await this.#commit(work, options);
+      } catch (error) {
+        if (!(error instanceof Pause)) throw error;
+        await error.serve();
+        this.loaded = await this.workspace.config();
+      }
+    }
+  }
+
+  async #commit<T>(work: (tx: Tx) => Promise<T>, { creates, replies }: WriteOptions): Promise<T> {
+    const store = await this.workspace.store(creates);
+    const { result, tx } = await store.write(async (db) => {
+      const tx = this.#tx(db);
+      await this.request?.refuseRepeat(db);
+      await noteConfigChange(tx);
+      const result = await work(tx);
+      if (tx.changed.value) await this.request?.reserve(db, replies ? result : undefined);
+      return { result, tx };
+    });
+    if (tx.changed.value && this.request) this.request.reserved = true;
+    for (const event of tx.applied) await this.checks.runHandlers(event);
+    return result;
+  }
+}

@@ -1,0 +1,129 @@
+import {
+  type CascadeEvent,
+  cascadeEvent,
+  completionOf,
+  type Suggestion,
+  suggestCompletion,
+  suggestStart,
+} from '../core/cascade.ts';
+import type { Item, Role } from '../core/item.ts';
+import { closesByItself, schemaFor } from '../core/policy.ts';
+import { label } from '../core/text.ts';
+import { passedLately } from '../store/evidence.ts';
+import { updateItem } from '../store/item-writes.ts';
+import { ancestorsOf, broodOf, hasGrandchildren, itemById } from '../store/items.ts';
+import type { Tx } from './call.ts';
+import { type Gathered, gather, policyAt } from './facts.ts';
+import { record } from './journal.ts';
+import { Pause } from './pause.ts';
+import { changeRole } from './role-change.ts';
+
+/** What a write set off further up the tree and along its dependencies. */
+export interface Effects {
+  events: CascadeEvent[];
+  freed: string[];
+  workdir?: string;
+}
+
+export const noEffects = (workdir?: string): Effects => ({ events: [], freed: [], workdir });
+
+/** The cascade that is pending for a parent, judged as things stand now. */
+export async function suggestionFor(tx: Tx, parent: Item, workdir?: string): Promise<Suggestion & { facts: Gathered }> {
+  const facts = await gather(tx, parent, workdir);
+  const suggestion =
+    parent.pendingCascade === 'first_task_started'
+      ? suggestStart(facts, await hasGrandchildren(tx.db, parent.id))
+      : suggestCompletion(facts, await broodOf(tx.db, parent));
+  return { ...suggestion, facts };
+}
+
+async function mayReuse(tx: Tx, facts: Gathered): Promise<boolean> {
+  if (tx.call.checks.hasLookedUp(facts.job)) return false;
+  for (const check of facts.job.checks)
+    if (!facts.checks.has(check.name) && !(await passedLately(tx.db, check))) return false;
+  return true;
+}
+
+async function noteEvent(tx: Tx, event: CascadeEvent, effects: Effects): Promise<void> {
+  const { automatic, applied, reason, waitingOn, suggestedStatus: to } = event;
+  effects.events.push(event);
+  if (applied) tx.applied.push(event);
+  await record(tx, 'cascade', event.targetId, { event: event.event, to, automatic, applied, reason, waitingOn });
+}
+
+/**
+ * Applies a parent's pending cascade if it is automatic and the gates pass, and goes on up. It runs no check.
+ * `again` is for a second look, which adds no history unless the parent moves.
+ */
+export async function settle(tx: Tx, parent: Item, effects: Effects, again = false): Promise<void> {
+  const { event, decision, facts } = await suggestionFor(tx, parent, effects.workdir);
+  if (decision.next === 'run-checks' && (await mayReuse(tx, facts)))
+    throw new Pause(() => tx.call.checks.lookUp(facts.job));
+  if (event.automatic && decision.next === 'move') {
+    const from = parent.role;
+    await noteEvent(tx, { ...event, applied: true }, effects);
+    const change = { to: decision.to, cause: 'cascade' as const, passed: facts, workdir: effects.workdir };
+    effects.freed.push(...(await changeRole(tx, parent, change)));
+    return afterMove(tx, parent, from, effects);
+  }
+  const awaiting = decision.next === 'refuse' ? null : (decision.obstacles.awaitingApproval ?? null);
+  await updateItem(tx.db, parent, {
+    awaiting,
+    state: parent.state.touched || !event.waitingOn ? parent.state : { ...parent.state, touched: true },
+  });
+  if (again) effects.events.push(event);
+  else await noteEvent(tx, event, effects);
+}
+
+/** Call when an open child has become terminal, or has left. */
+export async function childClosed(tx: Tx, parentId: string, effects: Effects): Promise<void> {
+  const parent = await itemById(tx.db, parentId);
+  if (parent.openChildren > 0 || parent.role === 'terminal') return;
+  if (!closesByItself(schemaFor(tx.config, parent)?.lifecycle)) return;
+  await updateItem(tx.db, parent, { pendingCascade: completionOf(parent, await hasGrandchildren(tx.db, parentId)) });
+  await settle(tx, parent, effects);
+}
+
+/** Why an open item may not stand under these ancestors without a person's leave. */
+export function closedDoors(ancestors: Item[]): string[] {
+  return ancestors
+    .filter(({ outcome, state }) => outcome === 'cancelled' || state.sealed)
+    .map((closed) => {
+      const how = closed.outcome === 'cancelled' ? 'was cancelled' : 'finished under approval';
+      return `it puts an open item under ${label(closed)}, which ${how} (reopen that first)`;
+    });
+}
+
+/** Call when an open child has appeared: reopened, added, moved in or restored. It passes no gates. */
+export async function childOpened(tx: Tx, child: Item, effects: Effects, known?: Item[]): Promise<void> {
+  for (const ancestor of (known ?? (await ancestorsOf(tx.db, child))).toReversed()) {
+    if (ancestor.role !== 'terminal') {
+      const starting = ancestor.pendingCascade === 'first_task_started';
+      const awaiting = ancestor.awaiting === 'finish' ? null : ancestor.awaiting;
+      await updateItem(tx.db, ancestor, { pendingCascade: starting ? ancestor.pendingCascade : null, awaiting });
+      return;
+    }
+    const outcome = {
+      to: 'work' as const,
+      reason: `${label(child)} is open`,
+      nested: await hasGrandchildren(tx.db, ancestor.id),
+    };
+    const event = cascadeEvent('child_reopened', ancestor, await policyAt(tx, ancestor), outcome);
+    await noteEvent(tx, { ...event, applied: true }, effects);
+    await changeRole(tx, ancestor, { to: 'work', cause: 'cascade' });
+  }
+}
+
+/** The cascades of an item's move from `from` to the role that it has now. */
+export async function afterMove(tx: Tx, item: Item, from: Role, effects: Effects): Promise<void> {
+  if (item.parentId === null) return;
+  if (from === 'terminal') return childOpened(tx, item, effects);
+  if (item.role === 'work' || item.role === 'review' || item.outcome === 'done') {
+    const parent = await itemById(tx.db, item.parentId);
+    if (parent.role === 'queue') {
+      await updateItem(tx.db, parent, { pendingCascade: 'first_task_started' });
+      await settle(tx, parent, effects);
+    }
+  }
+  if (item.role === 'terminal') await childClosed(tx, item.parentId, effects);
+}

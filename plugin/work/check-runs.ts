@@ -1,0 +1,210 @@
+import { fingerprint } from '../checks/fingerprint.ts';
+import { runCommand } from '../checks/run.ts';
+import { isTrusted, trustChecks } from '../checks/trust.ts';
+import type { Check } from '../config/types.ts';
+import type { CascadeEvent } from '../core/cascade.ts';
+import type { CheckResult } from '../core/decide.ts';
+import type { Item } from '../core/item.ts';
+import { trace } from '../project/trace.ts';
+import { type Evidence, insertEvidence, latestRun } from '../store/evidence.ts';
+import type { Call, Tx } from './call.ts';
+import { record } from './journal.ts';
+
+/** An item's checks, and the checkout that they run in. */
+export interface CheckJob {
+  item: Item;
+  checks: Check[];
+  workdir: string;
+}
+
+type Run = Omit<Evidence, 'n'>;
+type Tree = Awaited<ReturnType<typeof fingerprint>>;
+
+const HEARTBEAT_MS = 5000;
+
+/** A command that names the item gives an answer for that item alone. */
+const isPerItem = (check: Check): boolean => check.run.includes('TASKORCH_ITEM');
+
+const keyOf = ({ item, workdir }: CheckJob, check: Check): string =>
+  JSON.stringify([workdir, check.run, check.cwd, isPerItem(check) && item.id]);
+
+const variablesOf = ({ item, workdir }: CheckJob, check: Check): Record<string, string> => ({
+  TASKORCH_ITEM_ID: item.id,
+  TASKORCH_ITEM_TITLE: item.title,
+  TASKORCH_ITEM_TYPE: item.type ?? '',
+  TASKORCH_ITEM_TAGS: item.tags.join(','),
+  TASKORCH_ITEM_ROLE: item.role,
+  TASKORCH_CHECK: check.name,
+  TASKORCH_WORKDIR: workdir,
+});
+
+/** Runs checks for one call, and remembers for that call what came of them. */
+export class CheckRuns {
+  readonly #call: Call;
+  /** No run means that the command is not trusted. */
+  readonly #known = new Map<string, { run?: Run; reused?: boolean }>();
+  readonly #lookedUp = new Set<string>();
+
+  constructor(call: Call) {
+    this.#call = call;
+  }
+
+  #untrusted({ name, run }: Check): CheckResult {
+    const output = `No person has trusted \`${run}\` for this project. Ask them to run: ${this.#call.command('trust')}`;
+    return { name, status: 'untrusted', output };
+  }
+
+  results(job: CheckJob): Map<string, CheckResult> {
+    const results = new Map<string, CheckResult>();
+    for (const check of job.checks) {
+      const known = this.#known.get(keyOf(job, check));
+      if (!known) continue;
+      const { run, reused = false } = known;
+      const { name } = check;
+      results.set(
+        name,
+        run
+          ? { name, status: run.status, exitCode: run.exitCode ?? undefined, output: run.output, reused }
+          : this.#untrusted(check),
+      );
+    }
+    return results;
+  }
+
+  hasLookedUp = (job: CheckJob): boolean => job.checks.every((check) => this.#lookedUp.has(keyOf(job, check)));
+
+  /** After a wait for a person, the files may no longer be the ones that passed. */
+  forget(): void {
+    this.#known.clear();
+    this.#lookedUp.clear();
+  }
+
+  #unknown = (job: CheckJob): Check[] => job.checks.filter((check) => !this.#known.has(keyOf(job, check)));
+
+  async #reuse(job: CheckJob, check: Check, tree: Tree): Promise<boolean> {
+    const run = tree && (await this.#call.read(({ db }) => latestRun(db, check, tree.tree)));
+    if (!run?.reusable || (isPerItem(check) && run.itemId !== job.item.id)) return false;
+    this.#known.set(keyOf(job, check), { run, reused: true });
+    return true;
+  }
+
+  /** Takes up the passes that still hold for these files, and runs nothing. */
+  async lookUp(job: CheckJob): Promise<void> {
+    const tree = await fingerprint(job.workdir);
+    for (const check of this.#unknown(job)) {
+      if (isTrusted(this.#call.workspace.location, check)) await this.#reuse(job, check, tree);
+    }
+    for (const check of job.checks) this.#lookedUp.add(keyOf(job, check));
+  }
+
+  async #askForTrust(checks: Check[]): Promise<void> {
+    const { location } = this.#call.workspace;
+    const unknown = checks.filter((check) => !isTrusted(location, check));
+    if (unknown.length === 0 || !this.#call.canAsk) return;
+    const list = unknown.map(({ name, run, cwd }) => `${name}: ${JSON.stringify(run)} in ${JSON.stringify(cwd)}`);
+    const { verdict } = await this.#call.ask(
+      `Trust these commands to run in ${location.root}, now and later?\n${list.join('\n')}`,
+    );
+    if (verdict === 'yes') trustChecks(location, unknown);
+  }
+
+  async #execute(
+    check: Check,
+    options: { workdir: string; env: Record<string, string>; stdin?: string },
+  ): ReturnType<typeof runCommand> {
+    const { progress, signal } = this.#call.caller;
+    trace(`running check ${check.name} in ${options.workdir}`);
+    progress?.(`Running ${check.name}`);
+    const heartbeat = setInterval(() => progress?.(`Still running ${check.name}`), HEARTBEAT_MS);
+    return runCommand(check, { ...options, signal }).finally(() => clearInterval(heartbeat));
+  }
+
+  /** Returns the tree as the run left it. */
+  async #runOne(job: CheckJob, check: Check, before: Tree): Promise<Tree> {
+    const { status, exitCode, output, durationMs } = await this.#execute(check, {
+      workdir: job.workdir,
+      env: variablesOf(job, check),
+    });
+    this.#call.stopIfCancelled();
+    const after = await fingerprint(job.workdir);
+    const run: Run = {
+      itemId: job.item.id,
+      name: check.name,
+      command: check.run,
+      cwd: check.cwd,
+      status: status === 'cancelled' ? 'failed' : status,
+      exitCode: exitCode ?? null,
+      durationMs: Math.round(durationMs),
+      commit: before?.commit ?? null,
+      fingerprint: before?.tree ?? null,
+      reusable: Number(status === 'passed' && before !== undefined && before.tree === after?.tree),
+      reused: 0,
+      at: Date.now(),
+      output: output.replaceAll('\0', ''),
+    };
+    await this.#call.write((tx) => keep(tx, run));
+    this.#known.set(keyOf(job, check), { run });
+    return after;
+  }
+
+  /** Finds the result of each check that this call does not know yet: reused, run, or untrusted. */
+  async run(job: CheckJob): Promise<void> {
+    if (this.#unknown(job).length === 0) return;
+    await this.#askForTrust(this.#unknown(job));
+    let tree = await fingerprint(job.workdir);
+    for (const check of job.checks) {
+      if (this.#known.has(keyOf(job, check))) continue;
+      if (!isTrusted(this.#call.workspace.location, check)) this.#known.set(keyOf(job, check), {});
+      else if (!(await this.#reuse(job, check, tree))) tree = await this.#runOne(job, check, tree);
+    }
+  }
+
+  /** Gives an item its own record of the passes that it takes over from other items. */
+  async attach(tx: Tx, job: CheckJob): Promise<void> {
+    for (const check of job.checks) {
+      const run = this.#known.get(keyOf(job, check))?.run;
+      if (run?.status !== 'passed' || (run.itemId === job.item.id && run.name === check.name)) continue;
+      await keep(tx, { ...run, itemId: job.item.id, name: check.name, reused: 1 });
+    }
+  }
+
+  /** Runs the config's `on_cascade` commands for an applied event, and notes their failures on it. */
+  async runHandlers(event: CascadeEvent): Promise<void> {
+    const { onCascade, checks } = this.#call.loaded.config;
+    const handlers = onCascade[event.event]?.flatMap((name) => checks.get(name) ?? []) ?? [];
+    if (handlers.length === 0) return;
+    const { location } = this.#call.workspace;
+    const env = {
+      TASKORCH_ITEM_ID: event.targetId,
+      TASKORCH_ITEM_TITLE: event.targetName,
+      TASKORCH_EVENT: event.event,
+    };
+    const options = { workdir: location.root, env, stdin: `${JSON.stringify(event)}\n` };
+    const failures: CheckResult[] = [];
+    for (const handler of handlers) {
+      if (!isTrusted(location, handler)) {
+        failures.push(this.#untrusted(handler));
+        continue;
+      }
+      const { status, exitCode, output } = await this.#execute(handler, options);
+      if (status !== 'passed')
+        failures.push({ name: handler.name, status: status === 'timeout' ? status : 'failed', exitCode, output });
+    }
+    if (failures.length) event.handlerFailures = failures;
+  }
+}
+
+async function keep(tx: Tx, run: Run): Promise<void> {
+  await insertEvidence(tx.db, run);
+  await record(tx, 'check', run.itemId, {
+    name: run.name,
+    command: run.command,
+    status: run.status,
+    exitCode: run.exitCode ?? undefined,
+    durationMs: run.durationMs,
+    commit: run.commit ?? undefined,
+    fingerprint: run.fingerprint ?? undefined,
+    reused: run.reused === 1 || undefined,
+    output: run.status === 'passed' ? undefined : run.output.slice(-500).toWellFormed(),
+  });
+}

@@ -1,0 +1,83 @@
+import type { Config } from '../config/types.ts';
+import { summaryProblem } from '../core/filled.ts';
+import { flowGates, type GateSet, gatesOf, isWritten, lostGates } from '../core/gate-set.ts';
+import type { Item, Setting } from '../core/item.ts';
+import { missingNotes } from '../core/note-gate.ts';
+import { flowsFor, policyFor, settingBelow } from '../core/policy.ts';
+import { descendantsOf, itemById } from '../store/items.ts';
+import type { Tx } from './call.ts';
+import { noteFacts, settingAt } from './facts.ts';
+
+interface Gated {
+  item: Item;
+  own: GateSet;
+  /** Those of its own that no flow gave it, and that a parent therefore can't take over. */
+  fixed: GateSet;
+  /** The flow's gates that its parent passes for it. */
+  deferred: GateSet;
+}
+
+export type GateMap = Map<string, Gated>;
+
+/** The gates of the first item, which stands in `setting`, and of the rest, each of which comes after its parent. */
+export function mapGates(config: Config, items: Item[], setting: Setting): GateMap {
+  const flowless: Config = { ...config, flows: new Map() };
+  const below = new Map<string | null, Setting>();
+  const map: GateMap = new Map();
+  for (const item of items) {
+    const place = below.get(item.parentId) ?? setting;
+    below.set(item.id, settingBelow(config, item, place));
+    map.set(item.id, {
+      item,
+      own: gatesOf(policyFor(config, item, place)),
+      fixed: gatesOf(policyFor(flowless, item, place)),
+      deferred: place.covered ? flowGates(flowsFor(config, place.tags)) : new Map(),
+    });
+  }
+  return map;
+}
+
+export async function gatesUnder(tx: Tx, id: string, withDescendants: boolean): Promise<GateMap> {
+  const item = await itemById(tx.db, id);
+  const below = withDescendants && item.children > 0 ? await descendantsOf(tx.db, item) : [];
+  return mapGates(tx.config, [item, ...below], await settingAt(tx, item));
+}
+
+export function gatesLost(before: Gated, after: Gated): string[] {
+  const handedOn = (gate: string): boolean => !before.fixed.has(gate) && after.deferred.has(gate);
+  const own = lostGates(before.own, after.own).filter((gate) => !handedOn(gate));
+  const deferred = lostGates(before.deferred, new Map([...after.deferred, ...after.own]));
+  return [...new Set([...own, ...deferred])];
+}
+
+async function unpassedGains(tx: Tx, before: Gated, after: Gated): Promise<string[]> {
+  const gained = lostGates(after.own, before.own);
+  if (gained.length === 0) return [];
+  const facts = await noteFacts(tx, after.item);
+  const missing = missingNotes(facts, 'terminal').map(({ key }) => `note ${key}`);
+  if (summaryProblem(after.item.summary, facts.policy.summary)) missing.push('summary');
+  const coveredBy =
+    before.deferred.size && before.item.parentId ? await itemById(tx.db, before.item.parentId) : undefined;
+  const passed = [
+    ...(after.item.state.passed ?? []),
+    ...(coveredBy?.state.passed ?? []).filter((gate) => before.deferred.has(gate)),
+  ];
+  return gained.filter((gate) =>
+    isWritten(gate) ? missing.some((name) => gate === name || gate.startsWith(`${name} (`)) : !passed.includes(gate),
+  );
+}
+
+/** The side doors between two states of the same items: a gate lost, or one gained by an item that is already done. */
+export async function doorsBetween(tx: Tx, before: GateMap, after: GateMap): Promise<string[]> {
+  const doors: string[] = [];
+  for (const [id, then] of before) {
+    const now = after.get(id);
+    if (!now) continue;
+    const fresh = then.item.role === 'queue' && !then.item.state.touched;
+    const lost = gatesLost(then, now).filter((gate) => !(fresh && isWritten(gate)));
+    if (lost.length) doors.push(`${id} would lose a gate (${lost.join(', ')})`);
+    const gained = now.item.outcome === 'done' ? await unpassedGains(tx, then, now) : [];
+    if (gained.length) doors.push(`${id} is done and would gain a gate that it has not passed (${gained.join(', ')})`);
+  }
+  return doors;
+}

@@ -1,0 +1,41 @@
+import { configGates } from '../core/config-gates.ts';
+import { invalid } from '../core/fault.ts';
+import { lostGates } from '../core/gate-set.ts';
+import { type EntryKind, insertEntry } from '../store/history.ts';
+import { readMeta, writeMeta } from '../store/meta.ts';
+import type { Tx } from './call.ts';
+
+export const NAME_THE_ACTOR = 'This project requires every write to name its actor. Add actor: {id, kind}.';
+
+export function requireActor({ config, actor }: Pick<Tx, 'config' | 'actor'>): void {
+  if (config.actors.required && !actor) throw invalid(NAME_THE_ACTOR);
+}
+
+/** Adds to the history. Every write comes through here, so this is also where attribution is enforced. */
+export async function record(
+  tx: Tx,
+  kind: EntryKind,
+  itemId: string | null,
+  detail: Record<string, unknown>,
+): Promise<void> {
+  if (kind !== 'check' && kind !== 'config') requireActor(tx);
+  if (!['refused', 'check', 'config'].includes(kind)) tx.changed.value = true;
+  const config = tx.call.loaded.fingerprint;
+  await insertEntry(tx.db, { at: tx.db.now, itemId, kind, actor: tx.actor ?? null, config, detail });
+}
+
+/** Records that the config differs from the one that the last write saw, with the gates that it has dropped. */
+export async function noteConfigChange(tx: Tx, loaded = tx.call.loaded): Promise<void> {
+  const { db } = tx;
+  const previous = await readMeta(db, 'config-fingerprint');
+  if (loaded.error || previous === loaded.fingerprint) return;
+  const before = new Map<string, number>(JSON.parse((await readMeta(db, 'config-gates')) ?? '[]'));
+  const after = configGates(loaded.config);
+  await writeMeta(db, 'config-fingerprint', loaded.fingerprint);
+  await writeMeta(db, 'config-gates', JSON.stringify([...after]));
+  if (previous === undefined) return;
+  const dropped = lostGates(before, after);
+  // Whoever writes next is not known to be whoever edited the file.
+  const detail = { previous, dropped: dropped.length ? dropped : undefined };
+  await insertEntry(db, { at: db.now, itemId: null, kind: 'config', actor: null, config: loaded.fingerprint, detail });
+}

@@ -1,0 +1,69 @@
+import { type Decision, decide } from '../core/decide.ts';
+import type { Item } from '../core/item.ts';
+import type { Trigger } from '../core/route.ts';
+import { updateItem } from '../store/item-writes.ts';
+import { askApproval } from './approval.ts';
+import type { Tx } from './call.ts';
+import { afterMove, closedDoors, type Effects, noEffects } from './cascades.ts';
+import { type Gathered, gather } from './facts.ts';
+import { record, requireActor } from './journal.ts';
+import { Pause } from './pause.ts';
+import { gateNames } from './refusal.ts';
+import { changeRole } from './role-change.ts';
+import { guardDoors } from './side-doors.ts';
+import { callersCheckout } from './workdir.ts';
+
+export interface Transition {
+  trigger: Trigger;
+  summary?: string;
+  workdir?: string;
+}
+
+export interface Move {
+  facts: Gathered;
+  decision: Decision;
+  /** Only where the move was made. */
+  effects?: Effects;
+}
+
+async function refuse(tx: Tx, { item, ancestors }: Gathered, decision: Decision, trigger: Trigger): Promise<void> {
+  const { invalid, awaitingApproval, heldBy = [], missingNotes, failedChecks } = decision.obstacles;
+  if (!invalid) {
+    const awaiting = decision.next === 'ask-approval' ? (awaitingApproval ?? null) : null;
+    await updateItem(tx.db, item, { state: { ...item.state, touched: true }, awaiting });
+  }
+  for (const ancestor of ancestors) {
+    const asked = heldBy.some(({ itemId, reason }) => itemId === ancestor.id && reason === 'approval');
+    if (asked) await updateItem(tx.db, ancestor, { awaiting: 'start' });
+  }
+  await record(tx, 'refused', item.id, {
+    trigger,
+    gates: gateNames(decision.obstacles),
+    notes: missingNotes?.map(({ key }) => key),
+    checks: failedChecks?.map(({ name }) => name),
+  });
+}
+
+/** Judges a trigger and, if the gates pass, writes the move with its cascades. Every trigger comes through here. */
+export async function move(tx: Tx, item: Item, { trigger, summary, workdir }: Transition): Promise<Move> {
+  const { call } = tx;
+  requireActor(tx);
+  if (workdir !== undefined) callersCheckout(call, workdir);
+  const facts = await gather(tx, item, workdir);
+  const decision = decide(facts, trigger);
+  const point = decision.obstacles.awaitingApproval;
+  if (decision.next === 'run-checks') throw new Pause(() => call.checks.run(facts.job));
+  if (decision.next === 'ask-approval' && point && call.canAsk)
+    throw new Pause(() => askApproval(call, item.id, point));
+  if (decision.next !== 'move') {
+    await refuse(tx, facts, decision, trigger);
+    return { facts, decision };
+  }
+  if (trigger === 'reopen') await guardDoors(tx, item, closedDoors(facts.ancestors));
+  const from = item.role;
+  const passed = trigger === 'start' || trigger === 'complete' ? facts : undefined;
+  const effects = noEffects(workdir);
+  effects.freed = await changeRole(tx, item, { to: decision.to, cause: trigger, summary, workdir, passed });
+  await afterMove(tx, item, from, effects);
+  return { facts, decision, effects };
+}

@@ -1,0 +1,74 @@
+import type { Facts, Hold, Obstacles } from '../core/decide.ts';
+import { isoTime, plural, some } from '../core/text.ts';
+import type { Call } from './call.ts';
+
+const GATE_NAMES: Partial<Record<keyof Obstacles, string>> = {
+  invalid: 'trigger',
+  configError: 'config',
+  claimed: 'claim',
+  budgetSpent: 'budget',
+  missingNotes: 'notes',
+  blockers: 'dependencies',
+  heldBy: 'ancestors',
+  summaryProblem: 'summary',
+  openChildren: 'children',
+  failedChecks: 'checks',
+  awaitingApproval: 'approval',
+};
+
+export const gateNames = (obstacles: Obstacles): string[] =>
+  Object.keys(obstacles).flatMap((key) => GATE_NAMES[key as keyof Obstacles] ?? []);
+
+function holdAdvice(call: Call, { itemId, reason }: Hold): string[] {
+  if (reason === 'blocked') return [`Its ancestor ${itemId} is blocked: resume that first.`];
+  if (reason === 'dependency') return [];
+  return [
+    `Its ancestor ${itemId} needs a person's approval to start. Ask them to run: ${call.command('approve', itemId)}`,
+  ];
+}
+
+/** One sentence for each thing in the way, with what to do about it. */
+export function advice(call: Call, { item }: Facts, obstacles: Obstacles): string[] {
+  const { invalid, configError, missingNotes, blockers, openChildren, failedChecks = [], awaitingApproval } = obstacles;
+  const { rejection } = item.state;
+  const notes = missingNotes?.map(({ key, problem }) => (problem ? `${key} (${problem})` : key));
+  const waits = blockers?.map(({ fromItemId, requiredRole }) => `${fromItemId} to reach ${requiredRole}`);
+  return [
+    invalid,
+    configError && `The config has an error, so nothing moves forward. ${configError}`,
+    obstacles.claimed && `Another actor has claimed it until ${isoTime(item.claimExpiresAt ?? 0)}. Take another item.`,
+    obstacles.budgetSpent && `The budget of starts is spent. Stop, and ask a person to run: ${call.command('refill')}`,
+    notes && `Write the required notes with manage_notes: ${some(notes, 20)}.`,
+    waits && `It waits for ${some(waits)}.`,
+    ...(obstacles.heldBy ?? []).flatMap((hold) => holdAdvice(call, hold)),
+    obstacles.summaryProblem,
+    openChildren &&
+      `It has ${plural(item.openChildren, 'open child item')}: finish or cancel those first, or use complete_tree.`,
+    ...failedChecks.map(({ name, status, exitCode, output }) => {
+      if (status === 'untrusted') return `Check ${name} is untrusted. ${output}`;
+      return `Check ${name} ${status === 'timeout' ? 'timed out' : `failed (exit ${exitCode})`}: fix the cause, then try again.`;
+    }),
+    awaitingApproval && rejection && `A person rejected it: ${JSON.stringify(rejection.reason)}.`,
+    awaitingApproval &&
+      `A person must approve its ${awaitingApproval}. Ask them to run, in a terminal: ${call.command('approve', item.id)}`,
+  ].filter((sentence) => typeof sentence === 'string');
+}
+
+/** The obstacles under the names that replies give them. */
+export function obstacleFields(
+  { item }: Facts,
+  obstacles: Obstacles,
+): Partial<Obstacles> & { errorCode?: string; rejection?: string } {
+  const { invalid, configError, claimed, budgetSpent, ...shown } = obstacles;
+  const errorCode =
+    (configError && 'config_error') ||
+    (claimed && 'not_claim_holder') ||
+    (budgetSpent && 'budget_exhausted') ||
+    (invalid && 'invalid_transition');
+  return {
+    errorCode: errorCode || undefined,
+    ...shown,
+    failedChecks: shown.failedChecks?.map(({ reused: _, ...check }) => check),
+    rejection: shown.awaitingApproval && item.state.rejection?.reason,
+  };
+}

@@ -1,0 +1,77 @@
+import { headCommit } from '../checks/changes.ts';
+import { gatesOf, isWritten } from '../core/gate-set.ts';
+import { type Actor, type Hand, type Item, type ItemState, phaseOf, type Role } from '../core/item.ts';
+import { type Cause, statusLabelFor } from '../core/route.ts';
+import { type Patch, updateItem } from '../store/item-writes.ts';
+import { readMeta, writeMeta } from '../store/meta.ts';
+import type { Tx } from './call.ts';
+import type { Gathered } from './facts.ts';
+import { record } from './journal.ts';
+import { callersCheckout } from './workdir.ts';
+
+export interface RoleChange {
+  to: Role;
+  cause: Cause;
+  summary?: string;
+  workdir?: string;
+  /** What it was judged on, for a move that passed gates. */
+  passed?: Gathered;
+}
+
+export function withHand(state: ItemState, actor: Actor | undefined, part: Omit<Hand, 'by'> = {}): ItemState {
+  if (!actor) return state;
+  const hand: Hand = { by: { id: actor.id, session: actor.session, agent: actor.agent }, ...part };
+  const known = state.hands?.some((other) => JSON.stringify(other) === JSON.stringify(hand));
+  return known ? state : { ...state, hands: [...(state.hands ?? []), hand] };
+}
+
+function stateAfter(tx: Tx, item: Item, { to, cause, workdir, passed }: RoleChange): ItemState {
+  let state: ItemState = { ...item.state, touched: true };
+  if (item.role === 'terminal' || (item.role === 'review' && (to === 'work' || to === 'queue'))) {
+    state = { ...state, round: (state.round ?? 0) + 1, approvals: undefined, sealed: undefined, passed: undefined };
+  }
+  if (item.role === 'queue' && to !== 'blocked' && cause !== 'cancel') {
+    const checkout = callersCheckout(tx.call, workdir);
+    state = withHand({ ...state, workdir: checkout, startCommit: state.startCommit ?? headCommit(checkout) }, tx.actor);
+  }
+  if (to === 'terminal' && passed) {
+    const gates = [...gatesOf(passed.policy).keys()].filter((gate) => !isWritten(gate));
+    const sealed = passed.policy.approval.includes('finish') || undefined;
+    state = { ...state, passed: gates.length ? gates : undefined, sealed, movedOut: undefined, rejection: undefined };
+  }
+  return state;
+}
+
+/** The one place that writes a role. It judges nothing. Returns the items that no longer wait for a blocker. */
+export async function changeRole(tx: Tx, item: Item, change: RoleChange): Promise<string[]> {
+  const { db, config } = tx;
+  const { to, cause, summary, passed } = change;
+  const from = item.role;
+  const phase = phaseOf(item);
+  const pausing = to === 'blocked' || cause === 'resume';
+  const patch: Patch = {
+    role: to,
+    previousRole: to === 'blocked' && phase !== 'terminal' ? phase : null,
+    outcome: to !== 'terminal' ? null : cause === 'cancel' ? 'cancelled' : 'done',
+    statusLabel: statusLabelFor(config, cause, to),
+    roleChangedAt: db.now,
+    modifiedAt: db.now,
+    state: stateAfter(tx, item, change),
+    awaiting: null,
+    // A parent that only catches up with its children's start still has their completion to act on.
+    pendingCascade:
+      pausing || (from === 'queue' && to === 'work' && item.openChildren === 0) ? item.pendingCascade : null,
+  };
+  if (patch.pendingCascade === 'first_task_started' && !pausing) patch.pendingCascade = null;
+  if (to === 'terminal' || cause === 'requeue')
+    Object.assign(patch, { claimedBy: null, claimedAt: null, claimExpiresAt: null });
+  if (passed && to !== 'work') await tx.call.checks.attach(tx, passed.job);
+  if (passed?.startsLeft !== undefined && from === 'queue' && cause !== 'cascade') {
+    await writeMeta(db, 'starts', String(Number((await readMeta(db, 'starts')) ?? 0) + 1));
+  }
+  const freed = await updateItem(db, item, patch);
+  const checks =
+    passed && to !== 'work' && passed.policy.checks.length ? passed.policy.checks.map(({ name }) => name) : undefined;
+  await record(tx, 'moved', item.id, { from, to, trigger: cause, summary, checks });
+  return freed;
+}

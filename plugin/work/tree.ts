@@ -1,0 +1,76 @@
+import { invalid } from '../core/fault.ts';
+import type { Dependency, DependencyType, Item, Note, Threshold } from '../core/item.ts';
+import { didYouMean } from '../core/nearest.ts';
+import { afterNeeds } from '../core/order.ts';
+import { itemById } from '../store/items.ts';
+import type { Tx } from './call.ts';
+import type { Effects } from './cascades.ts';
+import { createItem } from './create.ts';
+import { noteFacts } from './facts.ts';
+import type { Fields } from './item-fields.ts';
+import { addLink } from './links.ts';
+import { type NoteDraft, writeNote } from './notes.ts';
+
+export const ROOT = 'root';
+
+/** A tree to make. Its parts name each other by `ref`; the root's is `root`. */
+export interface TreePlan {
+  children: (Fields & { ref: string; parentRef?: string; title: string })[];
+  deps: { from: string; to: string; type?: DependencyType; unblockAt?: Threshold }[];
+  notes: (NoteDraft & { itemRef: string })[];
+  /** Adds a blank note for each that a schema expects. */
+  blankNotes?: boolean;
+}
+
+export interface Tree {
+  items: Map<string, Item>;
+  links: { from: string; to: string; link: Dependency }[];
+  notes: { itemRef: string; note: Note; warning?: string }[];
+}
+
+async function growChildren(tx: Tx, root: Item, { children }: TreePlan, effects: Effects): Promise<Map<string, Item>> {
+  const specs = new Map(children.map((child) => [child.ref, child]));
+  const repeated = children.find((child) => child.ref === ROOT || specs.get(child.ref) !== child);
+  if (repeated)
+    throw invalid(`The ref "${repeated.ref}" is used twice. Give each child its own; "root" is the root's.`);
+  const items = new Map([[ROOT, root]]);
+  for (const next of afterNeeds([...specs.keys()], (ref) => [specs.get(ref)?.parentRef ?? ROOT])) {
+    const spec = specs.get(next);
+    if (!spec) continue;
+    const { ref, parentRef = ROOT, ...draft } = spec;
+    const parent = items.get(parentRef);
+    if (!parent) {
+      const cause = specs.has(parentRef)
+        ? 'makes a cycle of parents.'
+        : `names no child.${didYouMean(parentRef, specs.keys())}`;
+      throw invalid(`The parentRef "${parentRef}" of "${ref}" ${cause}`);
+    }
+    items.set(ref, await createItem(tx, draft, await itemById(tx.db, parent.id), effects));
+  }
+  return items;
+}
+
+/** Makes a plan's children, links and notes under `root`. Any fault is thrown, so that the caller keeps none of it. */
+export async function growTree(tx: Tx, root: Item, plan: TreePlan, effects: Effects): Promise<Tree> {
+  const items = await growChildren(tx, root, plan, effects);
+  const idOf = (ref: string): string => {
+    const item = items.get(ref);
+    if (!item) throw invalid(`The ref "${ref}" names no item of this tree.${didYouMean(ref, items.keys())}`);
+    return item.id;
+  };
+  const tree: Tree = { items, links: [], notes: [] };
+  for (const { from, to, ...rest } of plan.deps) {
+    tree.links.push({ from, to, link: await addLink(tx, { ...rest, fromItemId: idOf(from), toItemId: idOf(to) }) });
+  }
+  const write = async (itemRef: string, draft: NoteDraft): Promise<void> => {
+    const { note, warning } = await writeNote(tx, await itemById(tx.db, idOf(itemRef)), draft);
+    tree.notes.push({ itemRef, note, warning: draft.body ? warning : undefined });
+  };
+  for (const { itemRef, ...draft } of plan.notes) await write(itemRef, draft);
+  for (const [ref, item] of plan.blankNotes ? items : []) {
+    const { policy, notes } = await noteFacts(tx, item);
+    for (const { key } of policy.notes)
+      if (!notes.some((note) => note.key === key)) await write(ref, { key, body: '' });
+  }
+  return tree;
+}
