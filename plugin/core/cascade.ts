@@ -1,7 +1,7 @@
-import type { ApprovalPoint, CascadeName } from '../config/types.ts';
+import type { ApprovalPoint, CascadeName, Config } from '../config/types.ts';
 import { type CheckResult, type Decision, decideForward, type Facts } from './decide.ts';
 import { type Item, phaseOf, type Role, type Threshold } from './item.ts';
-import { flowName, hasReviewPhase, type Policy } from './policy.ts';
+import { closesByItself, flowName, hasReviewPhase, type Policy, schemaFor } from './policy.ts';
 import { label, plural, some } from './text.ts';
 
 export interface WaitingOn {
@@ -50,6 +50,11 @@ export interface Suggestion {
 
 export const completionOf = (parent: Item, nested: boolean): CascadeName =>
   nested || parent.type === 'project' ? 'all_features_complete' : 'all_tasks_complete';
+
+/** A suggested completion lapses once an edit of the config or the type makes the parent manual or permanent. */
+export const hasPendingCascade = (config: Config, parent: Item): boolean =>
+  parent.pendingCascade === 'first_task_started' ||
+  (parent.pendingCascade !== null && closesByItself(schemaFor(config, parent)?.lifecycle));
 
 export function cascadeEvent(
   event: CascadeName,

@@ -2,6 +2,7 @@ import {
   type CascadeEvent,
   cascadeEvent,
   completionOf,
+  hasPendingCascade,
   type Suggestion,
   suggestCompletion,
   suggestStart,
@@ -56,6 +57,10 @@ async function noteEvent(tx: Tx, event: CascadeEvent, effects: Effects): Promise
  * `again` is for a second look, which adds no history unless the parent moves.
  */
 export async function settle(tx: Tx, parent: Item, effects: Effects, again = false): Promise<void> {
+  if (!hasPendingCascade(tx.config, parent)) {
+    await updateItem(tx.db, parent, { pendingCascade: null });
+    return;
+  }
   const { event, decision, facts } = await suggestionFor(tx, parent, effects.workdir);
   if (decision.next === 'run-checks' && (await mayReuse(tx, facts)))
     throw new Pause(() => tx.call.checks.lookUp(facts.job));

@@ -1,4 +1,6 @@
+import { hasPendingCascade } from '../../core/cascade.ts';
 import { type Item, liveClaim } from '../../core/item.ts';
+import { noteProblem } from '../../core/note-gate.ts';
 import { flowName } from '../../core/policy.ts';
 import { isoTime } from '../../core/text.ts';
 import { evidenceOf } from '../../store/evidence.ts';
@@ -31,15 +33,15 @@ export async function itemContext(tx: Tx, item: Item): Promise<Record<string, un
     item: listed(item),
     schema: facts.policy.notes.map((rule) => {
       const { key, role, required, seat } = rule;
-      const { problem } = missingNotes.find((missing) => missing.key === key) ?? {};
+      const note = facts.notes.find((written) => written.key === key);
       return {
         key,
         role,
         required,
         seat,
-        exists: facts.notes.some((note) => note.key === key),
+        exists: note !== undefined,
         filled: isFilled(facts, rule),
-        problem,
+        problem: note && noteProblem(facts, rule, note),
       };
     }),
     gateStatus: {
@@ -71,7 +73,7 @@ export async function itemContext(tx: Tx, item: Item): Promise<Record<string, un
     overrides:
       overridden &&
       unlessEmpty((await entries(db, { itemId: item.id, kind: 'override' }, 5)).map((entry) => entryView(entry))),
-    pendingCascades: item.pendingCascade ? [(await suggestionFor(tx, item)).event] : undefined,
+    pendingCascades: hasPendingCascade(config, item) ? [(await suggestionFor(tx, item)).event] : undefined,
     claimDetail: claimDetail(item, db.now),
     configError: call.loaded.error,
   };

@@ -1,5 +1,5 @@
 import type { ApprovalPoint } from '../../config/types.ts';
-import type { CascadeEvent } from '../../core/cascade.ts';
+import { type CascadeEvent, hasPendingCascade } from '../../core/cascade.ts';
 import { Fault } from '../../core/fault.ts';
 import type { Item } from '../../core/item.ts';
 import { isoTime } from '../../core/text.ts';
@@ -58,6 +58,7 @@ export async function situation(
   const active = await find('active');
   const onHold = await find('onHold');
   const cascading = await find('cascading', Boolean(ancestor?.pendingCascade));
+  const pending = cascading.items.filter((item) => hasPendingCascade(tx.config, item));
   const awaiting = await find('awaiting', Boolean(ancestor?.awaiting));
 
   const result: Situation = {
@@ -76,7 +77,7 @@ export async function situation(
     totals: {
       active: active.total,
       blocked: onHold.total,
-      pendingCascades: cascading.total,
+      pendingCascades: cascading.total - (cascading.items.length - pending.length),
       awaitingApproval: awaiting.total,
     },
     startsLeft: await startsLeft(tx),
@@ -89,7 +90,7 @@ export async function situation(
     if (missingNotes.length) result.stalledItems.push({ ...shown, missingNotes });
   }
   for (const item of onHold.items) result.blockedItems.push(await line(item));
-  for (const item of cascading.items) result.pendingCascades.push((await suggestionFor(tx, item)).event);
+  for (const item of pending) result.pendingCascades.push((await suggestionFor(tx, item)).event);
   const moves = since === undefined ? [] : await entries(db, { kind: 'moved', since, tree: ancestor }, limit);
   result.recentTransitions = moves.map(({ itemId, at, actor, detail }) => ({
     itemId,

@@ -1,0 +1,120 @@
+import { expect, test } from 'vitest';
+import { decide } from '../../plugin/core/decide.ts';
+import { ROLES } from '../../plugin/core/item.ts';
+import { TRIGGERS } from '../../plugin/core/route.ts';
+
+function facts(role, { item = {}, policy = {}, ...rest } = {}) {
+  return {
+    item: { role, previousRole: role === 'blocked' ? 'work' : null, summary: '', claimedBy: null, state: {}, ...item },
+    policy: { notes: [], checks: [], approval: [], ...policy },
+    notes: [],
+    blockers: [],
+    heldBy: [],
+    openChildren: [],
+    checks: new Map(),
+    independence: 'warn',
+    now: 0,
+    ...rest,
+  };
+}
+
+const ROUTES = {
+  queue: { start: 'work', complete: 'terminal', block: 'blocked', hold: 'blocked', cancel: 'terminal' },
+  work: {
+    start: 'terminal',
+    complete: 'terminal',
+    requeue: 'queue',
+    block: 'blocked',
+    hold: 'blocked',
+    cancel: 'terminal',
+  },
+  review: {
+    start: 'terminal',
+    complete: 'terminal',
+    rework: 'work',
+    block: 'blocked',
+    hold: 'blocked',
+    cancel: 'terminal',
+  },
+  blocked: { resume: 'work', cancel: 'terminal' },
+  terminal: { reopen: 'queue' },
+};
+
+const rule = (role, required = true) => ({ key: 'proof', role, required });
+const noted = (role, body, round = 0) => ({
+  policy: { notes: [rule(role)] },
+  notes: [{ key: 'proof', role, body, round }],
+});
+const checked = (status) => ({
+  policy: { checks: [{ name: 'test' }] },
+  checks: new Map(status && [['test', { name: 'test', status, output: '' }]]),
+});
+const reviewed = (extra) => ({ ...extra, policy: { ...extra.policy, notes: [rule('review', false)] } });
+
+const COMPLETES = ['queue complete', 'work complete', 'review complete'];
+const INTO_TERMINAL = [...COMPLETES, 'review start'];
+const FINISHES = [...INTO_TERMINAL, 'work start'];
+const FORWARD = [...FINISHES, 'queue start'];
+const CANCELS = ['queue cancel', 'work cancel', 'review cancel', 'blocked cancel'];
+const child = { openChildren: [{ itemId: 'c', title: 'Child' }] };
+
+// A situation, the obstacle that it raises, and the only moves that it stops.
+const GATES = [
+  ['a missing queue note', { policy: { notes: [rule('queue')] } }, 'missingNotes', FORWARD],
+  ['a missing work note', { policy: { notes: [rule('work')] } }, 'missingNotes', FINISHES],
+  ['a missing review note', { policy: { notes: [rule('review')] } }, 'missingNotes', INTO_TERMINAL],
+  ['a placeholder note', noted('queue', 'TODO'), 'missingNotes', FORWARD],
+  ['a review note of another round', noted('review', 'Sound', 1), 'missingNotes', INTO_TERMINAL],
+  ['a filled note', noted('queue', 'None'), undefined, []],
+  ['a missing optional note', { policy: { notes: [rule('queue', false)] } }, undefined, []],
+  ['a blocker', { blockers: [{ fromItemId: 'b' }] }, 'blockers', FORWARD],
+  ['a blocked ancestor', { heldBy: [{ itemId: 'p', reason: 'blocked' }] }, 'heldBy', FORWARD],
+  ['an open child', child, 'openChildren', [...FINISHES, ...CANCELS]],
+  ['an open child, with a review phase', reviewed(child), 'openChildren', [...INTO_TERMINAL, ...CANCELS]],
+  ['a short summary', { policy: { summary: { minLength: 5 } } }, 'summaryProblem', FINISHES],
+  ['a check not yet run', checked(), 'pendingChecks', FINISHES],
+  ['a check not yet run, with a review phase', reviewed(checked()), 'pendingChecks', FINISHES],
+  ['a failed check', checked('failed'), 'failedChecks', FINISHES],
+  ['a check that timed out', checked('timeout'), 'failedChecks', FINISHES],
+  ['an untrusted check', checked('untrusted'), 'failedChecks', FINISHES],
+  ['a passed check', checked('passed'), undefined, []],
+  ['a broken config', { configError: 'Broken' }, 'configError', [...FORWARD, ...CANCELS]],
+];
+
+test.each(ROLES)('each trigger leads from %s where the table says, or is refused', (role) => {
+  for (const trigger of TRIGGERS) {
+    const to = ROUTES[role][trigger];
+    const refusal = {
+      to: role,
+      next: 'refuse',
+      obstacles: { invalid: expect.stringContaining(Object.keys(ROUTES[role]).join(', ')) },
+    };
+    expect(decide(facts(role), trigger), trigger).toEqual(to ? { to, next: 'move', obstacles: {} } : refusal);
+  }
+});
+
+test.each(GATES)('%s stops the moves that it should, and no other', (_, situation, obstacle, stopped) => {
+  for (const role of ROLES) {
+    for (const trigger of Object.keys(ROUTES[role])) {
+      const move = `${role} ${trigger}`;
+      const { next, obstacles } = decide(facts(role, situation), trigger);
+      const stop = [obstacle === 'pendingChecks' ? 'run-checks' : 'refuse', [obstacle]];
+      expect([next, Object.keys(obstacles)], move).toEqual(stopped.includes(move) ? stop : ['move', []]);
+    }
+  }
+});
+
+test('any review note, even an optional one, adds the review phase', () => {
+  expect(decide(facts('work', reviewed({})), 'start').to).toBe('review');
+});
+
+test.each(['queue', 'work', 'review'])('resume returns to %s', (previousRole) => {
+  expect(decide(facts('blocked', { item: { previousRole } }), 'resume').to).toBe(previousRole);
+});
+
+test('a refusal lists everything at once, and asks for no check to be run', () => {
+  const policy = { notes: [rule('work')], checks: [{ name: 'test' }] };
+  const decision = decide(facts('work', { policy, blockers: [{ fromItemId: 'b' }], ...child }), 'complete');
+  expect(decision.next).toBe('refuse');
+  expect(Object.keys(decision.obstacles)).toEqual(['missingNotes', 'blockers', 'openChildren', 'pendingChecks']);
+});
