@@ -45,6 +45,17 @@ async function finish(tx: Tx, planned: Item, trigger: 'complete' | 'cancel', stu
   return { ...rest, itemId, title, applied, gateErrors: [error] };
 }
 
+const blockersIn = (result?: Result): Blocker[] => (result?.blockers ?? []) as Blocker[];
+
+/** No order foresees that a blocker will be started by one of its children, so what waits for a start is tried again. */
+function worthRetrying(tried: Item[], results: Map<string, Result>): Item[] {
+  const of = (item: Item): Result | undefined => results.get(item.id);
+  const waitedForStart = (item: Item): boolean =>
+    blockersIn(of(item)).some(({ requiredRole }) => requiredRole !== 'terminal');
+  if (!tried.some(waitedForStart) || !tried.some((item) => of(item)?.applied)) return [];
+  return tried.filter((item) => blockersIn(of(item)).length || of(item)?.openChildren);
+}
+
 export const completeTree = defineTool({
   name: 'complete_tree',
   description:
@@ -52,13 +63,16 @@ export const completeTree = defineTool({
   effect: 'destructive',
   args: ARGS,
   async run(call, args) {
-    const results: Result[] = [];
+    const outcomes = new Map<string, Result>();
     const stuck = new Set<string>();
-    for (const item of await call.read((tx) => inOrder(tx, args))) {
-      const result = await call.write((tx) => finish(tx, item, args.trigger ?? 'complete', stuck));
-      if (!result.applied) stuck.add(item.id);
-      results.push(result);
+    for (let due = await call.read((tx) => inOrder(tx, args)); due.length; due = worthRetrying(due, outcomes)) {
+      for (const item of due) {
+        const result = await call.write((tx) => finish(tx, item, args.trigger ?? 'complete', stuck));
+        if (!result.applied) stuck.add(item.id);
+        outcomes.set(item.id, result);
+      }
     }
+    const results = [...outcomes.values()];
     const completed = results.filter(({ applied }) => applied).length;
     const skipped = results.filter((result) => result.skipped).length;
     return {

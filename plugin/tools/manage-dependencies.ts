@@ -56,6 +56,7 @@ function draftsOf(args: Args): (LinkDraft | Fault)[] {
 
 async function create(tx: Tx, args: Args): Promise<object> {
   const drafts = draftsOf(args);
+  if (drafts.length === 0) throw invalid('The list is empty. Name at least one dependency to create.');
   let reply: object = {};
   // Every entry is tried, so that all failures are reported at once; then any failure undoes the rest.
   await attempt(tx, async () => {
@@ -74,6 +75,7 @@ async function create(tx: Tx, args: Args): Promise<object> {
 
 async function linksNamed({ db }: Tx, { dependencyId, fromItemId, toItemId, deleteAll }: Args): Promise<Dependency[]> {
   if (dependencyId) {
+    if (fromItemId || toItemId || deleteAll) throw invalid('Give dependencyId, or the items at its ends, not both.');
     const link = await linkById(db, dependencyId);
     if (!link) throw notFound(`No dependency has the id "${dependencyId}". query_dependencies lists an item's.`);
     return [link];

@@ -1,4 +1,4 @@
-import { invalid } from '../core/fault.ts';
+import { Fault, invalid } from '../core/fault.ts';
 import type { Dependency, DependencyType, Item, Note, Threshold } from '../core/item.ts';
 import { didYouMean } from '../core/nearest.ts';
 import { afterNeeds } from '../core/order.ts';
@@ -50,6 +50,19 @@ async function growChildren(tx: Tx, root: Item, { children }: TreePlan, effects:
   return items;
 }
 
+/** The ids of a tree that is refused mean nothing to the caller, so a fault names its entry and speaks in refs. */
+async function inRefs<T>(entry: string, items: Map<string, Item>, work: () => Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (error) {
+    if (error instanceof Fault) {
+      const refs = new Map([...items].map(([ref, { id }]) => [id, `"${ref}"`]));
+      error.message = `${entry}: ${error.message.replace(/\b[0-9a-f]{8}\b/g, (id) => refs.get(id) ?? id)}`;
+    }
+    throw error;
+  }
+}
+
 /** Makes a plan's children, links and notes under `root`. Any fault is thrown, so that the caller keeps none of it. */
 export async function growTree(tx: Tx, root: Item, plan: TreePlan, effects: Effects): Promise<Tree> {
   const items = await growChildren(tx, root, plan, effects);
@@ -59,14 +72,18 @@ export async function growTree(tx: Tx, root: Item, plan: TreePlan, effects: Effe
     return item.id;
   };
   const tree: Tree = { items, links: [], notes: [] };
-  for (const { from, to, ...rest } of plan.deps) {
-    tree.links.push({ from, to, link: await addLink(tx, { ...rest, fromItemId: idOf(from), toItemId: idOf(to) }) });
+  for (const [at, { from, to, ...rest }] of plan.deps.entries()) {
+    const link = await inRefs(`deps[${at}]`, items, () =>
+      addLink(tx, { ...rest, fromItemId: idOf(from), toItemId: idOf(to) }),
+    );
+    tree.links.push({ from, to, link });
   }
   const write = async (itemRef: string, draft: NoteDraft): Promise<void> => {
     const { note, warning } = await writeNote(tx, await itemById(tx.db, idOf(itemRef)), draft);
     tree.notes.push({ itemRef, note, warning: draft.body ? warning : undefined });
   };
-  for (const { itemRef, ...draft } of plan.notes) await write(itemRef, draft);
+  for (const [at, { itemRef, ...draft }] of plan.notes.entries())
+    await inRefs(`notes[${at}]`, items, () => write(itemRef, draft));
   for (const [ref, item] of plan.blankNotes ? items : []) {
     const { policy, notes } = await noteFacts(tx, item);
     for (const { key } of policy.notes)
