@@ -1,4 +1,4 @@
-import type { CascadeEvent } from '../core/cascade.ts';
+import { type CascadeEvent, hasPendingCascade } from '../core/cascade.ts';
 import type { CheckResult } from '../core/decide.ts';
 import type { Item } from '../core/item.ts';
 import type { Location } from '../project/types.ts';
@@ -30,7 +30,7 @@ export async function followUp(location: Location, cwd?: string): Promise<Follow
   const look = (id: string): Promise<Awaited<ReturnType<typeof suggestionFor>> | undefined> =>
     call.read(async (tx) => {
       const parent = await pending(tx, id);
-      return parent && suggestionFor(tx, parent);
+      return parent && hasPendingCascade(tx.config, parent) ? suggestionFor(tx, parent) : undefined;
     });
 
   return {
