@@ -1,4 +1,4 @@
-import { keysOf } from '../core/freeform.ts';
+import { isRecord, keysOf } from '../core/freeform.ts';
 import type { Freeform, Item, Priority, Role } from '../core/item.ts';
 import { ANY_OF, allOf, type Clause, count, type Db, type Param } from './db.ts';
 import { selectItems, selection } from './item-rows.ts';
@@ -55,9 +55,11 @@ const CLAIMS = {
 };
 
 function contains(value: unknown, wanted: unknown): boolean {
-  if (typeof wanted !== 'object' || wanted === null) return value !== undefined && String(value) === String(wanted);
-  if (typeof value !== 'object' || value === null) return false;
-  return Object.entries(wanted).every(([key, part]) => contains((value as Record<string, unknown>)[key], part));
+  if (Array.isArray(value)) return [wanted].flat().every((part) => value.some((entry) => contains(entry, part)));
+  if (!isRecord(value))
+    return value !== undefined && (typeof wanted !== 'object' || wanted === null) && String(value) === String(wanted);
+  if (!isRecord(wanted)) return false;
+  return Object.entries(wanted).every(([key, part]) => contains(value[key], part));
 }
 
 /** Metadata may be any text, so it is matched here and not in SQL. */

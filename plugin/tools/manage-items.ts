@@ -45,11 +45,14 @@ const ARGS = {
 
 type Args = Shaped<typeof ARGS>;
 
+const traitsOf = (shared?: string[], own?: string[]): string[] | undefined =>
+  shared ? [...shared, ...(own ?? [])] : own;
+
 async function create(tx: Tx, args: Args): Promise<object> {
   const { done, rest } = await eachEntry(tx, needed(args.items, 'items'), async (entry, effects) => {
     const { itemId, parentId = args.parentId, title, ...fields } = entry;
     if (itemId !== undefined) throw invalid('A new item gets its id from the store. Leave itemId out, or use update.');
-    const traits = args.traits ? [...args.traits, ...(fields.traits ?? [])] : fields.traits;
+    const traits = traitsOf(args.traits, fields.traits);
     const draft = { requiresVerification: args.requiresVerification, ...fields, traits, title: needed(title, 'title') };
     return createdView(tx, await createItem(tx, draft, await findOptional(tx.db, parentId ?? undefined), effects));
   });
@@ -63,7 +66,13 @@ async function update(tx: Tx, args: Args): Promise<object> {
     async ({ itemId, parentId = args.parentId, ...fields }, effects) => {
       const item = await findItem(tx.db, needed(itemId, 'itemId'));
       const parent = parentId === null ? null : await findOptional(tx.db, parentId);
-      const updated = await editItem(tx, item, { traits: args.traits, ...fields }, parent, effects);
+      const updated = await editItem(
+        tx,
+        item,
+        { ...fields, traits: traitsOf(args.traits, fields.traits) },
+        parent,
+        effects,
+      );
       return createdView(tx, updated, await notesOf(tx.db, item.id));
     },
     (entry) => entry.itemId,

@@ -48,7 +48,7 @@ async function upsert(tx: Tx, args: Args): Promise<object> {
     async ({ itemId, bodyFromFile, actor, ...draft }) => {
       if (bodyFromFile !== undefined && draft.body !== undefined) throw invalid('Give body or bodyFromFile, not both.');
       const item = await findItem(tx.db, itemId);
-      const body = bodyFromFile === undefined ? (draft.body ?? '') : readProjectFile(tx.call, bodyFromFile);
+      const body = bodyFromFile === undefined ? draft.body : readProjectFile(tx.call, bodyFromFile);
       const { note, warning, facts } = await writeNote(actingAs(tx, actor), item, { ...draft, body });
       latest.set(item.id, facts);
       return { id: note.id, itemId: item.id, key: note.key, role: note.role, warning };

@@ -62,12 +62,10 @@ async function list(
     (note) => (!role || note.role === role) && (!keys || keys.includes(note.key)),
   );
   const notes = fitting(
-    all
-      .slice(offset, limit && offset + limit)
-      .map((note) => ({
-        ...heading(note),
-        ...(includeBody ? bodyPage(note, bodyOffset) : { bodyLength: note.body.length }),
-      })),
+    all.slice(offset, limit && offset + limit).map((note) => ({
+      ...heading(note),
+      ...(includeBody ? bodyPage(note, bodyOffset) : { bodyLength: note.body.length }),
+    })),
   );
   return { notes, total: all.length, nextOffset: nextOffset(offset, notes.length, all.length) };
 }

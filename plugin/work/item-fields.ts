@@ -37,7 +37,9 @@ export function requireSoundConfig(tx: Tx, what: string): void {
 function traitsIn(properties: Freeform | null | undefined): string[] | undefined {
   const traits = keysOf(properties)?.traits;
   if (traits === undefined) return undefined;
-  const names = Array.isArray(traits) ? traits.map(String) : String(traits ?? '').split(',');
+  const names: unknown[] = typeof traits === 'string' ? traits.split(',') : [traits ?? []].flat();
+  if (!names.every((name) => typeof name === 'string'))
+    throw invalid('properties.traits must be a list of trait names.');
   return names.map((name) => name.trim()).filter(Boolean);
 }
 

@@ -19,7 +19,8 @@ import { guardDoors, readOnlyDoor } from './side-doors.ts';
 export interface NoteDraft {
   key: string;
   role?: Phase;
-  body: string;
+  /** Left out, it makes an empty note, but never empties one. */
+  body?: string;
   append?: boolean;
 }
 
@@ -73,7 +74,11 @@ export async function writeNote(
   const old = before.notes.find((other) => other.key === key);
   const phase = phaseOf(item);
   const role = draft.role ?? rule?.role ?? old?.role ?? (phase === 'terminal' ? 'review' : phase);
-  const body = draft.append ? appended(old, draft.body, db.now) : draft.body;
+  if (draft.append && !draft.body) throw invalid(`There is nothing to append to the note ${key}. Give a body.`);
+  if (draft.body === undefined && old?.body)
+    throw invalid(`The note ${key} has text, which would be lost. Give a body, or "" to empty it.`);
+  const given = draft.body ?? '';
+  const body = draft.append ? appended(old, given, db.now) : given;
   if (Buffer.byteLength(body) > LIMITS.body)
     throw invalid(`The note ${key} would pass the limit of 256 KiB. Split it, or link to a file.`);
   const length = characters(body);

@@ -22,7 +22,15 @@ export function readProjectFile(call: Call, path: string, alsoIn: string[] = [])
   const stats = statSync(file);
   if (!stats.isFile()) throw invalid(`bodyFromFile: ${path} is not a regular file.`);
   if (stats.size > LIMITS.body) throw invalid(`bodyFromFile: ${path} is over the limit of 256 KiB. Split it.`);
-  const { text } = decodeText(readFileSync(file));
-  if (text.includes('\0')) throw invalid(`bodyFromFile: ${path} is not a text file.`);
+  let bytes: Buffer;
+  try {
+    bytes = readFileSync(file);
+  } catch {
+    throw invalid(`bodyFromFile: ${path} can't be read. Check its permissions, or pass its text as body.`);
+  }
+  const { text } = decodeText(bytes);
+  // Without a byte order mark, a binary file would be taken for UTF-16.
+  const marked = ['fffe', 'feff'].includes(bytes.toString('hex', 0, 2));
+  if (marked ? text.includes('\0') : bytes.includes(0)) throw invalid(`bodyFromFile: ${path} is not a text file.`);
   return text.replaceAll('\r\n', '\n');
 }

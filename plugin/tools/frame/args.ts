@@ -133,7 +133,9 @@ export const time: Arg<number> = {
     const parsed = /^\d{4}-\d\d-\d\d/.test(given)
       ? Date.parse(/T[\d:.]+$/.test(given) ? `${given}Z` : given)
       : Number.NaN;
-    if (Number.isNaN(parsed)) throw wrong(path, 'an ISO 8601 time such as 2026-01-31T09:00:00Z', value);
+    // Date.parse reads 30 February as a day in March.
+    const realDay = new Date(given.slice(0, 10)).getUTCDate() === Number(given.slice(8, 10));
+    if (Number.isNaN(parsed) || !realDay) throw wrong(path, 'an ISO 8601 time such as 2026-01-31T09:00:00Z', value);
     return parsed;
   },
 };

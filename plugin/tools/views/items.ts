@@ -1,6 +1,6 @@
 import { asText } from '../../core/freeform.ts';
 import type { Item } from '../../core/item.ts';
-import { isoTime } from '../../core/text.ts';
+import { clip, isoTime } from '../../core/text.ts';
 import type { Db } from '../../store/db.ts';
 import type { Listed } from '../../store/item-lists.ts';
 import { ancestorsOf, itemById } from '../../store/items.ts';
@@ -22,7 +22,14 @@ export const listed = (item: Listed): Record<string, unknown> => ({
 
 export async function breadcrumbs(db: Db, item: Pick<Item, 'id'> & Partial<Pick<Item, 'path'>>): Promise<object[]> {
   const path = item.path ?? (await itemById(db, item.id)).path;
-  return (await ancestorsOf(db, { path })).map(({ id, title, depth }) => ({ id, title, depth }));
+  const ancestors = await ancestorsOf(db, { path });
+  // A deep chain of long titles would not fit a reply: the titles give way, so that no ancestor is lost.
+  const each = Math.floor(ROOM / 3 / ancestors.length);
+  return ancestors.map(({ id, title, depth }) => ({
+    id,
+    title: title.length > each ? clip(title, each) : title,
+    depth,
+  }));
 }
 
 /** The three long fields page as one run of text: `bodyOffset` counts through each in turn. */

@@ -80,6 +80,12 @@ async function hitsOf(db: Db, corpus: Corpus, page: [number, number][], terms: s
   return hits;
 }
 
+function either<T>(key: string, inside: T | undefined, outside: T | undefined): T | undefined {
+  if (inside && outside && JSON.stringify(inside) !== JSON.stringify(outside))
+    throw invalid(`${key} is given twice, in scope and beside it. Keep one.`);
+  return inside ?? outside;
+}
+
 export async function searchReply(
   db: Db,
   corpus: Corpus,
@@ -93,10 +99,10 @@ export async function searchReply(
     throw invalid(`query has ${terms.length} words; the limit is ${MOST_TERMS}. Every word must match, so use fewer.`);
   const scoped: Filter = {
     ...filter,
-    ancestor: (await findOptional(db, scope.ancestorId)) ?? filter.ancestor,
-    itemId: (await findOptional(db, scope.itemId))?.id ?? filter.itemId,
-    tags: scope.tags ?? filter.tags,
-    role: scope.role ?? filter.role,
+    ancestor: either('ancestorId', await findOptional(db, scope.ancestorId), filter.ancestor),
+    itemId: either('itemId', (await findOptional(db, scope.itemId))?.id, filter.itemId),
+    tags: either('tags', scope.tags, filter.tags),
+    role: either('role', scope.role, filter.role),
   };
   const found = await search(db, corpus, terms, matchMode, scoped);
   const hits = fitting(await hitsOf(db, corpus, found.hits.slice(offset, offset + limit), terms));
