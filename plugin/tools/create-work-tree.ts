@@ -53,7 +53,7 @@ function planOf({ children = [], deps = [], notes = [], createNotes }: Args): Tr
   return {
     children: children.map((child, at) => ({ ...child, ref: child.ref ?? `#${at + 1}` })),
     deps,
-    notes: notes.map((note) => ({ ...note, body: note.body ?? '' })),
+    notes,
     blankNotes: createNotes,
   };
 }
