@@ -1,7 +1,7 @@
 import { renameSync, rmSync } from 'node:fs';
 import { Fault } from '../core/fault.ts';
 import { type Dialect, MIGRATIONS } from './migrations.ts';
-import type { Database } from './sqlite-driver.ts';
+import { type Database, sqliteCode } from './sqlite-driver.ts';
 import { newerStore } from './sqlite-faults.ts';
 import { SEARCH_TABLES } from './sqlite-search.ts';
 
@@ -22,7 +22,7 @@ const SQLITE: Dialect = {
       .join('\n'),
 };
 
-function versionOf(database: Database, file: string): number {
+function versionOf(database: Database, file: string, known: number): number {
   const [{ version, owner, tables }] = database
     .prepare(
       `SELECT user_version AS version, application_id AS owner, (SELECT count(*) FROM sqlite_master) AS tables
@@ -32,8 +32,18 @@ function versionOf(database: Database, file: string): number {
   if (tables > 0 && owner !== APPLICATION_ID) {
     throw new Fault('DATABASE_ERROR', `${file} is another program's database. Set TASKORCH_DB to a new path.`);
   }
-  if (version > MIGRATIONS.length) throw newerStore(file, version, MIGRATIONS.length);
+  if (version > known) throw newerStore(file, version, known);
   return version;
+}
+
+/** Needed at every opening: a backup is not in WAL mode, and may have been put in the store's place. */
+function useWal(database: Database): void {
+  try {
+    database.exec('PRAGMA journal_mode = WAL');
+  } catch (error) {
+    // A store that can't be written can still be read.
+    if (sqliteCode(error) !== 'SQLITE_READONLY') throw error;
+  }
 }
 
 export function copyTo(database: Database, target: string): void {
@@ -48,9 +58,9 @@ export function copyTo(database: Database, target: string): void {
 
 /** Brings a file to this release's format. It throws SQLITE_BUSY while another process does, and can be run again. */
 export function migrate(database: Database, file: string, migrations = MIGRATIONS): void {
-  const seen = versionOf(database, file);
+  const seen = versionOf(database, file, migrations.length);
+  useWal(database);
   if (seen === migrations.length) return;
-  database.exec('PRAGMA journal_mode = WAL');
   const backup = `${file}.format-${seen}.backup`;
   // A copy can't be made inside a transaction, so it gets its name only once we know that we are the one to migrate.
   const copy = `${backup}.${process.pid}`;
@@ -58,7 +68,7 @@ export function migrate(database: Database, file: string, migrations = MIGRATION
     if (seen > 0) copyTo(database, copy);
     database.exec('BEGIN IMMEDIATE');
     try {
-      const version = versionOf(database, file);
+      const version = versionOf(database, file, migrations.length);
       if (seen > 0 && version === seen) renameSync(copy, backup);
       for (const migration of migrations.slice(version)) database.exec(migration(SQLITE));
       database.exec(`PRAGMA application_id = ${APPLICATION_ID}; PRAGMA user_version = ${migrations.length}; COMMIT`);

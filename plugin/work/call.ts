@@ -4,6 +4,7 @@ import { Fault } from '../core/fault.ts';
 import type { Actor } from '../core/item.ts';
 import { commandLine } from '../project/installation.ts';
 import type { Db } from '../store/db.ts';
+import { runHandlers } from './cascade-handlers.ts';
 import { CheckRuns } from './check-runs.ts';
 import { noteConfigChange } from './journal.ts';
 import { Pause } from './pause.ts';
@@ -129,7 +130,7 @@ export class Call {
       return { result, tx };
     });
     if (tx.changed.value && this.request) this.request.reserved = true;
-    for (const event of tx.applied) await this.checks.runHandlers(event);
+    for (const event of tx.applied) await runHandlers(this, event);
     return result;
   }
 }

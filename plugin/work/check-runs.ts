@@ -1,13 +1,11 @@
 import { fingerprint } from '../checks/fingerprint.ts';
-import { runCommand } from '../checks/run.ts';
-import { isTrusted, trustChecks } from '../checks/trust.ts';
+import { isTrusted } from '../checks/trust.ts';
 import type { Check } from '../config/types.ts';
-import type { CascadeEvent } from '../core/cascade.ts';
 import type { CheckResult } from '../core/decide.ts';
 import type { Item } from '../core/item.ts';
-import { trace } from '../project/trace.ts';
 import { type Evidence, insertEvidence, latestRun } from '../store/evidence.ts';
 import type { Call, Tx } from './call.ts';
+import { askForTrust, execute, untrusted } from './check-command.ts';
 import { record } from './journal.ts';
 
 /** An item's checks, and the checkout that they run in. */
@@ -20,10 +18,11 @@ export interface CheckJob {
 type Run = Omit<Evidence, 'n'>;
 type Tree = Awaited<ReturnType<typeof fingerprint>>;
 
-const HEARTBEAT_MS = 5000;
-
 /** A command that names the item gives an answer for that item alone. */
 const isPerItem = (check: Check): boolean => check.run.includes('TASKORCH_ITEM');
+
+/** An item's fields can change while the files don't, so a pass that rests on them says nothing later. */
+const readsFields = (check: Check): boolean => /TASKORCH_ITEM_(TITLE|TYPE|TAGS|ROLE)/.test(check.run);
 
 const keyOf = ({ item, workdir }: CheckJob, check: Check): string =>
   JSON.stringify([workdir, check.run, check.cwd, isPerItem(check) && item.id]);
@@ -49,11 +48,6 @@ export class CheckRuns {
     this.#call = call;
   }
 
-  #untrusted({ name, run }: Check): CheckResult {
-    const output = `No person has trusted \`${run}\` for this project. Ask them to run: ${this.#call.command('trust')}`;
-    return { name, status: 'untrusted', output };
-  }
-
   results(job: CheckJob): Map<string, CheckResult> {
     const results = new Map<string, CheckResult>();
     for (const check of job.checks) {
@@ -65,7 +59,7 @@ export class CheckRuns {
         name,
         run
           ? { name, status: run.status, exitCode: run.exitCode ?? undefined, output: run.output, reused }
-          : this.#untrusted(check),
+          : untrusted(this.#call, check),
       );
     }
     return results;
@@ -97,31 +91,9 @@ export class CheckRuns {
     for (const check of job.checks) this.#lookedUp.add(keyOf(job, check));
   }
 
-  async #askForTrust(checks: Check[]): Promise<void> {
-    const { location } = this.#call.workspace;
-    const unknown = checks.filter((check) => !isTrusted(location, check));
-    if (unknown.length === 0 || !this.#call.canAsk) return;
-    const list = unknown.map(({ name, run, cwd }) => `${name}: ${JSON.stringify(run)} in ${JSON.stringify(cwd)}`);
-    const { verdict } = await this.#call.ask(
-      `Trust these commands to run in ${location.root}, now and later?\n${list.join('\n')}`,
-    );
-    if (verdict === 'yes') trustChecks(location, unknown);
-  }
-
-  async #execute(
-    check: Check,
-    options: { workdir: string; env: Record<string, string>; stdin?: string },
-  ): ReturnType<typeof runCommand> {
-    const { progress, signal } = this.#call.caller;
-    trace(`running check ${check.name} in ${options.workdir}`);
-    progress?.(`Running ${check.name}`);
-    const heartbeat = setInterval(() => progress?.(`Still running ${check.name}`), HEARTBEAT_MS);
-    return runCommand(check, { ...options, signal }).finally(() => clearInterval(heartbeat));
-  }
-
   /** Returns the tree as the run left it. */
   async #runOne(job: CheckJob, check: Check, before: Tree): Promise<Tree> {
-    const { status, exitCode, output, durationMs } = await this.#execute(check, {
+    const { status, exitCode, output, durationMs } = await execute(this.#call, check, {
       workdir: job.workdir,
       env: variablesOf(job, check),
     });
@@ -137,7 +109,9 @@ export class CheckRuns {
       durationMs: Math.round(durationMs),
       commit: before?.commit ?? null,
       fingerprint: before?.tree ?? null,
-      reusable: Number(status === 'passed' && before !== undefined && before.tree === after?.tree),
+      reusable: Number(
+        status === 'passed' && !readsFields(check) && before !== undefined && before.tree === after?.tree,
+      ),
       reused: 0,
       at: Date.now(),
       output: output.replaceAll('\0', ''),
@@ -150,7 +124,7 @@ export class CheckRuns {
   /** Finds the result of each check that this call does not know yet: reused, run, or untrusted. */
   async run(job: CheckJob): Promise<void> {
     if (this.#unknown(job).length === 0) return;
-    await this.#askForTrust(this.#unknown(job));
+    await askForTrust(this.#call, this.#unknown(job));
     let tree = await fingerprint(job.workdir);
     for (const check of job.checks) {
       if (this.#known.has(keyOf(job, check))) continue;
@@ -166,31 +140,6 @@ export class CheckRuns {
       if (run?.status !== 'passed' || (run.itemId === job.item.id && run.name === check.name)) continue;
       await keep(tx, { ...run, itemId: job.item.id, name: check.name, reused: 1 });
     }
-  }
-
-  /** Runs the config's `on_cascade` commands for an applied event, and notes their failures on it. */
-  async runHandlers(event: CascadeEvent): Promise<void> {
-    const { onCascade, checks } = this.#call.loaded.config;
-    const handlers = onCascade[event.event]?.flatMap((name) => checks.get(name) ?? []) ?? [];
-    if (handlers.length === 0) return;
-    const { location } = this.#call.workspace;
-    const env = {
-      TASKORCH_ITEM_ID: event.targetId,
-      TASKORCH_ITEM_TITLE: event.targetName,
-      TASKORCH_EVENT: event.event,
-    };
-    const options = { workdir: location.root, env, stdin: `${JSON.stringify(event)}\n` };
-    const failures: CheckResult[] = [];
-    for (const handler of handlers) {
-      if (!isTrusted(location, handler)) {
-        failures.push(this.#untrusted(handler));
-        continue;
-      }
-      const { status, exitCode, output } = await this.#execute(handler, options);
-      if (status !== 'passed')
-        failures.push({ name: handler.name, status: status === 'timeout' ? status : 'failed', exitCode, output });
-    }
-    if (failures.length) event.handlerFailures = failures;
   }
 }
 

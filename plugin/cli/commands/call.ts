@@ -6,10 +6,11 @@ import { Workspace } from '../../work/workspace.ts';
 import type { Run } from '../command.ts';
 import { printJson } from '../terminal.ts';
 
-function exitCode({ reply, error }: Outcome): number {
+function exitCode(tool: string, { reply, error }: Outcome): number {
   if (error) return error.code === 'VALIDATION_ERROR' ? 2 : 1;
   const { failed, gateFailures } = isRecord(reply.summary) ? reply.summary : reply;
   const failedCheck =
+    tool === 'run_checks' &&
     Array.isArray(reply.checks) &&
     reply.checks.some((check) => isRecord(check) && 'status' in check && check.status !== 'passed');
   return failed || gateFailures || failedCheck ? 1 : 0;
@@ -36,5 +37,5 @@ async function outcomeOf(tool: string, json: string): Promise<Outcome> {
 export const run: Run = async ({ args: [tool = '', json = '{}'] }) => {
   const outcome = await outcomeOf(tool, json);
   printJson(outcome.reply);
-  return exitCode(outcome);
+  return exitCode(tool, outcome);
 };

@@ -1,5 +1,4 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { fileURLToPath } from 'node:url';
 import type { Server } from '@modelcontextprotocol/sdk/server/index.js';
 import { StdioServerTransport } from '@modelcontextprotocol/sdk/server/stdio.js';
 import { createServer } from '../../mcp/server.ts';
@@ -18,7 +17,7 @@ async function rootsOf(server: Server): Promise<string[]> {
   if (TASKORCH_ROOT || AGENT_CONFIG_DIR || CLAUDE_PROJECT_DIR || !server.getClientCapabilities()?.roots) return [];
   try {
     const { roots } = await server.listRoots(undefined, { timeout: ROOTS_WAIT_MS });
-    return roots.map(({ uri }) => fileURLToPath(uri));
+    return roots.map(({ uri }) => uri);
   } catch {
     return [];
   }
