@@ -21,16 +21,14 @@ async function whyBlocked(tx: Tx, item: Item): Promise<object> {
     role: item.role,
     priority: item.priority,
     blockType: item.role === 'blocked' ? 'explicit' : 'dependency',
-    blockedBy: blockers
-      .slice(0, NAMED)
-      .map(({ fromItemId, title, currentRole, requiredRole, via }) => ({
-        itemId: fromItemId,
-        title,
-        role: currentRole,
-        effectiveUnblockRole: requiredRole,
-        satisfied: false,
-        via,
-      })),
+    blockedBy: blockers.slice(0, NAMED).map(({ fromItemId, title, currentRole, requiredRole, via }) => ({
+      itemId: fromItemId,
+      title,
+      role: currentRole,
+      effectiveUnblockRole: requiredRole,
+      satisfied: false,
+      via,
+    })),
     blockerCount: blockers.length,
     heldBy: unlessEmpty(holdsAmong(tx.config, ancestors)),
   };
