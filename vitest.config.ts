@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig, type Plugin } from 'vitest/config';
 
 /** Suites that need more than Node and git. `npm run test:full` runs them. */
@@ -20,6 +21,8 @@ export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
     exclude: ['**/node_modules/**', ...HEAVY.map((folder) => `${folder}/**`)],
+    // Most of a test's time is spent waiting for the processes that it started.
+    maxWorkers: availableParallelism() + 1,
     globalSetup: 'test/support/build.ts',
     // Only there to end a hang: most tests start real processes, on machines of any speed.
     testTimeout: 120_000,

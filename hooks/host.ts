@@ -7,7 +7,14 @@ export type Payload = Record<string, unknown>;
 export interface Answer {
   decision?: 'block';
   reason?: string;
-  hookSpecificOutput?: { hookEventName: string; additionalContext: string };
+  hookSpecificOutput?: {
+    hookEventName: string;
+    additionalContext?: string;
+    /** Never `allow`, which would skip the person's own permission rules. */
+    permissionDecision?: 'deny' | 'ask';
+    permissionDecisionReason?: string;
+    updatedInput?: Record<string, unknown>;
+  };
 }
 
 export type Hook = (payload: Payload) => Promise<Answer | undefined>;

@@ -19,6 +19,8 @@ const HOOKS = new Map<string, Hook>([
   ['cascade-logger', onCascades(() => import('./cascade-logger.ts'))],
   ['flow-gate', onCascades(() => import('./flow-gate.ts'))],
   ['auto-progress', onCascades(() => import('./auto-progress.ts'))],
+  ['guard', async (payload) => (await import('./guard.ts')).run(payload)],
+  ['stamp-origin', async (payload) => (await import('./stamp-origin.ts')).run(payload)],
 ]);
 
 /** Runs one hook on the payload on stdin. Whatever goes wrong, it exits 0: a hook never breaks the host. */

@@ -13,6 +13,7 @@ export interface CommandSpec {
 }
 
 const json: Flag = { help: 'print JSON' };
+const reason: Flag = { value: 'TEXT', help: 'why; it is required, and goes into the history' };
 
 /** Every command. Each is run by the file of the same name in `commands/`. */
 export const CATALOG: Record<string, CommandSpec> = {
@@ -22,6 +23,31 @@ export const CATALOG: Record<string, CommandSpec> = {
     examples: ['init', 'init --preset team'],
   },
   demo: { summary: 'Take a feature through its gates in a scratch repository' },
+  log: {
+    summary: 'Show the history of an item and all under it, or of the project',
+    args: ['[ID]'],
+    flags: {
+      limit: { value: 'N', help: 'how many of the latest entries (default 50)' },
+      kind: { value: 'KIND', help: 'only entries of one kind, such as refused or override' },
+      full: { help: 'also show check output and earlier versions of notes' },
+      json,
+    },
+    examples: ['log', 'log 9c1f03ab --full'],
+  },
+  approve: { summary: 'Look at an item and approve its start or finish (needs a terminal)', args: ['ID'] },
+  reject: {
+    summary: 'Turn an approval down, with a reason for the agent (needs a terminal)',
+    args: ['ID'],
+    flags: { reason },
+    examples: ['reject 9c1f03ab --reason "The migration has no way back"'],
+  },
+  override: {
+    summary: 'Allow one change to an item that would get round a gate (needs a terminal)',
+    args: ['ID'],
+    flags: { reason },
+    examples: ['override 9c1f03ab --reason "Tagged security by mistake"'],
+  },
+  refill: { summary: 'Refill the budget of starts (needs a terminal)' },
   trust: {
     summary: "Allow the config's check commands to run (needs a terminal)",
     flags: { list: { help: 'only show what is trusted' }, revoke: { help: 'withdraw all trust' }, json },
