@@ -48,7 +48,17 @@ function independenceProblem({ item, policy }: NoteFacts, rule: NoteRule, note: 
   return rule.role === 'review' && !duringReview ? 'it must be written while the item is in review' : undefined;
 }
 
-function seatViolation({ item, policy }: NoteFacts, rule: NoteRule, note: Note): Violation | undefined {
+/** A note of one of the seats that `rule` must be independent of, which anybody may have written. */
+function unsignedRule({ policy, notes }: NoteFacts, rule: NoteRule): NoteRule | undefined {
+  return policy.notes.find(
+    (other) =>
+      rule.independentOf?.includes(other.seat ?? '') &&
+      notes.some(({ key, body, author }) => key === other.key && body && !author),
+  );
+}
+
+function seatViolation(facts: NoteFacts, rule: NoteRule, note: Note): Violation | undefined {
+  const { item, policy } = facts;
   if (!rule.independentOf?.length) return undefined;
   const { key, seat } = rule;
   const { author } = note;
@@ -57,7 +67,9 @@ function seatViolation({ item, policy }: NoteFacts, rule: NoteRule, note: Note):
   const clash = item.state.hands?.find(
     (hand) => hand.note !== key && rule.independentOf?.includes(seatOf(hand.note) ?? '') && mayBeSame(author, hand.by),
   );
-  return clash && { key, seat, constraint: 'same_actor', conflictingSeat: seatOf(clash.note) };
+  if (clash) return { key, seat, constraint: 'same_actor', conflictingSeat: seatOf(clash.note) };
+  const unsigned = unsignedRule(facts, rule);
+  return unsigned && { key, seat, constraint: 'missing_actor', conflictingSeat: unsigned.seat };
 }
 
 export function violations(facts: NoteFacts): Violation[] {
@@ -76,6 +88,10 @@ export function noteProblem(facts: NoteFacts, rule: NoteRule, note: Note): strin
     return 'it is from before the item was reworked or reopened; write it afresh';
   }
   const violation = facts.independence === 'reject' && seatViolation(facts, rule, note);
+  if (violation && violation.constraint === 'missing_actor' && note.author) {
+    const key = unsignedRule(facts, rule)?.key;
+    return `it must be independent of ${key}, which names no author; have its author write ${key} again with an actor`;
+  }
   if (violation) return `it needs a named author who wrote no note for ${rule.independentOf?.join(' or ')}`;
   return rule.independent ? independenceProblem(facts, rule, note) : undefined;
 }
