@@ -9,12 +9,11 @@ export function configGates(config: Config): GateSet {
   };
   for (const [name, trait] of config.traits) add(`trait ${name}`, gatesFrom(trait));
   for (const [name, schema] of config.schemas) {
-    for (const trait of schema.defaultTraits.flatMap((trait) => config.traits.get(trait) ?? []).reverse()) {
-      add(`schema ${name}`, gatesFrom(trait));
-    }
-    // The schema's own rule for a key replaces a trait's, even where it asks for less.
-    for (const { key } of schema.notes) gates.delete(`schema ${name}: note ${key}`);
-    add(`schema ${name}`, gatesFrom(schema));
+    const sources = [schema, ...schema.defaultTraits.flatMap((trait) => config.traits.get(trait) ?? [])];
+    // The first rule for a key replaces the later ones whole, even where it asks for less.
+    const rules = sources.flatMap(({ notes }) => notes);
+    const notes = rules.filter((rule) => rule === rules.find(({ key }) => key === rule.key));
+    for (const source of sources.reverse()) add(`schema ${name}`, gatesFrom({ ...source, notes }));
   }
   for (const [name, flow] of config.flows) {
     const own = gatesFrom(flow);

@@ -88,7 +88,8 @@ export async function entries(db: Db, filter: HistoryFilter, limit: number, offs
   }));
 }
 
-export function countEntries(db: Db, filter: HistoryFilter): Promise<number> {
+/** Counts no further than `most`, so that a long history costs no more than a short one. */
+export function countEntries(db: Db, filter: HistoryFilter, most: number): Promise<number> {
   const { sql, params } = conditionOf(filter);
-  return count(db, `SELECT count(*) AS total FROM history WHERE ${sql}`, ...params);
+  return count(db, `SELECT count(*) AS total FROM (SELECT 1 FROM history WHERE ${sql} LIMIT ?) found`, ...params, most);
 }

@@ -5,6 +5,7 @@ import { findItem } from '../store/items.ts';
 import type { Tx } from '../work/call.ts';
 import { policyAt } from '../work/facts.ts';
 import { requireSoundConfig } from '../work/item-fields.ts';
+import { pendingConfigChange } from '../work/journal.ts';
 import { flag, integer, name, needed, oneOf, record, type Shaped, time } from './frame/args.ts';
 import { FILTERS, filterOf, findOptional } from './frame/common-args.ts';
 import { fitting, nextOffset, ROOM } from './frame/fit.ts';
@@ -98,12 +99,11 @@ async function tags({ db }: Tx, { limit, offset = 0 }: Args): Promise<object> {
   return { tags: page, total: all.length, nextOffset: nextOffset(offset, page.length, all.length) };
 }
 
-async function history(
-  { db }: Tx,
-  { itemId, ancestorId, kind, since, limit, offset, bodyOffset }: Args,
-): Promise<object> {
-  const item = itemId === undefined ? undefined : await findItem(db, itemId, { deleted: true });
-  return historyView(db, { item, tree: await findOptional(db, ancestorId), kind, since, limit, offset, bodyOffset });
+async function history(tx: Tx, { itemId, ancestorId, kind, since, limit, offset, bodyOffset }: Args): Promise<object> {
+  const find = async (ref?: string) => (ref === undefined ? undefined : findItem(tx.db, ref, { deleted: true }));
+  const query = { item: await find(itemId), tree: await find(ancestorId), kind, since, limit, offset, bodyOffset };
+  const dropped = (await pendingConfigChange(tx))?.detail.dropped;
+  return { ...(await historyView(tx.db, query)), pendingConfigChange: dropped && { dropped } };
 }
 
 const OPERATIONS = { get, search, overview, schema, tags, history };

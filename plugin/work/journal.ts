@@ -1,7 +1,7 @@
 import { configGates } from '../core/config-gates.ts';
 import { invalid } from '../core/fault.ts';
 import { lostGates } from '../core/gate-set.ts';
-import { type EntryKind, insertEntry } from '../store/history.ts';
+import { type Entry, type EntryKind, insertEntry } from '../store/history.ts';
 import { readMeta, writeMeta } from '../store/meta.ts';
 import type { Tx } from './call.ts';
 
@@ -24,18 +24,26 @@ export async function record(
   await insertEntry(tx.db, { at: tx.db.now, itemId, kind, actor: tx.actor ?? null, config, detail });
 }
 
+/** How the config differs from the one that the last write saw: the entry that the next write will add. */
+export async function pendingConfigChange(
+  { db, call }: Tx,
+  loaded = call.loaded,
+): Promise<Omit<Entry, 'n'> | undefined> {
+  const previous = await readMeta(db, 'config-fingerprint');
+  if (loaded.error || previous === undefined || previous === loaded.fingerprint) return undefined;
+  const before = new Map<string, number>(JSON.parse((await readMeta(db, 'config-gates')) ?? '[]'));
+  const dropped = lostGates(before, configGates(loaded.config));
+  const detail = { previous, dropped: dropped.length ? dropped : undefined };
+  // Whoever writes next is not known to be whoever edited the file.
+  return { at: db.now, itemId: null, kind: 'config', actor: null, config: loaded.fingerprint, detail };
+}
+
 /** Records that the config differs from the one that the last write saw, with the gates that it has dropped. */
 export async function noteConfigChange(tx: Tx, loaded = tx.call.loaded): Promise<void> {
   const { db } = tx;
-  const previous = await readMeta(db, 'config-fingerprint');
-  if (loaded.error || previous === loaded.fingerprint) return;
-  const before = new Map<string, number>(JSON.parse((await readMeta(db, 'config-gates')) ?? '[]'));
-  const after = configGates(loaded.config);
+  if (loaded.error || (await readMeta(db, 'config-fingerprint')) === loaded.fingerprint) return;
+  const change = await pendingConfigChange(tx, loaded);
   await writeMeta(db, 'config-fingerprint', loaded.fingerprint);
-  await writeMeta(db, 'config-gates', JSON.stringify([...after]));
-  if (previous === undefined) return;
-  const dropped = lostGates(before, after);
-  // Whoever writes next is not known to be whoever edited the file.
-  const detail = { previous, dropped: dropped.length ? dropped : undefined };
-  await insertEntry(db, { at: db.now, itemId: null, kind: 'config', actor: null, config: loaded.fingerprint, detail });
+  await writeMeta(db, 'config-gates', JSON.stringify([...configGates(loaded.config)]));
+  if (change) await insertEntry(db, change);
 }

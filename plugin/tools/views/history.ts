@@ -5,7 +5,7 @@ import { countEntries, type Entry, type EntryKind, entries } from '../../store/h
 import { fitting, nextOffset, textPage } from '../frame/fit.ts';
 
 export function entryView(
-  { n, at, itemId, kind, actor, config, detail }: Entry,
+  { n, at, itemId, kind, actor, config, detail }: Omit<Entry, 'n'> & { n?: number },
   bodyOffset = 0,
 ): Record<string, unknown> {
   const view = {
@@ -36,6 +36,8 @@ export interface HistoryQuery {
   bodyOffset?: number;
 }
 
+const COUNT_AHEAD = 1000;
+
 /** Newest first. */
 export async function historyView(
   db: Db,
@@ -43,6 +45,13 @@ export async function historyView(
 ): Promise<object> {
   const filter = { ...rest, itemId: item?.id };
   const page = fitting((await entries(db, filter, limit, offset)).map((entry) => entryView(entry, bodyOffset)));
-  const total = await countEntries(db, filter);
-  return { entries: page, total, returned: page.length, nextOffset: nextOffset(offset, page.length, total) };
+  const total = await countEntries(db, filter, offset + COUNT_AHEAD + page.length);
+  const totalIsLowerBound = total === offset + COUNT_AHEAD + page.length || undefined;
+  return {
+    entries: page,
+    total,
+    totalIsLowerBound,
+    returned: page.length,
+    nextOffset: nextOffset(offset, page.length, total),
+  };
 }
