@@ -1,7 +1,7 @@
 import type { Config } from '../config/types.ts';
 
 const DONE =
-  /^(all|fully|task|work|is)?(done|complete|completed|finished|closed|resolved|shipped|released|verified|fixed|terminal)$/;
+  /^(all|fully|task|work|is|marked|as|and|done|complete|completed)*(done|complete|completed|finished|closed|resolved|shipped|released|verified|fixed|terminal)$/;
 const LOOKALIKES: Record<string, string> = {
   0: 'o',
   1: 'l',
@@ -13,6 +13,12 @@ const LOOKALIKES: Record<string, string> = {
   р: 'p',
   і: 'i',
   ѕ: 's',
+  ν: 'n',
+  ε: 'e',
+  ᴅ: 'd',
+  ᴏ: 'o',
+  ɴ: 'n',
+  ᴇ: 'e',
 };
 
 const letters = (text: string): string =>
@@ -23,7 +29,10 @@ const letters = (text: string): string =>
 
 /** Whether a person who saw this status label would take the item for done. */
 export function readsAsDone(config: Config, statusLabel: string): boolean {
-  const word = letters(statusLabel.replace(/\s[(–—-].*/s, ''));
-  if (word === '') return /[✓✔✅☑]/u.test(statusLabel);
-  return DONE.test(word) || word === letters(config.statusLabels.get('complete') ?? '');
+  const word = statusLabel
+    .split(/\s-|[(–—:,;]/)
+    .map(letters)
+    .find(Boolean);
+  if (word === undefined) return /[✓✔✅☑]/u.test(statusLabel);
+  return DONE.test(word) || [word, letters(statusLabel)].includes(letters(config.statusLabels.get('complete') ?? ''));
 }

@@ -7,12 +7,14 @@ const UNDERLINE = /^(={2,}|-{3,})$/;
 const LIST_MARK = /^(?:[-*+>]|\d{1,3}[.)])\s+(?:\[ \]\s*)?/;
 const BLANK_TO_FILL = /^[[<{(]+\s*(fill|insert|describe|add|enter|write|your)\b[^\]>})]{0,200}[\]>})]+$/;
 const STAND_IN =
-  /^(todo|to do|tbd|tba|tbc|fixme|wip|x{3,}|placeholder|lorem ipsum.*|fill (me |this |it )?(in|out)|coming soon|to be (done|determined|decided|written|filled( in)?))$/;
+  /^(todo|to do|tbd|t b d|tba|tbc|fixme|wip|x{3,}|placeholder|lorem ipsum.*|fill (me |this |it )?(in|out)|write (me|this|it)|coming soon|to be (done|determined|decided|written|filled( in)?))$/;
 const DEFERRAL = /\b(later|here|soon|text)\b/g;
+/** Normalising sorts each run of combining marks in quadratic time, and no language needs more than 30 in a row. */
+const PILED_MARKS = /([\p{M}\uff9e\uff9f]{30})[\p{M}\uff9e\uff9f]+/gu;
 
 const visible = (text: string): string => text.replace(INVISIBLE, '');
 const squeezed = (text: string): string => visible(text).replace(/\s+/g, ' ').trim();
-const folded = (text: string): string => squeezed(text.normalize('NFKC')).toLowerCase();
+const folded = (text: string): string => squeezed(text.replace(PILED_MARKS, '$1').normalize('NFKC')).toLowerCase();
 const wordsOf = (text: string): string => text.replace(/[^\p{L}\p{N}\p{Extended_Pictographic}✓✗]+/gu, ' ').trim();
 
 function isStandIn(text: string): boolean {
@@ -37,6 +39,12 @@ function withoutComments(text: string): string {
   return first + rest.map((part) => (part.includes('-->') ? part.slice(part.indexOf('-->') + 3) : part)).join('');
 }
 
+/** Two copies in a row share a space, so one pass would leave every other one. */
+function withoutPhrase(words: string, phrase: string): string {
+  const whole = ` ${wordsOf(folded(phrase))} `;
+  return words.replaceAll(whole, '  ').replaceAll(whole, '  ');
+}
+
 function isPlaceholder(body: string, rule: NoteRule): boolean {
   const lines = withoutComments(body)
     .split(/\r\n?|\n/)
@@ -44,7 +52,7 @@ function isPlaceholder(body: string, rule: NoteRule): boolean {
   const said = lines.filter((line, at) => line && !UNDERLINE.test(lines[at + 1] ?? '') && !saysNothing(line));
   const own = (text: string): string =>
     [rule.guidance, rule.description].reduce<string>(
-      (left, given) => (given ? left.replaceAll(` ${wordsOf(folded(given))} `, '  ') : left),
+      (left, given) => (given ? withoutPhrase(left, given) : left),
       ` ${wordsOf(text)} `,
     );
   return [said, lines].some((kept) => isStandIn(own(kept.join(' '))));

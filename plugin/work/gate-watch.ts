@@ -4,9 +4,9 @@ import { flowGates, type GateSet, gatesOf, isWritten, lostGates } from '../core/
 import type { Item, Setting } from '../core/item.ts';
 import { missingNotes } from '../core/note-gate.ts';
 import { flowsFor, policyFor, settingBelow } from '../core/policy.ts';
-import { descendantsOf, itemById } from '../store/items.ts';
+import { ancestorsOf, descendantsOf, itemById } from '../store/items.ts';
 import type { Tx } from './call.ts';
-import { noteFacts, settingAt } from './facts.ts';
+import { holdsAmong, noteFacts, policyAt, settingAt } from './facts.ts';
 
 interface Gated {
   item: Item;
@@ -67,6 +67,30 @@ async function unpassedGains(tx: Tx, before: Gated, after: Gated): Promise<strin
   );
 }
 
+/** The ancestors that hold an item back until a person approves their start. */
+export async function unapprovedAbove(tx: Tx, item: Item): Promise<string[]> {
+  // Cancelling an ancestor must not stand in for approving it.
+  const asReopened = (one: Item): Item => (one.outcome === 'cancelled' ? { ...one, role: 'queue' } : one);
+  const holds = holdsAmong(tx.config, (await ancestorsOf(tx.db, item)).map(asReopened));
+  return holds.filter(({ reason }) => reason === 'approval').map(({ itemId }) => itemId);
+}
+
+/** A move may trade one start approval for another, but not for none. `heldBy` is from before the move. */
+export async function escapeDoors(tx: Tx, item: Item, heldBy: string[]): Promise<string[]> {
+  if (heldBy.length === 0 || item.outcome === 'done' || (await unapprovedAbove(tx, item)).length) return [];
+  if (item.role === 'queue' && (await policyAt(tx, item)).approval.includes('start')) return [];
+  return [`${item.id} would lose a gate (approval at start of ${heldBy.join(', ')})`];
+}
+
+/** A parent that has already ended will never pass the gates that a done child brings along unpassed. */
+async function strandedGates({ db }: Tx, before: Gated, { item, deferred }: Gated): Promise<string[]> {
+  const left = before.item.parentId;
+  if (deferred.size === 0 || !item.parentId || item.parentId === left) return [];
+  if ((await itemById(db, item.parentId)).role !== 'terminal') return [];
+  const passed = [...(item.state.passed ?? []), ...((left && (await itemById(db, left)).state.passed) || [])];
+  return [...before.deferred.keys()].filter((gate) => deferred.has(gate) && !passed.includes(gate));
+}
+
 /** The side doors between two states of the same items: a gate lost, or one gained by an item that is already done. */
 export async function doorsBetween(tx: Tx, before: GateMap, after: GateMap): Promise<string[]> {
   const doors: string[] = [];
@@ -75,6 +99,7 @@ export async function doorsBetween(tx: Tx, before: GateMap, after: GateMap): Pro
     if (!now) continue;
     const fresh = then.item.role === 'queue' && !then.item.state.touched;
     const lost = gatesLost(then, now).filter((gate) => !(fresh && isWritten(gate)));
+    if (now.item.outcome === 'done') lost.push(...(await strandedGates(tx, then, now)));
     if (lost.length) doors.push(`${id} would lose a gate (${lost.join(', ')})`);
     const gained = now.item.outcome === 'done' ? await unpassedGains(tx, then, now) : [];
     if (gained.length) doors.push(`${id} is done and would gain a gate that it has not passed (${gained.join(', ')})`);

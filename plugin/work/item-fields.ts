@@ -1,5 +1,6 @@
 import { readsAsDone } from '../core/done-label.ts';
 import { Fault, invalid } from '../core/fault.ts';
+import { isBlank } from '../core/filled.ts';
 import { asText, keysOf, merge } from '../core/freeform.ts';
 import type { Freeform, Item, Role } from '../core/item.ts';
 import { LIMITS } from '../core/limits.ts';
@@ -83,7 +84,8 @@ export function typeWarning({ config }: Tx, type: string | null | undefined): st
 
 export function labelDoors({ config }: Tx, item: Item, statusLabel: string | null | undefined): string[] {
   if (statusLabel === undefined || item.outcome === 'done') return [];
-  const misleads = statusLabel?.trim() ? readsAsDone(config, statusLabel) : item.outcome === 'cancelled';
+  const misleads =
+    statusLabel && !isBlank(statusLabel) ? readsAsDone(config, statusLabel) : item.outcome === 'cancelled';
   const standing = item.outcome === 'cancelled' ? 'a cancelled' : 'an open';
   return misleads ? [`the statusLabel ${JSON.stringify(statusLabel)} would make ${standing} item read as done`] : [];
 }

@@ -22,9 +22,9 @@ export async function deleteItem(tx: Tx, item: Item, recursive: boolean, effects
       `${label(item)} has ${plural(item.children, 'child item')}. Pass recursive: true to delete those too.`,
     );
   }
-  await guardDoors(tx, item, readOnlyDoor(item));
   const deletedFrom = await settingAt(tx, item);
   const all = [item, ...(await descendantsOf(db, item))];
+  await guardDoors(tx, item, all.flatMap(readOnlyDoor));
   for (const one of all.toReversed()) {
     const state = { ...one.state, deletedWith: item.id, deletedFrom: one === item ? deletedFrom : undefined };
     const patch = {

@@ -10,7 +10,7 @@ import { withApprovalsLapsed } from './approval.ts';
 import type { Tx } from './call.ts';
 import { afterMove, childClosed, childOpened, closedDoors, type Effects } from './cascades.ts';
 import { refuseCycleAround } from './cycles.ts';
-import { doorsBetween, type GateMap, gatesUnder } from './gate-watch.ts';
+import { doorsBetween, escapeDoors, type GateMap, gatesUnder, unapprovedAbove } from './gate-watch.ts';
 import { checkDepth, type Draft, type Fields, labelDoors, requireSoundConfig, resolved } from './item-fields.ts';
 import { record } from './journal.ts';
 import { changeRole } from './role-change.ts';
@@ -102,6 +102,7 @@ export async function editItem(
       ...(moves && parent && !open ? await gatesUnder(tx, parent.id, false) : []),
     ]);
   const gatesBefore = await watch();
+  const heldBy = moves ? await unapprovedAbove(tx, item) : [];
 
   const reworded = 'title' in changes || 'description' in changes;
   await updateItem(db, item, {
@@ -110,7 +111,7 @@ export async function editItem(
     state: reworded ? withApprovalsLapsed(item) : item.state,
   });
   if (moves) await reparent(tx, item, parent ?? null);
-  doors.push(...(await doorsBetween(tx, gatesBefore, await watch())));
+  doors.push(...(await doorsBetween(tx, gatesBefore, await watch())), ...(await escapeDoors(tx, item, heldBy)));
   if (role !== 'terminal' && (moves || !open)) doors.push(...closedDoors(await ancestorsOf(db, item)));
   await guardDoors(tx, item, doors);
 
