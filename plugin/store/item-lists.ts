@@ -152,16 +152,29 @@ const STANDINGS = {
   awaiting: 'i.id IN (SELECT id FROM items WHERE awaiting IS NOT NULL)',
 };
 
-/** Oldest first. */
+export const queuedParents = (db: Db): Promise<Item[]> =>
+  selectItems(db, "WHERE i.deleted_at IS NULL AND i.role = 'queue' AND i.open_children > 0");
+
+/** The items in a standing, and the open ones under any of `parents`. */
+const orUnder = (standing: string, parents: string[]): Clause => ({
+  sql: `i.id IN (SELECT i.id FROM items i WHERE i.deleted_at IS NULL AND ${standing}
+    UNION SELECT d.id FROM items p CROSS JOIN items d WHERE p.id IN ${ANY_OF} AND d.role <> 'terminal'
+      AND d.path <> '' AND d.path >= p.path || p.id || '/' AND d.path < p.path || p.id || '/~')`,
+  params: [JSON.stringify(parents)],
+});
+
+/** Oldest first. The open items under the parents in `alsoUnder` count too. */
 export async function itemsThatAre(
   db: Db,
   standing: keyof typeof STANDINGS,
   filter: Filter,
   page: Page,
+  alsoUnder: string[] = [],
 ): Promise<{ items: Item[]; total: number }> {
-  const { sql, params } = allOf([await conditionOf(db, filter), { sql: STANDINGS[standing], params: [] }]);
+  const stands = alsoUnder.length ? orUnder(STANDINGS[standing], alsoUnder) : { sql: STANDINGS[standing], params: [] };
+  const { sql, params } = allOf([await conditionOf(db, filter), stands]);
   // Only `stuck` has an index in this order. For the others, `+ 0` stops a walk of the whole store by age.
-  const age = standing === 'stuck' ? 'i.created_at' : 'i.created_at + 0';
+  const age = standing === 'stuck' && !alsoUnder.length ? 'i.created_at' : 'i.created_at + 0';
   const offset = page.offset ?? 0;
   const items = await selectItems(
     db,

@@ -3,6 +3,7 @@ import { itemsThatAre } from '../store/item-lists.ts';
 import { ancestorsOf } from '../store/items.ts';
 import type { Tx } from '../work/call.ts';
 import { blockersOf, holdsAmong } from '../work/facts.ts';
+import { unapprovedParents } from '../work/unapproved.ts';
 import { flag, integer, name, pageSize } from './frame/args.ts';
 import { unlessEmpty } from './frame/batch.ts';
 import { filterOf } from './frame/common-args.ts';
@@ -20,7 +21,7 @@ async function whyBlocked(tx: Tx, item: Item): Promise<object> {
     title: item.title,
     role: item.role,
     priority: item.priority,
-    blockType: item.role === 'blocked' ? 'explicit' : 'dependency',
+    blockType: item.role === 'blocked' ? 'explicit' : item.unmet + item.held > 0 ? 'dependency' : 'approval',
     blockedBy: blockers.slice(0, NAMED).map(({ fromItemId, title, currentRole, requiredRole, via }) => ({
       itemId: fromItemId,
       title,
@@ -49,7 +50,13 @@ export const getBlockedItems = defineTool({
   aliases: { includeItemDetails: 'includeDetails' },
   run: (call, { includeDetails, includeAncestors, limit = 100, offset = 0, ...scope }) =>
     call.read(async (tx) => {
-      const { items, total } = await itemsThatAre(tx.db, 'stuck', await filterOf(tx.db, scope), { limit, offset });
+      const { items, total } = await itemsThatAre(
+        tx.db,
+        'stuck',
+        await filterOf(tx.db, scope),
+        { limit, offset },
+        await unapprovedParents(tx),
+      );
       const views: object[] = [];
       for (const item of items) {
         views.push({

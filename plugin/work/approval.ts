@@ -34,7 +34,7 @@ const digestOf = (item: Item, notes: Note[]): string =>
 export const withApprovalsLapsed = (item: Item): ItemState =>
   item.state.approvals && item.role !== 'terminal' ? { ...item.state, approvals: undefined } : item.state;
 
-async function pointFor(tx: Tx, item: Item): Promise<ApprovalPoint> {
+export async function pointFor(tx: Tx, item: Item): Promise<ApprovalPoint> {
   if (tx.call.loaded.error)
     throw conflict(`The config has an error, so nothing can be approved. ${tx.call.loaded.error}`);
   if (item.role === 'terminal') throw conflict(`${label(item)} is already terminal.`);

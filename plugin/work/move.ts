@@ -9,7 +9,7 @@ import { type Gathered, gather } from './facts.ts';
 import { record, requireActor } from './journal.ts';
 import { Pause } from './pause.ts';
 import { gateNames } from './refusal.ts';
-import { changeRole } from './role-change.ts';
+import { changeRole, withHand } from './role-change.ts';
 import { guardDoors } from './side-doors.ts';
 import { callersCheckout } from './workdir.ts';
 
@@ -26,11 +26,21 @@ export interface Move {
   effects?: Effects;
 }
 
-async function refuse(tx: Tx, { item, ancestors }: Gathered, decision: Decision, trigger: Trigger): Promise<void> {
+async function refuse(
+  tx: Tx,
+  { item, ancestors }: Gathered,
+  decision: Decision,
+  { trigger, workdir }: Transition,
+): Promise<void> {
   const { invalid, awaitingApproval, heldBy = [], missingNotes, failedChecks } = decision.obstacles;
   if (!invalid) {
     const awaiting = decision.next === 'ask-approval' ? (awaitingApproval ?? null) : null;
-    await updateItem(tx.db, item, { state: { ...item.state, touched: true }, awaiting });
+    // The person's approval will make this move, but the work is still this caller's, in this caller's checkout.
+    const state =
+      awaiting === 'start'
+        ? withHand({ ...item.state, workdir: callersCheckout(tx.call, workdir) }, tx.actor)
+        : item.state;
+    await updateItem(tx.db, item, { state: { ...state, touched: true }, awaiting });
   }
   for (const ancestor of ancestors) {
     const asked = heldBy.some(({ itemId, reason }) => itemId === ancestor.id && reason === 'approval');
@@ -56,7 +66,7 @@ export async function move(tx: Tx, item: Item, { trigger, summary, workdir }: Tr
   if (decision.next === 'ask-approval' && point && call.canAsk)
     throw new Pause(() => askApproval(call, item.id, point));
   if (decision.next !== 'move') {
-    await refuse(tx, facts, decision, trigger);
+    await refuse(tx, facts, decision, { trigger, workdir });
     return { facts, decision };
   }
   if (trigger === 'reopen') await guardDoors(tx, item, closedDoors(facts.ancestors));

@@ -1,4 +1,5 @@
 import type { Facts, Hold, Obstacles } from '../core/decide.ts';
+import type { Item } from '../core/item.ts';
 import { isoTime, plural, some } from '../core/text.ts';
 import type { Call } from './call.ts';
 
@@ -19,16 +20,22 @@ const GATE_NAMES: Partial<Record<keyof Obstacles, string>> = {
 export const gateNames = (obstacles: Obstacles): string[] =>
   Object.keys(obstacles).flatMap((key) => GATE_NAMES[key as keyof Obstacles] ?? []);
 
-function holdAdvice(call: Call, { itemId, reason }: Hold): string[] {
+function holdAdvice(call: Call, { itemId, reason }: Hold, ancestors: Item[]): string[] {
   if (reason === 'blocked') return [`Its ancestor ${itemId} is blocked: resume that first.`];
   if (reason === 'dependency') return [];
+  const rejection = ancestors.find(({ id }) => id === itemId)?.state.rejection;
   return [
+    ...(rejection ? [`A person rejected ${itemId}: ${JSON.stringify(rejection.reason)}.`] : []),
     `Its ancestor ${itemId} needs a person's approval to start. Ask them to run: ${call.command('approve', itemId)}`,
   ];
 }
 
 /** One sentence for each thing in the way, with what to do about it. */
-export function advice(call: Call, { item }: Facts, obstacles: Obstacles): string[] {
+export function advice(
+  call: Call,
+  { item, ancestors = [] }: Facts & { ancestors?: Item[] },
+  obstacles: Obstacles,
+): string[] {
   const { invalid, configError, missingNotes, blockers, openChildren, failedChecks = [], awaitingApproval } = obstacles;
   const { rejection } = item.state;
   const notes = missingNotes?.map(({ key, problem }) => (problem ? `${key} (${problem})` : key));
@@ -40,7 +47,7 @@ export function advice(call: Call, { item }: Facts, obstacles: Obstacles): strin
     obstacles.budgetSpent && `The budget of starts is spent. Stop, and ask a person to run: ${call.command('refill')}`,
     notes && `Write the required notes with manage_notes: ${some(notes, 20)}.`,
     waits && `It waits for ${some(waits)}.`,
-    ...(obstacles.heldBy ?? []).flatMap((hold) => holdAdvice(call, hold)),
+    ...(obstacles.heldBy ?? []).flatMap((hold) => holdAdvice(call, hold, ancestors)),
     obstacles.summaryProblem,
     openChildren &&
       `It has ${plural(item.openChildren, 'open child item')}: finish or cancel those first, or use complete_tree.`,

@@ -1,0 +1,39 @@
+import { userInfo } from 'node:os';
+import { Call } from '../work/call.ts';
+import { Workspace } from '../work/workspace.ts';
+import type { Invocation } from './command.ts';
+import { inTerminal, oneLine, print, printError } from './terminal.ts';
+
+function userName(): string {
+  try {
+    return userInfo().username;
+  } catch {
+    // A container's user may have no passwd entry.
+    return process.env.USER || 'person';
+  }
+}
+
+/** Runs a command that only a person may give. Without a terminal, it says how they can. */
+export async function asPerson(
+  name: string,
+  { args, flags }: Invocation,
+  work: (call: Call) => Promise<number>,
+): Promise<number> {
+  const workspace = new Workspace();
+  try {
+    const person = inTerminal();
+    const call = await Call.begin(workspace, {
+      person,
+      actor: { id: userName(), kind: 'user' },
+      cwd: process.cwd(),
+      progress: (message) => print(oneLine(message)),
+    });
+    if (person) return await work(call);
+    const reason = typeof flags.reason === 'string' ? [`--reason=${flags.reason}`] : [];
+    const command = call.command(name, ...args, ...reason);
+    printError(`Only a person can ${name}, so this needs a terminal. Run it in one:\n  ${command}`);
+    return 1;
+  } finally {
+    await workspace.close();
+  }
+}

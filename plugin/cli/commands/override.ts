@@ -1,0 +1,19 @@
+import { label } from '../../core/text.ts';
+import { permit, reasonFrom, wantedChange } from '../../work/decisions.ts';
+import { asPerson } from '../as-person.ts';
+import type { Run } from '../command.ts';
+import { confirm, oneLine, print } from '../terminal.ts';
+
+export const run: Run = (invocation) =>
+  asPerson('override', invocation, async (call) => {
+    const reason = reasonFrom(invocation.flags.reason);
+    const { item, change } = await wantedChange(call, invocation.args[0] ?? '');
+    print(`A change to ${oneLine(label(item))} was refused, as\n    ${oneLine(change)}\n`);
+    if (!(await confirm('Allow it once?'))) {
+      print('Nothing was allowed.');
+      return 1;
+    }
+    await permit(call, item.id, change, reason);
+    print('Allowed once, and recorded. The agent can now repeat its call.');
+    return 0;
+  });

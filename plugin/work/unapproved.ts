@@ -1,0 +1,17 @@
+import { queuedParents } from '../store/item-lists.ts';
+import { ancestorsOf } from '../store/items.ts';
+import type { Tx } from './call.ts';
+import { holdsAmong } from './facts.ts';
+
+/** The parents that hold back what is under them for want of a start approval. The store can't know: the config decides. */
+export async function unapprovedParents({ db, config }: Tx): Promise<string[]> {
+  const sources = [...config.schemas.values(), ...config.traits.values(), ...config.flows.values()];
+  if (!sources.some(({ approval }) => approval.includes('start'))) return [];
+  const ids = new Set<string>();
+  for (const parent of await queuedParents(db)) {
+    for (const { itemId, reason } of holdsAmong(config, [...(await ancestorsOf(db, parent)), parent])) {
+      if (reason === 'approval') ids.add(itemId);
+    }
+  }
+  return [...ids];
+}
