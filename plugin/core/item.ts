@@ -61,6 +61,8 @@ export interface ItemState {
   passed?: string[];
   /** A child has left it. It keeps a parent's gates, or emptying it would shed them. */
   wasParent?: true;
+  /** It was refused at gates that it answered for itself. A new parent, which could be cancelled, can't take them over. */
+  answersForFlow?: true;
   movedOut?: { id: string; title: string }[];
   /** The last change that was refused as a side door. */
   wanted?: string;

@@ -85,7 +85,10 @@ export function policyFor(config: Config, item: Subject, setting: Setting): Poli
   const traits = [...traitNames].flatMap((name) => config.traits.get(name) ?? []);
   const demands = schema ? [schema, ...traits] : traits;
   const flows = flowsFor(config, [...setting.tags, ...item.tags]);
-  const gating = [...demands, ...flows.filter((flow) => flow.everyItem || isParent(item) || !setting.covered)];
+  const gating = [
+    ...demands,
+    ...flows.filter((flow) => flow.everyItem || isParent(item) || !setting.covered || item.state.answersForFlow),
+  ];
   const confirm = isParent(item) && (config.confirmCascades || flows.some((flow) => flow.confirm));
   const approval = new Set(gating.flatMap((source) => source.approval));
   if (confirm || item.requiresVerification) approval.add('finish');

@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, realpathSync } from 'node:fs';
 import { basename, delimiter, dirname, join, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Fault } from '../core/fault.ts';
@@ -99,9 +99,20 @@ function foundRoot(hints: Hints): Root {
   throw new Fault('CONFIG_ERROR', `No project found: ${cause}. Start in the project's folder, or set TASKORCH_ROOT.`);
 }
 
-function storeOf(root: string, git: Location['git']): string {
+/** Another project's own store, opened under this project's config, would have none of its gates. */
+function refuseAnothersStore(file: string, home: string): string {
+  const real = existsSync(file) ? realpathSync(file) : '';
+  const owner = /^(.*)[\\/](?:\.git[\\/]taskorchestrator|\.taskorchestrator)[\\/]tasks\.db$/s.exec(real)?.[1];
+  if (!owner || owner === home || !hasConfig(owner)) return file;
+  throw new Fault(
+    'CONFIG_ERROR',
+    `TASKORCH_DB names the store of the project in ${owner}, whose gates would not hold here. Set TASKORCH_ROOT to that folder.`,
+  );
+}
+
+function storeOf(root: string, home: string, git: Location['git']): string {
   const named = process.env.TASKORCH_DB;
-  if (named) return /^postgres(ql)?:\/\//i.test(named) ? named : resolve(root, named);
+  if (named) return /^postgres(ql)?:\/\//i.test(named) ? named : refuseAnothersStore(resolve(root, named), home);
   const beforeGit = join(inMainCheckout(root, git) ?? root, MARKER, 'tasks.db');
   if (!git || existsSync(beforeGit)) return beforeGit;
   // A project below the top has its own gates, so it must not reach the items of the one above.
@@ -117,7 +128,7 @@ export function locate(hints: Hints = {}): Location {
   // The main checkout's config wins, so that a branch can't bring weaker gates and an untracked config still holds.
   const twin = inMainCheckout(root, git);
   const home = twin && hasConfig(twin) ? twin : root;
-  return { root, why, home, store: storeOf(root, git), ...(git && { git }) };
+  return { root, why, home, store: storeOf(root, home, git), ...(git && { git }) };
 }
 
 /** A path that stands for the project: the same from all its worktrees, and before and after `git init`. */

@@ -62,6 +62,7 @@ CREATE INDEX items_open_by_parent ON items (parent_id, urgency, created_at, n)
 CREATE INDEX items_nesting ON items (parent_id) WHERE children > 0;
 CREATE INDEX items_stuck ON items (created_at, n)
   WHERE deleted_at IS NULL AND role <> 'terminal' AND (role = 'blocked' OR unmet > 0 OR held > 0);
+CREATE INDEX items_queued_parents ON items (role) WHERE deleted_at IS NULL AND role = 'queue' AND open_children > 0;
 CREATE INDEX items_cascading ON items (pending_cascade) WHERE pending_cascade IS NOT NULL;
 CREATE INDEX items_awaiting ON items (awaiting) WHERE awaiting IS NOT NULL;
 CREATE INDEX items_claimed ON items (claimed_by) WHERE claimed_by IS NOT NULL;

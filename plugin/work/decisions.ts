@@ -93,16 +93,13 @@ export async function turnDown(call: Call, ref: string, why: unknown): Promise<I
 }
 
 /** The last change to an item, deleted or not, that was refused as a side door. */
-export async function wantedChange(call: Call, ref: string): Promise<{ item: Item; change: string }> {
+export async function wantedChange(call: Call, ref: string): Promise<{ item: Item; change?: string }> {
   const item = await call.read((tx) => findItem(tx.db, ref, { deleted: true }));
-  const change = item.state.wanted;
-  if (!change)
-    throw conflict(`No refused change to ${label(item)} is waiting. Have the change tried first, then override it.`);
-  return { item, change };
+  return { item, change: item.state.wanted };
 }
 
-/** Allows the change that was shown, once. */
-export async function permit(call: Call, id: string, change: string, why: unknown): Promise<void> {
+/** Allows the change that was shown, once; where none has been refused, the next one. */
+export async function permit(call: Call, id: string, change: string | undefined, why: unknown): Promise<void> {
   requirePerson(call);
   const reason = reasonFrom(why);
   await call.write(async (tx) => {

@@ -1,5 +1,6 @@
 import { type Decision, decide } from '../core/decide.ts';
 import type { Item } from '../core/item.ts';
+import { settingOf } from '../core/policy.ts';
 import type { Trigger } from '../core/route.ts';
 import { updateItem } from '../store/item-writes.ts';
 import { askApproval } from './approval.ts';
@@ -40,7 +41,11 @@ async function refuse(
       awaiting === 'start'
         ? withHand({ ...item.state, workdir: callersCheckout(tx.call, workdir) }, tx.actor)
         : item.state;
-    await updateItem(tx.db, item, { state: { ...state, touched: true }, awaiting });
+    const alone = (failedChecks || awaiting) && !settingOf(tx.config, ancestors).covered;
+    await updateItem(tx.db, item, {
+      state: { ...state, touched: true, ...(alone && { answersForFlow: true }) },
+      awaiting,
+    });
   }
   for (const ancestor of ancestors) {
     const asked = heldBy.some(({ itemId, reason }) => itemId === ancestor.id && reason === 'approval');

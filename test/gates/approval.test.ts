@@ -127,7 +127,9 @@ test('an override allows the change that was shown, once', async () => {
   const id = await s.create({ type: 'both', requiresVerification: true });
   const override = () => taskorchInTerminal(s.project, ['override', id, '--reason', 'Wrong type'], ['y']);
   const retype = async (type) => (await s.update(id, { type })).failures;
-  expect((await override()).stderr).toContain('No refused change');
+  expect((await override()).stdout).toContain('allows the next one');
+  expect(await retype('first')).toBeUndefined();
+  await retype('both');
   expect(await retype('last')).toHaveLength(1);
   expect((await override()).code).toBe(0);
   expect((await s.update(id, { type: 'first', requiresVerification: false })).failures).toHaveLength(1);
