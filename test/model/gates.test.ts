@@ -26,7 +26,7 @@ test('no sequence of calls gets an item round its gates', async () => {
   const seen = new Set();
   await fc.assert(
     fc.asyncProperty(configs, sequences, (config, steps) => play(base, config, steps, seen)),
-    { seed: Number(process.env.MODEL_SEED ?? 1), numRuns: Number(process.env.MODEL_RUNS ?? 40), unbiased: true },
+    { seed: Number(process.env.MODEL_SEED ?? 1), numRuns: Number(process.env.MODEL_RUNS ?? 70), unbiased: true },
   );
   // Sequences that met no refusal and no cascade would prove nothing.
   const wanted = [

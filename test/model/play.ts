@@ -151,6 +151,9 @@ export async function play(base, generated, steps, seen) {
       return look();
     }
     if (step.kind === 'tamper') {
+      // A note that no gate requires, and a new parent that is finished too, meet guards of their own.
+      if (step.next.kind === 'unnote') await call({ kind: 'note', key: step.next.key, body: FILLED }, item.id);
+      if (step.next.kind === 'reparent') await finish(live[step.other % live.length].id);
       await finish(item.id);
       const id = step.onParent ? (item.parentId ?? item.id) : item.id;
       return call({ ...step.next, broken: step.broken }, id, live[step.other % live.length].id);
