@@ -128,7 +128,7 @@ test('an override allows the change that was shown, once', async () => {
   const override = () => taskorchInTerminal(s.project, ['override', id, '--reason', 'Wrong type'], ['y']);
   const retype = async (type) => (await s.update(id, { type })).failures;
   expect((await override()).stdout).toContain('allows the next one');
-  expect(await retype('first')).toBeUndefined();
+  expect(await retype('last')).toBeUndefined();
   await retype('both');
   expect(await retype('last')).toHaveLength(1);
   expect((await override()).code).toBe(0);
