@@ -19,8 +19,18 @@ const reason: Flag = { value: 'TEXT', help: 'why; it is required, and goes into 
 export const CATALOG: Record<string, CommandSpec> = {
   init: {
     summary: "Write a config whose check is the project's own test command",
-    flags: { preset: { value: 'NAME', help: 'solo, team or strict' }, json },
-    examples: ['init', 'init --preset team'],
+    flags: {
+      preset: { value: 'NAME', help: 'solo, team or strict' },
+      client: { value: 'NAME', help: 'also set up cursor, codex, gemini, vscode or claude-desktop' },
+      json,
+    },
+    examples: ['init', 'init --preset team', 'init --client cursor'],
+  },
+  schemas: {
+    summary: "Show the config's schemas, traits, flows and checks, or validate it",
+    args: ['[view|validate]', '[NAME]'],
+    flags: { json },
+    examples: ['schemas', 'schemas view bug-fix', 'schemas validate --json'],
   },
   demo: { summary: 'Take a feature through its gates in a scratch repository' },
   log: {
