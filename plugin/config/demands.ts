@@ -15,6 +15,19 @@ export function checkRange(min: number | undefined, max: number | undefined, pat
   report.error(path, `${dotted(path)} has a minimum of ${min}, above its maximum of ${max}.`, 'Change one of them.');
 }
 
+/** Claude Code's own commands, which an agent would run in place of a skill of the same name. */
+const BUILT_IN = new Set(
+  'agents clear compact config context debug doctor help hooks init loop memory model plan review run status'.split(
+    ' ',
+  ),
+);
+
+function warnOfBuiltIn(skill: string | undefined, path: Path, report: Report): void {
+  if (!skill || !BUILT_IN.has(skill.replace(/^\//, '').toLowerCase())) return;
+  const message = `The skill ${quoted(skill)} is the name of a Claude Code built-in, which would be run for this note.`;
+  report.warn(path, message, 'Give the full name of the skill that you mean, such as "review-quality", or remove it.');
+}
+
 function noteRules(notes: NoteSettings[], path: Path, references: References): NoteRule[] {
   const { report } = references;
   const keys = new Set<string>();
@@ -25,6 +38,7 @@ function noteRules(notes: NoteSettings[], path: Path, references: References): N
     }
     keys.add(note.key);
     checkRange(note.minLength, note.maxLength, at, report);
+    warnOfBuiltIn(note.skill, [...at, 'skill'], report);
     const rule: NoteRule = { required: false, ...note };
     if (note.seat) rule.seat = references.seats([note.seat], [...at, 'seat'])[0];
     if (seats) rule.independentOf = references.seats(seats, [...at, 'independent_of']);

@@ -1,5 +1,6 @@
 import { Fault, invalid } from '../core/fault.ts';
 import { DEPENDENCY_TYPES, type Item, PHASES, THRESHOLDS } from '../core/item.ts';
+import { LIMITS } from '../core/limits.ts';
 import { groupBy } from '../core/order.ts';
 import { findItem } from '../store/items.ts';
 import { notesOf } from '../store/notes.ts';
@@ -14,24 +15,27 @@ import { findOptional, ITEM_FIELDS } from './frame/common-args.ts';
 import { defineTool } from './frame/tool.ts';
 import { createdView } from './views/created.ts';
 
+const noteAnchors = list(shape({ noteKey: name, role: oneOf(PHASES), anchor: name }, ['noteKey', 'anchor']));
+
 const ARGS = {
   root: described(
     "A child's fields without ref, or {id} of an existing item",
-    brief(shape({ id: name, ...ITEM_FIELDS }, [], { itemId: 'id' })),
+    brief(shape({ id: name, ...ITEM_FIELDS, noteAnchors }, [], { itemId: 'id' })),
   ),
   parentId: name,
-  children: list(shape({ ref: name, parentRef: name, ...ITEM_FIELDS }, ['title'])),
+  children: list(shape({ ref: name, parentRef: name, ...ITEM_FIELDS, noteAnchors }, ['title'])),
   deps: list(
     shape({ from: name, to: name, type: oneOf(DEPENDENCY_TYPES), unblockAt: oneOf(THRESHOLDS) }, ['from', 'to']),
   ),
   notes: list(shape({ itemRef: name, key: name, role: oneOf(PHASES), body: longText }, ['itemRef', 'key'])),
   createNotes: flag,
+  docRef: shape({ rootId: name, slug: name }, ['slug']),
 };
 
 type Args = Shaped<typeof ARGS>;
 
 async function rootOf(tx: Tx, { root, parentId }: Args, effects: Effects): Promise<Item> {
-  const { id, ...fields } = needed(root, 'root');
+  const { id, noteAnchors: _, ...fields } = needed(root, 'root');
   if (id === undefined)
     return createItem(
       tx,
@@ -49,9 +53,19 @@ async function rootOf(tx: Tx, { root, parentId }: Args, effects: Effects): Promi
   return item;
 }
 
-function planOf({ children = [], deps = [], notes = [], createNotes }: Args): TreePlan {
+function planOf({ root, children = [], deps = [], notes = [], createNotes, docRef }: Args): TreePlan {
+  const named = children.map((child, at) => ({ ...child, ref: child.ref ?? `#${at + 1}` }));
+  const anchors = [{ ...root, ref: ROOT }, ...named].flatMap(({ ref, noteAnchors = [] }) =>
+    noteAnchors.map((anchor) => ({ ...anchor, itemRef: ref })),
+  );
+  if (anchors.length && !docRef)
+    throw invalid('noteAnchors needs docRef: {slug}, a plan stashed with manage_plan_documents.');
+  if (anchors.length > LIMITS.entries)
+    throw invalid(`There are ${anchors.length} noteAnchors; the limit is ${LIMITS.entries} a call. Use fewer.`);
   return {
-    children: children.map((child, at) => ({ ...child, ref: child.ref ?? `#${at + 1}` })),
+    children: named.map(({ noteAnchors: _, ...child }) => child),
+    docRef,
+    anchors,
     deps,
     notes,
     blankNotes: createNotes,

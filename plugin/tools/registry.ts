@@ -9,6 +9,7 @@ import { getNextStatus } from './get-next-status.ts';
 import { manageDependencies } from './manage-dependencies.ts';
 import { manageItems } from './manage-items.ts';
 import { manageNotes } from './manage-notes.ts';
+import { managePlanDocuments } from './manage-plan-documents.ts';
 import { queryDependencies } from './query-dependencies.ts';
 import { queryItems } from './query-items.ts';
 import { queryNotes } from './query-notes.ts';
@@ -29,5 +30,6 @@ export const TOOLS: Tool[] = [
   getContext,
   getNextItem,
   getBlockedItems,
+  managePlanDocuments,
   runChecks,
 ];

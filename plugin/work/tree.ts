@@ -1,3 +1,4 @@
+import type { Phase } from '../config/types.ts';
 import { Fault, invalid } from '../core/fault.ts';
 import type { Dependency, DependencyType, Item, Note, Threshold } from '../core/item.ts';
 import { didYouMean } from '../core/nearest.ts';
@@ -10,6 +11,7 @@ import { noteFacts } from './facts.ts';
 import type { Fields } from './item-fields.ts';
 import { addLink } from './links.ts';
 import { type NoteDraft, writeNote } from './notes.ts';
+import { adoptPlan, sectionText } from './plans.ts';
 
 export const ROOT = 'root';
 
@@ -18,6 +20,10 @@ export interface TreePlan {
   children: (Fields & { ref: string; parentRef?: string; title: string })[];
   deps: { from: string; to: string; type?: DependencyType; unblockAt?: Threshold }[];
   notes: (NoteDraft & { itemRef: string })[];
+  /** The stashed plan that `anchors` are cut from. The root adopts it. */
+  docRef?: { rootId?: string; slug: string };
+  /** One of `notes` with the same item and key wins. */
+  anchors?: { itemRef: string; noteKey: string; role?: Phase; anchor: string }[];
   /** Adds a blank note for each that a schema expects. */
   blankNotes?: boolean;
 }
@@ -82,6 +88,19 @@ export async function growTree(tx: Tx, root: Item, plan: TreePlan, effects: Effe
     const { note, warning } = await writeNote(tx, await itemById(tx.db, idOf(itemRef)), draft);
     tree.notes.push({ itemRef, note, warning: draft.body ? warning : undefined });
   };
+  const sections = plan.docRef ? await adoptPlan(tx, root, plan.docRef) : [];
+  const slot = (itemRef: string, key: string): string => `${itemRef}\0${key}`;
+  const typed = new Set(plan.notes.map(({ itemRef, key }) => slot(itemRef, key)));
+  const anchored = new Set<string>();
+  for (const { itemRef, noteKey: key, role, anchor } of plan.anchors ?? []) {
+    await inRefs(`noteAnchors of "${itemRef}"`, items, async () => {
+      const body = sectionText(sections, anchor);
+      const at = slot(itemRef, key);
+      if (anchored.has(at)) throw invalid(`The note ${key} has two anchors. Keep one, or name a heading above both.`);
+      anchored.add(at);
+      if (!typed.has(at)) await write(itemRef, { key, role, body });
+    });
+  }
   for (const [at, { itemRef, ...draft }] of plan.notes.entries())
     await inRefs(`notes[${at}]`, items, () => write(itemRef, draft));
   for (const [ref, item] of plan.blankNotes ? items : []) {

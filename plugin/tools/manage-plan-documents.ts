@@ -1,0 +1,92 @@
+import { createHash } from 'node:crypto';
+import { invalid } from '../core/fault.ts';
+import { LIMITS } from '../core/limits.ts';
+import { isoTime } from '../core/text.ts';
+import type { Section } from '../markdown/sections.ts';
+import { type PlanDocument, planDocuments } from '../store/plan-documents.ts';
+import type { Call } from '../work/call.ts';
+import { findPlan, sectionsIn, stashPlan } from '../work/plans.ts';
+import { readProjectFile } from '../work/project-file.ts';
+import { integer, longText, name, needed, oneOf, type Shaped, text, unlisted } from './frame/args.ts';
+import { findOptional } from './frame/common-args.ts';
+import { fitting, nextOffset, ROOM, textPage } from './frame/fit.ts';
+import { defineTool } from './frame/tool.ts';
+
+const ARGS = {
+  operation: oneOf(['stash', 'get', 'list']),
+  rootId: name,
+  slug: name,
+  body: longText,
+  bodyFromFile: text(4096),
+  bodyOffset: integer(0),
+  status: unlisted(oneOf(['pending', 'adopted'])),
+  offset: unlisted(integer(0)),
+};
+
+type Args = Shaped<typeof ARGS>;
+
+const ANCHOR_ROOM = 8000;
+
+const planView = (plan: PlanDocument): object => ({
+  slug: plan.slug,
+  rootId: plan.rootId || undefined,
+  contentHash: createHash('sha256').update(plan.body).digest('hex'),
+  status: plan.status,
+  adoptedByItemId: plan.adoptedBy ?? undefined,
+  bodyLength: plan.body.length,
+  updatedAt: isoTime(plan.modifiedAt),
+});
+
+function anchorsView(sections: Section[]): object {
+  const all = sections.map(({ anchor }) => anchor);
+  const anchors = fitting(all, ANCHOR_ROOM);
+  return { anchors, totalAnchors: anchors.length < all.length ? all.length : undefined };
+}
+
+async function stash(call: Call, { rootId, slug, body: typed, bodyFromFile }: Args): Promise<object> {
+  if (typed !== undefined && bodyFromFile !== undefined) throw invalid('Give body or bodyFromFile, not both.');
+  const body = typed ?? readProjectFile(call, needed(bodyFromFile, 'body or bodyFromFile'));
+  if (!body.trim()) throw invalid('The plan is blank. Give its Markdown as body or bodyFromFile.');
+  const sections = await sectionsIn(body);
+  const draft = { rootId, slug, body, title: sections[0]?.title };
+  return call.write(async (tx) => ({ ...planView(await stashPlan(tx, draft)), ...anchorsView(sections) }), {
+    creates: rootId === undefined,
+    replies: true,
+  });
+}
+
+async function get(call: Call, { rootId, slug, bodyOffset = 0 }: Args): Promise<object> {
+  const plan = await call.read(async ({ db }) => {
+    const root = await findOptional(db, rootId);
+    return findPlan(db, needed(slug, 'slug'), root ? [root.id, ''] : ['']);
+  });
+  const body = textPage(plan.body, bodyOffset, ROOM - ANCHOR_ROOM);
+  return {
+    ...planView(plan),
+    ...(bodyOffset === 0 && anchorsView(await sectionsIn(plan.body))),
+    body,
+    nextBodyOffset: nextOffset(bodyOffset, body.length, plan.body.length),
+  };
+}
+
+async function list(call: Call, { rootId, status, offset = 0 }: Args): Promise<object> {
+  const all = await call.read(async ({ db }) => planDocuments(db, (await findOptional(db, rootId))?.id));
+  const matching = all.filter((plan) => !status || plan.status === status);
+  const plans = fitting(matching.slice(offset, offset + LIMITS.page).map(planView));
+  return { plans, total: matching.length, nextOffset: nextOffset(offset, plans.length, matching.length) };
+}
+
+export const managePlanDocuments = defineTool({
+  name: 'manage_plan_documents',
+  description: "Keep a Markdown plan, whose sections create_work_tree's docRef turns into notes.",
+  effect: 'writes',
+  args: ARGS,
+  required: ['operation'],
+  operations: {
+    stash: ['rootId', 'slug', 'body', 'bodyFromFile'],
+    get: ['rootId', 'slug', 'bodyOffset'],
+    list: ['rootId', 'status', 'offset'],
+  },
+  readOperations: ['get', 'list'],
+  run: (call, args) => ({ stash, get, list })[args.operation](call, args),
+});
