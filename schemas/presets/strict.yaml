@@ -95,6 +95,7 @@ traits:
         guidance: >-
           Trace each untrusted input to where it is used. Check who is authorised, how secrets are kept
           and what is logged. List each finding with its file and whether it is fixed.
+        skill: review-quality
         independent: true
 
   migration-review:
@@ -111,4 +112,5 @@ traits:
         required: true
         description: Evidence that the migration is safe.
         guidance: Run it forward and back on a copy of realistic data, and report what happened to the rows.
+        skill: review-quality
         independent: true

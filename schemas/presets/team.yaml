@@ -90,6 +90,7 @@ traits:
         guidance: >-
           Trace each untrusted input to where it is used. Check who is authorised, how secrets are kept
           and what is logged. List each finding with its file and whether it is fixed.
+        skill: review-quality
 
   migration-review:
     notes:
@@ -105,3 +106,4 @@ traits:
         required: true
         description: Evidence that the migration is safe.
         guidance: Run it forward and back on a copy of realistic data, and report what happened to the rows.
+        skill: review-quality

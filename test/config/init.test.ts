@@ -39,6 +39,14 @@ test.each([...PRESETS.keys()])('the %s preset loads, with and without a test com
   expect(clean(presetText(name, undefined)).checks.size).toBe(0);
 });
 
+test.each(['team', 'strict'])('the %s preset guides security and migration reviews', (name) => {
+  const { traits } = clean(presetText(name, 'npm test'));
+  const guided = { required: true, guidance: expect.stringMatching(/\w/) };
+  const verdict = { ...guided, role: 'review', skill: 'review-quality' };
+  expect(traits.get('security-review')?.notes).toMatchObject([verdict]);
+  expect(traits.get('migration-review')?.notes).toMatchObject([{ ...guided, role: 'queue' }, verdict]);
+});
+
 test('without a terminal it writes solo and trusts nothing', async () => {
   const project = scratchProject({ files: NODE });
   const { code, stdout } = await taskorch(project, ['init', '--json']);
