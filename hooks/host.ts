@@ -7,6 +7,8 @@ export type Payload = Record<string, unknown>;
 export interface Answer {
   decision?: 'block';
   reason?: string;
+  /** Shown to the person, and not to the model. */
+  systemMessage?: string;
   hookSpecificOutput?: {
     hookEventName: string;
     additionalContext?: string;
@@ -21,6 +23,12 @@ export type Hook = (payload: Payload) => Promise<Answer | undefined>;
 
 export const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
+
+export const textOf = (value: unknown): string | undefined => (typeof value === 'string' && value ? value : undefined);
+
+export const context = (hookEventName: string, additionalContext: string): Answer => ({
+  hookSpecificOutput: { hookEventName, additionalContext },
+});
 
 export function warn(message: string): void {
   process.stderr.write(`taskorch hook: ${message.replace(/[^\P{Cc}\n]/gu, ' ')}\n`);

@@ -21,6 +21,10 @@ const HOOKS = new Map<string, Hook>([
   ['auto-progress', onCascades(() => import('./auto-progress.ts'))],
   ['guard', async (payload) => (await import('./guard.ts')).run(payload)],
   ['stamp-origin', async (payload) => (await import('./stamp-origin.ts')).run(payload)],
+  ['session-start', async (payload) => (await import('./session-start.ts')).run(payload)],
+  ['plan-mode', async (payload) => (await import('./plan-mode.ts')).run(payload)],
+  ['subagent', async (payload) => (await import('./subagent.ts')).run(payload)],
+  ['retrospective', async (payload) => (await import('./retrospective.ts')).run(payload)],
 ]);
 
 /** Runs one hook on the payload on stdin. Whatever goes wrong, it exits 0: a hook never breaks the host. */

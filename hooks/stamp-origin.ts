@@ -4,9 +4,7 @@ import { configPath, sight } from '../plugin/config/file.ts';
 import { MAX_BYTES } from '../plugin/config/loaded.ts';
 import { realFolder } from '../plugin/project/checkout.ts';
 import { locate } from '../plugin/project/locate.ts';
-import { type Hook, isRecord } from './host.ts';
-
-const textOf = (value: unknown): string | undefined => (typeof value === 'string' && value ? value : undefined);
+import { type Hook, isRecord, textOf } from './host.ts';
 
 /** Loading the YAML parser would double the wait before every write, so the raw text is asked first. */
 function namesThisHook(home: string): boolean {
