@@ -1,7 +1,7 @@
 const WIDE =
   /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff00-\uff60\u{20000}-\u{3fffd}\p{Emoji_Presentation}]/u;
 
-function columns(text: string): number {
+export function columns(text: string): number {
   let total = 0;
   for (const char of text) total += /\p{M}/u.test(char) ? 0 : WIDE.test(char) ? 2 : 1;
   return total;
