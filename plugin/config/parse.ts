@@ -8,7 +8,7 @@ import { Abandoned, Report } from './report.ts';
 import { parseDocuments } from './syntax.ts';
 import { asYaml } from './text.ts';
 import type { LoadedConfig } from './types.ts';
-import { isValid } from './validate.ts';
+import { isBuildable } from './validate.ts';
 
 /** Reads a config file's bytes. It never throws: whatever is wrong is in the result's `problems` and `error`. */
 export function parseConfig(bytes: Uint8Array, file: string): LoadedConfig {
@@ -24,7 +24,7 @@ export function parseConfig(bytes: Uint8Array, file: string): LoadedConfig {
   }
   try {
     const settings = readSettings(parseDocuments(yaml, report), report);
-    const config = isValid(settings, report) ? buildConfig(settings, report) : undefined;
+    const config = isBuildable(settings, report) ? buildConfig(settings, report) : undefined;
     return loaded(file, fingerprint, report.problems, config);
   } catch (error) {
     if (error instanceof Abandoned) return loaded(file, fingerprint, report.problems);

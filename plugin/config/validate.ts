@@ -52,12 +52,20 @@ function explain({ keyword, params }: ErrorObject, where: string, value: unknown
   }
 }
 
-/** Whether the data fits the JSON Schema. Where it does not, the report says how. */
-export function isValid(data: unknown, report: Report): data is Settings {
+/** A wrong keyword or switch, or a missing role, leaves the data's shape whole. */
+const keepsShape = ({ keyword, params }: ErrorObject): boolean =>
+  keyword === 'enum' || params.type === 'boolean' || params.missingProperty === 'role';
+
+/**
+ * Reports where the data does not fit the JSON Schema, and says whether it can still be built, so that one reading
+ * finds the mistakes between its parts too.
+ */
+export function isBuildable(data: unknown, report: Report): data is Settings {
   if (validate(data)) return true;
-  for (const error of validate.errors ?? []) {
+  const errors = validate.errors ?? [];
+  for (const error of errors) {
     const { path, value } = valueAt(data, error.instancePath);
     report.error(path, ...explain(error, dotted(path), value));
   }
-  return false;
+  return errors.every(keepsShape);
 }
