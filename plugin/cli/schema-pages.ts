@@ -25,7 +25,7 @@ function wording(value: unknown): string {
   if (typeof value !== 'object' || value === null) return String(value ?? '');
   return Object.entries(value)
     .filter(([, part]) => part !== undefined)
-    .map(([key, part]) => `${key} ${typeof part === 'object' ? `(${wording(part)})` : part}`)
+    .map(([key, part]) => `${key} ${part && typeof part === 'object' ? `(${wording(part)})` : (part ?? 'any')}`)
     .join(', ');
 }
 

@@ -15,6 +15,7 @@ work_item_schemas:
   ${'long-name-'.repeat(9)}: { lifecycle: auto-reopen }
 traits:
   audited:
+    dispatch: { work: { agent: null, model: small } }
     notes: [{ key: verdict, role: review, required: true, skill: review-quality }]
 auditing: { enabled: true, verifier: { type: jwks, jwks_path: keys.json } }
 `;
@@ -40,6 +41,7 @@ test('tables fit 80 columns, and a name shows one schema in full', async () => {
   expect(all.stdout).not.toContain('\x1b');
   expect((all.stdout + one.stdout).split('\n').filter((line) => line.length > 80)).toEqual([]);
   expect(one.stdout).toMatch(/cause \(queue, required\).*Name the line\..*verdict \(review, required\)/s);
+  expect(one.stdout).toContain('work (agent any, model small)');
   expect(JSON.parse(json.stdout).authentication).toMatchObject({
     enabled: true,
     verifier: 'jwks',
