@@ -13,7 +13,7 @@ export const shellWord = (word: string): string =>
   /^[\w@%+:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
 
 /** The command is shown to the agent, so a database password is left for the person's PGPASSWORD or .pgpass. */
-const withoutPassword = (store: string): string =>
+export const withoutPassword = (store: string): string =>
   store.replace(/^(postgres(?:ql)?:\/\/[^:/]*):.*@/is, '$1@').replace(/(?<=[?&])\w*password=[^&]*&?/gi, '');
 
 /** A command that runs as it stands, from any folder, for a person who has no `taskorch` on their PATH. */
