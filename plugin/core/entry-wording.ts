@@ -102,6 +102,7 @@ const BY_KIND: Record<string, (detail: Detail) => Parts> = {
     texts: { 'Earlier version': d.previousBody },
   }),
   'note-deleted': (d) => ({ headline: `Note ${d.key} deleted`, texts: { 'Earlier version': d.previousBody } }),
+  'note-renamed': (d) => ({ headline: `Note ${d.from} renamed to ${d.to}` }),
   dependency: (d) => ({ headline: `Dependency added: ${link(d)}` }),
   'dependency-removed': (d) => ({ headline: `Dependency removed: ${link(d)}` }),
   check,

@@ -12,6 +12,7 @@ export const ENTRY_KINDS = [
   'cascade',
   'note',
   'note-deleted',
+  'note-renamed',
   'dependency',
   'dependency-removed',
   'check',
