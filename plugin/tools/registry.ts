@@ -10,6 +10,7 @@ import { manageDependencies } from './manage-dependencies.ts';
 import { manageItems } from './manage-items.ts';
 import { manageNotes } from './manage-notes.ts';
 import { managePlanDocuments } from './manage-plan-documents.ts';
+import { manageSchemas } from './manage-schemas.ts';
 import { queryDependencies } from './query-dependencies.ts';
 import { queryItems } from './query-items.ts';
 import { queryNotes } from './query-notes.ts';
@@ -31,5 +32,6 @@ export const TOOLS: Tool[] = [
   getNextItem,
   getBlockedItems,
   managePlanDocuments,
+  manageSchemas,
   runChecks,
 ];

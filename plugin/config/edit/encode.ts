@@ -1,0 +1,25 @@
+import { type Decoded, decodeText } from '../decode.ts';
+
+function toWindows1252(text: string): Buffer {
+  const high = Array.from({ length: 32 }, (_, at) => decodeText(Uint8Array.of(0x80 + at)).text);
+  return Buffer.from([...text].map((char) => (high.includes(char) ? 0x80 + high.indexOf(char) : char.charCodeAt(0))));
+}
+
+/** No one encoding gives a mixed file back, so each line that is still there gets the bytes that it had. */
+function toMixed(text: string, before: string, body: Buffer): Buffer {
+  const saved = body.toString('latin1').split(/([\r\n])/);
+  const known = new Map(before.split(/([\r\n])/).map((line, at) => [line, saved[at]]));
+  const lines = text.split(/([\r\n])/).map((line) => known.get(line) ?? Buffer.from(line).toString('latin1'));
+  return Buffer.from(lines.join(''), 'latin1');
+}
+
+/** `text` as bytes, in the encoding that `original` was saved in. */
+export function encodeLike(text: string, { text: before, encoding, bom }: Decoded, original: Buffer): Buffer {
+  if (encoding === 'utf-16le' || encoding === 'utf-16be') {
+    const bytes = Buffer.from((bom ? '\ufeff' : '') + text, 'utf16le');
+    return encoding === 'utf-16be' ? bytes.swap16() : bytes;
+  }
+  const mark = original.subarray(0, bom ? 3 : 0);
+  if (encoding === 'mixed') return Buffer.concat([mark, toMixed(text, before, original.subarray(mark.length))]);
+  return Buffer.concat([mark, encoding === 'utf-8' ? Buffer.from(text) : toWindows1252(text)]);
+}

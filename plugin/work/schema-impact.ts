@@ -1,0 +1,125 @@
+import type { Change, Rename } from '../config/edit/change.ts';
+import type { Config, Demands } from '../config/types.ts';
+import { conflict } from '../core/fault.ts';
+import { type GateSet, lostGates } from '../core/gate-set.ts';
+import type { Item, Note } from '../core/item.ts';
+import { closesByItself, type Policy, policyFor, settingBelow, TOP_LEVEL } from '../core/policy.ts';
+import { label } from '../core/text.ts';
+import { selectItems } from '../store/item-rows.ts';
+import { notesOfAll } from '../store/notes.ts';
+import type { Tx } from './call.ts';
+import { gatesLost, mapGates } from './gate-watch.ts';
+
+/** What a change to the config does to the items that exist. */
+export interface Impact {
+  affected: { items: number; notes: number };
+  orphans: { items: number; notes: number };
+  /** Cancelled and deleted items count, as they can come back. */
+  losses: { item: Item; gates: string[] }[];
+  /** Done items that would have a gate which they did not have when they finished. */
+  doneBefore: string[];
+  carried: { item: Item; renames: Rename[]; notes: Note[] }[];
+}
+
+/** The config with only the renames made: the measure for what else the change takes away. */
+export function withRenames(config: Config, { kind, renameNotes = [] }: Change, names: string[]): Config {
+  const renamed = <T extends Demands>(entries: Map<string, T>): Map<string, T> =>
+    new Map(
+      [...entries].map(([name, entry]) => {
+        const notes = entry.notes.map((rule) => ({
+          ...rule,
+          key: renameNotes.find(({ from }) => from === rule.key)?.to ?? rule.key,
+        }));
+        return [name, names.includes(name) ? { ...entry, notes } : entry];
+      }),
+    );
+  return kind === 'schema'
+    ? { ...config, schemas: renamed(config.schemas) }
+    : { ...config, traits: renamed(config.traits) };
+}
+
+function policies(config: Config, items: Item[]): Map<string, Policy> {
+  const below = new Map<string | null, typeof TOP_LEVEL>();
+  return new Map(
+    items.map((item) => {
+      const setting = below.get(item.parentId) ?? TOP_LEVEL;
+      below.set(item.id, settingBelow(config, item, setting));
+      return [item.id, policyFor(config, item, setting)];
+    }),
+  );
+}
+
+/** What no change to an item can weaken, and a change to the config can. */
+function configOnlyGates(config: Config, { lifecycle, flows, checks, notes }: Policy): GateSet {
+  const gates: string[] = [];
+  if (!closesByItself(lifecycle)) gates.push('a lifecycle that its children do not close');
+  if (flows.some(({ confirm }) => confirm)) gates.push('cascade confirm');
+  const ofFlows = flows.flatMap((flow) => flow.checks).flatMap((name) => config.checks.get(name) ?? []);
+  for (const { name, run, cwd } of [...checks, ...ofFlows]) gates.push(`check ${name} as \`${run}\` in ${cwd}`);
+  const watched = notes.flatMap(({ independentOf = [] }) => independentOf);
+  for (const { key, seat } of notes) if (seat && watched.includes(seat)) gates.push(`seat ${seat} of note ${key}`);
+  return new Map(gates.map((gate) => [gate, 1]));
+}
+
+function uses({ kind }: Change, names: string[], { schema, traits, flows, checks }: Policy): boolean {
+  const had = { schema: schema ? [schema] : [], trait: traits, flow: flows, check: checks }[kind];
+  return had.some(({ name }) => names.includes(name));
+}
+
+const ruleFor = (policy: Policy, key: string): unknown => policy.notes.find((rule) => rule.key === key);
+
+export async function impactOf(tx: Tx, after: Config, change: Change, names: string[]): Promise<Impact> {
+  const { db, config } = tx;
+  const items = await selectItems(db, 'ORDER BY i.depth, i.n');
+  const baseline = withRenames(config, change, names);
+  const [then, renamed, now] = [config, baseline, after].map((one) => policies(one, items));
+  const [gatesThen, gatesNow] = [baseline, after].map((one) => mapGates(one, items, TOP_LEVEL));
+  const own = names.flatMap(
+    (name) => (change.kind === 'schema' ? config.schemas : config.traits).get(name)?.notes ?? [],
+  );
+  const impact: Impact = {
+    affected: { items: 0, notes: 0 },
+    orphans: { items: 0, notes: 0 },
+    losses: [],
+    doneBefore: [],
+    carried: [],
+  };
+  const reached: { item: Item; old: Policy; next: Policy }[] = [];
+  for (const item of items) {
+    const [old, base, next] = [then, renamed, now].map((found) => found?.get(item.id));
+    const [had, has] = [gatesThen?.get(item.id), gatesNow?.get(item.id)];
+    if (!old || !base || !next || !had || !has) continue;
+    if (uses(change, names, old) || uses(change, names, next)) reached.push({ item, old, next });
+    if (item.outcome === 'done') {
+      if (!item.deletedAt && lostGates(has.own, had.own).length) impact.doneBefore.push(item.id);
+      continue;
+    }
+    const lost = gatesLost(had, has);
+    const more = lostGates(configOnlyGates(baseline, base), configOnlyGates(after, next));
+    const gates = [...lost, ...more.filter((gate) => !lost.some((whole) => gate.startsWith(`${whole} as `)))];
+    if (gates.length) impact.losses.push({ item, gates });
+  }
+  const notesByItem = new Map<string, Note[]>(reached.map(({ item }) => [item.id, []]));
+  for (const note of await notesOfAll(db, [...notesByItem.keys()])) notesByItem.get(note.itemId)?.push(note);
+  for (const { item, old, next } of reached) {
+    const notes = notesByItem.get(item.id) ?? [];
+    const renames = (change.renameNotes ?? []).filter(({ from }) => own.some((rule) => rule === ruleFor(old, from)));
+    for (const { from, to } of change.renameNotes ?? []) {
+      const moves = renames.some((rename) => rename.from === from);
+      if (moves && (ruleFor(old, to) || notes.some(({ key }) => key === to))) {
+        throw conflict(
+          `${label(item)} already has a note or a rule "${to}", which "${from}" would replace. Choose another key.`,
+        );
+      }
+    }
+    if (renames.length) impact.carried.push({ item, renames, notes });
+    if (item.deletedAt) continue;
+    const differs = ({ key }: Note): boolean =>
+      JSON.stringify(ruleFor(old, key)) !== JSON.stringify(ruleFor(next, key));
+    impact.affected.items++;
+    impact.affected.notes += notes.filter(differs).length;
+    if (uses(change, names, old)) impact.orphans.items++;
+    impact.orphans.notes += notes.filter(({ key }) => ruleFor(old, key) && !ruleFor(next, key)).length;
+  }
+  return impact;
+}

@@ -1,0 +1,164 @@
+import type { Change } from '../config/edit/change.ts';
+import { type Rewrite, rewrite } from '../config/edit/rewrite.ts';
+import { save, savedBytes } from '../config/edit/save.ts';
+import { parseConfig } from '../config/parse.ts';
+import type { LoadedConfig } from '../config/types.ts';
+import { configGates } from '../core/config-gates.ts';
+import { Fault } from '../core/fault.ts';
+import { lostGates } from '../core/gate-set.ts';
+import { clip, plural, some } from '../core/text.ts';
+import { findTestCommand } from '../project/test-command.ts';
+import { updateItem } from '../store/item-writes.ts';
+import { writeMeta } from '../store/meta.ts';
+import { removeNote, saveNote } from '../store/notes.ts';
+import type { Call, Tx } from './call.ts';
+import { record } from './journal.ts';
+import { Pause } from './pause.ts';
+import { type Impact, impactOf, withRenames } from './schema-impact.ts';
+import { attempt, guardDoors } from './side-doors.ts';
+
+const PROBLEMS_SHOWN = 20;
+
+function requireValid({ error }: LoadedConfig): void {
+  if (error)
+    throw new Fault(
+      'CONFIG_ERROR',
+      `The config has errors, so its gates are unknown. Mend it by hand first.\n${error}`,
+    );
+}
+
+function lossWording({ losses }: Impact): string {
+  const gates = [...new Set(losses.flatMap((loss) => loss.gates))].map((gate) => clip(gate, 200));
+  const ids = losses.map(({ item }) => item.id + (item.deletedAt ? ' (deleted)' : item.outcome ? ' (cancelled)' : ''));
+  return `${some(ids)} would lose a gate (${some(gates, 12)})`;
+}
+
+function warningsOf({ call, config }: Tx, { loaded, warnings }: Rewrite, { doneBefore }: Impact): string[] {
+  const old = new Set(call.loaded.problems.map(({ message }) => message));
+  const fresh = loaded.problems.filter(({ message }) => !old.has(message)).slice(0, PROBLEMS_SHOWN);
+  const all = [...warnings, ...fresh.map(({ message, fix }) => `${message} ${fix}`)];
+  for (const { name, run, cwd } of loaded.config.checks.values()) {
+    const before = config.checks.get(name);
+    if (before?.run === run && before.cwd === cwd) continue;
+    all.push(`The check ${name} runs only once a person has trusted its command: ${call.command('trust')}`);
+  }
+  if (doneBefore.length) {
+    all.push(
+      `${plural(doneBefore.length, 'done item')} finished without the new gates, which hold only on reopening: ${some(doneBefore)}.`,
+    );
+  }
+  return all;
+}
+
+async function carryNotes(tx: Tx, { carried }: Impact): Promise<void> {
+  for (const { item, renames, notes } of carried) {
+    const renamed = (key?: string): string | undefined => renames.find(({ from }) => from === key)?.to;
+    for (const note of notes) {
+      const key = renamed(note.key);
+      if (!key) continue;
+      await removeNote(tx.db, note);
+      await saveNote(tx.db, { ...note, key });
+      await record(tx, 'note-renamed', item.id, { from: note.key, to: key });
+    }
+    if (!item.state.hands?.some(({ note }) => renamed(note))) continue;
+    const hands = item.state.hands.map((hand) => ({ ...hand, note: renamed(hand.note) ?? hand.note }));
+    await updateItem(tx.db, item, { state: { ...item.state, hands } });
+  }
+}
+
+/** The fingerprint ties a person's leave to this very change. */
+function allowAndCarry(tx: Tx, impact: Impact, { fingerprint }: LoadedConfig): Promise<unknown> {
+  const items = impact.losses.map(({ item }) => item).filter(({ deletedAt }) => !deletedAt);
+  // Leave given in advance for one item must not cover the others.
+  const named = items.find(({ state }) => !state.permit || state.permit.change) ?? items[0];
+  const doors = impact.losses.length ? [`${lossWording(impact)} by config change ${fingerprint}`] : [];
+  return attempt(tx, async () => {
+    await carryNotes(tx, impact);
+    await guardDoors(tx, named, doors);
+  });
+}
+
+async function journal(tx: Tx, change: Change, { loaded, names }: Rewrite, { doneBefore }: Impact): Promise<void> {
+  const gates = configGates(loaded.config);
+  const dropped = lostGates(configGates(withRenames(tx.config, change, names)), gates);
+  await writeMeta(tx.db, 'config-fingerprint', loaded.fingerprint);
+  await writeMeta(tx.db, 'config-gates', JSON.stringify([...gates]));
+  await record(tx, 'config', null, {
+    previous: tx.call.loaded.fingerprint,
+    next: loaded.fingerprint,
+    change: `${change.operation} ${change.kind} ${change.name}`,
+    dropped: dropped.length ? dropped : undefined,
+    doneBefore: doneBefore.length ? some(doneBefore, 50) : undefined,
+  });
+  tx.changed.value = true;
+}
+
+async function judge(tx: Tx, change: Change, bytes: Buffer | undefined) {
+  const { call } = tx;
+  const result = rewrite(
+    bytes ?? Buffer.alloc(0),
+    call.loaded.file,
+    change,
+    change.preset && findTestCommand(call.workspace.location.root),
+  );
+  const { diff, loaded, names } = result;
+  if (loaded.error) {
+    const problems = loaded.problems.filter(({ severity }) => severity === 'error').slice(0, PROBLEMS_SHOWN);
+    return { reply: { applied: false, diff, problems } };
+  }
+  const impact = await impactOf(tx, loaded.config, change, names);
+  const warnings = warningsOf(tx, result, impact);
+  const orphans = change.operation === 'delete' ? impact.orphans : undefined;
+  const reply = {
+    applied: false,
+    diff,
+    affected: impact.affected,
+    orphans,
+    warnings: warnings.length ? warnings : undefined,
+  };
+  return { reply, result, impact };
+}
+
+export function previewChange(call: Call, change: Change): Promise<object> {
+  requireValid(call.loaded);
+  return call.read(async (tx) => {
+    const { reply, impact } = await judge(tx, change, savedBytes(call.loaded.file));
+    if (!impact?.losses.length) return reply;
+    return { ...reply, warnings: [`A person must allow this, as ${lossWording(impact)}.`, ...(reply.warnings ?? [])] };
+  });
+}
+
+/** Changes the file under the store's write lock, which keeps two writers apart and the notes in step with it. */
+export async function writeChange(call: Call, change: Change): Promise<object> {
+  let undo: (() => void) | undefined;
+  const takeBack = (): void => {
+    undo?.();
+    undo = undefined;
+  };
+  const work = async (tx: Tx): Promise<object> => {
+    takeBack();
+    requireValid(call.loaded);
+    const { file, fingerprint } = call.loaded;
+    const bytes = savedBytes(file);
+    const reload = new Pause(async () => {});
+    if ((bytes ? parseConfig(bytes, file).fingerprint : 'none') !== fingerprint) throw reload;
+    const { reply, result, impact } = await judge(tx, change, bytes);
+    if (!result) return reply;
+    if (bytes?.equals(result.bytes)) return { ...reply, applied: true };
+    const outcome = await allowAndCarry(tx, impact, result.loaded);
+    if (outcome instanceof Fault) return outcome;
+    await journal(tx, change, result, impact);
+    // An editor takes no lock.
+    if (savedBytes(file)?.toString('latin1') !== bytes?.toString('latin1')) throw reload;
+    save(file, result.bytes);
+    undo = () => save(file, bytes);
+    return { ...reply, applied: true };
+  };
+  const reply = await call.write(work, { creates: true, replies: true }).catch((error: unknown) => {
+    takeBack();
+    throw error;
+  });
+  // Thrown only now, so that the refusal is in the history for `taskorch override` to find.
+  if (reply instanceof Fault) throw reply;
+  return reply;
+}
