@@ -9,6 +9,7 @@ import { didYouMean } from '../../core/nearest.ts';
 import { commandLine } from '../../project/installation.ts';
 import { locate } from '../../project/locate.ts';
 import { findTestCommand } from '../../project/test-command.ts';
+import type { Location } from '../../project/types.ts';
 import type { Run } from '../command.ts';
 import { inTerminal, oneLine, print, printJson, prompt } from '../terminal.ts';
 
@@ -49,14 +50,12 @@ function create(file: string, text: string): void {
   }
 }
 
-export const run: Run = async ({ flags }) => {
-  const named = typeof flags.preset === 'string' ? namedPreset(flags.preset) : undefined;
-  const location = locate();
-  const file = configPath(location.home);
-  const existing = sight(file);
-  if (existing.stats || existing.failure?.code === 'ENOENT') throw alreadyThere(existing.file);
+interface Written {
+  facts: Record<string, unknown>;
+  lines: string[];
+}
 
-  const preset = named ?? (inTerminal() && !flags.json ? await askForPreset() : 'solo');
+function writeConfig(location: Location, file: string, preset: string): Written {
   const testCommand = findTestCommand(location.root);
   const text = presetText(preset, testCommand);
   create(file, text);
@@ -72,11 +71,36 @@ export const run: Run = async ({ flags }) => {
     next = `No test command was found, so no check gates the work yet. Add "test: YOUR COMMAND" under checks, list "test" in the flows' checks, then run in a terminal: ${trust}`;
   } else if (!trusted) next = `To let the check run, run in a terminal: ${trust}`;
 
-  if (flags.json) printJson({ file, preset, testCommand: testCommand ?? null, trusted, next });
-  else {
-    print(`Wrote ${oneLine(file)} from the ${preset} preset.`);
-    if (testCommand) print(`Its check is \`${testCommand}\`${trusted ? ', which is now trusted to run' : ''}.`);
-    if (next) print(oneLine(next));
-  }
-  return 0;
+  const lines = [`Wrote ${file} from the ${preset} preset.`];
+  if (testCommand) lines.push(`Its check is \`${testCommand}\`${trusted ? ', which is now trusted to run' : ''}.`);
+  if (next) lines.push(next);
+  return { facts: { file, preset, testCommand: testCommand ?? null, trusted, next }, lines };
+}
+
+const keptConfig = (file: string, preset: string | undefined): Written => ({
+  facts: { file, kept: true },
+  lines: [`Kept ${file} as it is${preset ? `, so the ${preset} preset was not used` : ''}.`],
+});
+
+export const run: Run = async ({ flags }) => {
+  const named = typeof flags.preset === 'string' ? namedPreset(flags.preset) : undefined;
+  const location = locate();
+  const file = configPath(location.home);
+  const existing = sight(file);
+  const hasConfig = existing.stats || existing.failure?.code === 'ENOENT';
+  // First, so that a wrong name or broken settings leave no config behind.
+  const setUpClient =
+    typeof flags.client === 'string'
+      ? (await import('../../clients/set-up.ts')).prepareClient(flags.client, location)
+      : undefined;
+  if (hasConfig && !setUpClient) throw alreadyThere(existing.file);
+
+  const choosePreset = () => named ?? (inTerminal() && !flags.json ? askForPreset() : 'solo');
+  const config = hasConfig ? keptConfig(existing.file, named) : writeConfig(location, file, await choosePreset());
+  if (!flags.json) for (const line of config.lines) print(oneLine(line));
+
+  const client = setUpClient?.();
+  if (flags.json) printJson({ ...config.facts, client });
+  else for (const line of client?.lines ?? []) print(oneLine(line));
+  return client?.status === 'different' ? 1 : 0;
 };
