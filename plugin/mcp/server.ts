@@ -3,7 +3,12 @@ import type { RequestHandlerExtra } from '@modelcontextprotocol/sdk/shared/proto
 import {
   CallToolRequestSchema,
   ElicitResultSchema,
+  GetPromptRequestSchema,
+  ListPromptsRequestSchema,
+  ListResourcesRequestSchema,
+  ListResourceTemplatesRequestSchema,
   ListToolsRequestSchema,
+  ReadResourceRequestSchema,
   type ServerNotification,
   type ServerRequest,
 } from '@modelcontextprotocol/sdk/types.js';
@@ -60,6 +65,18 @@ function channelOf(server: Server, extra: Extra): Channel {
   };
 }
 
+function serveSkills(server: Server): void {
+  const skills = () => import('./skills.ts');
+  server.registerCapabilities({ prompts: {}, resources: {} });
+  server.setRequestHandler(ListPromptsRequestSchema, async () => ({ prompts: (await skills()).listPrompts() }));
+  server.setRequestHandler(GetPromptRequestSchema, async ({ params }) =>
+    (await skills()).getPrompt(params.name, params.arguments?.arguments),
+  );
+  server.setRequestHandler(ListResourcesRequestSchema, async () => ({ resources: (await skills()).listReferences() }));
+  server.setRequestHandler(ListResourceTemplatesRequestSchema, () => ({ resourceTemplates: [] }));
+  server.setRequestHandler(ReadResourceRequestSchema, async ({ params }) => (await skills()).readReference(params.uri));
+}
+
 /** An MCP server for any transport. It touches neither disk nor config, so that the handshake always finishes. */
 export function createServer(call: (name: string, input: unknown, channel: Channel) => Promise<Outcome>): Server {
   const server = new Server(
@@ -72,5 +89,7 @@ export function createServer(call: (name: string, input: unknown, channel: Chann
     const { reply, text, error } = await call(params.name, params.arguments, channelOf(server, extra));
     return { content: [{ type: 'text', text }], structuredContent: reply, ...(error && { isError: true }) };
   });
+  // A host that loaded the plugin has the skills already, and would list each of them twice.
+  if (!process.env.CLAUDE_PLUGIN_ROOT) serveSkills(server);
   return server;
 }
