@@ -61,6 +61,19 @@ function configOnlyGates(config: Config, { lifecycle, flows, checks, notes }: Po
   return new Map(gates.map((gate) => [gate, 1]));
 }
 
+/** The author of an `independent` note does not count as having done the work, and so could review it. */
+function excusedWorkers({ state }: Item, old: Policy, base: Policy, next: Policy): string[] {
+  if (!old.notes.some(({ independent }) => independent)) return [];
+  const written = (state.hands ?? []).filter(({ role }) => role === 'work').map(({ note }) => note);
+  const isReview = ({ notes }: Policy, key: string): boolean =>
+    notes.some((rule) => rule.key === key && rule.independent);
+  return next.notes
+    .map(({ key }) => key)
+    .filter((key) => isReview(next, key) && !isReview(base, key))
+    .filter((key) => written.includes(old.notes[base.notes.findIndex((rule) => rule.key === key)]?.key ?? key))
+    .map((key) => `independence from the author of ${key}`);
+}
+
 function uses({ kind }: Change, names: string[], { schema, traits, flows, checks }: Policy): boolean {
   const had = { schema: schema ? [schema] : [], trait: traits, flow: flows, check: checks }[kind];
   return had.some(({ name }) => names.includes(name));
@@ -84,12 +97,12 @@ export async function impactOf(tx: Tx, after: Config, change: Change, names: str
     doneBefore: [],
     carried: [],
   };
-  const reached: { item: Item; old: Policy; next: Policy }[] = [];
+  const reached: { item: Item; old: Policy; base: Policy; next: Policy }[] = [];
   for (const item of items) {
     const [old, base, next] = [then, renamed, now].map((found) => found?.get(item.id));
     const [had, has] = [gatesThen?.get(item.id), gatesNow?.get(item.id)];
     if (!old || !base || !next || !had || !has) continue;
-    if (uses(change, names, old) || uses(change, names, next)) reached.push({ item, old, next });
+    if (uses(change, names, old) || uses(change, names, next)) reached.push({ item, old, base, next });
     if (item.outcome === 'done') {
       if (!item.deletedAt && lostGates(has.own, had.own).length) impact.doneBefore.push(item.id);
       continue;
@@ -97,16 +110,18 @@ export async function impactOf(tx: Tx, after: Config, change: Change, names: str
     const lost = gatesLost(had, has);
     const more = lostGates(configOnlyGates(baseline, base), configOnlyGates(after, next));
     const gates = [...lost, ...more.filter((gate) => !lost.some((whole) => gate.startsWith(`${whole} as `)))];
+    gates.push(...excusedWorkers(item, old, base, next));
     if (gates.length) impact.losses.push({ item, gates });
   }
   const notesByItem = new Map<string, Note[]>(reached.map(({ item }) => [item.id, []]));
   for (const note of await notesOfAll(db, [...notesByItem.keys()])) notesByItem.get(note.itemId)?.push(note);
-  for (const { item, old, next } of reached) {
+  for (const { item, old, base, next } of reached) {
     const notes = notesByItem.get(item.id) ?? [];
     const renames = (change.renameNotes ?? []).filter(({ from }) => own.some((rule) => rule === ruleFor(old, from)));
     for (const { from, to } of change.renameNotes ?? []) {
       const moves = renames.some((rename) => rename.from === from);
-      if (moves && (ruleFor(old, to) || notes.some(({ key }) => key === to))) {
+      const hides = ruleFor(old, to) && (moves || ruleFor(old, to) !== ruleFor(base, to));
+      if (hides || (moves && notes.some(({ key }) => key === to))) {
         throw conflict(
           `${label(item)} already has a note or a rule "${to}", which "${from}" would replace. Choose another key.`,
         );

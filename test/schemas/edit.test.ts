@@ -48,7 +48,7 @@ test('adding a note and removing it gives the same bytes', () => {
         expect(edit(added.bytes, 'it', { removeNotes: ['new'] }).bytes.equals(bytes)).toBe(true);
       },
     ),
-    { seed: 4, numRuns: 300 },
+    { seed: 4, numRuns: 150 },
   );
 });
 

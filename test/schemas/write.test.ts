@@ -86,3 +86,18 @@ test('two servers lose no write, and the link and mode stay', async () => {
   for (const key of keys) expect(readFileSync(real, 'utf8')).toContain(key);
   expect([lstatSync(file).isSymbolicLink(), statSync(real).mode & 0o777]).toEqual([true, 0o640]);
 });
+
+test('neither a rename nor a new rule gets round a gate of another trait', async () => {
+  const s = await serve(`work_item_schemas:
+  job: { default_traits: [loose, firm], notes: [{ key: log, role: work }] }
+traits:
+  loose: [{ key: log, role: work }]
+  firm: [{ key: verdict, role: review, required: true, independent: true }]
+`);
+  const id = await s.create({ type: 'job' });
+  const rename = edit({ kind: 'trait', name: 'loose', renameNotes: [{ from: 'log', to: 'verdict' }] });
+  expect((await s.error(TOOL, rename)).message).toContain('Choose another key');
+  await s.note(id, 'log', 'I did it', { actor: { id: 'worker', kind: 'subagent' } });
+  const excuse = edit({ updateNotes: [{ key: 'log', independent: true }] });
+  expect((await s.error(TOOL, excuse)).message).toContain('independence from the author of log');
+});

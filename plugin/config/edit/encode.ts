@@ -1,3 +1,4 @@
+import { diffArrays } from 'diff';
 import { type Decoded, decodeText } from '../decode.ts';
 
 function toWindows1252(text: string): Buffer {
@@ -7,9 +8,13 @@ function toWindows1252(text: string): Buffer {
 
 /** No one encoding gives a mixed file back, so each line that is still there gets the bytes that it had. */
 function toMixed(text: string, before: string, body: Buffer): Buffer {
-  const saved = body.toString('latin1').split(/([\r\n])/);
-  const known = new Map(before.split(/([\r\n])/).map((line, at) => [line, saved[at]]));
-  const lines = text.split(/([\r\n])/).map((line) => known.get(line) ?? Buffer.from(line).toString('latin1'));
+  const split = (whole: string): string[] => whole.split(/(?<=[\r\n])|(?=[\r\n])/);
+  const saved = split(body.toString('latin1'));
+  const lines = diffArrays(split(before), split(text)).flatMap(({ added, removed, value }) => {
+    if (added) return value.map((line) => Buffer.from(line).toString('latin1'));
+    const kept = saved.splice(0, value.length);
+    return removed ? [] : kept;
+  });
   return Buffer.from(lines.join(''), 'latin1');
 }
 
