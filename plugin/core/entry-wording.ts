@@ -114,6 +114,10 @@ const BY_KIND: Record<string, (detail: Detail) => Parts> = {
   }),
   refill: () => ({ headline: 'Budget of starts refilled' }),
   config,
+  plan: (d) => ({
+    headline: `Plan ${d.slug} ${d.status === 'adopted' ? 'adopted' : 'stashed'}`,
+    texts: { 'Earlier version': d.previousBody },
+  }),
 };
 
 /** A kind with no wording of its own is shown with all its fields, so that nothing is hidden. */

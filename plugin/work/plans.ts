@@ -8,6 +8,7 @@ import type { Db } from '../store/db.ts';
 import { ancestorsOf, findItem } from '../store/items.ts';
 import { type PlanDocument, planDocument, planDocuments, savePlanDocument } from '../store/plan-documents.ts';
 import type { Tx } from './call.ts';
+import { record } from './journal.ts';
 
 export const sectionsIn = async (body: string): Promise<Section[]> =>
   (await import('../markdown/sections.ts')).sectionsOf(body);
@@ -54,7 +55,8 @@ export async function stashPlan(
   const times = { createdAt: old?.createdAt ?? db.now, modifiedAt: db.now };
   const plan: PlanDocument = { rootId, slug, body, status: 'pending', adoptedBy: null, ...times };
   await savePlanDocument(db, plan);
-  tx.changed.value = true;
+  const previousBody = old?.body === body ? undefined : old?.body;
+  await record(tx, 'plan', rootId || null, { slug, status: 'pending', previousBody });
   return plan;
 }
 
@@ -71,7 +73,7 @@ export async function adoptPlan(tx: Tx, root: Item, ref: { rootId?: string; slug
       `The plan "${plan.slug}" was already adopted by ${plan.adoptedBy}. To use it again, stash it under another slug.`,
     );
   await savePlanDocument(db, { ...plan, status: 'adopted', adoptedBy: root.id, modifiedAt: db.now });
-  tx.changed.value = true;
+  await record(tx, 'plan', root.id, { slug: plan.slug, status: 'adopted' });
   return sectionsIn(plan.body);
 }
 

@@ -46,6 +46,7 @@ test('a stashed plan becomes notes, once, and all or nothing', async () => {
   expect((await s.call(TOOL, { operation: 'list', status: 'adopted' })).plans).toMatchObject([
     { slug, adoptedByItemId: root.id },
   ]);
+  expect((await s.history()).filter(({ kind }) => kind === 'plan')).toHaveLength(3);
 });
 
 test("a root's plan is found from below it, typed notes win, and a long plan pages", async () => {
