@@ -3,6 +3,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { scratchFolder } from '../support/scratch.ts';
 import { configs, sequences } from './generators.ts';
 import { play } from './play.ts';
+import { SCRIPTS } from './scripts.ts';
 
 const REFUSABLE = [
   'advance',
@@ -18,15 +19,29 @@ const REFUSABLE = [
 ];
 const GATES = ['note', 'summary', 'children', 'check', 'approval', 'blocker', 'ancestor', 'claim', 'config', 'closed'];
 
-test('no sequence of calls gets an item round its gates', async () => {
+function trustedFolder() {
   const base = scratchFolder();
   vi.stubEnv('TASKORCH_TRUST', '1');
   vi.stubEnv('XDG_STATE_HOME', base);
   onTestFinished(() => void vi.unstubAllEnvs());
+  return base;
+}
+
+test.each(Object.entries(SCRIPTS))('holds when %s', async (_, [config, ...steps]) => {
+  expect(await play(trustedFolder(), config, steps, new Set())).toBe(true);
+});
+
+test('no sequence of calls gets an item round its gates', async () => {
+  const base = trustedFolder();
   const seen = new Set();
   await fc.assert(
-    fc.asyncProperty(configs, sequences, (config, steps) => play(base, config, steps, seen)),
-    { seed: Number(process.env.MODEL_SEED ?? 1), numRuns: Number(process.env.MODEL_RUNS ?? 70), unbiased: true },
+    fc.asyncProperty(configs, sequences, async (config, steps) => void (await play(base, config, steps, seen))),
+    {
+      seed: Number(process.env.MODEL_SEED ?? 1),
+      numRuns: Number(process.env.MODEL_RUNS ?? 70),
+      unbiased: true,
+      endOnFailure: Boolean(process.env.MODEL_NO_SHRINK),
+    },
   );
   // Sequences that met no refusal and no cascade would prove nothing.
   const wanted = [

@@ -1,4 +1,5 @@
 import fc from 'fast-check';
+import { ACTORS } from './actors.ts';
 import { FILLED, SUMMARY } from './model.ts';
 
 const pick = fc.constantFrom;
@@ -18,7 +19,7 @@ const schema = fc.record({
   summary: rarely(pick({ minLength: 10 }), 2),
 });
 
-export const configs = fc.record({
+const settings = fc.record({
   checks: pick({ green: 'exit 0', red: 'exit 1' }),
   work_item_schemas: fc.record({ bug: schema, chore: schema, default: rarely(schema) }),
   traits: fc.record({ audited: fc.record({ ...demand, notes: fc.subarray(rules, { minLength: 1 }) }) }),
@@ -34,7 +35,14 @@ export const configs = fc.record({
     }),
   }),
   budget: rarely(pick({ starts: 1 }), 8),
+  actor_attribution: rarely(pick({ required: true }), 3),
 });
+
+export const configs = fc
+  .tuple(settings, rarely(pick(true), 3))
+  .map(([config, independent]) =>
+    JSON.parse(JSON.stringify(config), (_, value) => (value?.key === 'verdict' ? { ...value, independent } : value)),
+  );
 
 const ref = fc.nat(11);
 const type = pick('bug', 'chore', 'project', 'plain');
@@ -73,6 +81,8 @@ const step = (kind, more = {}) =>
     at: ref,
     aim: pick('any', 'any', 'closed', 'leaf'),
     broken: rarely(pick(true), 25),
+    by: rarely(pick(...Object.keys(ACTORS)), 4),
+    decoy: fc.boolean(),
     ...more,
   });
 const tree = step('tree', {
@@ -128,7 +138,7 @@ const anyStep = weighted(
   [2, step('depend', { other: ref, unblockAt: pick('work', 'review', 'terminal') })],
   [1, step('undepend', { other: ref })],
   [2, step('completeTree', { trigger: pick('complete', 'complete', 'cancel') })],
-  [1, fc.oneof(step('checks'), step('claim'), tree)],
+  [1, fc.oneof(step('checks'), step('claim'), step('force'), tree)],
 );
 
 export const sequences = fc

@@ -1,4 +1,6 @@
 // The gates as the manual states them. It shares no code with the engine, so that one mistake can't be in both.
+import { isAnother } from './actors.ts';
+
 export const ORDER = ['queue', 'work', 'review', 'terminal'];
 export const FILLED = 'The cache was stale.';
 export const SUMMARY = 'Long enough to pass.';
@@ -7,22 +9,58 @@ export const phase = (item) => (item.role === 'blocked' ? item.previousRole : it
 export const rank = (item) => ORDER.indexOf(phase(item));
 export const isWritten = (gate) => gate.startsWith('note') || gate === 'summary';
 
-/** One state of a project: its config, live items, notes and dependencies, who ever had a child, and whose review is stale. */
+/** One state of a project: its config, live items, notes and dependencies, who ever had a child, whose review is stale, and who did what. */
 export class World {
-  constructor(config, { items, notes, dependencies }, earlier) {
+  constructor(config, { items, notes, dependencies }, earlier, actor) {
     Object.assign(this, {
       config,
       notes,
       dependencies,
       parents: new Set(earlier?.parents),
       stale: new Set(earlier?.stale),
+      known: new Set(earlier?.known),
+      work: [...(earlier?.work ?? [])],
+      reviews: new Map(earlier?.reviews),
     });
     this.items = new Map(items.map((item) => [item.id, item]));
-    for (const { id, parentId, role } of items) {
+    for (const { id, parentId, role, outcome } of items) {
       this.parents.add(parentId);
       const was = earlier?.items.get(id)?.role;
       if ((was === 'terminal' && role !== was) || (was === 'review' && role === 'work')) this.stale.add(id);
+      const wasWaiting = was === 'queue' || !this.known.has(id);
+      if (actor && wasWaiting && ORDER.indexOf(role) > 0 && outcome !== 'cancelled') this.work.push({ id, actor });
+      this.known.add(id);
     }
+  }
+
+  wrote(id, { key, body }, actor) {
+    const item = this.items.get(id);
+    if (actor && body && this.note(item, key).role === 'work') this.work.push({ id, actor, key });
+    if (key !== 'verdict') return;
+    this.stale.delete(id);
+    this.reviews.set(id, { actor, early: rank(item) < ORDER.indexOf('review') });
+  }
+
+  isIndependent(item) {
+    const { actor, early } = this.reviews.get(item.id);
+    const work = this.work.filter(({ id, key }) => id === item.id && key !== 'verdict');
+    return Boolean(actor) && !early && work.every((part) => isAnother(actor, part.actor));
+  }
+
+  /** Those that could never finish, were every gate open but the dependencies and the tree. */
+  deadlocked() {
+    const [started, finished] = [new Set(), new Set()];
+    const items = [...this.items.values()];
+    const isMet = ({ from, at }) => !this.items.has(from) || (at === 'work' ? started : finished).has(from);
+    for (let size = -1; size < started.size + finished.size; ) {
+      size = started.size + finished.size;
+      for (const item of items) {
+        const free = this.dependencies.filter(({ to }) => to === item.id).every(isMet);
+        if (free && (!item.parentId || started.has(item.parentId))) started.add(item.id);
+        if (started.has(item.id) && this.children(item).every(({ id }) => finished.has(id))) finished.add(item.id);
+      }
+    }
+    return items.map(({ id }) => id).filter((id) => !finished.has(id));
   }
 
   ancestors(item) {
@@ -72,7 +110,9 @@ export class World {
       .filter(
         (rule) =>
           due(rule) &&
-          (this.note(item, rule.key)?.body !== FILLED || (rule.role === 'review' && this.stale.has(item.id))),
+          (this.note(item, rule.key)?.body !== FILLED ||
+            (rule.role === 'review' && this.stale.has(item.id)) ||
+            (rule.independent && !this.isIndependent(item))),
       )
       .map(({ key }) => `note ${key}`);
   }

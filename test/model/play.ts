@@ -7,6 +7,7 @@ import { updateItem } from '../../plugin/store/item-writes.ts';
 import { notesOfAll } from '../../plugin/store/notes.ts';
 import { invoke } from '../../plugin/tools/frame/invoke.ts';
 import { Workspace } from '../../plugin/work/workspace.ts';
+import { ACTORS, behindDecoy, signature } from './actors.ts';
 import { FILLED, SUMMARY, World } from './model.ts';
 import { Referee } from './referee.ts';
 
@@ -29,6 +30,7 @@ const CALLS = {
     },
   ],
   update: ({ change }, id) => update(id, change),
+  force: (_, id) => update(id, { role: 'terminal' }),
   reparent: (_, id, other) => update(id, { parentId: other }),
   delete: ({ recursive }, id) => ['manage_items', { operation: 'delete', itemIds: [id], recursive }],
   restore: (_, id) => ['manage_items', { operation: 'restore', itemIds: [id] }],
@@ -64,13 +66,14 @@ async function snapshot(db) {
   const dependencies = await db.all(
     'SELECT source_id AS "from", target_id AS "to", unblock_at AS at FROM dependencies ORDER BY n',
   );
-  return { items, notes, dependencies, deleted: all.filter((item) => !items.includes(item)) };
+  const [{ entries }] = await db.all("SELECT count(*) AS entries FROM history WHERE kind <> 'config'");
+  return { items, notes, dependencies, entries, deleted: all.filter((item) => !items.includes(item)) };
 }
 
 const wasRefused = ({ error, reply }) =>
   Boolean(error || reply.failures?.length || reply.results?.every(({ applied }) => !applied));
 
-/** Plays the steps in a new project under `base`, and throws at the first that breaks a rule. */
+/** Plays the steps in a new project under `base`, and throws at the first that breaks a rule. Says if the last was refused. */
 export async function play(base, generated, steps, seen) {
   const config = plain(generated);
   const root = mkdtempSync(path.join(base, 'run-'));
@@ -81,47 +84,62 @@ export async function play(base, generated, steps, seen) {
   const referee = new Referee(seen);
   let world = new World(config, { items: [], notes: [], dependencies: [] });
   let deleted = [];
+  let entries = 0;
+  let refused = false;
 
-  async function look() {
+  async function look(actor) {
     const state = await (await workspace.store()).read(snapshot);
-    deleted = state.deleted;
-    world = new World(config, state, world);
+    ({ deleted, entries } = state);
+    world = new World(config, state, world, actor);
   }
 
   async function call(step, target, other) {
-    const before = world;
+    const [before, entriesBefore] = [world, entries];
+    const actor = ACTORS[step.by ?? 'worker'];
+    // A broken config counts as an empty one, which requires no attribution.
+    const unsigned = !actor && !step.broken && Boolean(config.actor_attribution);
     const item = before.items.get(target);
     const approves = Boolean(step.approves) && item.role !== 'queue';
     if (step.broken) save({ ...config, cascade: 'sometimes' });
-    const asksFirst = step.trigger === 'start' && ['queue', 'work', 'review'].includes(item.role);
+    const asksFirst = step.trigger === 'start' && !unsigned && ['queue', 'work', 'review'].includes(item.role);
     const read = async (tool) => (await invoke(workspace, tool, { itemId: target })).reply;
     const [status, context] = asksFirst ? [await read('get_next_status'), await read('get_context')] : [];
-    // This person approves a finish, and never allows a side door.
-    const ask = async (question) => ({ verdict: question.includes('gets round a gate') ? 'no' : 'yes' });
+    // This person approves a finish, and allows no side door but one that must stay shut even so.
+    const allows = step.allows || step.kind === 'force';
+    const ask = async (question) => ({
+      verdict: question.includes('gets round a gate') && !allows ? 'no' : 'yes',
+    });
     const [tool, args] = CALLS[step.kind](step, target, other);
-    const outcome = await invoke(workspace, tool, plain(args), approves ? { ask } : {});
+    const input = unsigned && step.decoy ? behindDecoy(tool, args) : { ...args, ...signature(actor) };
+    const channel = { takesOrigin: true, ask: approves || allows ? ask : undefined };
+    const outcome = await invoke(workspace, tool, plain(input), channel);
     assert.notEqual(outcome.error?.code, 'INTERNAL_ERROR', outcome.text);
     if (step.broken) save(config);
-    const refused = step.kind !== 'checks' && wasRefused(outcome);
+    refused = step.kind === 'checks' ? Boolean(outcome.error) : wasRefused(outcome);
     seen.add(`${step.kind} ${refused ? 'refused' : 'applied'}`);
-    await look();
-    if (step.kind === 'note' && step.key === 'verdict' && !refused) world.stale.delete(target);
+    await look(actor);
+    if (step.kind === 'note' && !refused) world.wrote(target, step, actor);
     try {
-      referee.judge(before, world, { step, target, approves, refused });
+      referee.judge(before, world, { step, target, approves, refused, unsigned, recorded: entries > entriesBefore });
       if (!asksFirst) return;
+      const completing = context.pendingCascades?.some(({ event }) => event.startsWith('all_'));
+      assert(!completing || before.schema(item).lifecycle !== 'manual', 'a manual parent is told to follow');
       const ready = status.recommendation === 'Ready';
       assert.equal(context.gateStatus.canAdvance, ready, 'the read tools disagree');
       // They run no check, ask nobody and name no actor.
       if (!status.pendingChecks && !approves && !item.claimedBy) assert.equal(ready, !refused, 'a read was wrong');
       if (!refused) assert.equal(status.nextRole, world.items.get(target).role);
     } catch (cause) {
-      throw new Error(`${cause.message}\n${tool} ${JSON.stringify(args)}\n${outcome.text}`, { cause });
+      throw new Error(`${cause.message}\n${tool} ${JSON.stringify(input)}\n${outcome.text}`, { cause });
     }
   }
 
   async function prepare(item, withSummary) {
     for (const gate of new Set(world.missingNotes(item, 'terminal')))
-      await call({ kind: 'note', key: gate.split(' ')[1], body: FILLED }, item.id);
+      await call(
+        { kind: 'note', key: gate.split(' ')[1], body: FILLED, by: gate === 'note verdict' ? 'reviewer' : 'worker' },
+        item.id,
+      );
     if (withSummary && world.schema(item).summary)
       await call({ kind: 'update', change: { summary: SUMMARY } }, item.id);
   }
@@ -132,6 +150,10 @@ export async function play(base, generated, steps, seen) {
     if (item.role === 'terminal') return;
     await prepare(item, true);
     if (item.role === 'queue') await call({ kind: 'advance', trigger: 'start' }, id);
+    if (world.rules(item).some(({ independent }) => independent)) {
+      if (world.items.get(id).role === 'work') await call({ kind: 'advance', trigger: 'start' }, id);
+      await prepare(world.items.get(id));
+    }
     await call({ kind: 'advance', trigger: 'complete', approves: true }, id);
   }
 
@@ -145,6 +167,7 @@ export async function play(base, generated, steps, seen) {
     const pool = step.kind === 'restore' ? deleted : aimed.length ? aimed : live;
     const item = pool[step.at % pool.length];
     if (!item && step.kind !== 'tree' && step.kind !== 'create') return;
+    if (step.kind === 'force' && !world.openChildren(item).length) return;
     if (step.kind === 'claim') {
       const claim = (now) => ({ claimedBy: 'other', claimedAt: now, claimExpiresAt: now + 3_600_000 });
       if (item.role !== 'terminal') await (await workspace.store()).write((db) => updateItem(db, item, claim(db.now)));
@@ -175,6 +198,7 @@ export async function play(base, generated, steps, seen) {
 
   try {
     for (const step of steps) await take(step);
+    return refused;
   } finally {
     await workspace.close();
   }

@@ -36,7 +36,10 @@ export class Referee {
 
   judge(before, after, call) {
     if (call.refused) assert.deepEqual(faces(after), faces(before), 'a refused call changed an item');
+    if (call.unsigned) return assert(call.refused && !call.recorded, 'a write that names no actor was taken');
+    if (call.step.broken && call.step.kind === 'restore') assert(call.refused, 'restored under a broken config');
     if (call.step.kind === 'advance') this.#trigger(before, after, call);
+    none(after.deadlocked(), 'items hold each other up for ever');
     for (const item of after.items.values()) {
       const old = before.items.get(item.id);
       this.#move(before, after, old, item, call);
@@ -75,7 +78,11 @@ export class Referee {
     if (forward && to === 'terminal' && before.gates(item).includes('approval finish')) this.approved.add(target);
     const parent = after.items.get(item.parentId);
     if (!forward || !parent || after.waits(parent).length) return;
-    if (parent.role === 'queue') assert(after.shut(parent, 'queue', 'work').length, 'the parent did not start');
+    if (parent.role === 'queue') {
+      assert(after.shut(parent, 'queue', 'work').length, 'the parent did not start');
+      assert(parent.pendingCascade, 'the parent forgot that it is to follow');
+      if (after.missingNotes(parent, 'work').length) this.touched.add(parent.id);
+    }
     const due =
       parent.role === 'work' &&
       after.schema(parent).lifecycle !== 'manual' &&
