@@ -46,7 +46,7 @@ work_item_schemas:
         description: How to see the bug, and why it happens.
         guidance: Give the steps that show it and the code that is at fault.
 
-  # A folder for other items: its children never start or close it.
+  # A folder for other items: its children start it, but never close it.
   container:
     lifecycle: manual
 

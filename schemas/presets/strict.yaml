@@ -63,7 +63,7 @@ work_item_schemas:
         description: The fix and its proof.
         guidance: Describe the change, and name the test that fails without it.
 
-  # A folder for other items: its children never start or close it.
+  # A folder for other items: its children start it, but never close it.
   container:
     lifecycle: manual
 
