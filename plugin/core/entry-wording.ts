@@ -88,7 +88,7 @@ const BY_KIND: Record<string, (detail: Detail) => Parts> = {
   }),
   refused: (d) => ({
     headline: `Refused${d.trigger ? ` ${d.trigger}` : ''}: ${shown(d.gates)}`,
-    facts: [fact('Missing notes', d.notes), fact('Failed checks', d.checks), fact('Change', d.change)],
+    facts: [fact('Missing notes', d.notes), fact('Checks not passed', d.checks), fact('Change', d.change)],
   }),
   cascade: (d) => ({
     headline: `Cascade to ${d.to} ${d.applied ? 'applied' : 'suggested'} (${d.event})`,

@@ -1,15 +1,23 @@
 import type { Blocker } from '../core/decide.ts';
 import { invalid } from '../core/fault.ts';
 import { ancestorIds, type Item } from '../core/item.ts';
+import { LIMITS } from '../core/limits.ts';
 import { finishOrder } from '../core/order.ts';
 import { waitsOf } from '../store/dependencies.ts';
 import { descendantsOf, findItem, itemById } from '../store/items.ts';
 import type { Tx } from '../work/call.ts';
-import { flag, list, name, needed, oneOf, type Shaped } from './frame/args.ts';
+import type { Transition } from '../work/move.ts';
+import { flag, list, name, needed, oneOf, type Shaped, text } from './frame/args.ts';
 import { defineTool } from './frame/tool.ts';
 import { tryMove } from './views/moves.ts';
 
-const ARGS = { rootId: name, includeRoot: flag, itemIds: list(name), trigger: oneOf(['complete', 'cancel']) };
+const ARGS = {
+  rootId: name,
+  includeRoot: flag,
+  itemIds: list(name),
+  trigger: oneOf(['complete', 'cancel']),
+  summary: text(LIMITS.summary),
+};
 
 type Result = { itemId: string; title: string; applied: boolean; skipped?: true } & Record<string, unknown>;
 
@@ -30,13 +38,13 @@ async function inOrder({ db }: Tx, { rootId, includeRoot = true, itemIds }: Shap
   return finishOrder(all, await waitsOf(db, 'blocked', [...waiting]));
 }
 
-async function finish(tx: Tx, planned: Item, trigger: 'complete' | 'cancel', stuck: Set<string>): Promise<Result> {
+async function finish(tx: Tx, planned: Item, transition: Transition, stuck: Set<string>): Promise<Result> {
   const { id: itemId, title, role, statusLabel } = await itemById(tx.db, planned.id);
   if (planned.role === 'terminal')
     return { itemId, title, applied: false, skipped: true, skippedReason: 'already terminal' };
   if (role === 'terminal')
     return { itemId, title, applied: true, statusLabel: statusLabel ?? undefined, byCascade: true };
-  const { applied, error, expectedNotes: _, ...rest } = await tryMove(tx, itemId, { trigger });
+  const { applied, error, expectedNotes: _, ...rest } = await tryMove(tx, itemId, transition);
   if (applied) return { ...rest, itemId, title, applied };
   const blockers = (rest.blockers ?? []) as Blocker[];
   if (blockers.some(({ fromItemId }) => stuck.has(fromItemId))) {
@@ -67,7 +75,9 @@ export const completeTree = defineTool({
     const stuck = new Set<string>();
     for (let due = await call.read((tx) => inOrder(tx, args)); due.length; due = worthRetrying(due, outcomes)) {
       for (const item of due) {
-        const result = await call.write((tx) => finish(tx, item, args.trigger ?? 'complete', stuck));
+        const result = await call.write((tx) =>
+          finish(tx, item, { trigger: args.trigger ?? 'complete', summary: args.summary }, stuck),
+        );
         if (!result.applied) stuck.add(item.id);
         outcomes.set(item.id, result);
       }

@@ -1,6 +1,6 @@
-import { configGates } from '../core/config-gates.ts';
+import { ATTRIBUTION, configGates } from '../core/config-gates.ts';
 import { invalid } from '../core/fault.ts';
-import { lostGates } from '../core/gate-set.ts';
+import { type GateSet, lostGates } from '../core/gate-set.ts';
 import { type Entry, type EntryKind, insertEntry } from '../store/history.ts';
 import { readMeta, writeMeta } from '../store/meta.ts';
 import type { Tx } from './call.ts';
@@ -11,6 +11,15 @@ export function requireActor({ config, actor }: Pick<Tx, 'config' | 'actor'>): v
   if (config.actors.required && !actor) throw invalid(NAME_THE_ACTOR);
 }
 
+const storedGates = async ({ db }: Pick<Tx, 'db'>): Promise<GateSet> =>
+  new Map(JSON.parse((await readMeta(db, 'config-gates')) ?? '[]'));
+
+/** While the config is broken, the last one that loaded says whether writes must be named. */
+async function requireAttribution(tx: Tx): Promise<void> {
+  requireActor(tx);
+  if (!tx.actor && tx.call.loaded.error && (await storedGates(tx)).has(ATTRIBUTION)) throw invalid(NAME_THE_ACTOR);
+}
+
 /** Adds to the history. Every write comes through here, so this is also where attribution is enforced. */
 export async function record(
   tx: Tx,
@@ -18,7 +27,7 @@ export async function record(
   itemId: string | null,
   detail: Record<string, unknown>,
 ): Promise<void> {
-  if (kind !== 'check' && kind !== 'config') requireActor(tx);
+  if (kind !== 'check' && kind !== 'config') await requireAttribution(tx);
   if (!['refused', 'check', 'config'].includes(kind)) tx.changed.value = true;
   const config = tx.call.loaded.fingerprint;
   await insertEntry(tx.db, { at: tx.db.now, itemId, kind, actor: tx.actor ?? null, config, detail });
@@ -31,7 +40,7 @@ export async function pendingConfigChange(
 ): Promise<Omit<Entry, 'n'> | undefined> {
   const previous = await readMeta(db, 'config-fingerprint');
   if (loaded.error || previous === undefined || previous === loaded.fingerprint) return undefined;
-  const before = new Map<string, number>(JSON.parse((await readMeta(db, 'config-gates')) ?? '[]'));
+  const before = await storedGates({ db });
   const dropped = lostGates(before, configGates(loaded.config));
   const detail = { previous, dropped: dropped.length ? dropped : undefined };
   // Whoever writes next is not known to be whoever edited the file.

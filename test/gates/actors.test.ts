@@ -159,4 +159,9 @@ test('required attribution refuses each unnamed write, and an origin is a name',
   ]);
   expect(await server.get(second)).toMatchObject({ role: 'queue' });
   expect(JSON.stringify(await server.history(second))).toContain('agent-a1');
+
+  server.project.setConfig('actor_attribution: [');
+  const note = { operation: 'upsert', notes: [{ itemId: first, key: 'aside', role: 'work', body: 'Unsigned' }] };
+  expect((await server.raw('manage_notes', note)).content[0].text).toContain('name its actor');
+  expect((await server.call('query_notes', { operation: 'list', itemId: first })).total).toBe(0);
 });

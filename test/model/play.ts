@@ -96,7 +96,7 @@ export async function play(base, generated, steps, seen) {
   async function call(step, target, other) {
     const [before, entriesBefore] = [world, entries];
     const actor = ACTORS[step.by ?? 'worker'];
-    // A broken config counts as an empty one, which requires no attribution.
+    // Under a broken config, attribution follows the last config that a write saw, which the model does not track.
     const unsigned = !actor && !step.broken && Boolean(config.actor_attribution);
     const item = before.items.get(target);
     const approves = Boolean(step.approves) && item.role !== 'queue';

@@ -63,7 +63,8 @@ test('each item meets its own gates, and what waits for a refused one is skipped
   });
   expect(reply.summary).toEqual({ total: 6, completed: 1, skipped: 1, gateFailures: 4 });
 
-  const cancelled = await s.call('complete_tree', { rootId: ids.root, trigger: 'cancel' });
+  const cancelled = await s.call('complete_tree', { rootId: ids.root, trigger: 'cancel', summary: 'Out of scope' });
+  expect(JSON.stringify(await s.history(ids.root))).toContain('Out of scope');
   expect(cancelled.summary).toEqual({ total: 6, completed: 5, skipped: 1, gateFailures: 0 });
   expect((await s.get(ids.root)).statusLabel).toBe('cancelled');
   expect((await s.get(ids.e)).statusLabel).toBe('done');
