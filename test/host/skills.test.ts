@@ -18,11 +18,16 @@ test('in Claude Code, a schema made through the skill gates at once, and the nex
   const start = async (model: Model) =>
     (await callTool(model, 'advance_item', { itemId, trigger: 'start' })).results[0];
 
+  const mayRead = async (model: Model, file: string) =>
+    !(await model.call('Read', { file_path: path.join(plugin, file) })).isError;
+
   const first = async (model: Model) => {
     const { body } = PAGES.find(({ skill }) => skill === 'manage-schemas');
     for (const heading of body.match(/^#+ .*/gm)) expect(model.shown).toContain(heading);
     expect(model.shown).toContain('create experiment');
     expect(model.shown).not.toMatch(/\$ARGUMENTS|\$\{CLAUDE_PLUGIN_ROOT}/);
+    expect(await mayRead(model, 'skills/manage-schemas/references/editing.md')).toBe(true);
+    expect(await mayRead(model, 'skills/hook-builder/SKILL.md'), 'only its own folder').toBe(false);
 
     // The item comes first, so that the move really is the very next call.
     const items = [{ title: TITLE, type: 'experiment' }];
@@ -56,11 +61,11 @@ test('in Claude Code, a schema made through the skill gates at once, and the nex
     const tools = model.request.tools.map(({ name }) => name);
     expect(tools).toContain(toolName('advance_item'));
     expect(tools).not.toContain(toolName('manage_schemas'));
-    const guide = await model.call('Read', {
-      file_path: path.join(plugin, 'skills/post-plan-workflow/references/backend.md'),
-    });
-    expect(guide.isError, guide.text).toBe(false);
+    expect(await mayRead(model, 'skills/run-feature/references/backend.md'), "it has the skill's leave").toBe(true);
   };
-  // The guides lie outside the project, so the host asks before they are read.
-  await claude.converse(second, { agents: { 'You carry on.': implementer }, allow: ['Agent', 'Read'] });
+  await claude.converse(second, {
+    prompt: '/task-orchestrator:run-feature',
+    agents: { 'You carry on.': implementer },
+    allow: ['Agent'],
+  });
 });

@@ -10,7 +10,7 @@ import { AGENTS, type Page, SKILLS } from './pages.ts';
 const PREFIX = 'mcp__plugin_task-orchestrator_task-orchestrator__';
 const TOOL_NAMES = TOOLS.map(({ name }) => name);
 const HOST_TOOLS = ['Read', 'Grep', 'Glob', 'Bash', 'Edit', 'Write', 'Skill', 'WebFetch', 'WebSearch'];
-const SKILL_KEYS = ['name', 'description', 'argument-hint'];
+const SKILL_KEYS = ['name', 'description', 'argument-hint', 'allowed-tools'];
 const AGENT_KEYS = ['name', 'description', 'tools', 'model', 'skills'];
 const LONGEST_DESCRIPTION = 249;
 
@@ -33,12 +33,14 @@ function frontMatter(page: Page): string[] {
   } catch (error) {
     return [`front matter is not YAML: ${error.message}`];
   }
-  const { description, 'argument-hint': hint = '' } = front;
+  const ownFolder = `Read(/\${CLAUDE_PLUGIN_ROOT}/skills/${name}/**)`;
+  const { description, 'argument-hint': hint = '', 'allowed-tools': allowed = ownFolder } = front;
   const described = typeof description === 'string' && description && description.length <= LONGEST_DESCRIPTION;
   return [
     ...(front.name === name ? [] : [`name must be ${name}`]),
     ...(described ? [] : [`description must have 1 to ${LONGEST_DESCRIPTION} characters`]),
     ...(typeof hint === 'string' ? [] : ['argument-hint must be quoted']),
+    ...(allowed === ownFolder ? [] : [`allowed-tools may only be ${ownFolder}`]),
     ...unknown('key', Object.keys(front), page.skill ? SKILL_KEYS : AGENT_KEYS),
     ...unknown(
       'skill',

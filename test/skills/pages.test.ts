@@ -37,6 +37,7 @@ test.each([
   [SOUND.replace('A sample.', 'x'.repeat(250)), 'description must have'],
   [SOUND.replace('description', 'argument-hint: [id]\ndescription'), 'argument-hint must be quoted'],
   [SOUND.replace('description', 'hint: id\ndescription'), 'unknown key: hint'],
+  [SOUND.replace('description', 'allowed-tools: Read\ndescription'), 'allowed-tools may only be'],
   [`${SOUND}Call \`get_item\`.`, 'unknown tool: get_item'],
   [`${SOUND}Run \`taskorch call list_items\`.`, 'unknown tool: list_items'],
   [`${SOUND}Run \`taskorch frobnicate\`.`, 'unknown command: frobnicate'],
