@@ -14,6 +14,7 @@ import { manageSchemas } from './manage-schemas.ts';
 import { queryDependencies } from './query-dependencies.ts';
 import { queryItems } from './query-items.ts';
 import { queryNotes } from './query-notes.ts';
+import { reviewWork } from './review-work.ts';
 import { runChecks } from './run-checks.ts';
 
 /** Every tool. MCP, `taskorch call` and the reference page are all made from this list. */
@@ -34,4 +35,5 @@ export const TOOLS: Tool[] = [
   managePlanDocuments,
   manageSchemas,
   runChecks,
+  reviewWork,
 ];
