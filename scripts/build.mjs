@@ -1,8 +1,9 @@
 // Bundles the program into dist/. `--prune` also removes every file of earlier builds, for packing.
-import { mkdirSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { copyFileSync, existsSync, mkdirSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import path from 'node:path';
 import { build, transform } from 'esbuild';
-import { validatorSource } from './config-validator.mjs';
+import { VALIDATOR, validatorSource } from './validators.mjs';
 
 const root = path.dirname(import.meta.dirname);
 const dist = path.join(root, 'dist');
@@ -11,19 +12,22 @@ const ENTRIES = { cli: 'plugin/cli/main.ts', hook: 'hooks/run.ts' };
 const OTHER_SOURCES = [
   'package-lock.json',
   'schemas/config.schema.json',
+  'schemas/template.schema.json',
   'scripts/build.mjs',
-  'scripts/config-validator.mjs',
+  'scripts/validators.mjs',
 ];
+/** Briefs read it as it is, from beside the bundle. An encoding's vocabulary never changes. */
+const VOCABULARY = 'o200k_base.tiktoken';
 /** A server that started before a rebuild still loads the chunks of its own build. */
 const KEEP_OLD_CHUNKS_MS = 7 * 24 * 60 * 60 * 1000;
 
 /** @type {import('esbuild').Plugin} */
-const configValidator = {
-  name: 'config-validator',
+const validators = {
+  name: 'validators',
   setup(bundler) {
-    bundler.onResolve({ filter: /^virtual:config-validator$/ }, () => ({ path: 'validator', namespace: 'virtual' }));
-    bundler.onLoad({ filter: /^/, namespace: 'virtual' }, async () => ({
-      contents: await validatorSource(),
+    bundler.onResolve({ filter: VALIDATOR }, ({ path }) => ({ path, namespace: 'virtual' }));
+    bundler.onLoad({ filter: /^/, namespace: 'virtual' }, ({ path }) => ({
+      contents: validatorSource(path),
       resolveDir: root,
     }));
   },
@@ -59,6 +63,13 @@ function publish(name, text) {
   renameSync(draft, path.join(dist, name));
 }
 
+function publishVocabulary() {
+  if (existsSync(path.join(dist, VOCABULARY))) return;
+  const draft = path.join(dist, `.${VOCABULARY}.${process.pid}`);
+  copyFileSync(createRequire(import.meta.url).resolve(`gpt-tokenizer/data/${VOCABULARY}`), draft);
+  renameSync(draft, path.join(dist, VOCABULARY));
+}
+
 /** @param {string[]} current */
 function removeOldFiles(current) {
   const cutoff = process.argv.includes('--prune') ? Number.POSITIVE_INFINITY : Date.now() - KEEP_OLD_CHUNKS_MS;
@@ -82,7 +93,7 @@ const { outputFiles, metafile } = await build({
   platform: 'node',
   target: 'node20',
   external: ['better-sqlite3'],
-  plugins: [configValidator],
+  plugins: [validators],
   metafile: true,
   write: false,
   logLevel: 'warning',
@@ -99,6 +110,7 @@ const sources = Object.keys(metafile.inputs)
 
 // Chunks, then the entries that name them, then the record by which the launcher knows that the bundle is whole.
 mkdirSync(dist, { recursive: true });
+publishVocabulary();
 for (const { name, code } of [...files.filter((file) => !isEntry(file)), ...files.filter(isEntry)]) publish(name, code);
 publish('build.json', JSON.stringify({ startedAt, sources: [...sources, ...OTHER_SOURCES] }));
-removeOldFiles(['build.json', ...files.map(({ name }) => name)]);
+removeOldFiles(['build.json', VOCABULARY, ...files.map(({ name }) => name)]);

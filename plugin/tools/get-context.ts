@@ -1,6 +1,6 @@
 import { invalid } from '../core/fault.ts';
 import { findItem } from '../store/items.ts';
-import { flag, name, needed, oneOf, pageSize, time } from './frame/args.ts';
+import { flag, integer, name, needed, oneOf, pageSize, time } from './frame/args.ts';
 import { findOptional } from './frame/common-args.ts';
 import { defineTool } from './frame/tool.ts';
 import { itemContext } from './views/context.ts';
@@ -12,10 +12,13 @@ const DAY_MS = 24 * 60 * 60 * 1000;
 export const getContext = defineTool({
   name: 'get_context',
   description:
-    'With itemId: its notes, gates and evidence. Without: what is active, stalled, blocked or waiting for a person; since (ISO) adds recent moves.',
+    'With itemId: its notes, gates and evidence; brief: all a fresh agent needs, within maxTokens (2000). Without: what is active, stalled, blocked or waiting for a person; since (ISO) adds recent moves.',
   effect: 'reads',
   args: {
     itemId: name,
+    brief: flag,
+    maxTokens: integer(1),
+    seat: name,
     since: time,
     mode: oneOf(['item', 'session-resume', 'health-check']),
     ancestorId: name,
@@ -26,18 +29,24 @@ export const getContext = defineTool({
     call,
     {
       itemId,
+      maxTokens,
+      seat,
+      brief = maxTokens !== undefined || seat !== undefined,
       since,
       ancestorId,
       includeAncestors,
       limit = 50,
-      mode = itemId ? 'item' : since === undefined ? 'health-check' : 'session-resume',
+      mode = itemId || brief ? 'item' : since === undefined ? 'health-check' : 'session-resume',
     },
   ) =>
     call.read(async (tx) => {
+      if (!brief && (maxTokens !== undefined || seat)) throw invalid('maxTokens and seat go with brief: true.');
+      if (brief && mode !== 'item') throw invalid('A brief is for one item. Give itemId, and leave out mode.');
       if (mode === 'item') {
         if (since !== undefined || ancestorId)
           throw invalid('since and ancestorId are for the summary. Leave them out, or leave out itemId.');
         const item = await findItem(tx.db, needed(itemId, 'itemId'));
+        if (brief) return (await import('../brief/brief.ts')).briefFor(tx, item, maxTokens, seat);
         return {
           ...(await itemContext(tx, item)),
           ancestors: includeAncestors ? await breadcrumbs(tx.db, item) : undefined,
