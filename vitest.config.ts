@@ -1,23 +1,18 @@
 import { availableParallelism } from 'node:os';
 import { defineConfig, type Plugin } from 'vitest/config';
+import { VALIDATOR, validatorSource } from './scripts/validators.mjs';
 
 /** Suites that need more than Node and git. `npm run test:full` runs them. */
 export const HEAVY = ['test/install', 'test/host'];
 
-const VALIDATOR = 'virtual:config-validator';
-
-const configValidator: Plugin = {
-  name: 'config-validator',
-  resolveId: (id) => (id === VALIDATOR ? `\0${id}` : undefined),
-  async load(id) {
-    if (id !== `\0${VALIDATOR}`) return undefined;
-    const { validatorSource } = await import('./scripts/config-validator.mjs');
-    return validatorSource();
-  },
+const validators: Plugin = {
+  name: 'validators',
+  resolveId: (id) => (VALIDATOR.test(id) ? `\0${id}` : undefined),
+  load: (id) => (id.startsWith('\0') && VALIDATOR.test(id.slice(1)) ? validatorSource(id.slice(1)) : undefined),
 };
 
 export default defineConfig({
-  plugins: [configValidator],
+  plugins: [validators],
   test: {
     include: ['test/**/*.test.ts'],
     exclude: ['**/node_modules/**', ...HEAVY.map((folder) => `${folder}/**`)],

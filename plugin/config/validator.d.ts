@@ -1,4 +1,4 @@
-/** Compiled from schemas/config.schema.json by scripts/config-validator.mjs. */
+/** Compiled from schemas/config.schema.json by scripts/validators.mjs. */
 declare module 'virtual:config-validator' {
   const validate: import('ajv').ValidateFunction;
   export default validate;

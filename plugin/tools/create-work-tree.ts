@@ -4,12 +4,24 @@ import { LIMITS } from '../core/limits.ts';
 import { groupBy } from '../core/order.ts';
 import { findItem } from '../store/items.ts';
 import { notesOf } from '../store/notes.ts';
-import type { Tx } from '../work/call.ts';
+import type { Call, Tx } from '../work/call.ts';
 import { type Effects, noEffects } from '../work/cascades.ts';
 import { createItem } from '../work/create.ts';
 import { attempt } from '../work/side-doors.ts';
 import { growTree, ROOT, type TreePlan } from '../work/tree.ts';
-import { brief, described, flag, list, longText, name, needed, oneOf, type Shaped, shape } from './frame/args.ts';
+import {
+  brief,
+  described,
+  flag,
+  list,
+  longText,
+  name,
+  needed,
+  oneOf,
+  record,
+  type Shaped,
+  shape,
+} from './frame/args.ts';
 import { unlessEmpty } from './frame/batch.ts';
 import { findOptional, ITEM_FIELDS } from './frame/common-args.ts';
 import { defineTool } from './frame/tool.ts';
@@ -30,6 +42,8 @@ const ARGS = {
   notes: list(shape({ itemRef: name, key: name, role: oneOf(PHASES), body: longText }, ['itemRef', 'key'])),
   createNotes: flag,
   docRef: shape({ rootId: name, slug: name }, ['slug']),
+  template: name,
+  variables: record,
 };
 
 type Args = Shaped<typeof ARGS>;
@@ -69,6 +83,33 @@ function planOf({ root, children = [], deps = [], notes = [], createNotes, docRe
     deps,
     notes,
     blankNotes: createNotes,
+  };
+}
+
+/** The arguments with their template written out. What the caller gives is added to it, or wins over its root. */
+async function withTemplate(call: Call, args: Args): Promise<Args> {
+  const { template: id, variables, root, children = [], deps = [], notes = [] } = args;
+  if (id === undefined) {
+    if (variables) throw invalid('variables go with template. query_items lists the templates.');
+    return args;
+  }
+  const { planFromTemplate } = await import('../templates/plan.ts');
+  const attached = root?.id !== undefined;
+  const plan = planFromTemplate(call.workspace.location.home, {
+    id,
+    variables: variables ?? {},
+    attached,
+    checked: shape(ITEM_FIELDS, ['title']).parse,
+  });
+  return {
+    ...args,
+    root: attached ? root : { ...plan.root, ...root },
+    children: [...children, ...plan.children],
+    deps: [...deps, ...plan.deps],
+    notes: [
+      ...notes,
+      ...plan.notes.filter(({ itemRef, key }) => !notes.some((own) => own.itemRef === itemRef && own.key === key)),
+    ],
   };
 }
 
@@ -114,10 +155,11 @@ async function build(tx: Tx, args: Args): Promise<object> {
 export const createWorkTree = defineTool({
   name: 'create_work_tree',
   description:
-    'Create a root, children, dependencies and notes at once, all or nothing. Parts name each other by ref; the root is "root". In deps, from blocks to.',
+    'Create a root, children, dependencies and notes at once, or from a template; all or nothing. Parts name each other by ref; the root is "root". In deps, from blocks to.',
   effect: 'writes',
   args: ARGS,
-  async run(call, args) {
+  async run(call, given) {
+    const args = await withTemplate(call, given);
     const reply = await call.write((tx) => attempt(tx, () => build(tx, args)), {
       creates: args.root?.title !== undefined,
       replies: true,

@@ -29,7 +29,7 @@ const LIST_ARGS = {
 };
 
 const ARGS = {
-  operation: oneOf(['get', 'search', 'overview', 'schema', 'tags', 'history']),
+  operation: oneOf(['get', 'search', 'overview', 'schema', 'tags', 'templates', 'history']),
   itemId: name,
   ...LIST_ARGS,
   includeTimestamps: flag,
@@ -99,6 +99,13 @@ async function tags({ db }: Tx, { limit, offset = 0 }: Args): Promise<object> {
   return { tags: page, total: all.length, nextOffset: nextOffset(offset, page.length, all.length) };
 }
 
+async function templates({ call }: Tx, { limit, offset = 0 }: Args): Promise<object> {
+  const { templatesAt } = await import('../templates/listing.ts');
+  const all = templatesAt(call.workspace.location.home);
+  const page = fitting(all.slice(offset, limit && offset + limit));
+  return { templates: page, total: all.length, nextOffset: nextOffset(offset, page.length, all.length) };
+}
+
 async function history(tx: Tx, { itemId, ancestorId, kind, since, limit, offset, bodyOffset }: Args): Promise<object> {
   const find = async (ref?: string) => (ref === undefined ? undefined : findItem(tx.db, ref, { deleted: true }));
   const query = { item: await find(itemId), tree: await find(ancestorId), kind, since, limit, offset, bodyOffset };
@@ -106,12 +113,12 @@ async function history(tx: Tx, { itemId, ancestorId, kind, since, limit, offset,
   return { ...(await historyView(tx.db, query)), pendingConfigChange: dropped && { dropped } };
 }
 
-const OPERATIONS = { get, search, overview, schema, tags, history };
+const OPERATIONS = { get, search, overview, schema, tags, templates, history };
 
 export const queryItems = defineTool({
   name: 'query_items',
   description:
-    'Read items. get: one in full. search: full text with query, else a filtered list (times are ISO). overview: children with counts. schema: notes and gates of a type or item. tags: those in use. history: newest first.',
+    'Read items. get: one in full. search: full text with query, else a filtered list (times are ISO). overview: children with counts. schema: notes and gates of a type or item. tags: those in use. templates: for create_work_tree. history: newest first.',
   effect: 'reads',
   args: ARGS,
   required: ['operation'],
@@ -121,6 +128,7 @@ export const queryItems = defineTool({
     overview: ['itemId', 'anchorId', 'includeChildren', 'excludeTerminal', 'limit', 'offset'],
     schema: ['itemId', 'type'],
     tags: ['limit', 'offset'],
+    templates: ['limit', 'offset'],
     history: ['itemId', 'ancestorId', 'kind', 'since', 'limit', 'offset', 'bodyOffset'],
   },
   run: (call, args) => call.read((tx) => OPERATIONS[args.operation](tx, args)),
