@@ -29,6 +29,6 @@ export function isEnglish(text: string): boolean {
     else if (SHARED.has(word)) shared++;
     else if (ENGLISH.has(word) || (word.length > 4 && /(?:ed|ing|ly)$/.test(word))) english++;
   }
-  if (foreign === 0) return english + shared > 0 && english + shared / 2 >= words.length * 0.05;
+  if (foreign === 0) return english + shared / 2 >= 1 && english + shared / 2 >= words.length * 0.05;
   return english > foreign && english + shared >= words.length * 0.1;
 }

@@ -38,7 +38,7 @@ function judge(sentence: string, words: number, reading: Reading): number {
   const filler = said.match(FILLER) ?? [];
   for (const phrase of filler) reading.filler.push(phrase);
   const padding = [...filler, ...(said.match(VAGUE) ?? [])];
-  const vague = (filler.length > 0 || padding.length > 1) && padding.length * 15 >= words;
+  const vague = filler.length ? padding.length * 15 >= words : padding.length > 1 && padding.length * 5 >= words;
   return vague && !isConcrete(said) ? words : Math.min(words, wordsIn(padding.join(' ')).length);
 }
 

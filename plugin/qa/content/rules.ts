@@ -44,7 +44,7 @@ const hasFullCode = (part: Part, targets: Targets): boolean =>
 const hasTestOutput = (part: Part): boolean => part.testOutput > 500;
 
 const overlapsTooMuch = (part: Part, targets: Targets): boolean =>
-  part.words.length >= LEAST_WORDS && percent(part.repeated, part.words.length) > targets.overlap;
+  part.repeated >= LEAST_WORDS && percent(part.repeated, part.words.length) > targets.overlap;
 
 export function savableIn(part: Part, targets: Targets): number {
   const pasted = (hasFullCode(part, targets) ? part.code : 0) + (hasTestOutput(part) ? part.testOutput : 0);

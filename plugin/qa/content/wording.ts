@@ -3,7 +3,8 @@ const anyOf = (phrases: string, flags = 'i'): RegExp =>
 
 export const FILLER = anyOf(
   `(?:i|we)(?: have|['’]ve)? (?:now |also )?successfully, (?:has|have) been successfully (?:implemented|completed),
-  successfully (?:implemented|completed) (?:the|this|all), as (?:you )?requested(?! by| in), (?:as )?per your request,
+  ^successfully [a-z]{2,20}ed, (?:implementation|task|work) completed successfully,
+  as (?:you )?requested(?! by| in), (?:as )?per your request,
   it (?:should|must) be noted, it(?: is|['’]s) (?:also )?(?:worth (?:noting|mentioning)|important to (?:note|mention)),
   please note that, needless to say, as you can see, as (?:previously |already )(?:mentioned|stated),
   as mentioned (?:above|earlier|before), (?:i|we)(?: am| are|['’]m|['’]re) (?:happy|pleased|glad|excited) to,
@@ -39,7 +40,8 @@ export const DEED = anyOf(
 export const TEST_STATUS = anyOf(
   `(?:tests?|specs?|suites?|checks?|ci|pytest|vitest|jest|e2e)\\b[^\\n]{0,60}\\b(?:pass(?:es|ed|ing)?|fail(?:s|ed|ing)?|green|red|ok|skipped|not run),
   (?:passing|failing|passe[sd]|failed|green|no|\\d{1,6})(?: [\\w-]{1,20}){0,2} (?:tests?|specs?), untested, not tested,
-  \\d{1,6} (?:passed|passing|failed|failing), (?:tested|verified) (?:by|with|on|in|against|manually), manually (?:tested|verified)`,
+  \\d{1,6} (?:passed|passing|failed|failing), (?:tested|verified) (?:by|with|on|in|through|against|manually),
+  all (?:\\d{1,6} )?(?:pass|passed|passing|green), manually (?:tested|verified)`,
 );
 
 export const REASON = anyOf(
