@@ -37,11 +37,13 @@ const LABEL = /^[*_[(]{0,3}([A-Z]{1,4}-?\d{1,4}(?:\.\d{1,3}){0,3})[*_]{0,2}(?:[:
 /** `R1` of "R1: one row for each invoice". */
 export const labelOf = (requirement: string): string | undefined => LABEL.exec(requirement)?.[1];
 
-const ASIDES = `non-? ?goals?|out of scope|not in scope|future|later|alternatives?|options|risks?|blast radius|background
-|context|current (?:state|behaviou?r)|problems?|(?:open )?questions|assumptions|references?|links|see also|notes?
-|examples?|benefits|test(?:ing)? (?:strategy|plan)|(?:affected |key )?files|dependencies|steps to reproduce`;
-const ASIDE = new RegExp(`^[^\\p{L}]{0,8}(?:${ASIDES.replaceAll('\n', '')})\\b`, 'iu');
-const leadsAside = (line: string): boolean => ASIDE.test(line) && /^[^:]{0,32}(?::|\*\*$)/.test(line);
+/** Whole titles only: "Notes" is an aside, and "Notes sync" is a feature. */
+const ASIDES = `non-? ?goals?|out of scope|not in scope|future(?: \\w+)?|later|alternatives?(?: considered)?|blast radius
+|risks?(?: and \\w+)?|background|context|current (?:state|behaviou?r)|problems?|(?:open )?questions|assumptions
+|references?|see also|notes?|examples?|benefits|test(?:ing)? (?:strategy|plan)|(?:affected|key) files|dependencies
+|steps to reproduce|(?:\\w+ )?highlights|(?:recommended|suggested) [^:]{1,100}`;
+const ASIDE = new RegExp(`^[^\\p{L}]{0,8}(?:${ASIDES.replaceAll('\n', '')})[*_]{0,2}(?::|$)`, 'iu');
+const leadsAside = (line: string): boolean => ASIDE.test(line);
 
 /** One line, less its checkbox and any "Risks: ..." line that follows with no blank line between. */
 function wording(lines: string[]): string {
@@ -66,7 +68,7 @@ export function requirementsIn(markdown: string): string[] {
     if (level <= skipBelow) skipBelow = Infinity;
     if (opener?.type === 'heading_open') {
       const rank = Number(opener.tag[1]);
-      if (rank <= asideHeading) asideHeading = rank > 1 && ASIDE.test(content) ? rank : Infinity;
+      if (rank <= asideHeading) asideHeading = rank > 1 && leadsAside(content) ? rank : Infinity;
       afterAside = false;
     } else if (asideHeading !== Infinity || level > skipBelow) {
     } else if (blocks[at - 2]?.type === 'list_item_open') {

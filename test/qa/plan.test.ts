@@ -75,7 +75,20 @@ test('a sound plan has no findings, and each flaw has its own', async () => {
   ]);
   expect(flawed).toMatchObject({ graphQuality: 75, tagQuality: 25 });
 
-  await server.project.setConfig('qa:\n  descriptionLength: {min: 5}\n');
+  const designed = await planOf(server, {
+    root: { title: 'Loans' },
+    children: [task('a')],
+    notes: [
+      { itemRef: 'root', key: 'design', role: 'queue', body: '- a thread pool\n\n## Requirements\n- waive fines' },
+      { itemRef: 'root', key: 'spec', role: 'queue', body: '- print labels' },
+    ],
+  });
+  expect(designed.findings.map(({ noteKey, found }) => `${noteKey}: ${found}`)).toEqual([
+    'design: waive fines',
+    'spec: print labels',
+  ]);
+
+  server.project.setConfig('qa:\n  descriptionLength: {min: 5}\n');
   const foreign = await planOf(server, {
     root: { title: '貸出', description: '- 延滞の通知を送る\n- Mahnungen verschicken' },
     children: [
@@ -115,6 +128,7 @@ test('requirements are listed items and labelled lines, not asides or code', () 
   const text =
     'R1: renew\n\n- [ ] pay\n- Search:\n  - by author\n- **R2**: hold\n  - a detail\n\n```\n- code\n```\n## Risks\n- fire\n## More\n1. return';
   expect(requirementsIn(text)).toEqual(['R1: renew', 'pay', 'by author', '**R2**: hold', 'return']);
+  expect(requirementsIn('## Notes sync\n- offline\n\nRecommended libraries:\n- one')).toEqual(['offline']);
   expect(keyTerms('the cached queries')).toEqual(keyTerms('cachingQuery'));
 });
 

@@ -1,5 +1,6 @@
 import type { Item, Note } from '../../core/item.ts';
 import { clip } from '../../core/text.ts';
+import { sectionsOf } from '../../markdown/sections.ts';
 import type { Finding } from '../finding.ts';
 import { isEnglish } from '../language.ts';
 import { keyTerms, labelOf, requirementsIn } from '../requirements.ts';
@@ -27,13 +28,22 @@ function coversOf({ metadata }: Item): string[] {
   return entries.flatMap((entry) => (typeof entry === 'string' || typeof entry === 'number' ? `${entry}`.trim() : []));
 }
 
+const STATES_WANTS = /spec|requ(?:ire|est)|prd|scope|accept|criteria|goals|stories|deliverable/i;
+
+/** The lists in a design or research note say how, not what: there only labels and sections of requirements count. */
+function wantedIn({ key, body }: Note): string[] {
+  if (STATES_WANTS.test(key)) return requirementsIn(body);
+  const sections = sectionsOf(body).filter(({ title }) => STATES_WANTS.test(title));
+  const inSections = new Set(requirementsIn(sections.map(({ text }) => text).join('\n\n')));
+  return requirementsIn(body).filter((text) => labelOf(text) || inSections.has(text));
+}
+
 /** Once some have labels, those are the requirements, and the other lists are commentary. */
 function requirementsOf(parent: Item, notes: Note[]): { text: string; noteKey?: string }[] {
-  const sources = [
-    { key: undefined, body: parent.description ?? '' },
-    ...notes.filter(({ key }) => key !== 'checkpoints'),
+  const all = [
+    ...requirementsIn(parent.description ?? '').map((text) => ({ text })),
+    ...notes.flatMap((note) => wantedIn(note).map((text) => ({ text, noteKey: note.key }))),
   ];
-  const all = sources.flatMap(({ key, body }) => requirementsIn(body).map((text) => ({ text, noteKey: key })));
   const distinct = [...new Map(all.map((entry) => [entry.text, entry])).values()];
   const labelled = distinct.filter(({ text }) => labelOf(text));
   return labelled.length ? labelled : distinct;
