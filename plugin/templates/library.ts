@@ -14,6 +14,7 @@ const FOLDER = '.taskorchestrator/templates';
 const EXTENSION = /\.(jsonc?|ya?ml)$/i;
 const MAX_BYTES = 1024 * 1024;
 const MAX_ENTRIES = 5000;
+const GUESSED = 'The file is not UTF-8, so it was read as Windows-1252. If its text looks wrong, save it as UTF-8.';
 
 export type Library = Map<string, TemplateFile>;
 
@@ -23,12 +24,14 @@ function readTemplate(file: string, name: string): TemplateFile {
     const stats = statSync(file);
     if (!stats.isFile()) throw invalid('It is not a regular file.');
     if (stats.size > MAX_BYTES) throw invalid('The file is over 1 MiB. Split it, and join the parts with templateRef.');
-    const value = valueIn(decodeText(readFileSync(file)).text, /\.jsonc?$/i.test(name));
+    const { text, encoding } = decodeText(readFileSync(file));
+    const value = valueIn(text, /\.jsonc?$/i.test(name));
     const problems = schemaProblems(value);
     return {
       id: isRecord(value) && typeof value.id === 'string' ? clip(value.id, LIMITS.name) : id,
       template: problems.length ? undefined : (value as Template),
       problems,
+      warning: encoding.startsWith('utf') ? undefined : GUESSED,
     };
   } catch (error) {
     return { id, problems: [clip(messageOf(error), 400)] };

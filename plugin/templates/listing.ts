@@ -3,7 +3,7 @@ import { libraryAt } from './library.ts';
 
 /** What a caller needs to choose a template and fill it in. A file that can't be used says why. */
 export const templatesAt = (home: string): object[] =>
-  [...libraryAt(home).values()].map(({ id, file, template, problems }) => ({
+  [...libraryAt(home).values()].map(({ id, file, template, problems, warning }) => ({
     id,
     name: template?.name && clip(template.name, 200),
     description: template?.description && clip(template.description, 500),
@@ -15,4 +15,5 @@ export const templatesAt = (home: string): object[] =>
       required: (required && variable.default === undefined) || undefined,
     })),
     problems: problems.length ? problems : undefined,
+    warning,
   }));

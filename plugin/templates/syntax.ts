@@ -73,7 +73,7 @@ export function valueIn(original: string, json: boolean): unknown {
   const text = original
     .replace(/\r\n?/g, '\n')
     .replace(/^```\w*[ \t]*$/gm, '')
-    .replace(/^[ \u00a0]+/gm, (indent) => ' '.repeat(indent.length));
+    .replace(/^[ \u00a0-]*(?:"?\w+"?:[ \u00a0]+)?/gm, (lead) => lead.replaceAll('\u00a0', ' '));
   const report = new Report(text);
   try {
     return plain(json ? fromJson(text, report) : fromYaml(text, report));

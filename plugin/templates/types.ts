@@ -42,4 +42,5 @@ export interface TemplateFile {
   file?: string;
   template?: Template;
   problems: string[];
+  warning?: string;
 }

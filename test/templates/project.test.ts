@@ -104,7 +104,7 @@ test('all problems are told at once, blow-ups are refused, and nothing is made',
 test('files are read as people save them, and a broken one hides no other', async () => {
   const s = await withTemplates({
     'mine.YML': Buffer.from(
-      '\ufeffid: feature\r\ntasks:\r\n  - <<: {path: a}\r\n    title: Café\r\n    notes:\r\n',
+      '\ufeffid:\u00a0feature\r\ntasks:\r\n  - <<: {path: a}\r\n    title: Café\r\n    notes:\r\n',
       'utf16le',
     ),
     'loose.json': Buffer.from('// mine\n{"tasks": [{"path": "a", "title": "Café"},],}', 'latin1'),
@@ -117,6 +117,7 @@ test('files are read as people save them, and a broken one hides no other', asyn
   for (const id of ['feature', 'loose']) expect((await s.make(id)).root.title).toBe('Café');
   expect(await s.refusal('tiered-project')).toContain('tiered-project.json: Line 2');
   const { templates } = await s.call('query_items', { operation: 'templates' });
+  expect(templates.filter(({ warning }) => warning).map(({ id }) => id)).toEqual(['loose']);
   expect(Object.fromEntries(templates.map(({ id, problems }) => [id, problems?.[0]]))).toEqual({
     'tiered-project': expect.stringContaining('Not valid JSON'),
     typo: expect.stringContaining('Did you mean "dependencies"'),
