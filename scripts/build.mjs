@@ -1,5 +1,5 @@
 // Bundles the program into dist/. `--prune` also removes every file of earlier builds, for packing.
-import { copyFileSync, existsSync, mkdirSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { build, transform } from 'esbuild';
@@ -16,8 +16,8 @@ const OTHER_SOURCES = [
   'scripts/build.mjs',
   'scripts/validators.mjs',
 ];
-/** Briefs read it as it is, from beside the bundle. An encoding's vocabulary never changes. */
-const VOCABULARY = 'o200k_base.tiktoken';
+/** Briefs read it from beside the bundle. An encoding's vocabulary never changes. */
+const VOCABULARY = 'o200k.bin';
 /** A server that started before a rebuild still loads the chunks of its own build. */
 const KEEP_OLD_CHUNKS_MS = 7 * 24 * 60 * 60 * 1000;
 
@@ -55,7 +55,7 @@ async function toCommonJs(chunk) {
 /**
  * Readers see the old file or the new one, never a part.
  * @param {string} name
- * @param {string} text
+ * @param {string | Buffer} text
  */
 function publish(name, text) {
   const draft = path.join(dist, `.${name}.${process.pid}`);
@@ -63,11 +63,20 @@ function publish(name, text) {
   renameSync(draft, path.join(dist, name));
 }
 
-function publishVocabulary() {
-  if (existsSync(path.join(dist, VOCABULARY))) return;
-  const draft = path.join(dist, `.${VOCABULARY}.${process.pid}`);
-  copyFileSync(createRequire(import.meta.url).resolve(`gpt-tokenizer/data/${VOCABULARY}`), draft);
-  renameSync(draft, path.join(dist, VOCABULARY));
+/** The o200k tokens in order of rank, each as a byte for its length and then its bytes. */
+function packedVocabulary() {
+  const lines = readFileSync(
+    createRequire(import.meta.url).resolve('gpt-tokenizer/data/o200k_base.tiktoken'),
+    'latin1',
+  );
+  const packed = Buffer.alloc(lines.length);
+  let at = 0;
+  for (const line of lines.trimEnd().split('\n')) {
+    const length = packed.write(line.slice(0, line.indexOf(' ')), at + 1, 'base64');
+    packed[at] = length;
+    at += length + 1;
+  }
+  return packed.subarray(0, at);
 }
 
 /** @param {string[]} current */
@@ -110,7 +119,7 @@ const sources = Object.keys(metafile.inputs)
 
 // Chunks, then the entries that name them, then the record by which the launcher knows that the bundle is whole.
 mkdirSync(dist, { recursive: true });
-publishVocabulary();
+if (!existsSync(path.join(dist, VOCABULARY))) publish(VOCABULARY, packedVocabulary());
 for (const { name, code } of [...files.filter((file) => !isEntry(file)), ...files.filter(isEntry)]) publish(name, code);
 publish('build.json', JSON.stringify({ startedAt, sources: [...sources, ...OTHER_SOURCES] }));
 removeOldFiles(['build.json', VOCABULARY, ...files.map(({ name }) => name)]);

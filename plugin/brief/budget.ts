@@ -38,7 +38,8 @@ function draft(head: object, parts: Part[], { kept, length, named }: Plan): obje
 function largest(least: number, most: number, fits: (value: number) => boolean): number {
   let [low, high] = [least, most];
   while (low < high) {
-    const middle = Math.ceil((low + high) / 2);
+    // Doubling from below keeps the drafts, and so the garbage, near the size of the result.
+    const middle = Math.min(low * 2, Math.ceil((low + high) / 2));
     if (fits(middle)) low = middle;
     else high = middle - 1;
   }

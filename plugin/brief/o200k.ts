@@ -1,39 +1,39 @@
-// Counts o200k tokens from gpt-tokenizer's vocabulary file. Its own encoder keeps the vocabulary as strings and maps,
-// which alone takes most of the server's memory limit; here the file stays one buffer with an index of offsets.
+// Counts o200k tokens from gpt-tokenizer's vocabulary. Its own encoder keeps the vocabulary as strings and maps,
+// which alone takes most of the server's memory limit; here it is one buffer with an index of offsets.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { O200K_TOKEN_SPLIT_REGEX } from 'gpt-tokenizer/encodingParams/constants';
 
-const SLOTS = 2 ** 19;
-const [SPACE, NEWLINE] = [32, 10];
+const SLOT_BITS = 18;
+const SLOTS = 2 ** SLOT_BITS;
 /** Merging is quadratic. A longer unbroken run counts a token a byte, which it can never exceed. */
 const LONGEST_MERGED = 1024;
 
-const mix = (hash: number, code: number): number => Math.imul(hash ^ code, 0x01000193);
-const slotOf = (hash: number): number => Math.imul(hash, 0x9e3779b1) >>> 13;
-
-/** Lines of "base64 rank" in order of rank, so a line's offset orders it as its rank does. */
-const lines = readFileSync(join(import.meta.dirname, 'o200k_base.tiktoken'));
-const offsets = new Int32Array(SLOTS).fill(-1);
-for (let at = 0; at < lines.length; at++) {
-  const start = at;
+function slotOf(bytes: Buffer, from: number, to: number): number {
   let hash = 1;
-  while (at < lines.length && lines[at] !== SPACE) hash = mix(hash, lines[at++] ?? 0);
-  while (at < lines.length && lines[at] !== NEWLINE) at++;
-  let slot = slotOf(hash);
+  for (let at = from; at < to; at++) hash = Math.imul(hash ^ (bytes[at] ?? 0), 0x01000193);
+  return Math.imul(hash, 0x9e3779b1) >>> (32 - SLOT_BITS);
+}
+
+/** Packed by the build, in order of rank: a token's offset orders it as its rank does. */
+const vocabulary = readFileSync(join(import.meta.dirname, 'o200k.bin'));
+const offsets = new Int32Array(SLOTS).fill(-1);
+for (let start = 0; start < vocabulary.length; ) {
+  const end = start + 1 + (vocabulary[start] ?? 0);
+  let slot = slotOf(vocabulary, start + 1, end);
   while (offsets[slot] !== -1) slot = (slot + 1) % SLOTS;
   offsets[slot] = start;
+  start = end;
 }
 
 function rankOf(bytes: Buffer, from: number, to: number): number {
-  const key = bytes.toString('base64', from, to);
-  let hash = 1;
-  for (let at = 0; at < key.length; at++) hash = mix(hash, key.charCodeAt(at));
-  for (let slot = slotOf(hash); ; slot = (slot + 1) % SLOTS) {
+  for (let slot = slotOf(bytes, from, to); ; slot = (slot + 1) % SLOTS) {
     const start = offsets[slot] ?? -1;
     if (start < 0) return Number.POSITIVE_INFINITY;
-    if (lines[start + key.length] === SPACE && lines.toString('latin1', start, start + key.length) === key)
-      return start;
+    if (vocabulary[start] !== to - from) continue;
+    let at = from;
+    while (at < to && bytes[at] === vocabulary[start + 1 + at - from]) at++;
+    if (at === to) return start;
   }
 }
 

@@ -11,7 +11,7 @@ function beyondAscii(unit: number): number {
 export function estimateTokens(text: string): number {
   let tokens = 0;
   for (const [, word, marks, other] of text.matchAll(PIECE)) {
-    if (word) tokens += 1 + Math.max(0, word.length - 10) / 4;
+    if (word) tokens += 1 + Math.max(0, word.length - 8) / 4;
     else if (marks) tokens += 0.45 + marks.length / 5;
     else tokens += other ? beyondAscii(other.charCodeAt(0)) : 1;
   }

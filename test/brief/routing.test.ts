@@ -25,8 +25,10 @@ test('a trait wins, then agents, then the v2 mapping, and a broken mapping only 
     [{ tags: 'HTTP' }, 'plumber'],
     [{ tags: 'http,index' }, 'archivist'],
     [{ tags: 'other' }, 'implementer'],
-  ])
-    expect((await routed(fields)).agent).toBe(agent);
+  ]) {
+    const { agent: chosen, warnings } = await routed(fields);
+    expect({ fields, chosen, warnings }).toEqual({ fields, chosen: agent });
+  }
 
   s.project.write(FILE, Buffer.from(`\ufeff${MAPPING.replaceAll('\n', '\r\n')}`, 'utf16le'));
   expect((await routed({ tags: 'http' })).agent).toBe('plumber');
