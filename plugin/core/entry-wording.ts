@@ -112,8 +112,16 @@ const BY_KIND: Record<string, (detail: Detail) => Parts> = {
     headline: d.used ? 'Override used' : 'Override granted',
     facts: [fact('Change', d.change), fact('Allowed by', d.by), fact('Reason', d.reason)],
   }),
+  'hand-back': (d) => ({
+    headline: `${d.agent} handed back about ${plural(Number(d.tokens), 'token')}`,
+    facts: [fact('At least', d.min), fact('At most', d.max)],
+  }),
   refill: () => ({ headline: 'Budget of starts refilled' }),
   config,
+  autopilot: (d) => ({
+    headline: `Autopilot: ${d.step}`,
+    facts: Object.entries(d).map(([field, value]) => (field === 'step' ? undefined : fact(field, value))),
+  }),
   plan: (d) => ({
     headline: `Plan ${d.slug} ${d.status === 'adopted' ? 'adopted' : 'stashed'}`,
     texts: { 'Earlier version': d.previousBody },

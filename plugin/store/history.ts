@@ -22,6 +22,8 @@ export const ENTRY_KINDS = [
   'refill',
   'config',
   'plan',
+  'autopilot',
+  'hand-back',
 ] as const;
 
 export type EntryKind = (typeof ENTRY_KINDS)[number];

@@ -1,4 +1,5 @@
 import { advanceItem } from './advance-item.ts';
+import { autopilot } from './autopilot.ts';
 import { completeTree } from './complete-tree.ts';
 import { createWorkTree } from './create-work-tree.ts';
 import type { Tool } from './frame/tool.ts';
@@ -36,4 +37,5 @@ export const TOOLS: Tool[] = [
   manageSchemas,
   runChecks,
   reviewWork,
+  autopilot,
 ];
