@@ -1,4 +1,4 @@
-/** Gives a subagent the protocol, and sends it back once if it stops with its notes unwritten. */
+/** Gives a subagent the protocol, sends it back once if it stops with its notes unwritten, and measures its answer. */
 import { inProject } from './conversation/project.ts';
 import { context, type Hook, textOf } from './host.ts';
 
@@ -21,8 +21,11 @@ export const run: Hook = async (payload) => {
   if (!type || BYSTANDERS.includes(type)) return undefined;
   if (event === 'SubagentStart') return inProject(payload, 'subagent', async () => context(event, PROTOCOL));
   const agent = textOf(payload.agent_id);
-  if (!agent || payload.stop_hook_active) return undefined;
-  return inProject(payload, 'subagent', async (call) =>
-    (await import('./conversation/send-back.ts')).sendBack(call, agent),
-  );
+  if (!agent) return undefined;
+  return inProject(payload, 'subagent', async (call) => {
+    const { sendBack } = await import('./conversation/send-back.ts');
+    const refusal = payload.stop_hook_active ? undefined : await sendBack(call, agent);
+    // An agent that is sent back has yet to give its final answer.
+    return refusal ?? (await import('./conversation/hand-back.ts')).noteHandBack(call, { agent, type }, payload);
+  });
 };

@@ -5,6 +5,7 @@ import type { CheckResult } from '../core/decide.ts';
 import type { Item } from '../core/item.ts';
 import { type Evidence, insertEvidence, latestRun } from '../store/evidence.ts';
 import type { Call, Tx } from './call.ts';
+import { changedSinceStart } from './changed.ts';
 import { askForTrust, execute, untrusted } from './check-command.ts';
 import { record } from './journal.ts';
 
@@ -13,6 +14,12 @@ export interface CheckJob {
   item: Item;
   checks: Check[];
   workdir: string;
+}
+
+/** For the history: the files as an item's checks left them, and whether its work had changed any. */
+interface FilesSeen {
+  fingerprint?: string;
+  filesChanged?: boolean;
 }
 
 type Run = Omit<Evidence, 'n'>;
@@ -43,6 +50,7 @@ export class CheckRuns {
   /** No run means that the command is not trusted. */
   readonly #known = new Map<string, { run?: Run; reused?: boolean }>();
   readonly #lookedUp = new Set<string>();
+  readonly #seen = new Map<string, FilesSeen>();
 
   constructor(call: Call) {
     this.#call = call;
@@ -125,13 +133,17 @@ export class CheckRuns {
   async run(job: CheckJob): Promise<void> {
     if (this.#unknown(job).length === 0) return;
     await askForTrust(this.#call, this.#unknown(job));
-    let tree = await fingerprint(job.workdir);
+    const [found, changed] = await Promise.all([fingerprint(job.workdir), changedSinceStart(job.item, job.workdir)]);
+    let tree = found;
     for (const check of job.checks) {
       if (this.#known.has(keyOf(job, check))) continue;
       if (!isTrusted(this.#call.workspace.location, check)) this.#known.set(keyOf(job, check), {});
       else if (!(await this.#reuse(job, check, tree))) tree = await this.#runOne(job, check, tree);
     }
+    this.#seen.set(job.item.id, { fingerprint: tree?.tree, filesChanged: changed });
   }
+
+  filesSeen = (job: CheckJob): FilesSeen | undefined => this.#seen.get(job.item.id);
 
   /** Gives an item its own record of the passes that it takes over from other items. */
   async attach(tx: Tx, job: CheckJob): Promise<void> {

@@ -1,6 +1,7 @@
 import { headCommit } from '../checks/changes.ts';
 import { gatesOf, isWritten } from '../core/gate-set.ts';
 import { type Actor, type Hand, type Item, type ItemState, phaseOf, type Role } from '../core/item.ts';
+import { hasReviewPhase } from '../core/policy.ts';
 import { type Cause, statusLabelFor } from '../core/route.ts';
 import { type Patch, updateItem } from '../store/item-writes.ts';
 import { readMeta, writeMeta } from '../store/meta.ts';
@@ -42,6 +43,17 @@ function stateAfter(tx: Tx, item: Item, { to, cause, workdir, passed }: RoleChan
   return state;
 }
 
+/** What a later review needs, since the config and the files will have moved on by then. */
+function finishFacts({ call }: Tx, { policy, job }: Gathered): Record<string, unknown> {
+  const gates = [...gatesOf(policy).keys()];
+  return {
+    schema: policy.schema?.name,
+    gates: gates.length ? gates : undefined,
+    hasReview: hasReviewPhase(policy) || undefined,
+    ...call.checks.filesSeen(job),
+  };
+}
+
 /** The one place that writes a role. It judges nothing. Returns the items that no longer wait for a blocker. */
 export async function changeRole(tx: Tx, item: Item, change: RoleChange): Promise<string[]> {
   const { db, config } = tx;
@@ -72,6 +84,7 @@ export async function changeRole(tx: Tx, item: Item, change: RoleChange): Promis
   const freed = await updateItem(db, item, patch);
   const checks =
     passed && to !== 'work' && passed.policy.checks.length ? passed.policy.checks.map(({ name }) => name) : undefined;
-  await record(tx, 'moved', item.id, { from, to, trigger: cause, summary, checks });
+  const judgedOn = passed && to === 'terminal' ? finishFacts(tx, passed) : undefined;
+  await record(tx, 'moved', item.id, { from, to, trigger: cause, summary, checks, ...judgedOn });
   return freed;
 }
