@@ -3,6 +3,7 @@ import { groupBy } from '../core/order.ts';
 import { label, plural, some } from '../core/text.ts';
 import { notesOfAll } from '../store/notes.ts';
 import type { Tx } from '../work/call.ts';
+import { routingWarning } from '../work/routing.ts';
 import { isTask, type Schedule, scheduleOf, type Tree, treeOf } from './batches.ts';
 import { type Finding, type Page, paged } from './finding.ts';
 import { missingTasks, type QueueNotes, uncoveredRequirements } from './plan/coverage.ts';
@@ -87,5 +88,6 @@ export async function review(tx: Tx, item: Item, page: Page & { taskOffset?: num
     graphQuality: quality(tasks, findings, ['redundant-dependency']),
     tagQuality: quality(tasks, findings, TAG_RULES),
     handoff: handoff(tree, schedule, findings),
+    warning: await routingWarning(tx),
   };
 }

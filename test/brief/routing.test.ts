@@ -39,4 +39,5 @@ test('a trait wins, then agents, then the v2 mapping, and a broken mapping only 
       warnings: [expect.stringContaining(FILE)],
     });
   }
+  expect((await s.call('review_work', { operation: 'plan', itemId: await s.create() })).warning).toContain(FILE);
 });
