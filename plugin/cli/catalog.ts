@@ -33,6 +33,62 @@ export const CATALOG: Record<string, CommandSpec> = {
     examples: ['schemas', 'schemas view bug-fix', 'schemas validate --json'],
   },
   demo: { summary: 'Take a feature through its gates in a scratch repository' },
+  status: {
+    summary: 'Show progress, what is blocked and why, and what waits for you',
+    args: ['[ID]'],
+    flags: { all: { help: 'also show finished items' }, json },
+    examples: ['status', 'status 9c1f03ab --all'],
+  },
+  next: {
+    summary: 'Show what can be started now',
+    args: ['[ID]'],
+    flags: { limit: { value: 'N', help: 'how many (default 5)' }, json },
+    examples: ['next', 'next 9c1f03ab --limit 10'],
+  },
+  show: {
+    summary: 'Show an item with its gates, notes and evidence',
+    args: ['ID'],
+    flags: { json },
+    examples: ['show 9c1f03ab'],
+  },
+  search: {
+    summary: 'Search items and notes',
+    args: ['TEXT...'],
+    flags: { limit: { value: 'N', help: 'how many hits (default 20)' }, json },
+    examples: ['search rate limit'],
+  },
+  graph: {
+    summary: 'Print the dependency graph as Mermaid',
+    args: ['[ID]'],
+    flags: { all: { help: 'also show finished items' }, json },
+    examples: ['graph', 'graph 9c1f03ab'],
+  },
+  import: {
+    summary: 'Bring in a Task Master, Beads, Backlog.md or v3 project, or an export',
+    args: ['[PATH]'],
+    flags: { 'dry-run': { help: 'give the report and write nothing' }, json },
+    examples: ['import', 'import .beads/issues.jsonl --dry-run'],
+  },
+  export: {
+    summary: 'Write the whole project as JSON Lines or Markdown',
+    args: ['[PATH]'],
+    flags: {
+      format: { value: 'NAME', help: 'jsonl (default; to stdout without PATH) or markdown' },
+      watch: { help: 'keep the Markdown pages current' },
+    },
+    examples: ['export tasks.jsonl', 'export --format markdown --watch'],
+  },
+  backup: {
+    summary: 'Copy the store, safely while others write',
+    args: ['[PATH]'],
+    flags: { json },
+    examples: ['backup', 'backup before-upgrade.db'],
+  },
+  completion: {
+    summary: 'Print the completion script for bash, zsh or fish',
+    args: ['SHELL'],
+    examples: ['completion bash'],
+  },
   log: {
     summary: 'Show the history of an item and all under it, or of the project',
     args: ['[ID]'],
