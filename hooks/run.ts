@@ -14,7 +14,7 @@ function onCascades(load: () => Promise<{ run: CascadeHook }>): Hook {
   };
 }
 
-const HOOKS = new Map<string, Hook>([
+export const HOOKS = new Map<string, Hook>([
   ['after-transition', onCascades(() => import('./after-transition.ts'))],
   ['cascade-logger', onCascades(() => import('./cascade-logger.ts'))],
   ['flow-gate', onCascades(() => import('./flow-gate.ts'))],

@@ -8,7 +8,7 @@ import type { Invocation, Run } from './command.ts';
 import { commandHelp, overallHelp, usageOf } from './help.ts';
 import { print, printError } from './terminal.ts';
 
-function parse(name: string, spec: CommandSpec, argv: string[]): Invocation {
+export function parse(name: string, spec: CommandSpec, argv: string[]): Invocation {
   const wrong = (cause: string): Fault => invalid(`${cause}\nUsage: ${usageOf(name, spec)}; --help says more.`);
   const options = Object.fromEntries(
     Object.entries(spec.flags ?? {}).map(([flag, { value }]) => [

@@ -22,7 +22,7 @@ function desktopFolder(): string {
   return process.env.XDG_CONFIG_HOME || join(homedir(), '.config');
 }
 
-const CLIENTS: Record<string, Client> = {
+export const CLIENTS: Record<string, Client> = {
   cursor: {
     title: 'Cursor',
     file: (root) => join(root, '.cursor', 'mcp.json'),
