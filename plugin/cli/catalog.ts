@@ -9,7 +9,7 @@ export interface CommandSpec {
   /** Positional arguments; those in brackets are optional, and `...` takes any number. */
   args?: string[];
   flags?: Record<string, Flag>;
-  examples?: string[];
+  examples: string[];
 }
 
 const json: Flag = { help: 'print JSON' };
@@ -32,7 +32,7 @@ export const CATALOG: Record<string, CommandSpec> = {
     flags: { json },
     examples: ['schemas', 'schemas view bug-fix', 'schemas validate --json'],
   },
-  demo: { summary: 'Take a feature through its gates in a scratch repository' },
+  demo: { summary: 'Take a feature through its gates in a scratch repository', examples: ['demo'] },
   status: {
     summary: 'Show progress, what is blocked and why, and what waits for you',
     args: ['[ID]'],
@@ -86,8 +86,12 @@ export const CATALOG: Record<string, CommandSpec> = {
   },
   completion: {
     summary: 'Print the completion script for bash, zsh or fish',
-    args: ['SHELL'],
-    examples: ['completion bash'],
+    args: ['bash|zsh|fish'],
+    examples: [
+      'completion bash >> ~/.bashrc',
+      'completion zsh >> ~/.zshrc',
+      'completion fish > ~/.config/fish/completions/taskorch.fish',
+    ],
   },
   log: {
     summary: 'Show the history of an item and all under it, or of the project',
@@ -100,7 +104,11 @@ export const CATALOG: Record<string, CommandSpec> = {
     },
     examples: ['log', 'log 9c1f03ab --full'],
   },
-  approve: { summary: 'Look at an item and approve its start or finish (needs a terminal)', args: ['ID'] },
+  approve: {
+    summary: 'Look at an item and approve its start or finish (needs a terminal)',
+    args: ['ID'],
+    examples: ['approve 9c1f03ab'],
+  },
   reject: {
     summary: 'Turn an approval down, with a reason for the agent (needs a terminal)',
     args: ['ID'],
@@ -113,19 +121,27 @@ export const CATALOG: Record<string, CommandSpec> = {
     flags: { reason },
     examples: ['override 9c1f03ab --reason "Tagged security by mistake"'],
   },
-  refill: { summary: 'Refill the budget of starts (needs a terminal)' },
+  refill: { summary: 'Refill the budget of starts (needs a terminal)', examples: ['refill'] },
   trust: {
     summary: "Allow the config's check commands to run (needs a terminal)",
     flags: { list: { help: 'only show what is trusted' }, revoke: { help: 'withdraw all trust' }, json },
     examples: ['trust', 'trust --list'],
   },
-  doctor: { summary: 'Check the root, store, driver, config and trust', flags: { json } },
-  mcp: { summary: 'Serve MCP on stdio' },
+  doctor: {
+    summary: 'Check the root, store, driver, config and trust',
+    flags: { json },
+    examples: ['doctor', 'doctor --json'],
+  },
+  mcp: { summary: 'Serve MCP on stdio', examples: ['mcp'] },
   call: {
     summary: 'Call a tool and print its reply; `-` reads the JSON from stdin',
     args: ['TOOL', '[JSON]'],
     flags: { json: { help: 'accepted; the reply is always JSON' } },
     examples: ['call get_next_item', `call advance_item '{"itemId":"9c1f03ab","trigger":"start"}'`],
   },
-  hook: { summary: 'Run one hook, with its payload on stdin', args: ['NAME'] },
+  hook: {
+    summary: 'Run one hook, with its payload on stdin',
+    args: ['NAME'],
+    examples: ['hook session-start < payload.json'],
+  },
 };

@@ -1,17 +1,39 @@
 import { CATALOG, type CommandSpec } from './catalog.ts';
+import { fold } from './fold.ts';
+import { paint } from './terminal.ts';
 
-function columns(rows: [string, string][]): string {
-  const width = Math.max(...rows.map(([left]) => left.length));
-  return rows.map(([left, right]) => `  ${left.padEnd(width)}  ${right}`).join('\n');
+const WIDTH = 80;
+
+/** A command that no group names is listed under `OTHERS`. */
+const GROUPS: Record<string, string[]> = {
+  'Set up': ['init', 'demo', 'schemas', 'doctor', 'completion'],
+  'Follow the work': ['status', 'next', 'show', 'search', 'graph', 'log'],
+  Decide: ['approve', 'reject', 'override', 'refill', 'trust'],
+  'Move in and out': ['import', 'export', 'backup'],
+};
+const OTHERS = 'Connect agents and scripts';
+
+const widest = (words: string[]): number => Math.max(...words.map((word) => word.length));
+
+function columns(rows: [string, string][], width = widest(rows.map(([left]) => left))): string[] {
+  return rows.flatMap(([left, right]) =>
+    fold(right, WIDTH - width - 4).map((line, index) => `  ${(index ? '' : left).padEnd(width)}  ${line}`),
+  );
 }
+
+const block = (title: string, lines: string[]): string => [paint('bold', `${title}:`), ...lines].join('\n');
 
 export const usageOf = (name: string, spec: CommandSpec): string => ['taskorch', name, ...(spec.args ?? [])].join(' ');
 
 export function overallHelp(): string {
+  const all = Object.keys(CATALOG);
+  const grouped = Object.values(GROUPS).flat();
+  const groups = Object.entries({ ...GROUPS, [OTHERS]: all.filter((name) => !grouped.includes(name)) });
+  const rowOf = (name: string): [string, string] => [name, CATALOG[name]?.summary ?? ''];
   return [
     'Task Orchestrator: work items for coding agents, with gates that hold.',
     'Usage: taskorch COMMAND [ARGUMENTS]',
-    columns(Object.entries(CATALOG).map(([name, spec]) => [name, spec.summary])),
+    ...groups.map(([title, names]) => block(title, columns(names.map(rowOf), widest(all)))),
     'taskorch COMMAND --help gives flags and examples; --version gives the version.\nExit codes: 0 done, 1 refused, 2 wrong call.',
   ].join('\n\n');
 }
@@ -21,11 +43,13 @@ export function commandHelp(name: string, spec: CommandSpec): string {
     value ? `--${flag} ${value}` : `--${flag}`,
     help,
   ]);
-  const examples = (spec.examples ?? []).map((example) => `  taskorch ${example}`);
+  const examples = spec.examples.map((example) => `  taskorch ${example}`);
+  const takesId = spec.args?.some((arg) => /\bID\b/.test(arg));
   return [
-    `${spec.summary}.`,
+    fold(`${spec.summary}.`, WIDTH).join('\n'),
     `Usage: ${usageOf(name, spec)}`,
-    ...(flags.length ? [`Flags:\n${columns(flags)}`] : []),
-    ...(examples.length ? [`Examples:\n${examples.join('\n')}`] : []),
+    ...(takesId ? ["ID is an item's id, its first 4 or more characters, or its id before an import."] : []),
+    ...(flags.length ? [block('Flags', columns(flags))] : []),
+    block('Examples', examples),
   ].join('\n\n');
 }

@@ -1,0 +1,31 @@
+import { execFileSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { CATALOG } from '../../plugin/cli/catalog.ts';
+import { commandHelp } from '../../plugin/cli/help.ts';
+import { parse } from '../../plugin/cli/main.ts';
+import { taskorch } from '../support/cli.ts';
+import { scratchProject } from '../support/scratch.ts';
+
+const tooWide = (text) => text.split('\n').filter((line) => line.length > 80);
+
+test('the overview lists every command once, in groups, within 80 columns', async () => {
+  const { code, stdout } = await taskorch(scratchProject({ git: false }), ['--help']);
+  expect(code).toBe(0);
+  expect(tooWide(stdout)).toEqual([]);
+  expect(stdout).toContain('Move in and out:\n  import');
+  expect(stdout.match(/(?<=^ {2})\w+/gm).sort()).toEqual(Object.keys(CATALOG).sort());
+});
+
+test.each(Object.entries(CATALOG))('%s exists, its help fits, and its examples parse', (name, spec) => {
+  expect(existsSync(`${import.meta.dirname}/../../plugin/cli/commands/${name}.ts`)).toBe(true);
+  expect(tooWide(commandHelp(name, spec))).toEqual([]);
+  expect(spec.examples.length).toBeGreaterThan(0);
+  for (const example of spec.examples) {
+    const call = example.replace(/ [<>|].*/, '');
+    const words = execFileSync('sh', ['-c', `printf '%s\\n' ${call}`], { encoding: 'utf8' });
+    const [command, ...argv] = words.trimEnd().split('\n');
+    expect(command).toBe(name);
+    expect(() => parse(name, spec, argv)).not.toThrow();
+  }
+});
