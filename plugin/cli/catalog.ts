@@ -27,7 +27,7 @@ export const CATALOG: Record<string, CommandSpec> = {
     examples: ['init', 'init --preset team', 'init --client cursor'],
   },
   schemas: {
-    summary: "Show the config's schemas, traits, flows and checks, or validate it",
+    summary: "Show or validate the config's schemas, traits, flows and checks",
     args: ['[view|validate]', '[NAME]'],
     flags: { json },
     examples: ['schemas', 'schemas view bug-fix', 'schemas validate --json'],
@@ -64,7 +64,7 @@ export const CATALOG: Record<string, CommandSpec> = {
     examples: ['graph', 'graph 9c1f03ab'],
   },
   import: {
-    summary: 'Bring in a Task Master, Beads, Backlog.md or v3 project, or an export',
+    summary: 'Bring in Task Master, Beads, Backlog.md, v3 or our own export',
     args: ['[PATH]'],
     flags: { 'dry-run': { help: 'give the report and write nothing' }, json },
     examples: ['import', 'import .beads/issues.jsonl --dry-run'],
@@ -110,13 +110,13 @@ export const CATALOG: Record<string, CommandSpec> = {
     examples: ['approve 9c1f03ab'],
   },
   reject: {
-    summary: 'Turn an approval down, with a reason for the agent (needs a terminal)',
+    summary: 'Turn an approval down, with a reason (needs a terminal)',
     args: ['ID'],
     flags: { reason },
     examples: ['reject 9c1f03ab --reason "The migration has no way back"'],
   },
   override: {
-    summary: 'Allow one change to an item that would get round a gate (needs a terminal)',
+    summary: 'Allow one change that gets round a gate (needs a terminal)',
     args: ['ID'],
     flags: { reason },
     examples: ['override 9c1f03ab --reason "Tagged security by mistake"'],
