@@ -9,7 +9,12 @@ export const oneLine = (text: string): string => plain(text).replace(/[\n\t]+/g,
 
 const CODES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, blue: 34, cyan: 36 };
 
-export function paint(style: keyof typeof CODES, text: string): string {
+export type Style = keyof typeof CODES;
+
+/** The columns to fill: the terminal's, within what reads well. */
+export const pageWidth = (): number => Math.max(50, Math.min(process.stdout.columns || 80, 120));
+
+export function paint(style: Style, text: string): string {
   const coloured = process.stdout.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb';
   return coloured ? `\x1b[${CODES[style]}m${text}\x1b[0m` : text;
 }
