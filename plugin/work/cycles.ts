@@ -12,7 +12,7 @@ type Moment = `${'start' | 'finish'} ${string}`;
 
 const idOf = (moment: Moment): string => moment.slice(moment.indexOf(' ') + 1);
 
-const freeingMoment = ({ blocker, unblockAt }: Wait): Moment =>
+export const freeingMoment = ({ blocker, unblockAt }: Wait): Moment =>
   rankOf(unblockAt ?? 'terminal') <= rankOf('work') ? `start ${blocker}` : `finish ${blocker}`;
 
 type Family = { id: string; parent: string }[];
