@@ -82,9 +82,13 @@ const BY_KIND: Record<string, (detail: Detail) => Parts> = {
   updated,
   deleted: (d) => ({ headline: d.with ? `Deleted along with ${d.with}` : 'Deleted' }),
   restored: () => ({ headline: 'Restored' }),
+  imported: (d) => ({
+    headline: `Imported ${d.changed ? 'again ' : ''}from ${d.format}${d.role ? `, in ${d.role}` : ''}`,
+    facts: [fact('Source', d.origin), fact('Id there', d.sourceId), fact('Changed', d.changed)],
+  }),
   moved: (d) => ({
     headline: d.trigger === 'cancel' ? `Cancelled in ${d.from}` : `Moved from ${d.from} to ${d.to} (${d.trigger})`,
-    facts: [fact('Checks passed', d.checks), fact('Summary', d.summary)],
+    facts: [fact('Checks passed', d.checks), fact('Summary', d.summary), fact('Imported from', d.imported)],
   }),
   refused: (d) => ({
     headline: `Refused${d.trigger ? ` ${d.trigger}` : ''}: ${shown(d.gates)}`,

@@ -69,6 +69,8 @@ export interface ItemState {
   /** A person's leave for one such change: the one in `change`, if it names one. */
   permit?: Verdict & { change?: string };
   overridden?: true;
+  /** The format that it came in from, with a state that passed no gate here. */
+  imported?: string;
   /** The item whose deletion took this one along, and where this one stood then. */
   deletedWith?: string;
   deletedFrom?: Setting;

@@ -7,6 +7,7 @@ export const ENTRY_KINDS = [
   'updated',
   'deleted',
   'restored',
+  'imported',
   'moved',
   'refused',
   'cascade',

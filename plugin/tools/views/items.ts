@@ -62,6 +62,7 @@ export function whole(
     previousRole: item.previousRole ?? undefined,
     outcome: item.outcome ?? undefined,
     overridden: item.state.overridden,
+    imported: item.state.imported,
     deleted: item.deletedAt === null ? undefined : true,
     ...(options.includeTimestamps && {
       createdAt: isoTime(item.createdAt),
