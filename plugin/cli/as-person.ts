@@ -4,7 +4,7 @@ import { Workspace } from '../work/workspace.ts';
 import type { Invocation } from './command.ts';
 import { inTerminal, oneLine, print, printError } from './terminal.ts';
 
-function userName(): string {
+export function userName(): string {
   try {
     return userInfo().username;
   } catch {
