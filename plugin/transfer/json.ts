@@ -11,7 +11,7 @@ function firstError(text: string): { line: number; cause: string } {
   let found = { line: 0, cause: 'this is not JSON' };
   const onError: NonNullable<Parameters<typeof visit>[1]['onError']> = (code, offset, length, line) => {
     const words = printParseErrorCode(code).replace(/\B[A-Z]/g, ' $&');
-    const isCut = offset + length >= text.length && words !== 'Invalid Symbol' && words !== 'End Of File Expected';
+    const isCut = offset >= text.length || (words === 'Unexpected End Of String' && offset + length >= text.length);
     found = { line, cause: isCut ? 'the JSON is cut off' : `this is not valid JSON (${words.toLowerCase()})` };
     throw found;
   };
@@ -31,4 +31,24 @@ export function parseJson(text: string, path: string, firstLine = 1): unknown {
     const { line, cause } = firstError(text.trimEnd());
     throw refuseAt(path, firstLine + line, cause, 'Correct that line, or restore the whole file, and import again.');
   }
+}
+
+/** The line on which each entry of a top-level array starts. */
+export function entryLines(text: string): number[] {
+  const lines: number[] = [];
+  let depth = 0;
+  const start = (line: number, step: number) => {
+    if (depth === 1) lines.push(line + 1);
+    depth += step;
+  };
+  const onBegin = (_offset: number, _length: number, line: number) => start(line, 1);
+  const onEnd = () => void depth--;
+  visit(text, {
+    onObjectBegin: onBegin,
+    onArrayBegin: onBegin,
+    onObjectEnd: onEnd,
+    onArrayEnd: onEnd,
+    onLiteralValue: (_value, _offset, _length, line) => start(line, 0),
+  });
+  return lines;
 }

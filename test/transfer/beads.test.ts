@@ -71,3 +71,17 @@ test('a cut or foreign line is refused by number, and a record of another kind i
   await expect(planOf(issue('a-1'), '{"level":"info"}')).rejects.toThrow(/jsonl:2: this is no Beads issue/);
   expect(await planOf(issue('a-1'), '{"_type":"memory","key":"k"}')).toMatchObject({ skipped: 1 });
 });
+
+test('one array is read like lines, and keywords in any spelling', async () => {
+  const plan = await planOf(
+    '[',
+    `${issue('a-1', { status: 'ＣＬＯＳＥＤ' })},`,
+    issue('a-2', links(['Blocks.', 'a-1'])),
+    ']',
+  );
+  expect(plan).toMatchObject({ items: [{ role: 'terminal' }, { role: 'queue' }], links: [{ type: 'BLOCKS' }] });
+  await expect(planOf('[', `${issue('a-1', links(['blocks', 'a-2']))},`, '7]')).rejects.toThrow(
+    /jsonl:3: this is no Beads/,
+  );
+  await expect(planOf('{"id":"a-1",}')).rejects.toThrow(/property name expected/);
+});

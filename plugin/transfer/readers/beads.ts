@@ -1,5 +1,5 @@
 import { timeOf } from '../dates.ts';
-import { isObject, parseJson } from '../json.ts';
+import { entryLines, isObject, parseJson } from '../json.ts';
 import type { ImportPlan, PlannedNote } from '../plan.ts';
 import { readSource, refuseAt } from '../source.ts';
 import { type Issue, planLinks } from './beads-links.ts';
@@ -15,12 +15,23 @@ interface Version {
   fields: Fields;
 }
 
-function* versionsIn(text: string, path: string, plan: ImportPlan): Generator<Version> {
+function* recordsIn(text: string, path: string, plan: ImportPlan): Generator<[line: number, record: unknown]> {
+  // `bd list --json` writes one array.
+  if (text.trimStart().startsWith('[')) {
+    const records = [parseJson(text, path)].flat();
+    const lines = entryLines(text);
+    for (const [at, record] of records.entries()) yield [lines[at] ?? 1, record];
+    return;
+  }
   for (const [at, padded] of text.split('\n').entries()) {
     const [line, content] = [at + 1, padded.trim()];
     if (content.startsWith('<<<<<<<')) plan.warnings.push(`Line ${line} starts a git conflict: both sides were read.`);
-    if (!content || CONFLICT_MARKER.test(content)) continue;
-    const record = parseJson(content, path, line);
+    if (content && !CONFLICT_MARKER.test(content)) yield [line, parseJson(content, path, line)];
+  }
+}
+
+function* versionsIn(text: string, path: string, plan: ImportPlan): Generator<Version> {
+  for (const [line, record] of recordsIn(text, path, plan)) {
     const kind = isObject(record) ? textOf(record._type ?? record._schema) : undefined;
     const fields = new Fields(isObject(record) ? record : {});
     const id = fields.text('id');

@@ -4,7 +4,11 @@ import type { JsonObject } from '../json.ts';
 import type { PlannedItem, PlannedNote } from '../plan.ts';
 
 /** One spelling for `testStrategy`, `test_strategy` and `Test Strategy`. */
-export const folded = (name: string): string => name.toLowerCase().replace(/[\s_-]+/g, '');
+export const folded = (name: string): string =>
+  name
+    .normalize('NFKC')
+    .toLowerCase()
+    .replace(/[\s_.-]+/g, '');
 
 export const textOf = (value: unknown): string | undefined =>
   typeof value === 'string' || typeof value === 'number' ? String(value).trim() || undefined : undefined;
