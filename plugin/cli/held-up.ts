@@ -8,7 +8,7 @@ import { ancestorsOf, itemById } from '../store/items.ts';
 import type { Tx } from '../work/call.ts';
 import { blockersOf, holdsAmong, startsLeft } from '../work/facts.ts';
 import { unapprovedParents } from '../work/unapproved.ts';
-import type { Tree } from './progress-tree.ts';
+import { stateOf, type Tree } from './progress-tree.ts';
 
 /** Why an item can't go on, a phrase for each cause. */
 export async function whyBlocked(tx: Tx, id: string): Promise<string[]> {
@@ -59,9 +59,11 @@ export async function waitingForPerson(tx: Tx, { branches }: Tree, top?: Item): 
   }
   const { items } = await itemsThatAre(tx.db, 'cascading', { ancestor: top }, { limit: branches.length + 1 });
   for (const item of top ? [top, ...items] : items) {
+    // A start that was only suggested holds nothing up, and a blocked parent can't be finished yet.
+    if (item.pendingCascade === 'first_task_started' || stateOf(item) === 'blocked') continue;
     if (item.awaiting || !hasPendingCascade(tx.config, item)) continue;
-    const needs = item.pendingCascade === 'first_task_started' ? 'its work has begun' : 'its children are finished';
-    found.push({ itemId: item.id, title: item.title, needs: `${needs}: tell the agent whether to advance it` });
+    const needs = 'its children are finished: tell the agent whether to finish it';
+    found.push({ itemId: item.id, title: item.title, needs });
   }
   return found;
 }

@@ -71,6 +71,25 @@ test('tells progress, blocks, approvals, gates and evidence', async () => {
   expect(graph).not.toMatch(/Cart|Favicon/);
 });
 
+test('what a blocked parent holds is counted, and a suggested start waits for nobody', async () => {
+  const project = scratchProject();
+  const subtasks = [
+    { id: 1, title: 'Sand', status: 'done' },
+    { id: 2, title: 'Prime', status: 'pending' },
+    { id: 3, title: 'Coat', status: 'pending', dependencies: [2] },
+  ];
+  const tasks = [
+    { id: 1, title: 'Doors', status: 'pending', subtasks },
+    { id: 2, title: 'Walls', status: 'deferred', subtasks },
+  ];
+  project.write('tasks.json', JSON.stringify({ tasks }));
+  await taskorch(project, ['import', 'tasks.json']);
+  expect(await reader(project)('status', '--json')).toMatchObject({
+    blocked: [{ title: 'Walls', holds: 2 }, { title: 'Coat' }],
+    waiting: [],
+  });
+});
+
 test("users' text stays text, within 80 columns, and a long list is cut", async () => {
   const server = await serve();
   const title = 'odd \x1b[2J\x9b\u202e"] --> x <b>`%%{init}';

@@ -36,7 +36,9 @@ async function statusOf(tx: Tx, ref: string | undefined, most: number): Promise<
   const top = ref === undefined ? undefined : await findItem(tx.db, ref);
   const tree = treeOf(await outlineOf(tx.db, top));
   const causes = tree.branches
-    .filter(({ state, item, parent }) => state === 'blocked' && (item.role === 'blocked' || item.unmet > 0 || !parent))
+    .filter(
+      ({ state, item, parent }) => state === 'blocked' && (item.role === 'blocked' || parent?.state !== 'blocked'),
+    )
     // A hold comes first: unlike a wait for other work, it does not end by itself.
     .sort((a, b) => Number(b.item.role === 'blocked') - Number(a.item.role === 'blocked'));
   const blocked: Status['blocked'] = [];
@@ -97,7 +99,9 @@ function pageOf(status: Status, counts: Counts, all: boolean): string[] {
   if (tree.branches.length === 0)
     return ['No items yet. Ask your agent to plan some work, or run taskorch import.', ...waiting];
   const { lines, hidden } = treeLines(tree, all);
-  const hint = `${number(hidden)} not shown: --all shows every item, and status ID one part.`;
+  const hint = lines.length
+    ? `${number(hidden)} not shown: --all shows every item, and status ID one part.`
+    : 'Nothing is open. --all shows the finished items.';
   return [
     ...summaryLines(name, counts),
     ...(lines.length ? ['', ...lines] : []),
