@@ -63,7 +63,7 @@ function formatOf(path: string): Format {
   const at = lines.findIndex((line) => line.trim() && !/^(<{7}|={7}|>{7}|\|{7})/.test(line));
   const first = lines[at]?.trim();
   if (first === undefined) throw refuseAt(path, 1, 'The file is empty', WHAT_FITS);
-  if (/^\{\s*"taskorch"\s*:\s*\d/.test(first)) return 'taskorch';
+  if (/^\{\s*("record"\s*:\s*"start"\s*,\s*)?"taskorch"\s*:\s*\d/.test(first)) return 'taskorch';
   const record = Object.keys(keysOf(first) ?? {}).map((key) => key.toLowerCase());
   if (record.includes('id') && !record.includes('tasks')) return 'beads';
   if (first.startsWith('{') && /"tasks"\s*:/i.test(text)) return 'task-master';

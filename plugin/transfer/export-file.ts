@@ -20,7 +20,7 @@ function replaceable(path: string): { target: string; mode?: number } {
   const stats = fs.statSync(path, { throwIfNoEntry: false });
   if (!stats) return { target: path };
   if (!stats.isFile()) throw invalid(`${path} is not a file. Give a file's name, or no path to print the export.`);
-  if (stats.size > 0 && !/^\s*\{\s*"taskorch"/.test(headOf(path)))
+  if (stats.size > 0 && !/^\s*\{\s*("record"\s*:\s*"start"\s*,\s*)?"taskorch"/.test(headOf(path)))
     throw conflict(`${path} exists and is not an export, so it was left as it is. Give another path, or remove it.`);
   return { target: fs.realpathSync(path), mode: stats.mode };
 }

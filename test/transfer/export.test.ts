@@ -157,7 +157,8 @@ test('a project that has items gains the new ones and keeps its own', async () =
   expect(existsSync(storeOf(project))).toBe(false);
   const saved = Buffer.from(`\ufeff\r\n${first.replaceAll('\n', '\r\n\r\n')}`, 'utf16le');
   expect(await bringIn(project, saved)).toEqual(rehearsal);
-  expect(await bringIn(project, first)).toMatchObject({ created: 0, unchanged: 2, warnings: [] });
+  const sortedKeys = first.replace('"taskorch":1,"record":"start"', '"record":"start","taskorch":1');
+  expect(await bringIn(project, sortedKeys)).toMatchObject({ created: 0, unchanged: 2, warnings: [] });
   expect(await exported(project)).toBe(first);
 
   const links = [link('1111', A, C), link('2222', C, A)];
