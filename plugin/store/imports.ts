@@ -1,22 +1,27 @@
-import type { Db, TextIndex } from './db.ts';
-import { one } from './db.ts';
+import type { Item } from '../core/item.ts';
+import { type Db, one, type TextIndex } from './db.ts';
+import { under } from './items.ts';
 
 /** What each import wrote into the history, oldest first. */
 export const importEntries = (db: Db): Promise<{ itemId: string; detail: string }[]> =>
   db.all(`SELECT item_id AS "itemId", detail FROM history WHERE kind = 'imported' AND kind <> 'created' ORDER BY n`);
 
-/** Whether it has met a gate here. The moves that it brought along come before its first mark. */
-export const workedSinceImport = async (db: Db, id: string): Promise<boolean> =>
-  Boolean(
-    await one(
-      db,
-      `SELECT 1 FROM history WHERE item_id = ?
-         AND kind || '' IN ('moved', 'refused', 'check', 'approved', 'rejected', 'override')
-         AND n > (SELECT min(n) FROM history WHERE item_id = ? AND kind || '' = 'imported') LIMIT 1`,
-      id,
-      id,
-    ),
+/**
+ * Whether it, or anything under it, has met a gate here: a parent answers for its children's work, and lends them
+ * gates. The moves that an item brought along come before its first mark.
+ */
+export async function workedSinceImport(db: Db, item: Item): Promise<boolean> {
+  const { sql, params } = under(item);
+  const found = await one(
+    db,
+    `SELECT 1 FROM history h WHERE h.item_id IN (SELECT i.id FROM items i WHERE i.id = ? OR (${sql}))
+       AND h.kind || '' IN ('moved', 'refused', 'check', 'approved', 'rejected', 'override')
+       AND h.n > (SELECT COALESCE(min(n), 0) FROM history WHERE item_id = h.item_id AND kind || '' = 'imported') LIMIT 1`,
+    item.id,
+    ...params,
   );
+  return Boolean(found);
+}
 
 export async function addAlias(db: Db, alias: string, id: string): Promise<void> {
   const sql = 'INSERT INTO aliases (alias, item_id) VALUES (?, ?) ON CONFLICT DO NOTHING';

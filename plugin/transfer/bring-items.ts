@@ -58,7 +58,8 @@ export async function bringItems(
       gone.add(key);
       deleted.push(nameOf(planned));
     } else if (here) {
-      const worked = async () => liveClaim(here, db.now) !== undefined || workedSinceImport(db, here.id);
+      const worked = async () =>
+        liveClaim(here, db.now) !== undefined || workedSinceImport(db, await itemById(db, here.id));
       const arrival: Arrival = { planned, id: here.id, seen: baseline.seen, isNew: false, changed: [], worked };
       arrivals.set(key, arrival);
       await refreshItem(tx, arrival, here, orphaned ? undefined : (above?.id ?? null), warnings);

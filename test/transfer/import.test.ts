@@ -75,16 +75,20 @@ test('a second import takes what changed there and keeps what changed here', asy
   await imported(project, [
     ...['edited', 'worked', 'deleted', 'idle'].map((id) => issue(id)),
     issue('freed', {}, { idle: 'blocks' }),
+    issue('epic', { status: 'in_progress' }),
+    issue('part', {}, { epic: 'parent-child' }),
   ]);
   const { call } = await connect(project);
   await call('manage_items', { operation: 'update', items: [{ itemId: 'edited', title: 'Mine' }] });
   await call('advance_item', { transitions: [{ itemId: 'worked', trigger: 'start' }] });
+  await call('advance_item', { transitions: [{ itemId: 'part', trigger: 'start' }] });
   await call('manage_items', { operation: 'delete', itemIds: ['deleted'] });
   await call('manage_dependencies', { operation: 'delete', fromItemId: 'idle', toItemId: 'freed' });
   const report = await imported(project, [
     issue('edited', { title: 'Theirs', description: 'New' }),
     issue('worked', { status: 'closed' }),
     issue('deleted'),
+    issue('epic', { status: 'in_progress', labels: ['lax'] }),
     issue('idle', { status: 'in_progress' }),
     issue('freed', {}, { idle: 'blocks' }),
   ]);
@@ -93,6 +97,7 @@ test('a second import takes what changed there and keeps what changed here', asy
     expect(await item('edited')).toMatchObject({ title: 'Mine', description: 'New', state: { imported: 'beads' } });
     expect((await item('worked')).role).toBe('work');
     expect((await item('idle')).role).toBe('work');
+    expect((await item('epic')).tags).toEqual([]);
     expect((await item('freed')).unmet).toBe(0);
     await expect(item('deleted')).rejects.toThrow('was deleted');
   });
