@@ -33,7 +33,7 @@ export async function findItem(db: Db, ref: string, options: { deleted?: boolean
   const [item, ...others] = live.length && !options.deleted ? live : found;
   if (!item) {
     throw notFound(
-      `No item has the id "${clip(ref, 60)}". Give an id, or 4 or more of its first characters; query_items search finds ids.`,
+      `No item has the id "${clip(ref, 60)}". Give an id, or 4 or more of its first characters; a search finds ids.`,
     );
   }
   if (others.length) throw invalid(`"${ref}" is ambiguous. It could be ${some([item, ...others].map(label), 10)}.`);

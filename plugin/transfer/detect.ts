@@ -69,6 +69,7 @@ function formatOf(path: string): Format {
   if (first.startsWith('{') && /"tasks"\s*:/i.test(text)) return 'task-master';
   if (/^\{.*"(id|_type|_schema)"\s*:/i.test(first)) return 'beads';
   if (first.startsWith('{')) return 'task-master';
+  if (first.startsWith('[') && /"issue_type"\s*:/i.test(text)) return 'beads';
   throw refuseAt(path, at + 1, 'This is not a format that can be imported', WHAT_FITS);
 }
 

@@ -28,6 +28,7 @@ const actor = shape({ id: text, kind: text, parent: text, session: text, agent: 
 const verdict = shape({ by: text, at: time, reason: text, change: text }, 'by', 'at');
 
 const STATE: Record<keyof ItemState, Test> = {
+  imported: text,
   touched: flag,
   round: Number.isInteger,
   workdir: text,

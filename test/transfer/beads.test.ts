@@ -85,3 +85,9 @@ test('one array is read like lines, and keywords in any spelling', async () => {
   );
   await expect(planOf('{"id":"a-1",}')).rejects.toThrow(/property name expected/);
 });
+
+test('the command recognises an array of issues', async () => {
+  const project = projectOf(['[', issue('a-1', { issue_type: 'bug' }), ']']);
+  const { stdout } = await taskorch(project, ['import', 'issues.jsonl', '--json']);
+  expect(JSON.parse(stdout)).toMatchObject({ format: 'beads', created: 1 });
+});
