@@ -4,6 +4,7 @@ export type FaultCode =
   | 'CONFLICT_ERROR'
   | 'DATABASE_ERROR'
   | 'CONFIG_ERROR'
+  | 'FORBIDDEN'
   | 'CANCELLED'
   | 'INTERNAL_ERROR';
 

@@ -1,3 +1,4 @@
+import type { Grant } from '../access/grant.ts';
 import type { Config, LoadedConfig } from '../config/types.ts';
 import type { CascadeEvent } from '../core/cascade.ts';
 import { Fault } from '../core/fault.ts';
@@ -24,6 +25,10 @@ export interface Caller {
   cwd?: string;
   /** The channel has shown that this is a person. No argument sets it. */
   person?: boolean;
+  /** The token that an HTTP caller showed. A local caller has none, and no limit. */
+  grant?: Grant;
+  /** The server has no working tree: it runs no command, and takes attested evidence. */
+  attested?: boolean;
   signal?: AbortSignal;
   progress?(message: string): void;
   /** Puts a question to the person behind the client. */
