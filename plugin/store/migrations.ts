@@ -134,6 +134,15 @@ CREATE INDEX history_by_item ON history (item_id, n);
 CREATE INDEX history_by_kind ON history (kind, n) WHERE kind <> 'created';
 ${appendOnly('history')}
 
+CREATE TABLE leases (
+  resource TEXT NOT NULL,
+  item_id ${bytewise} NOT NULL,
+  acquired_at BIGINT NOT NULL,
+  expires_at BIGINT NOT NULL,
+  PRIMARY KEY (resource, item_id)
+) ${keyed};
+CREATE INDEX leases_by_item ON leases (item_id);
+
 CREATE TABLE requests (key TEXT PRIMARY KEY, at BIGINT NOT NULL, reply TEXT);
 CREATE INDEX requests_by_age ON requests (at);
 
