@@ -122,6 +122,7 @@ const BY_KIND: Record<string, (detail: Detail) => Parts> = {
   }),
   refill: () => ({ headline: 'Budget of starts refilled' }),
   config,
+  'root-config': (d) => ({ headline: `Project config ${d.fingerprint} pushed`, texts: { config: d.body } }),
   autopilot: (d) => ({
     headline: `Autopilot: ${d.step}`,
     facts: Object.entries(d).map(([field, value]) => (field === 'step' ? undefined : fact(field, value))),

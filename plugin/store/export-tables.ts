@@ -114,6 +114,12 @@ export const RECORDS = {
       modifiedAt: time,
     },
   },
+  rootConfig: {
+    table: 'root_configs',
+    key: ['rootId'],
+    keyed: true,
+    fields: { rootId: id, fingerprint: text, body: text, modifiedAt: time },
+  },
   meta: { table: 'meta', key: ['key'], keyed: true, fields: { key: text, value: text } },
   evidence: {
     table: 'evidence',

@@ -22,6 +22,7 @@ export const ENTRY_KINDS = [
   'override',
   'refill',
   'config',
+  'root-config',
   'plan',
   'autopilot',
   'hand-back',

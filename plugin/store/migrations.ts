@@ -146,6 +146,10 @@ CREATE INDEX leases_by_item ON leases (item_id);
 CREATE TABLE requests (key TEXT PRIMARY KEY, at BIGINT NOT NULL, reply TEXT);
 CREATE INDEX requests_by_age ON requests (at);
 
+CREATE TABLE root_configs (
+  root_id ${bytewise} PRIMARY KEY, fingerprint TEXT NOT NULL, modified_at BIGINT NOT NULL, body TEXT NOT NULL
+);
+
 CREATE TABLE plan_documents (
   root_id ${bytewise} NOT NULL,
   slug TEXT NOT NULL,
