@@ -30,8 +30,16 @@ const GRACE_MS = 2000;
 const DRAIN_MS = 500;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
-/** With these, a suite that itself runs taskorch would write to the real store, or trust everything. */
-const WITHHELD = ['TASKORCH_TRUST', 'TASKORCH_DB', 'TASKORCH_ROOT', 'AGENT_CONFIG_DIR', 'CLAUDE_PROJECT_DIR'];
+/** With these, a suite that itself runs taskorch would write to the real store, trust everything or attest itself. */
+const WITHHELD = [
+  'TASKORCH_TRUST',
+  'TASKORCH_TOKEN',
+  'TASKORCH_ATTESTED',
+  'TASKORCH_DB',
+  'TASKORCH_ROOT',
+  'AGENT_CONFIG_DIR',
+  'CLAUDE_PROJECT_DIR',
+];
 
 function environment(added: Record<string, string>): NodeJS.ProcessEnv {
   const env = { ...process.env };

@@ -26,6 +26,8 @@ export interface CascadeEvent {
   reason: string;
   applied: boolean;
   waitingOn?: WaitingOn;
+  /** How to get the attested checks that it waits on. */
+  nextStep?: string;
   handlerFailures?: CheckResult[];
   /** These four repeat fields above, under the names that v3 clients read. */
   itemId: string;

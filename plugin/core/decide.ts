@@ -19,7 +19,7 @@ export interface Hold {
 
 export interface CheckResult {
   name: string;
-  status: 'passed' | 'failed' | 'timeout' | 'untrusted';
+  status: 'passed' | 'failed' | 'timeout' | 'untrusted' | 'unattested';
   exitCode?: number;
   output: string;
   reused?: boolean;

@@ -52,6 +52,8 @@ export interface ItemState {
   round?: number;
   workdir?: string;
   startCommit?: string;
+  /** Where checks are attested: the commit that left work, or that waits for approval to. */
+  commit?: string;
   hands?: Hand[];
   approvals?: Partial<Record<ApprovalPoint, Verdict>>;
   rejection?: Verdict;

@@ -1,4 +1,5 @@
 import type { Check } from '../config/types.ts';
+import type { Item } from '../core/item.ts';
 import { type Db, one } from './db.ts';
 
 /** One run of a check. */
@@ -18,17 +19,22 @@ export interface Evidence {
   reusable: number;
   /** 1 for a copy of another item's run. */
   reused: number;
+  /** The item's round, for an attested run. An export leaves it out, so an imported run opens no gate. */
+  round?: number | null;
+  /** The name of the token that posted it. */
+  attestedBy?: string | null;
   at: number;
   output: string;
 }
 
 const EVIDENCE = `SELECT n, item_id AS "itemId", name, command, cwd, status, exit_code AS "exitCode",
-  duration_ms AS "durationMs", commit_id AS "commit", fingerprint, reusable, reused, at, output FROM evidence`;
+  duration_ms AS "durationMs", commit_id AS "commit", fingerprint, reusable, reused, round,
+  attested_by AS "attestedBy", at, output FROM evidence`;
 
 export async function insertEvidence(db: Db, run: Omit<Evidence, 'n'>): Promise<void> {
   await db.run(
     `INSERT INTO evidence (item_id, name, command, cwd, status, exit_code, duration_ms, commit_id, fingerprint,
-       reusable, reused, at, output) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+       reusable, reused, round, attested_by, at, output) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
     run.itemId,
     run.name,
     run.command,
@@ -40,6 +46,8 @@ export async function insertEvidence(db: Db, run: Omit<Evidence, 'n'>): Promise<
     run.fingerprint,
     run.reusable,
     run.reused,
+    run.round ?? null,
+    run.attestedBy ?? null,
     run.at,
     run.output,
   );
@@ -54,6 +62,24 @@ export const latestRun = (db: Db, check: Check, fingerprint: string): Promise<Ev
     check.run,
     check.cwd,
   );
+
+const ATTESTED = `${EVIDENCE} WHERE item_id = ? AND round = ? AND attested_by IS NOT NULL`;
+
+/** The latest attested run of this command on this commit, in the item's present round. */
+export const attestedRun = (db: Db, item: Item, check: Check, commit: string): Promise<Evidence | undefined> =>
+  one(
+    db,
+    `${ATTESTED} AND commit_id = ? AND name = ? AND command = ? AND cwd = ? ORDER BY n DESC LIMIT 1`,
+    item.id,
+    item.state.round ?? 0,
+    commit,
+    check.name,
+    check.run,
+    check.cwd,
+  );
+
+export const lastAttestedCommit = async (db: Db, item: Item): Promise<string | undefined> =>
+  (await one<Evidence>(db, `${ATTESTED} ORDER BY n DESC LIMIT 1`, item.id, item.state.round ?? 0))?.commit ?? undefined;
 
 /** Whether a fingerprint is worth taking: the command has passed among the latest runs. */
 export const passedLately = async (db: Db, check: Check): Promise<boolean> =>

@@ -134,6 +134,7 @@ export const RECORDS = {
       commitId: maybe('text'),
       fingerprint: maybe('text'),
       reused: maybe('flag', false),
+      attestedBy: maybe('text'),
       at: time,
       output: maybe('text', ''),
     },
@@ -165,5 +166,5 @@ export const LEFT_OUT = {
     ...['path', 'depth', 'urgency', 'children', 'open_children', 'unmet', 'held'].map((column) => `items.${column}`),
     ...['tallies', 'item_tags', 'item_words', 'item_grams', 'note_words', 'note_grams'],
   ],
-  'true only of the store that saw it': ['requests', 'evidence.reusable'],
+  'true only of the store that saw it': ['requests', 'evidence.reusable', 'evidence.round'],
 };

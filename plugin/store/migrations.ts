@@ -115,6 +115,8 @@ CREATE TABLE evidence (
   fingerprint TEXT,
   reusable INTEGER NOT NULL,
   reused INTEGER NOT NULL,
+  round INTEGER,
+  attested_by TEXT,
   at BIGINT NOT NULL,
   output TEXT NOT NULL
 );

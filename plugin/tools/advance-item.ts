@@ -2,20 +2,27 @@ import { Fault, invalid } from '../core/fault.ts';
 import { LIMITS } from '../core/limits.ts';
 import { TRIGGERS } from '../core/route.ts';
 import { batch, name, needed, oneOf, shape, text } from './frame/args.ts';
+import { commitArg } from './frame/commit.ts';
 import { actingAs, actorArg } from './frame/identity.ts';
 import { defineTool } from './frame/tool.ts';
 import { type MoveResult, tryMove } from './views/moves.ts';
 
-const TRANSITION = { itemId: name, trigger: oneOf(TRIGGERS), summary: text(LIMITS.summary), workdir: text(4096) };
+const TRANSITION = {
+  itemId: name,
+  trigger: oneOf(TRIGGERS),
+  summary: text(LIMITS.summary),
+  workdir: text(4096),
+  commit: commitArg,
+};
 
 export const advanceItem = defineTool({
   name: 'advance_item',
   description:
-    "Move an item, or several in transitions. start: one step along queue, work, review, terminal. complete: straight to terminal. Runs the item's checks; a refusal lists all that is missing. workdir: the git worktree you work in.",
+    "Move an item, or several in transitions. start: one step along queue, work, review, terminal. complete: straight to terminal. Runs the item's checks; a refusal lists all that is missing. workdir: the git worktree you work in. commit: the hash CI attested.",
   effect: 'writes',
   args: { ...TRANSITION, transitions: batch(shape({ ...TRANSITION, actor: actorArg }, ['itemId', 'trigger'])) },
   async run(call, { transitions, ...single }) {
-    const { workdir, ...ownFields } = single;
+    const { workdir, commit, ...ownFields } = single;
     if (transitions && Object.keys(ownFields).length)
       throw invalid('Give transitions, or one itemId and trigger, not both.');
     const entries = transitions
@@ -32,7 +39,9 @@ export const advanceItem = defineTool({
     for (const entry of entries) {
       if (entry instanceof Fault) results.push({ applied: false, error: entry.message });
       else
-        results.push(await call.write((tx) => tryMove(actingAs(tx, entry.actor), entry.itemId, { workdir, ...entry })));
+        results.push(
+          await call.write((tx) => tryMove(actingAs(tx, entry.actor), entry.itemId, { workdir, commit, ...entry })),
+        );
     }
     const succeeded = results.filter(({ applied }) => applied).length;
     return { results, summary: { total: results.length, succeeded, failed: results.length - succeeded } };

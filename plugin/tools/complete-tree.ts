@@ -8,6 +8,7 @@ import { descendantsOf, findItem, itemById } from '../store/items.ts';
 import type { Tx } from '../work/call.ts';
 import type { Transition } from '../work/move.ts';
 import { flag, list, name, needed, oneOf, type Shaped, text } from './frame/args.ts';
+import { commitArg } from './frame/commit.ts';
 import { defineTool } from './frame/tool.ts';
 import { tryMove } from './views/moves.ts';
 
@@ -17,6 +18,7 @@ const ARGS = {
   itemIds: list(name),
   trigger: oneOf(['complete', 'cancel']),
   summary: text(LIMITS.summary),
+  commit: commitArg,
 };
 
 type Result = { itemId: string; title: string; applied: boolean; skipped?: true } & Record<string, unknown>;
@@ -76,7 +78,7 @@ export const completeTree = defineTool({
     for (let due = await call.read((tx) => inOrder(tx, args)); due.length; due = worthRetrying(due, outcomes)) {
       for (const item of due) {
         const result = await call.write((tx) =>
-          finish(tx, item, { trigger: args.trigger ?? 'complete', summary: args.summary }, stuck),
+          finish(tx, item, { trigger: args.trigger ?? 'complete', summary: args.summary, commit: args.commit }, stuck),
         );
         if (!result.applied) stuck.add(item.id);
         outcomes.set(item.id, result);

@@ -2,7 +2,9 @@ import type { Check, Config } from '../config/types.ts';
 import { invalid } from '../core/fault.ts';
 import { didYouMean } from '../core/nearest.ts';
 import { some } from '../core/text.ts';
+import { lastAttestedCommit } from '../store/evidence.ts';
 import { findItem } from '../store/items.ts';
+import { checkResults, commitFor, isAttested } from '../work/attested.ts';
 import { policyAt } from '../work/facts.ts';
 import { requireSoundConfig } from '../work/item-fields.ts';
 import { checkoutFor } from '../work/workdir.ts';
@@ -39,12 +41,16 @@ export const runChecks = defineTool({
       const checks = [...new Set(args.names?.length ? args.names : usual)].map((wanted) =>
         checkNamed(tx.config, wanted),
       );
-      return { item, checks, workdir: checkoutFor(call, item, args.workdir) };
+      const commit = isAttested(call) ? (commitFor(call, item) ?? (await lastAttestedCommit(tx.db, item))) : undefined;
+      return { item, checks, commit, workdir: checkoutFor(call, item, args.workdir) };
     });
-    await call.checks.run(job);
-    await call.write((tx) => call.checks.attach(tx, job));
-    const checks = [...call.checks.results(job).values()];
+    if (!isAttested(call)) {
+      await call.checks.run(job);
+      await call.write((tx) => call.checks.attach(tx, job));
+    }
+    const checks = [...(await call.read((tx) => checkResults(tx, job))).values()];
     return {
+      commit: job.commit,
       checks: checks.map((check) =>
         check.status === 'passed' ? { ...check, output: check.output.slice(-PASSING_OUTPUT).toWellFormed() } : check,
       ),

@@ -33,6 +33,7 @@ const STATE: Record<keyof ItemState, Test> = {
   round: Number.isInteger,
   workdir: text,
   startCommit: matches(/^[0-9a-f]*$/),
+  commit: matches(/^[0-9a-f]+$/),
   hands: listOf(shape({ by: actor, note: text, role: text }, 'by')),
   approvals: shape({ start: verdict, finish: verdict }),
   rejection: verdict,

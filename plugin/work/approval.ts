@@ -8,6 +8,7 @@ import { type Evidence, evidenceOf } from '../store/evidence.ts';
 import { updateItem } from '../store/item-writes.ts';
 import { findItem } from '../store/items.ts';
 import { notesOf } from '../store/notes.ts';
+import { isAttested } from './attested.ts';
 import type { Call, Tx } from './call.ts';
 import { policyAt } from './facts.ts';
 import { record } from './journal.ts';
@@ -27,7 +28,15 @@ export interface Dossier {
 
 const digestOf = (item: Item, notes: Note[]): string =>
   createHash('sha256')
-    .update(JSON.stringify([item.title, item.description, item.state.round, notes.map(({ key, body }) => [key, body])]))
+    .update(
+      JSON.stringify([
+        item.title,
+        item.description,
+        item.state.round,
+        item.state.commit,
+        notes.map(({ key, body }) => [key, body]),
+      ]),
+    )
     .digest('hex');
 
 /** An approval given ahead of time is for the text as it was. */
@@ -52,7 +61,10 @@ export async function dossierOf(call: Call, ref: string, asked?: ApprovalPoint):
     return { item, point, notes: await notesOf(tx.db, item.id), evidence: await evidenceOf(tx.db, item.id) };
   });
   const { item, notes, point } = read;
-  const files = point === 'finish' ? await changedFiles(checkoutFor(call, item), item.state.startCommit) : undefined;
+  const files =
+    point === 'finish' && !isAttested(call)
+      ? await changedFiles(checkoutFor(call, item), item.state.startCommit)
+      : undefined;
   return { ...read, changedFiles: files, digest: digestOf(item, notes) };
 }
 
@@ -70,6 +82,7 @@ export function dossierText({ item, point, notes, evidence, changedFiles: files 
     ...notes.map(({ key, role, body, author }) =>
       section(`Note ${JSON.stringify(key)} (${role}${author ? `, by ${JSON.stringify(author.id)}` : ''})`, body),
     ),
+    item.state.commit && section('Commit', item.state.commit),
     point === 'finish' && section('Checks', runs.join('\n') || 'None has run.'),
     files && section(`Changed files (${files.length})`, some(files, 40) || 'None.'),
     item.state.overridden && 'A person has overridden a gate on this item; its history says which.',

@@ -1,6 +1,7 @@
 import { isTrusted } from '../checks/trust.ts';
 import type { CascadeEvent } from '../core/cascade.ts';
 import type { CheckResult } from '../core/decide.ts';
+import { isAttested } from './attested.ts';
 import type { Call } from './call.ts';
 import { execute, untrusted } from './check-command.ts';
 
@@ -14,6 +15,11 @@ export async function runHandlers(call: Call, event: CascadeEvent): Promise<void
   const options = { workdir: location.root, env, stdin: `${JSON.stringify(event)}\n` };
   const failures: CheckResult[] = [];
   for (const handler of handlers) {
+    if (isAttested(call)) {
+      const output = 'Not run: no command runs where checks are attested. Follow /api/v1/events instead.';
+      failures.push({ name: handler.name, status: 'unattested', output });
+      continue;
+    }
     if (!isTrusted(location, handler)) {
       failures.push(untrusted(call, handler));
       continue;

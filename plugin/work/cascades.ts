@@ -13,6 +13,7 @@ import { label } from '../core/text.ts';
 import { passedLately } from '../store/evidence.ts';
 import { updateItem } from '../store/item-writes.ts';
 import { ancestorsOf, broodOf, hasGrandchildren, itemById } from '../store/items.ts';
+import { howToAttest, isAttested } from './attested.ts';
 import type { Tx } from './call.ts';
 import { type Gathered, gather, policyAt } from './facts.ts';
 import { record } from './journal.ts';
@@ -35,6 +36,7 @@ export async function suggestionFor(tx: Tx, parent: Item, workdir?: string): Pro
     parent.pendingCascade === 'first_task_started'
       ? suggestStart(facts, await hasGrandchildren(tx.db, parent.id))
       : suggestCompletion(facts, await broodOf(tx.db, parent));
+  if (suggestion.event.waitingOn?.checks && isAttested(tx.call)) suggestion.event.nextStep = howToAttest(parent);
   return { ...suggestion, facts };
 }
 
@@ -83,6 +85,9 @@ export async function settle(tx: Tx, parent: Item, effects: Effects, again = fal
 /** Call when an open child has become terminal, or has left. */
 export async function childClosed(tx: Tx, parentId: string, effects: Effects): Promise<void> {
   const parent = await itemById(tx.db, parentId);
+  // The commit that was named for the parent may not hold this child's work.
+  if (parent.state.commit && parent.role !== 'terminal')
+    await updateItem(tx.db, parent, { state: { ...parent.state, commit: undefined } });
   if (parent.openChildren > 0 || parent.role === 'terminal') return;
   if (!closesByItself(schemaFor(tx.config, parent)?.lifecycle)) return;
   await updateItem(tx.db, parent, { pendingCascade: completionOf(parent, await hasGrandchildren(tx.db, parentId)) });

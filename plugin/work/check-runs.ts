@@ -2,8 +2,10 @@ import { fingerprint } from '../checks/fingerprint.ts';
 import { isTrusted } from '../checks/trust.ts';
 import type { Check } from '../config/types.ts';
 import type { CheckResult } from '../core/decide.ts';
+import { conflict } from '../core/fault.ts';
 import type { Item } from '../core/item.ts';
 import { type Evidence, insertEvidence, latestRun } from '../store/evidence.ts';
+import { howToAttest, isAttested } from './attested.ts';
 import type { Call, Tx } from './call.ts';
 import { changedSinceStart } from './changed.ts';
 import { askForTrust, execute, untrusted } from './check-command.ts';
@@ -14,12 +16,15 @@ export interface CheckJob {
   item: Item;
   checks: Check[];
   workdir: string;
+  /** Where checks are attested: the commit that they must have passed on. */
+  commit?: string;
 }
 
 /** For the history: the files as an item's checks left them, and whether its work had changed any. */
 interface FilesSeen {
   fingerprint?: string;
   filesChanged?: boolean;
+  commit?: string;
 }
 
 type Run = Omit<Evidence, 'n'>;
@@ -34,7 +39,10 @@ const readsFields = (check: Check): boolean => /TASKORCH_ITEM_(TITLE|TYPE|TAGS|R
 const keyOf = ({ item, workdir }: CheckJob, check: Check): string =>
   JSON.stringify([workdir, check.run, check.cwd, isPerItem(check) && item.id]);
 
-const variablesOf = ({ item, workdir }: CheckJob, check: Check): Record<string, string> => ({
+export const variablesOf = (
+  { item, workdir }: { item: Pick<Item, 'id' | 'title' | 'type' | 'tags' | 'role'>; workdir: string },
+  check: Check,
+): Record<string, string> => ({
   TASKORCH_ITEM_ID: item.id,
   TASKORCH_ITEM_TITLE: item.title,
   TASKORCH_ITEM_TYPE: item.type ?? '',
@@ -132,6 +140,7 @@ export class CheckRuns {
   /** Finds the result of each check that this call does not know yet: reused, run, or untrusted. */
   async run(job: CheckJob): Promise<void> {
     if (this.#unknown(job).length === 0) return;
+    if (isAttested(this.#call)) throw conflict(`Checks are attested here, so none is run. ${howToAttest(job.item)}`);
     await askForTrust(this.#call, this.#unknown(job));
     const [found, changed] = await Promise.all([fingerprint(job.workdir), changedSinceStart(job.item, job.workdir)]);
     let tree = found;
@@ -143,7 +152,8 @@ export class CheckRuns {
     this.#seen.set(job.item.id, { fingerprint: tree?.tree, filesChanged: changed });
   }
 
-  filesSeen = (job: CheckJob): FilesSeen | undefined => this.#seen.get(job.item.id);
+  filesSeen = (job: CheckJob): FilesSeen | undefined =>
+    job.commit ? { commit: job.commit } : this.#seen.get(job.item.id);
 
   /** Gives an item its own record of the passes that it takes over from other items. */
   async attach(tx: Tx, job: CheckJob): Promise<void> {
@@ -155,7 +165,7 @@ export class CheckRuns {
   }
 }
 
-async function keep(tx: Tx, run: Run): Promise<void> {
+export async function keep(tx: Tx, run: Run): Promise<void> {
   await insertEvidence(tx.db, run);
   await record(tx, 'check', run.itemId, {
     name: run.name,
@@ -165,6 +175,7 @@ async function keep(tx: Tx, run: Run): Promise<void> {
     durationMs: run.durationMs,
     commit: run.commit ?? undefined,
     fingerprint: run.fingerprint ?? undefined,
+    attestedBy: run.attestedBy ?? undefined,
     reused: run.reused === 1 || undefined,
     output: run.status === 'passed' ? undefined : run.output.slice(-500).toWellFormed(),
   });

@@ -7,6 +7,7 @@ import { unmetBlockers } from '../store/dependencies.ts';
 import { ancestorsOf, openChildrenOf } from '../store/items.ts';
 import { readMeta } from '../store/meta.ts';
 import { notesOf } from '../store/notes.ts';
+import { checkResults, commitFor } from './attested.ts';
 import type { Tx } from './call.ts';
 import type { CheckJob } from './check-runs.ts';
 import { checkoutFor } from './workdir.ts';
@@ -67,11 +68,16 @@ export async function startsLeft({ db, config }: Tx): Promise<number | undefined
 }
 
 /** Reads all that `decide` needs. It runs no check and takes no fingerprint. */
-export async function gather(tx: Tx, item: Item, workdir?: string): Promise<Gathered> {
+export async function gather(tx: Tx, item: Item, workdir?: string, commit?: string): Promise<Gathered> {
   const { db, call, config } = tx;
   const ancestors = await ancestorsOf(db, item);
   const policy = policyFor(config, item, settingOf(config, ancestors));
-  const job = { item, checks: policy.checks, workdir: policy.checks.length ? checkoutFor(call, item, workdir) : '' };
+  const job = {
+    item,
+    checks: policy.checks,
+    workdir: policy.checks.length ? checkoutFor(call, item, workdir) : '',
+    commit: commitFor(call, item, commit),
+  };
   const blockers = await blockersOf(tx, item, ancestors);
   return {
     item,
@@ -83,7 +89,7 @@ export async function gather(tx: Tx, item: Item, workdir?: string): Promise<Gath
     blockers: blockers.slice(0, NAMED).map(({ title: _, ...blocker }) => blocker),
     heldBy: holdsAmong(config, ancestors),
     openChildren: item.openChildren > 0 ? await openChildrenOf(db, item.id, NAMED) : [],
-    checks: call.checks.results(job),
+    checks: await checkResults(tx, job),
     configError: call.loaded.error,
     startsLeft: await startsLeft(tx),
     // A claim keeps agents apart. It does not bind a person.

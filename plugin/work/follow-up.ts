@@ -7,7 +7,7 @@ import { Call, type Tx } from './call.ts';
 import { noEffects, settle, suggestionFor } from './cascades.ts';
 import { Workspace } from './workspace.ts';
 
-export type FailedCheck = CheckResult & { status: 'failed' | 'timeout' | 'untrusted' };
+export type FailedCheck = CheckResult & { status: 'failed' | 'timeout' | 'untrusted' | 'unattested' };
 
 /** What a hook does about cascades that were left pending. The payload names targets; the store says what is true. */
 export interface FollowUp {

@@ -18,6 +18,8 @@ export interface Transition {
   trigger: Trigger;
   summary?: string;
   workdir?: string;
+  /** What the work is, where checks are attested. */
+  commit?: string;
 }
 
 export interface Move {
@@ -29,7 +31,7 @@ export interface Move {
 
 async function refuse(
   tx: Tx,
-  { item, ancestors }: Gathered,
+  { item, ancestors, job }: Gathered,
   decision: Decision,
   { trigger, workdir }: Transition,
 ): Promise<void> {
@@ -43,7 +45,12 @@ async function refuse(
         : item.state;
     const alone = (failedChecks || awaiting) && !settingOf(tx.config, ancestors).covered;
     await updateItem(tx.db, item, {
-      state: { ...state, touched: true, ...(alone && { answersForFlow: true }) },
+      state: {
+        ...state,
+        touched: true,
+        ...(awaiting === 'finish' && { commit: job.commit }),
+        ...(alone && { answersForFlow: true }),
+      },
       awaiting,
     });
   }
@@ -60,11 +67,11 @@ async function refuse(
 }
 
 /** Judges a trigger and, if the gates pass, writes the move with its cascades. Every trigger comes through here. */
-export async function move(tx: Tx, item: Item, { trigger, summary, workdir }: Transition): Promise<Move> {
+export async function move(tx: Tx, item: Item, { commit, trigger, summary, workdir }: Transition): Promise<Move> {
   const { call } = tx;
   requireActor(tx);
   if (workdir !== undefined) callersCheckout(call, workdir);
-  const facts = await gather(tx, item, workdir);
+  const facts = await gather(tx, item, workdir, trigger === 'start' || trigger === 'complete' ? commit : undefined);
   const decision = decide(facts, trigger);
   const point = decision.obstacles.awaitingApproval;
   if (decision.next === 'run-checks') throw new Pause(() => call.checks.run(facts.job));

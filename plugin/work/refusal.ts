@@ -1,6 +1,7 @@
 import type { Facts, Hold, Obstacles } from '../core/decide.ts';
 import type { Item } from '../core/item.ts';
 import { isoTime, plural, some } from '../core/text.ts';
+import { isAttested } from './attested.ts';
 import type { Call } from './call.ts';
 
 const GATE_NAMES: Partial<Record<keyof Obstacles, string>> = {
@@ -52,8 +53,8 @@ export function advice(
     openChildren &&
       `It has ${plural(item.openChildren, 'open child item')}: finish or cancel those first, or use complete_tree.`,
     ...failedChecks.map(({ name, status, exitCode, output }) => {
-      if (status === 'untrusted') return `Check ${name} is untrusted. ${output}`;
-      return `Check ${name} ${status === 'timeout' ? 'timed out' : `failed (exit ${exitCode})`}: fix the cause, then try again.`;
+      if (status === 'untrusted' || status === 'unattested') return `Check ${name} is ${status}. ${output}`;
+      return `Check ${name} ${status === 'timeout' ? 'timed out' : `failed (exit ${exitCode})`}: fix the cause, ${isAttested(call) ? 'have CI attest the new commit, ' : ''}then try again.`;
     }),
     awaitingApproval && rejection && `A person rejected it: ${JSON.stringify(rejection.reason)}.`,
     awaitingApproval &&

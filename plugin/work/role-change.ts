@@ -35,6 +35,7 @@ function stateAfter(tx: Tx, item: Item, { to, cause, workdir, passed }: RoleChan
     const checkout = callersCheckout(tx.call, workdir);
     state = withHand({ ...state, workdir: checkout, startCommit: state.startCommit ?? headCommit(checkout) }, tx.actor);
   }
+  if (to !== 'blocked' && cause !== 'resume') state.commit = to === 'work' ? undefined : passed?.job.commit;
   if (to === 'terminal' && passed) {
     const gates = [...gatesOf(passed.policy).keys()].filter((gate) => !isWritten(gate));
     const sealed = passed.policy.approval.includes('finish') || undefined;

@@ -2,11 +2,14 @@ import { resolve } from 'node:path';
 import { invalid } from '../core/fault.ts';
 import type { Item } from '../core/item.ts';
 import { checkoutOf } from '../project/locate.ts';
+import { isAttested } from './attested.ts';
 import type { Call } from './call.ts';
 
 /** The checkout that a call comes from. A `workdir` must be one; a shell that has wandered off is no error. */
 export function callersCheckout({ workspace, caller }: Call, workdir?: string): string {
   const { location } = workspace;
+  // The caller's files are on another machine.
+  if (isAttested({ caller })) return location.root;
   if (workdir === undefined) return (caller.cwd && checkoutOf(location, caller.cwd)) || location.root;
   const checkout = checkoutOf(location, resolve(location.root, workdir));
   if (checkout) return checkout;

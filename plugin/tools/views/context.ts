@@ -57,18 +57,21 @@ export async function itemContext(tx: Tx, item: Item): Promise<Record<string, un
     ...guide,
     missingBySeat,
     flow: flowName(facts.policy),
-    evidence: runs.map(({ name, command, status, exitCode, durationMs, commit, fingerprint, at, output, reused }) => ({
-      name,
-      command,
-      status,
-      exitCode: exitCode ?? undefined,
-      durationMs,
-      commit: commit ?? undefined,
-      fingerprint: fingerprint ?? undefined,
-      at: isoTime(at),
-      reused: reused === 1 || undefined,
-      output: status === 'passed' ? undefined : output.slice(-1500).toWellFormed(),
-    })),
+    evidence: runs.map(
+      ({ name, command, status, exitCode, durationMs, commit, fingerprint, at, output, reused, attestedBy }) => ({
+        name,
+        command,
+        status,
+        exitCode: exitCode ?? undefined,
+        durationMs,
+        commit: commit ?? undefined,
+        fingerprint: fingerprint ?? undefined,
+        at: isoTime(at),
+        attestedBy: attestedBy ?? undefined,
+        reused: reused === 1 || undefined,
+        output: status === 'passed' ? undefined : output.slice(-1500).toWellFormed(),
+      }),
+    ),
     rejection: rejection && { reason: rejection.reason, by: rejection.by, at: isoTime(rejection.at) },
     overrides:
       overridden &&
