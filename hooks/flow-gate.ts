@@ -10,6 +10,8 @@ type Verdict = NonNullable<Awaited<ReturnType<FollowUp['check']>>>;
 const OUTPUT_BUDGET = 4000;
 
 function objectionTo({ event, failed }: Verdict, session: Session): string {
+  if (event.nextStep)
+    return `The ${nameOf(event)} stays in ${event.currentStatus} until its checks are attested. ${event.nextStep}`;
   const share = Math.ceil(OUTPUT_BUDGET / failed.length);
   const findings = failed.map(({ name, status, exitCode, output }) => {
     if (status === 'untrusted') return `Check "${name}" was not run: its command is untrusted.`;

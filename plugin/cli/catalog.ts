@@ -132,6 +132,12 @@ export const CATALOG: Record<string, CommandSpec> = {
     flags: { json },
     examples: ['doctor', 'doctor --json'],
   },
+  attest: {
+    summary: "Run an item's checks in CI and post the evidence to a server",
+    args: ['ID'],
+    flags: { server: { value: 'URL', help: 'the server; its attest token is read from TASKORCH_TOKEN' }, json },
+    examples: ['attest 9c1f03ab --server http://127.0.0.1:3001'],
+  },
   mcp: { summary: 'Serve MCP on stdio', examples: ['mcp'] },
   call: {
     summary: 'Call a tool and print its reply; `-` reads the JSON from stdin',
