@@ -127,6 +127,18 @@ export const CATALOG: Record<string, CommandSpec> = {
     flags: { list: { help: 'only show what is trusted' }, revoke: { help: 'withdraw all trust' }, json },
     examples: ['trust', 'trust --list'],
   },
+  token: {
+    summary: "Create, list or revoke the HTTP server's tokens",
+    args: ['create|list|revoke', '[TOKEN]'],
+    flags: {
+      scope: { value: 'SCOPE', help: 'read, agent, attest or person' },
+      name: { value: 'NAME', help: 'the actor that it stands for' },
+      root: { value: 'ID,ID', help: 'limit it to these top-level items and all under them' },
+      expires: { value: 'DAYS', help: 'how long it lasts (default: until it is revoked)' },
+      json,
+    },
+    examples: ['token create --scope agent --name builders --expires 30', 'token list', 'token revoke 5be0c1d27a94'],
+  },
   doctor: {
     summary: 'Check the root, store, driver, config and trust',
     flags: { json },

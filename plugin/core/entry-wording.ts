@@ -120,6 +120,10 @@ const BY_KIND: Record<string, (detail: Detail) => Parts> = {
     headline: `${d.agent} handed back about ${plural(Number(d.tokens), 'token')}`,
     facts: [fact('At least', d.min), fact('At most', d.max)],
   }),
+  token: (d) => ({
+    headline: `Token ${d.tokenId} ${d.change}: ${d.name} (${d.scope})`,
+    facts: [fact('Roots', d.roots)],
+  }),
   refill: () => ({ headline: 'Budget of starts refilled' }),
   config,
   'root-config': (d) => ({ headline: `Project config ${d.fingerprint} pushed`, texts: { config: d.body } }),

@@ -2,7 +2,8 @@ import { hasReached, type Item } from '../core/item.ts';
 import { groupBy } from '../core/order.ts';
 import type { Db } from '../store/db.ts';
 import { type Wait, waitsOf } from '../store/dependencies.ts';
-import { ancestorsOf, descendantsOf, itemsById } from '../store/items.ts';
+import { ancestorsOf, descendantsOf, itemsAnywhere } from '../store/items.ts';
+import { HIDDEN, isInReach } from '../store/reach.ts';
 
 export interface Tree {
   root: Item;
@@ -30,12 +31,14 @@ export async function treeOf(db: Db, root: Item): Promise<Tree> {
   const known = new Map([...above, root, ...below].map((item) => [item.id, item]));
   const links = await waitsOf(db, 'blocked', [...known.keys()]);
   const outside = links.map(({ blocker }) => blocker).filter((id) => !known.has(id));
-  for (const item of await itemsById(db, outside)) known.set(item.id, item);
+  for (const item of await itemsAnywhere(db, outside)) known.set(item.id, item);
   const waits = links.filter(({ blocker, unblockAt }) => {
     const item = known.get(blocker);
     return item && !hasReached(item, unblockAt);
   });
-  return { root, above, below, waits };
+  const shown = (wait: Wait): Wait =>
+    isInReach(db, known.get(wait.blocker) ?? root) ? wait : { ...wait, blocker: HIDDEN };
+  return { root, above, below, waits: waits.map(shown) };
 }
 
 /** Plays the plan through: each round finishes all that is free. A parent starts with one task and ends with all. */

@@ -21,6 +21,8 @@ export interface Db {
   /** The database's clock when the transaction began, in milliseconds. */
   now: number;
   text: TextIndex;
+  /** The root items that the caller is limited to: see reach.ts. */
+  roots?: string[];
   all<Row>(sql: string, ...params: Param[]): Promise<Row[]>;
   /** Returns how many rows changed. */
   run(sql: string, ...params: Param[]): Promise<number>;

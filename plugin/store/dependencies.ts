@@ -1,22 +1,27 @@
 import type { Blocker } from '../core/decide.ts';
 import { blockingEnds, type Dependency, hasReached, type Item, type Threshold } from '../core/item.ts';
-import { ANY_OF, type Db, type Param } from './db.ts';
+import { ANY_OF, allOf, type Db, type Param } from './db.ts';
 import { isUnmet, shiftUnmet } from './item-writes.ts';
 import { itemById } from './items.ts';
+import { HIDDEN, inReach, isInReach } from './reach.ts';
 
 /** Links with a deleted end are kept for a restore, and are otherwise as good as gone. */
 const LIVE_LINKS = `dependencies d
   JOIN items s ON s.id = d.source_id AND s.deleted_at IS NULL
   JOIN items t ON t.id = d.target_id AND t.deleted_at IS NULL`;
 
-const selectLinks = (db: Db, where: string, ...params: Param[]): Promise<Dependency[]> =>
-  db.all(
+/** A link with an end out of the caller's reach can be neither seen nor removed. */
+function selectLinks(db: Db, where: string, ...params: Param[]): Promise<Dependency[]> {
+  const ends = allOf([inReach(db, 's'), inReach(db, 't')]);
+  return db.all(
     `SELECT d.id, d.type, d.unblock_at AS "unblockAt", d.created_at AS "createdAt",
        CASE d.type WHEN 'IS_BLOCKED_BY' THEN d.target_id ELSE d.source_id END AS "fromItemId",
        CASE d.type WHEN 'IS_BLOCKED_BY' THEN d.source_id ELSE d.target_id END AS "toItemId"
-     FROM ${LIVE_LINKS} WHERE ${where} ORDER BY d.n + 0`,
+     FROM ${LIVE_LINKS} WHERE (${where}) AND ${ends.sql} ORDER BY d.n + 0`,
     ...params,
+    ...ends.params,
   );
+}
 
 export const linksOf = (db: Db, id: string): Promise<Dependency[]> =>
   selectLinks(db, 'd.source_id = ? OR d.target_id = ?', id, id);
@@ -42,16 +47,15 @@ export const waitsOf = (db: Db, end: 'blocker' | 'blocked', ids: string[]): Prom
   );
 
 export async function unmetBlockers(db: Db, id: string): Promise<(Blocker & { title: string })[]> {
-  const rows = await db.all<Pick<Item, 'id' | 'title' | 'role' | 'previousRole'> & Pick<Wait, 'unblockAt'>>(
-    `SELECT s.id, s.title, s.role, s.previous_role AS "previousRole", d.unblock_at AS "unblockAt" FROM ${LIVE_LINKS}
+  const rows = await db.all<Pick<Item, 'id' | 'path' | 'title' | 'role' | 'previousRole'> & Pick<Wait, 'unblockAt'>>(
+    `SELECT s.id, s.path, s.title, s.role, s.previous_role AS "previousRole", d.unblock_at AS "unblockAt" FROM ${LIVE_LINKS}
      WHERE d.target_id = ? AND d.type <> 'RELATES_TO' AND s.role <> 'terminal' ORDER BY d.n + 0`,
     id,
   );
   return rows
     .filter((row) => !hasReached(row, row.unblockAt))
     .map((row) => ({
-      fromItemId: row.id,
-      title: row.title,
+      ...(isInReach(db, row) ? { fromItemId: row.id, title: row.title } : { fromItemId: HIDDEN, title: HIDDEN }),
       currentRole: row.role,
       requiredRole: row.unblockAt ?? 'terminal',
     }));

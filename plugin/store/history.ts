@@ -1,6 +1,7 @@
 import type { Actor, Item } from '../core/item.ts';
 import { allOf, type Clause, count, type Db } from './db.ts';
 import { under } from './items.ts';
+import { ownerInReach } from './reach.ts';
 
 export const ENTRY_KINDS = [
   'created',
@@ -26,6 +27,7 @@ export const ENTRY_KINDS = [
   'plan',
   'autopilot',
   'hand-back',
+  'token',
 ] as const;
 
 export type EntryKind = (typeof ENTRY_KINDS)[number];
@@ -61,8 +63,8 @@ export interface HistoryFilter {
   since?: number;
 }
 
-function conditionOf({ itemId, tree, kind, since }: HistoryFilter): Clause {
-  const clauses: Clause[] = [{ sql: '1 = 1', params: [] }];
+function conditionOf(db: Db, { itemId, tree, kind, since }: HistoryFilter): Clause {
+  const clauses: Clause[] = [ownerInReach(db, 'history.item_id')];
   if (itemId) clauses.push({ sql: 'item_id = ?', params: [itemId] });
   if (tree) {
     const { sql, params } = under(tree);
@@ -79,7 +81,7 @@ function conditionOf({ itemId, tree, kind, since }: HistoryFilter): Clause {
 
 /** Newest first. */
 export async function entries(db: Db, filter: HistoryFilter, limit: number, offset = 0): Promise<Entry[]> {
-  const { sql, params } = conditionOf(filter);
+  const { sql, params } = conditionOf(db, filter);
   const rows = await db.all<Omit<Entry, 'actor' | 'detail'> & { actor: string | null; detail: string }>(
     `SELECT n, at, item_id AS "itemId", kind, actor, config, detail FROM history WHERE ${sql} ORDER BY n DESC LIMIT ? OFFSET ?`,
     ...params,
@@ -95,6 +97,6 @@ export async function entries(db: Db, filter: HistoryFilter, limit: number, offs
 
 /** Counts no further than `most`, so that a long history costs no more than a short one. */
 export function countEntries(db: Db, filter: HistoryFilter, most: number): Promise<number> {
-  const { sql, params } = conditionOf(filter);
+  const { sql, params } = conditionOf(db, filter);
   return count(db, `SELECT count(*) AS total FROM (SELECT 1 FROM history WHERE ${sql} LIMIT ?) found`, ...params, most);
 }

@@ -3,6 +3,7 @@ import type { Freeform, Item, Priority, Role } from '../core/item.ts';
 import { ANY_OF, allOf, type Clause, count, type Db, type Param } from './db.ts';
 import { selectItems, selection } from './item-rows.ts';
 import { under } from './items.ts';
+import { inReach } from './reach.ts';
 
 export const TIME_FILTERS = {
   createdAfter: 'i.created_at > ?',
@@ -77,6 +78,7 @@ export async function conditionOf(db: Db, filter: Filter): Promise<Clause> {
   const add = (sql: string, value: Param | undefined): void => {
     if (value !== undefined) clauses.push({ sql, params: [value] });
   };
+  if (db.roots) clauses.push(inReach(db));
   if (filter.parent === null) clauses.push({ sql: 'i.parent_id IS NULL', params: [] });
   if (filter.open) clauses.push({ sql: "i.role <> 'terminal'", params: [] });
   if (filter.ancestor) clauses.push(under(filter.ancestor));
@@ -104,7 +106,7 @@ async function totalOf(db: Db, filter: Filter, where: Clause): Promise<number> {
   const used = Object.keys(filter).filter((key) => filter[key as keyof Filter] !== undefined);
   if (filter.parent && used.length === 1) return filter.parent.children;
   const tallied = (['role', 'priority', 'type'] as const).filter((key) => used.includes(key));
-  if (tallied.length < used.length)
+  if (db.roots || tallied.length < used.length)
     return count(db, `SELECT count(*) AS total FROM items i WHERE ${where.sql}`, ...where.params);
   const tests = tallied.map((key) => `AND ${key} = ?`).join(' ');
   return count(
@@ -187,8 +189,11 @@ export async function itemsThatAre(
   return { items, total: await count(db, `SELECT count(*) AS total FROM items i WHERE ${sql}`, ...params) };
 }
 
-export const tagsInUse = (db: Db): Promise<{ tag: string; count: number }[]> =>
-  db.all(
+export const tagsInUse = (db: Db): Promise<{ tag: string; count: number }[]> => {
+  const { sql, params } = inReach(db);
+  return db.all(
     `SELECT t.tag, count(*) AS count FROM item_tags t JOIN items i ON i.id = t.item_id
-     WHERE i.deleted_at IS NULL GROUP BY t.tag ORDER BY count(*) DESC, t.tag`,
+     WHERE i.deleted_at IS NULL AND ${sql} GROUP BY t.tag ORDER BY count(*) DESC, t.tag`,
+    ...params,
   );
+};

@@ -5,6 +5,7 @@ import { ancestorIds, type Item, pathBelow, type Role } from '../core/item.ts';
 import { clip, label, some } from '../core/text.ts';
 import { ANY_OF, type Clause, type Db, one } from './db.ts';
 import { selectItems } from './item-rows.ts';
+import { inReach, isInReach } from './reach.ts';
 
 export async function itemById(db: Db, id: string): Promise<Item> {
   const [item] = await selectItems(db, 'WHERE i.id = ?', id);
@@ -12,18 +13,28 @@ export async function itemById(db: Db, id: string): Promise<Item> {
   return item;
 }
 
+/** Also those out of the caller's reach, so they are for judging and not for showing. */
+export const itemsAnywhere = async (db: Db, ids: string[]): Promise<Item[]> =>
+  ids.length ? selectItems(db, `WHERE i.id IN ${ANY_OF} ORDER BY i.depth, i.n`, JSON.stringify(ids)) : [];
+
 /** Shallowest first. */
 export const itemsById = async (db: Db, ids: string[]): Promise<Item[]> =>
-  ids.length ? selectItems(db, `WHERE i.id IN ${ANY_OF} ORDER BY i.depth, i.n`, JSON.stringify(ids)) : [];
+  (await itemsAnywhere(db, ids)).filter((item) => isInReach(db, item));
 
 export const ancestorsOf = (db: Db, item: Pick<Item, 'path'>): Promise<Item[]> => itemsById(db, ancestorIds(item));
 
 async function candidates(db: Db, ref: string): Promise<Item[]> {
-  const exact = await selectItems(db, 'WHERE i.id = ?', ref);
+  const { sql, params } = inReach(db);
+  const exact = await selectItems(db, `WHERE i.id = ? AND ${sql}`, ref, ...params);
   if (exact.length) return exact;
-  const aliased = await selectItems(db, 'JOIN aliases a ON a.item_id = i.id WHERE a.alias = ? LIMIT 20', ref);
+  const aliased = await selectItems(
+    db,
+    `JOIN aliases a ON a.item_id = i.id WHERE a.alias = ? AND ${sql} LIMIT 20`,
+    ref,
+    ...params,
+  );
   if (aliased.length || !/^[0-9a-f-]{4,36}$/.test(ref)) return aliased;
-  return selectItems(db, 'WHERE i.uuid >= ? AND i.uuid < ? LIMIT 20', ref, `${ref}~`);
+  return selectItems(db, `WHERE i.uuid >= ? AND i.uuid < ? AND ${sql} LIMIT 20`, ref, `${ref}~`, ...params);
 }
 
 /** By its id, its UUID, a prefix of that, or the id that it had before an import. */

@@ -152,6 +152,17 @@ CREATE TABLE root_configs (
   root_id ${bytewise} PRIMARY KEY, fingerprint TEXT NOT NULL, modified_at BIGINT NOT NULL, body TEXT NOT NULL
 );
 
+CREATE TABLE tokens (
+  hash TEXT PRIMARY KEY,
+  id TEXT NOT NULL UNIQUE,
+  name TEXT NOT NULL,
+  scope TEXT NOT NULL,
+  roots TEXT,
+  created_at BIGINT NOT NULL,
+  expires_at BIGINT,
+  revoked_at BIGINT
+) ${keyed};
+
 CREATE TABLE plan_documents (
   root_id ${bytewise} NOT NULL,
   slug TEXT NOT NULL,

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Actor, Note } from '../core/item.ts';
 import { ANY_OF, type Db, type Param } from './db.ts';
+import { ownerInReach } from './reach.ts';
 
 /** Ids of notes and dependencies: 48 random bits. */
 export const newRowId = (): string => randomUUID().slice(-12);
@@ -19,8 +20,10 @@ export const notesOf = (db: Db, itemId: string): Promise<Note[]> => selectNotes(
 export const notesOfAll = (db: Db, itemIds: string[]): Promise<Note[]> =>
   selectNotes(db, `item_id IN ${ANY_OF}`, JSON.stringify(itemIds));
 
-export const noteById = async (db: Db, id: string): Promise<Note | undefined> =>
-  (await selectNotes(db, 'id = ?', id.trim().toLowerCase()))[0];
+export async function noteById(db: Db, id: string): Promise<Note | undefined> {
+  const { sql, params } = ownerInReach(db, 'notes.item_id');
+  return (await selectNotes(db, `id = ? AND ${sql}`, id.trim().toLowerCase(), ...params))[0];
+}
 
 export const noteByNumber = async (db: Db, n: number): Promise<Note | undefined> =>
   (await selectNotes(db, 'n = ?', n))[0];

@@ -1,4 +1,5 @@
-import { type Db, one } from './db.ts';
+import type { Db, Param } from './db.ts';
+import { ownerInReach } from './reach.ts';
 
 export interface PlanDocument {
   /** Empty for a plan that belongs to no root item yet. */
@@ -14,13 +15,16 @@ export interface PlanDocument {
 const PLANS = `SELECT root_id AS "rootId", slug, status, adopted_by AS "adoptedBy", created_at AS "createdAt",
   modified_at AS "modifiedAt", body FROM plan_documents`;
 
-export const planDocument = (db: Db, rootId: string, slug: string): Promise<PlanDocument | undefined> =>
-  one(db, `${PLANS} WHERE root_id = ? AND slug = ?`, rootId, slug);
+function selectPlans(db: Db, where: string, ...values: Param[]): Promise<PlanDocument[]> {
+  const { sql, params } = ownerInReach(db, 'plan_documents.root_id');
+  return db.all(`${PLANS} WHERE ${where} AND ${sql} ORDER BY modified_at DESC, slug`, ...values, ...params);
+}
+
+export const planDocument = async (db: Db, rootId: string, slug: string): Promise<PlanDocument | undefined> =>
+  (await selectPlans(db, 'root_id = ? AND slug = ?', rootId, slug))[0];
 
 export const planDocuments = (db: Db, rootId?: string): Promise<PlanDocument[]> =>
-  rootId === undefined
-    ? db.all(`${PLANS} ORDER BY modified_at DESC, slug`)
-    : db.all(`${PLANS} WHERE root_id = ? ORDER BY modified_at DESC, slug`, rootId);
+  rootId === undefined ? selectPlans(db, '1 = 1') : selectPlans(db, 'root_id = ?', rootId);
 
 export async function savePlanDocument(db: Db, plan: PlanDocument): Promise<void> {
   await db.run(

@@ -5,6 +5,7 @@ import { Fault } from '../core/fault.ts';
 import type { Actor } from '../core/item.ts';
 import { commandLine } from '../project/installation.ts';
 import type { Db } from '../store/db.ts';
+import { limitedTo } from '../store/reach.ts';
 import { runHandlers } from './cascade-handlers.ts';
 import { CheckRuns } from './check-runs.ts';
 import { noteConfigChange } from './journal.ts';
@@ -96,8 +97,9 @@ export class Call {
   }
 
   #tx(db: Db): Tx {
+    const roots = this.caller.grant?.roots;
     return {
-      db,
+      db: roots ? limitedTo(db, roots) : db,
       call: this,
       config: this.loaded.config,
       actor: this.caller.actor,

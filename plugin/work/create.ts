@@ -1,3 +1,4 @@
+import { requireWholeProject } from '../access/grant.ts';
 import { decideForward } from '../core/decide.ts';
 import type { Item, Role } from '../core/item.ts';
 import { clip } from '../core/text.ts';
@@ -74,6 +75,7 @@ export async function createItem(
 ): Promise<Item> {
   const { db } = tx;
   const { role = 'queue', ...fields } = draft;
+  if (!parent) requireWholeProject(db, 'An item with no parentId');
   const place = placeBelow(parent);
   checkDepth(place.depth);
   const item = await insertItem(db, {

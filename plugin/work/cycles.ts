@@ -2,6 +2,7 @@ import { conflict } from '../core/fault.ts';
 import { type Item, rankOf } from '../core/item.ts';
 import { ANY_OF, type Db } from '../store/db.ts';
 import { type Wait, waitsOf } from '../store/dependencies.ts';
+import { HIDDEN, idsInReach } from '../store/reach.ts';
 
 /**
  * A dependency can never be met when something must happen before itself. Each item has two moments, its start and
@@ -79,7 +80,9 @@ async function pathBetween(db: Db, from: Moment, to: Moment): Promise<Moment[] |
 async function refuseEdge(db: Db, earlier: Moment, later: Moment): Promise<void> {
   const path = await pathBetween(db, later, earlier);
   if (!path) return;
-  const ids = [earlier, ...path].map(idOf).filter((id, at, all) => id !== all[at - 1]);
+  const ring = [earlier, ...path].map(idOf);
+  const seen = await idsInReach(db, ring);
+  const ids = ring.map((id) => (seen.has(id) ? id : HIDDEN)).filter((id, at, all) => id !== all[at - 1]);
   const shown = ids.length > 30 ? [...ids.slice(0, 15), `(${ids.length - 30} more)`, ...ids.slice(-15)] : ids;
   throw conflict(
     `That would make a cycle, in which each item holds up the next: ${shown.join(' -> ')}. A parent waits for its children and holds them while it waits. Remove one of the links.`,

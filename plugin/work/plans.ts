@@ -1,3 +1,4 @@
+import { requireWholeProject } from '../access/grant.ts';
 import { conflict, invalid, notFound } from '../core/fault.ts';
 import type { Item } from '../core/item.ts';
 import { didYouMean } from '../core/nearest.ts';
@@ -45,6 +46,7 @@ export async function stashPlan(
 ): Promise<PlanDocument> {
   const { db } = tx;
   const { body } = draft;
+  if (draft.rootId === undefined) requireWholeProject(db, 'A plan with no rootId');
   const rootId = draft.rootId === undefined ? '' : (await findItem(db, draft.rootId)).id;
   const slug = draft.slug ?? (await freeSlug(db, rootId, slugOf(draft.title ?? '') || 'plan', body));
   const old = await planDocument(db, rootId, slug);

@@ -1,3 +1,4 @@
+import { requireWholeProject } from '../access/grant.ts';
 import { conflict, invalid } from '../core/fault.ts';
 import { summaryProblem } from '../core/filled.ts';
 import { ancestorIds, type Item, type Role } from '../core/item.ts';
@@ -26,6 +27,7 @@ function changesTo(item: Item, fields: Fields): Fields {
 
 async function reparent(tx: Tx, item: Item, parent: Item | null): Promise<void> {
   const { db } = tx;
+  if (!parent) requireWholeProject(db, 'A move to the top level');
   if (parent && (parent.id === item.id || ancestorIds(parent).includes(item.id))) {
     throw invalid(
       `${label(item)} can't be moved under ${parent.id === item.id ? 'itself' : `its own descendant ${parent.id}`}.`,

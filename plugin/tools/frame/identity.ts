@@ -1,3 +1,4 @@
+import type { Grant } from '../../access/grant.ts';
 import type { Actor } from '../../core/item.ts';
 import type { Tx } from '../../work/call.ts';
 import { brief, name, oneOf, type Parsed, shape, text } from './args.ts';
@@ -14,8 +15,20 @@ export const originArg = brief(shape({ session: text(200), agent: text(200), age
 export type ActorClaim = Parsed<typeof actorArg>;
 export type Origin = Parsed<typeof originArg>;
 
+/**
+ * A typed id becomes a sub-name of the token, so agents that share one claim separately. The token stands where the
+ * host's session would, so for independence they are all one.
+ */
+function bearerOf(claim: ActorClaim | undefined, { name: token, scope }: Grant): Actor {
+  const typed = claim?.id ?? token;
+  const id = typed === token || typed.startsWith(`${token}/`) ? typed : `${token}/${typed}`;
+  const kind = claim?.kind && claim.kind !== 'user' ? claim.kind : scope === 'person' ? 'user' : 'external';
+  return { id, kind, parent: claim?.parent, session: `token:${token}` };
+}
+
 /** The host's word on who is calling is the default actor, and stays attached under whatever id is typed. */
-export function actorOf(claim: ActorClaim | undefined, origin: Origin | undefined): Actor | undefined {
+export function actorOf(claim: ActorClaim | undefined, origin: Origin | undefined, grant?: Grant): Actor | undefined {
+  if (grant) return bearerOf(claim, grant);
   const typed = claim && { id: claim.id, kind: claim.kind, parent: claim.parent };
   if (!origin?.session) return typed;
   const { session } = origin;
@@ -28,4 +41,4 @@ export function actorOf(claim: ActorClaim | undefined, origin: Origin | undefine
 
 /** The transaction as one entry of a batch sees it, where that names its own actor. */
 export const actingAs = (tx: Tx, claim: ActorClaim | undefined): Tx =>
-  claim ? { ...tx, actor: actorOf(claim, tx.actor) } : tx;
+  claim ? { ...tx, actor: actorOf(claim, tx.actor, tx.call.caller.grant) } : tx;

@@ -1,5 +1,7 @@
+import { permit } from '../../access/permit.ts';
 import { Fault, type FaultCode, type FaultKind, invalid, messageOf } from '../../core/fault.ts';
 import { isRecord } from '../../core/freeform.ts';
+import type { Actor } from '../../core/item.ts';
 import { didYouMean } from '../../core/nearest.ts';
 import { clip } from '../../core/text.ts';
 import { trace } from '../../project/trace.ts';
@@ -44,6 +46,10 @@ function toolNamed(name: string): Tool {
 const entriesNameActors = (args: object): boolean =>
   Object.values(args).some((value) => Array.isArray(value) && value.some((entry) => isRecord(entry) && entry.actor));
 
+/** A stored reply goes back only to the token that earned it: another of the same name may see less. */
+const requester = ({ grant }: Channel, actor?: Actor): string =>
+  grant ? JSON.stringify([grant.id, actor?.id]) : (actor?.id ?? '');
+
 async function runOnce(call: Call, tool: Tool, args: object): Promise<object> {
   const { request, workspace } = call;
   const keep = async (reply: object): Promise<void> => {
@@ -69,14 +75,15 @@ export async function invoke(
   try {
     const tool = toolNamed(name);
     const { actor: claim, origin, requestId, ...args } = tool.input.parse(input ?? {}, '');
+    const writes = tool.effect !== 'reads' && !tool.readOperations.includes(String(args.operation));
+    if (channel.grant) permit(channel.grant, name, args, writes);
     if (origin && !channel.takesOrigin)
       throw invalid('origin is set by the host, and is not taken here. Leave it out, and pass actor.');
-    const actor = actorOf(claim, origin);
+    const actor = actorOf(claim, origin, channel.grant);
     const call = await Call.begin(workspace, { ...channel, actor, cwd: origin?.cwd || channel.cwd });
-    const writes = tool.effect !== 'reads' && !tool.readOperations.includes(String(args.operation));
     if (writes && call.loaded.config.actors.required && !actor && !entriesNameActors(args))
       throw invalid(NAME_THE_ACTOR);
-    if (writes && requestId) call.request = new Request(actor?.id ?? '', name, requestId);
+    if (writes && requestId) call.request = new Request(requester(channel, actor), name, requestId);
     const reply = await runOnce(call, tool, args);
     trace(`answered ${name}`);
     return withinLimit(reply, writes);

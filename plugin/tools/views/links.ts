@@ -2,6 +2,7 @@ import type { Dependency } from '../../core/item.ts';
 import { afterNeeds, groupBy } from '../../core/order.ts';
 import type { Db } from '../../store/db.ts';
 import { type Wait, waitsOf } from '../../store/dependencies.ts';
+import { idsInReach } from '../../store/reach.ts';
 import { fitting, ROOM } from '../frame/fit.ts';
 
 export const linkView = ({ id, fromItemId, toItemId, type, unblockAt }: Dependency): object => ({
@@ -17,9 +18,14 @@ async function walk(db: Db, start: string, from: 'blocker' | 'blocked'): Promise
   const seen = new Set([start]);
   for (let frontier = [start]; frontier.length; ) {
     const waits = await waitsOf(db, from, frontier);
+    const reached = await idsInReach(
+      db,
+      waits.flatMap(({ blocker, blocked }) => [blocker, blocked]),
+    );
     frontier = [];
     for (const wait of waits) {
       const next = from === 'blocker' ? wait.blocked : wait.blocker;
+      if (!reached.has(next)) continue;
       found.push(wait);
       if (!seen.has(next)) frontier.push(next);
       seen.add(next);
