@@ -29,8 +29,10 @@ export async function asPerson(
       progress: (message) => print(oneLine(message)),
     });
     if (person) return await work(call);
-    const reason = typeof flags.reason === 'string' ? [`--reason=${flags.reason}`] : [];
-    const command = call.command(name, ...args, ...reason);
+    const valued = Object.entries(flags).flatMap(([flag, value]) =>
+      typeof value === 'string' ? `--${flag}=${value}` : [],
+    );
+    const command = call.command(name, ...args, ...valued);
     printError(`Only a person can ${name}, so this needs a terminal. Run it in one:\n  ${command}`);
     return 1;
   } finally {

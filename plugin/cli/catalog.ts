@@ -122,6 +122,12 @@ export const CATALOG: Record<string, CommandSpec> = {
     examples: ['override 9c1f03ab --reason "Tagged security by mistake"'],
   },
   refill: { summary: 'Refill the budget of starts (needs a terminal)', examples: ['refill'] },
+  release: {
+    summary: 'List claims and leases, or free stuck ones (needs a terminal)',
+    args: ['[ID]'],
+    flags: { resource: { value: 'NAME', help: 'free only the leases on this resource' } },
+    examples: ['release', 'release 9c1f03ab', 'release --resource staging-db'],
+  },
   trust: {
     summary: "Allow the config's check commands to run (needs a terminal)",
     flags: { list: { help: 'only show what is trusted' }, revoke: { help: 'withdraw all trust' }, json },

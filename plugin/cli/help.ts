@@ -8,7 +8,7 @@ const WIDTH = 80;
 const GROUPS: Record<string, string[]> = {
   'Set up': ['init', 'demo', 'schemas', 'doctor', 'completion'],
   'Follow the work': ['status', 'next', 'show', 'search', 'graph', 'log'],
-  Decide: ['approve', 'reject', 'override', 'refill', 'trust', 'token'],
+  Decide: ['approve', 'reject', 'override', 'refill', 'release', 'trust', 'token'],
   'Move in and out': ['import', 'export', 'backup'],
 };
 const OTHERS = 'Connect agents and scripts';

@@ -90,6 +90,7 @@ function waitingOn({ obstacles }: Decision): WaitingOn | undefined {
     checks: listed([...failedChecks.map(({ name }) => name), ...pendingChecks]),
     blockers: listed([...blockers.map(({ fromItemId }) => fromItemId), ...heldBy.map(({ itemId }) => itemId)]),
     approval: obstacles.awaitingApproval,
+    resources: obstacles.contention?.contendedResources,
     summary: obstacles.summaryProblem,
     config: obstacles.configError,
   };

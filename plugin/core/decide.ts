@@ -25,6 +25,11 @@ export interface CheckResult {
   reused?: boolean;
 }
 
+export interface Contention {
+  contendedResources: string[];
+  retryAfterMs: number;
+}
+
 /** Everything that a move depends on. */
 export interface Facts extends NoteFacts {
   blockers: Blocker[];
@@ -35,6 +40,8 @@ export interface Facts extends NoteFacts {
   configError?: string;
   /** Left in the budget, if there is one. */
   startsLeft?: number;
+  /** The leases that it could not take now. */
+  contention?: Contention;
   actor?: Actor;
   now: number;
 }
@@ -44,6 +51,8 @@ export interface Obstacles {
   invalid?: string;
   configError?: string;
   claimed?: true;
+  claimLost?: true;
+  contention?: Contention;
   budgetSpent?: true;
   missingNotes?: MissingNote[];
   blockers?: Blocker[];
@@ -73,6 +82,7 @@ function forwardGates(facts: Facts, to: Threshold, cause: Cause): Obstacles {
   if (facts.blockers.length) found.blockers = facts.blockers;
   if (facts.heldBy.length) found.heldBy = facts.heldBy;
   if (starting && cause !== 'cascade' && facts.startsLeft === 0) found.budgetSpent = true;
+  if (starting && facts.contention) found.contention = facts.contention;
   if (finishing && facts.openChildren.length) found.openChildren = facts.openChildren;
   const summary = finishing && summaryProblem(item.summary, policy.summary);
   if (summary) found.summaryProblem = summary;
@@ -97,7 +107,8 @@ function conclude(to: Role, obstacles: Obstacles): Decision {
 
 function claimGate({ item, actor, now }: Facts): Obstacles {
   const holder = liveClaim(item, now);
-  return holder === undefined || holder === actor?.id ? {} : { claimed: true };
+  if (holder !== undefined) return holder === actor?.id ? {} : { claimed: true };
+  return actor && item.state.formerHolders?.includes(actor.id) ? { claimLost: true } : {};
 }
 
 /** Judges a move forward to `to`, whatever asks for it. */
@@ -116,7 +127,9 @@ export function decide(facts: Facts, trigger: Trigger): Decision {
   }
   if (to !== 'blocked' && (trigger === 'start' || trigger === 'complete')) return decideForward(facts, to, trigger);
   const obstacles = claimGate(facts);
-  if (trigger === 'cancel' && configError) obstacles.configError = configError;
+  if (configError && (trigger === 'cancel' || (to === 'work' && item.state.leased)))
+    obstacles.configError = configError;
+  if (to === 'work' && facts.contention) obstacles.contention = facts.contention;
   if (trigger === 'cancel' && openChildren.length) obstacles.openChildren = openChildren;
   return conclude(to, obstacles);
 }

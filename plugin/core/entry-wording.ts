@@ -88,7 +88,12 @@ const BY_KIND: Record<string, (detail: Detail) => Parts> = {
   }),
   moved: (d) => ({
     headline: d.trigger === 'cancel' ? `Cancelled in ${d.from}` : `Moved from ${d.from} to ${d.to} (${d.trigger})`,
-    facts: [fact('Checks passed', d.checks), fact('Summary', d.summary), fact('Imported from', d.imported)],
+    facts: [
+      fact('Checks passed', d.checks),
+      fact('Summary', d.summary),
+      fact('Credentials', d.consumedCredentials),
+      fact('Imported from', d.imported),
+    ],
   }),
   refused: (d) => ({
     headline: `Refused${d.trigger ? ` ${d.trigger}` : ''}: ${shown(d.gates)}`,
@@ -123,6 +128,11 @@ const BY_KIND: Record<string, (detail: Detail) => Parts> = {
   token: (d) => ({
     headline: `Token ${d.tokenId} ${d.change}: ${d.name} (${d.scope})`,
     facts: [fact('Roots', d.roots)],
+  }),
+  claimed: (d) => ({ headline: `Claimed for ${d.ttlSeconds} s`, facts: [fact('Taken over from', d.takenFrom)] }),
+  released: (d) => ({
+    headline: d.byPerson ? 'Freed by a person' : 'Claim released',
+    facts: [fact('Claim of', d.holder), fact('Leases', d.resources)],
   }),
   refill: () => ({ headline: 'Budget of starts refilled' }),
   config,

@@ -71,6 +71,10 @@ export interface ItemState {
   /** A person's leave for one such change: the one in `change`, if it names one. */
   permit?: Verdict & { change?: string };
   overridden?: true;
+  /** Actors whose claim was taken from them. Each is refused until it claims the item again. */
+  formerHolders?: string[];
+  /** It has held a lease, so it can't go back to work while the config that names its resources is broken. */
+  leased?: true;
   /** The format that it came in from, with a state that passed no gate here. */
   imported?: string;
   /** The item whose deletion took this one along, and where this one stood then. */

@@ -166,5 +166,5 @@ export const LEFT_OUT = {
     ...['path', 'depth', 'urgency', 'children', 'open_children', 'unmet', 'held'].map((column) => `items.${column}`),
     ...['tallies', 'item_tags', 'item_words', 'item_grams', 'note_words', 'note_grams'],
   ],
-  'true only of the store that saw it': ['requests', 'tokens', 'evidence.reusable', 'evidence.round'],
+  'true only of the store that saw it': ['leases', 'requests', 'tokens', 'evidence.reusable', 'evidence.round'],
 };

@@ -22,6 +22,8 @@ export const ENTRY_KINDS = [
   'rejected',
   'override',
   'refill',
+  'claimed',
+  'released',
   'config',
   'root-config',
   'plan',

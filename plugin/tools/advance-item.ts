@@ -1,7 +1,7 @@
 import { Fault, invalid } from '../core/fault.ts';
 import { LIMITS } from '../core/limits.ts';
 import { TRIGGERS } from '../core/route.ts';
-import { batch, name, needed, oneOf, shape, text } from './frame/args.ts';
+import { batch, list, name, needed, oneOf, shape, text } from './frame/args.ts';
 import { commitArg } from './frame/commit.ts';
 import { actingAs, actorArg } from './frame/identity.ts';
 import { defineTool } from './frame/tool.ts';
@@ -11,6 +11,7 @@ const TRANSITION = {
   itemId: name,
   trigger: oneOf(TRIGGERS),
   summary: text(LIMITS.summary),
+  credentialRefs: list(text(128), 8),
   workdir: text(4096),
   commit: commitArg,
 };

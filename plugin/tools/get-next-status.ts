@@ -1,4 +1,5 @@
 import { findItem } from '../store/items.ts';
+import { waitAdvice } from '../work/leases.ts';
 import { advice, obstacleFields } from '../work/refusal.ts';
 import { name } from './frame/args.ts';
 import { defineTool } from './frame/tool.ts';
@@ -23,13 +24,15 @@ export const getNextStatus = defineTool({
       const { facts, decision, ready } = await outlook(tx, item);
       if (currentRole === 'blocked') {
         const { blockers } = facts;
+        const contention = item.previousRole === 'work' ? facts.contention : undefined;
         return {
           recommendation: 'Blocked',
           currentRole,
           nextRole: item.previousRole ?? 'queue',
           trigger: 'resume',
           blockers,
-          reason: 'It is on hold; resume takes it up again.',
+          ...contention,
+          reason: `It is on hold; resume takes it up again.${contention ? ` ${waitAdvice(contention)}` : ''}`,
         };
       }
       return {

@@ -1,5 +1,6 @@
 import { advanceItem } from './advance-item.ts';
 import { autopilot } from './autopilot.ts';
+import { claimItem } from './claim-item.ts';
 import { completeTree } from './complete-tree.ts';
 import { createWorkTree } from './create-work-tree.ts';
 import type { Tool } from './frame/tool.ts';
@@ -33,6 +34,7 @@ export const TOOLS: Tool[] = [
   getContext,
   getNextItem,
   getBlockedItems,
+  claimItem,
   managePlanDocuments,
   manageSchemas,
   runChecks,

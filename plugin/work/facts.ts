@@ -10,6 +10,7 @@ import { notesOf } from '../store/notes.ts';
 import { checkResults, commitFor } from './attested.ts';
 import type { Tx } from './call.ts';
 import type { CheckJob } from './check-runs.ts';
+import { contentionFor } from './leases.ts';
 import { checkoutFor } from './workdir.ts';
 
 /** How many blockers or open children a refusal names. */
@@ -92,8 +93,9 @@ export async function gather(tx: Tx, item: Item, workdir?: string, commit?: stri
     checks: await checkResults(tx, job),
     configError: call.loaded.error,
     startsLeft: await startsLeft(tx),
+    contention: item.role === 'work' ? undefined : await contentionFor(tx, item, policy.resources),
     // A claim keeps agents apart. It does not bind a person.
-    actor: call.caller.person && item.claimedBy ? { id: item.claimedBy } : tx.actor,
+    actor: call.caller.person ? { id: item.claimedBy ?? '' } : tx.actor,
     now: db.now,
   };
 }

@@ -8,6 +8,7 @@ import type { Tx } from './call.ts';
 import { afterMove, closedDoors, type Effects, noEffects } from './cascades.ts';
 import { type Gathered, gather } from './facts.ts';
 import { record, requireActor } from './journal.ts';
+import { checkCredentialRefs } from './leases.ts';
 import { Pause } from './pause.ts';
 import { gateNames } from './refusal.ts';
 import { changeRole, withHand } from './role-change.ts';
@@ -18,6 +19,7 @@ export interface Transition {
   trigger: Trigger;
   summary?: string;
   workdir?: string;
+  credentialRefs?: string[];
   /** What the work is, where checks are attested. */
   commit?: string;
 }
@@ -71,6 +73,7 @@ export async function move(tx: Tx, item: Item, { commit, trigger, summary, workd
   const { call } = tx;
   requireActor(tx);
   if (workdir !== undefined) callersCheckout(call, workdir);
+  if (credentialRefs) checkCredentialRefs(tx, item, credentialRefs);
   const facts = await gather(tx, item, workdir, trigger === 'start' || trigger === 'complete' ? commit : undefined);
   const decision = decide(facts, trigger);
   const point = decision.obstacles.awaitingApproval;
@@ -85,7 +88,14 @@ export async function move(tx: Tx, item: Item, { commit, trigger, summary, workd
   const from = item.role;
   const passed = trigger === 'start' || trigger === 'complete' ? facts : undefined;
   const effects = noEffects(workdir);
-  effects.freed = await changeRole(tx, item, { to: decision.to, cause: trigger, summary, workdir, passed });
+  effects.freed = await changeRole(tx, item, {
+    to: decision.to,
+    cause: trigger,
+    summary,
+    credentialRefs,
+    workdir,
+    passed,
+  });
   await afterMove(tx, item, from, effects);
   return { facts, decision, effects };
 }

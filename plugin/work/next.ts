@@ -14,6 +14,8 @@ export interface NextOptions {
   limit: number;
   orderBy?: keyof typeof ORDERS;
   includeClaimed?: boolean;
+  /** Locks what it finds, and passes over rows that another transaction has locked. */
+  toClaim?: boolean;
 }
 
 /**
@@ -23,7 +25,7 @@ export interface NextOptions {
 export async function nextItems(
   tx: Tx,
   filter: Filter,
-  { limit, orderBy = 'priority', includeClaimed }: NextOptions,
+  { limit, orderBy = 'priority', includeClaimed, toClaim }: NextOptions,
 ): Promise<Item[]> {
   const { db, config, actor } = tx;
   const where = await conditionOf(db, {
@@ -33,7 +35,8 @@ export async function nextItems(
     claimStatus: includeClaimed ? undefined : 'unclaimed',
   });
   const sql = `SELECT i.id, i.path FROM items i WHERE ${where.sql} AND i.unmet = 0 AND i.held = 0
-    ${filter.type === undefined ? 'AND i.open_children = 0' : ''} ORDER BY ${ORDERS[orderBy]} LIMIT ? OFFSET ?`;
+    ${filter.type === undefined ? 'AND i.open_children = 0' : ''} ORDER BY ${ORDERS[orderBy]} LIMIT ? OFFSET ?
+    ${toClaim ? db.skipLocked : ''}`;
   const free = new Map([['', true]]);
   const isFree = async (path: string): Promise<boolean> => {
     const ancestors = await ancestorsOf(db, { path });

@@ -1,13 +1,16 @@
-import type { Facts, Hold, Obstacles } from '../core/decide.ts';
+import type { Contention, Facts, Hold, Obstacles } from '../core/decide.ts';
 import type { Item } from '../core/item.ts';
 import { isoTime, plural, some } from '../core/text.ts';
 import { isAttested } from './attested.ts';
 import type { Call } from './call.ts';
+import { waitAdvice } from './leases.ts';
 
 const GATE_NAMES: Partial<Record<keyof Obstacles, string>> = {
   invalid: 'trigger',
   configError: 'config',
   claimed: 'claim',
+  claimLost: 'claim',
+  contention: 'resources',
   budgetSpent: 'budget',
   missingNotes: 'notes',
   blockers: 'dependencies',
@@ -45,6 +48,9 @@ export function advice(
     invalid,
     configError && `The config has an error, so nothing moves forward. ${configError}`,
     obstacles.claimed && `Another actor has claimed it until ${isoTime(item.claimExpiresAt ?? 0)}. Take another item.`,
+    obstacles.claimLost &&
+      'Your claim on it was taken over or freed. Take another item, or read this one and claim it again.',
+    obstacles.contention && waitAdvice(obstacles.contention),
     obstacles.budgetSpent && `The budget of starts is spent. Stop, and ask a person to run: ${call.command('refill')}`,
     notes && `Write the required notes with manage_notes: ${some(notes, 20)}.`,
     waits && `It waits for ${some(waits)}.`,
@@ -66,15 +72,17 @@ export function advice(
 export function obstacleFields(
   { item }: Facts,
   obstacles: Obstacles,
-): Partial<Obstacles> & { errorCode?: string; rejection?: string } {
-  const { invalid, configError, claimed, budgetSpent, ...shown } = obstacles;
+): Partial<Obstacles & Contention> & { errorCode?: string; rejection?: string } {
+  const { invalid, configError, claimed, claimLost, contention, budgetSpent, ...shown } = obstacles;
   const errorCode =
     (configError && 'config_error') ||
-    (claimed && 'not_claim_holder') ||
+    ((claimed || claimLost) && 'not_claim_holder') ||
     (budgetSpent && 'budget_exhausted') ||
+    (contention && 'resource_unavailable') ||
     (invalid && 'invalid_transition');
   return {
     errorCode: errorCode || undefined,
+    ...contention,
     ...shown,
     failedChecks: shown.failedChecks?.map(({ reused: _, ...check }) => check),
     rejection: shown.awaitingApproval && item.state.rejection?.reason,

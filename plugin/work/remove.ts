@@ -7,11 +7,13 @@ import { updateItem } from '../store/item-writes.ts';
 import { ancestorsOf, descendantsOf, itemById } from '../store/items.ts';
 import type { Tx } from './call.ts';
 import { childClosed, childOpened, closedDoors, type Effects } from './cascades.ts';
+import { withoutClaim } from './claims.ts';
 import { refuseCycleThrough } from './cycles.ts';
 import { settingAt } from './facts.ts';
 import { doorsBetween, gatesUnder, mapGates } from './gate-watch.ts';
 import { requireSoundConfig } from './item-fields.ts';
 import { record } from './journal.ts';
+import { freeLeases, takeLeases } from './leases.ts';
 import { guardDoors, readOnlyDoor } from './side-doors.ts';
 
 /** Marks an item and all under it as deleted. Returns their ids. */
@@ -30,11 +32,9 @@ export async function deleteItem(tx: Tx, item: Item, recursive: boolean, effects
     const patch = {
       deletedAt: db.now,
       modifiedAt: db.now,
-      state,
-      claimedBy: null,
-      claimedAt: null,
-      claimExpiresAt: null,
+      ...withoutClaim({ ...one, state }, tx.actor?.id),
     };
+    await freeLeases(tx, one);
     effects.freed.push(...(await updateItem(db, one, patch)));
     await record(tx, 'deleted', one.id, { title: one.title, with: one === item ? undefined : item.id });
   }
@@ -60,6 +60,7 @@ export async function restoreItem(tx: Tx, item: Item, effects: Effects): Promise
   for (const one of all) {
     const state = { ...one.state, deletedWith: undefined, deletedFrom: undefined };
     await updateItem(db, one, { deletedAt: null, modifiedAt: db.now, state });
+    if (one.role === 'work') await takeLeases(tx, one);
     await record(tx, 'restored', one.id, { title: one.title });
   }
   const ids = all.map(({ id }) => id);

@@ -6,8 +6,10 @@ import { type Cause, statusLabelFor } from '../core/route.ts';
 import { type Patch, updateItem } from '../store/item-writes.ts';
 import { readMeta, writeMeta } from '../store/meta.ts';
 import type { Tx } from './call.ts';
+import { withoutClaim } from './claims.ts';
 import type { Gathered } from './facts.ts';
 import { record } from './journal.ts';
+import { freeLeases, takeLeases } from './leases.ts';
 import { callersCheckout } from './workdir.ts';
 
 export interface RoleChange {
@@ -15,6 +17,7 @@ export interface RoleChange {
   cause: Cause;
   summary?: string;
   workdir?: string;
+  credentialRefs?: string[];
   /** What it was judged on, for a move that passed gates. */
   passed?: Gathered;
 }
@@ -62,6 +65,9 @@ export async function changeRole(tx: Tx, item: Item, change: RoleChange): Promis
   const from = item.role;
   const phase = phaseOf(item);
   const pausing = to === 'blocked' || cause === 'resume';
+  await freeLeases(tx, item);
+  const used = [...new Set([...(to === 'work' ? await takeLeases(tx, item) : []), ...(change.credentialRefs ?? [])])];
+  const state = stateAfter(tx, item, change);
   const patch: Patch = {
     role: to,
     previousRole: to === 'blocked' && phase !== 'terminal' ? phase : null,
@@ -69,15 +75,16 @@ export async function changeRole(tx: Tx, item: Item, change: RoleChange): Promis
     statusLabel: statusLabelFor(config, cause, to),
     roleChangedAt: db.now,
     modifiedAt: db.now,
-    state: stateAfter(tx, item, change),
+    state,
     awaiting: null,
     // A parent that only catches up with its children's start still has their completion to act on.
     pendingCascade:
       pausing || (from === 'queue' && to === 'work' && item.openChildren === 0) ? item.pendingCascade : null,
   };
   if (patch.pendingCascade === 'first_task_started' && !pausing) patch.pendingCascade = null;
-  if (to === 'terminal' || cause === 'requeue')
-    Object.assign(patch, { claimedBy: null, claimedAt: null, claimExpiresAt: null });
+  if (to === 'terminal' || cause === 'requeue') Object.assign(patch, withoutClaim({ ...item, state }, tx.actor?.id));
+  // A finished item can't be claimed, so a former holder would have no way to reopen it.
+  if (to === 'terminal') patch.state = { ...state, formerHolders: undefined };
   if (passed && to !== 'work') await tx.call.checks.attach(tx, passed.job);
   if (passed?.startsLeft !== undefined && from === 'queue' && cause !== 'cascade') {
     await writeMeta(db, 'starts', String(Number((await readMeta(db, 'starts')) ?? 0) + 1));
@@ -86,6 +93,7 @@ export async function changeRole(tx: Tx, item: Item, change: RoleChange): Promis
   const checks =
     passed && to !== 'work' && passed.policy.checks.length ? passed.policy.checks.map(({ name }) => name) : undefined;
   const judgedOn = passed && to === 'terminal' ? finishFacts(tx, passed) : undefined;
-  await record(tx, 'moved', item.id, { from, to, trigger: cause, summary, checks, ...judgedOn });
+  const consumedCredentials = used.length ? used : undefined;
+  await record(tx, 'moved', item.id, { from, to, trigger: cause, summary, checks, consumedCredentials, ...judgedOn });
   return freed;
 }

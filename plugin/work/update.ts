@@ -14,6 +14,7 @@ import { refuseCycleAround } from './cycles.ts';
 import { doorsBetween, escapeDoors, type GateMap, gatesUnder, unapprovedAbove } from './gate-watch.ts';
 import { checkDepth, type Draft, type Fields, labelDoors, requireSoundConfig, resolved } from './item-fields.ts';
 import { record } from './journal.ts';
+import { adjustLeases } from './leases.ts';
 import { changeRole } from './role-change.ts';
 import { guardDoors, readOnlyDoor } from './side-doors.ts';
 
@@ -116,6 +117,7 @@ export async function editItem(
   doors.push(...(await doorsBetween(tx, gatesBefore, await watch())), ...(await escapeDoors(tx, item, heldBy)));
   if (role !== 'terminal' && (moves || !open)) doors.push(...closedDoors(await ancestorsOf(db, item)));
   await guardDoors(tx, item, doors);
+  if (gated && item.role === 'work' && role === 'work') await adjustLeases(tx, before, item);
 
   const changed = [...(Object.keys(changes) as (keyof Fields)[]), ...(moves ? (['parentId'] as const) : [])];
   const values = (of: Item): Record<string, unknown> => Object.fromEntries(changed.map((field) => [field, of[field]]));

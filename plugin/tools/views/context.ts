@@ -7,6 +7,7 @@ import { evidenceOf } from '../../store/evidence.ts';
 import { entries } from '../../store/history.ts';
 import type { Tx } from '../../work/call.ts';
 import { suggestionFor } from '../../work/cascades.ts';
+import { leaseStandings } from '../../work/leases.ts';
 import { advice, obstacleFields } from '../../work/refusal.ts';
 import { unlessEmpty } from '../frame/batch.ts';
 import { entryView } from './history.ts';
@@ -78,6 +79,13 @@ export async function itemContext(tx: Tx, item: Item): Promise<Record<string, un
       unlessEmpty((await entries(db, { itemId: item.id, kind: 'override' }, 5)).map((entry) => entryView(entry))),
     pendingCascades: hasPendingCascade(config, item) ? [(await suggestionFor(tx, item)).event] : undefined,
     claimDetail: claimDetail(item, db.now),
+    resourceLeases: unlessEmpty(
+      (await leaseStandings(tx, item, facts.policy.resources)).map(({ expiresAt, ...use }) => ({
+        ...use,
+        held: expiresAt !== undefined,
+        expiresAt: expiresAt && isoTime(expiresAt),
+      })),
+    ),
     configError: call.loaded.error,
   };
 }

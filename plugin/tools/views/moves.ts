@@ -4,6 +4,7 @@ import type { Item } from '../../core/item.ts';
 import { findItem, itemsById } from '../../store/items.ts';
 import type { Tx } from '../../work/call.ts';
 import { gather } from '../../work/facts.ts';
+import { ResourceUnavailable } from '../../work/leases.ts';
 import { type Move, move, type Transition } from '../../work/move.ts';
 import { advice, obstacleFields } from '../../work/refusal.ts';
 import { attempt } from '../../work/side-doors.ts';
@@ -40,6 +41,14 @@ export async function moveResult(tx: Tx, { facts, decision, effects }: Move): Pr
 /** One transition of a batch, whose failure is its own. */
 export async function tryMove(tx: Tx, ref: string, transition: Transition): Promise<MoveResult> {
   const result = await attempt(tx, async () => moveResult(tx, await move(tx, await findItem(tx.db, ref), transition)));
+  if (result instanceof ResourceUnavailable)
+    return {
+      itemId: ref,
+      applied: false,
+      error: result.message,
+      errorCode: 'resource_unavailable',
+      ...result.contention,
+    };
   return result instanceof Fault ? { itemId: ref, applied: false, error: result.message } : result;
 }
 

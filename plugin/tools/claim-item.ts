@@ -1,0 +1,82 @@
+import { Fault, invalid } from '../core/fault.ts';
+import type { Item } from '../core/item.ts';
+import { isoTime } from '../core/text.ts';
+import { findItem } from '../store/items.ts';
+import type { Tx } from '../work/call.ts';
+import { claim, giveUp } from '../work/claims.ts';
+import { nextItems } from '../work/next.ts';
+import { brief, integer, list, name, type Parsed, shape, unlisted } from './frame/args.ts';
+import { unlessEmpty } from './frame/batch.ts';
+import { filterOf } from './frame/common-args.ts';
+import { defineTool } from './frame/tool.ts';
+import { SELECTOR } from './get-next-item.ts';
+
+const DEFAULT_TTL_SECONDS = 900;
+const DAY_SECONDS = 86_400;
+
+const wanted = shape({
+  itemId: name,
+  selector: brief(shape(SELECTOR)),
+  ttlSeconds: integer(1, DAY_SECONDS),
+  claimRef: unlisted(name),
+});
+
+async function named({ db }: Tx, ref: string): Promise<Item | undefined> {
+  try {
+    return await findItem(db, ref);
+  } catch (error) {
+    if (error instanceof Fault && error.code === 'RESOURCE_NOT_FOUND') return undefined;
+    throw error;
+  }
+}
+
+async function selected(tx: Tx, { orderBy, ...filters }: Parsed<typeof wanted>['selector'] = {}) {
+  return (await nextItems(tx, await filterOf(tx.db, filters), { limit: 1, orderBy, toClaim: true }))[0];
+}
+
+async function claimOne(tx: Tx, actorId: string, entry: Parsed<typeof wanted>): Promise<[object, string[]]> {
+  const { itemId, selector, ttlSeconds = DEFAULT_TTL_SECONDS, claimRef } = entry;
+  const item = itemId === undefined ? await selected(tx, selector) : await named(tx, itemId);
+  if (!item) return [{ itemId, outcome: selector ? 'no_match' : 'not_found', claimRef }, []];
+  const result = await claim(tx, item, actorId, ttlSeconds);
+  if (result.outcome !== 'success') return [{ itemId: item.id, ...result, claimRef }, []];
+  const title = selector && item.title;
+  return [
+    { itemId: item.id, outcome: 'success', title, claimExpiresAt: isoTime(result.expiresAt), claimRef },
+    result.freed,
+  ];
+}
+
+async function releaseOne(tx: Tx, actorId: string, ref: string, freed: string[]): Promise<object> {
+  const item = await named(tx, ref);
+  if (!item) return { itemId: ref, outcome: 'not_found' };
+  const released = freed.includes(item.id) || (await giveUp(tx, item, actorId));
+  return { itemId: item.id, outcome: released ? 'success' : 'not_claimed_by_you' };
+}
+
+export const claimItem = defineTool({
+  name: 'claim_item',
+  description:
+    "Claim one item for actor {id}, by itemId or by selector (get_next_item's filters). Frees your last claim. Claim again within ttlSeconds (900) to keep it.",
+  effect: 'writes',
+  args: { claims: list(wanted), releases: list(shape({ itemId: name }, ['itemId'])) },
+  async run(call, { claims = [], releases = [] }) {
+    const actorId = call.caller.actor?.id;
+    if (actorId === undefined) throw invalid('A claim belongs to an actor. Add actor: {id, kind}.');
+    const [entry, ...more] = claims;
+    if (!entry && releases.length === 0)
+      throw invalid('Give claims: [{itemId}] or [{selector: {}}], or releases: [{itemId}].');
+    if (more.length) throw invalid('An actor holds one claim at a time. Send one entry in claims.');
+    if (entry && (entry.itemId === undefined) === (entry.selector === undefined))
+      throw invalid('claims[0] takes one of itemId and selector. The selector {} takes the best item.');
+    return call.write(
+      async (tx) => {
+        const [result, freed] = entry ? await claimOne(tx, actorId, entry) : [undefined, []];
+        const releaseResults: object[] = [];
+        for (const { itemId } of releases) releaseResults.push(await releaseOne(tx, actorId, itemId, freed));
+        return { claimResults: result && [result], releaseResults: unlessEmpty(releaseResults) };
+      },
+      { replies: true },
+    );
+  },
+});
