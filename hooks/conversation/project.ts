@@ -3,11 +3,12 @@ import { existsSync } from 'node:fs';
 import { messageOf } from '../../plugin/core/fault.ts';
 import { realFolder } from '../../plugin/project/checkout.ts';
 import { locate } from '../../plugin/project/locate.ts';
+import { isPostgres } from '../../plugin/project/postgres-url.ts';
 import type { Location } from '../../plugin/project/types.ts';
 import type { Call } from '../../plugin/work/call.ts';
 import type { Answer, Payload } from '../host.ts';
 
-export const hasStore = ({ store }: Location): boolean => existsSync(store);
+export const hasStore = ({ store }: Location): boolean => isPostgres(store) || existsSync(store);
 
 /** Undefined in a folder that is no project, such as the home folder: a conversation may well start there. */
 export function projectOf({ cwd }: Payload): Location | undefined {

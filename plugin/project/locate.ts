@@ -3,6 +3,7 @@ import { basename, delimiter, dirname, join, relative, resolve } from 'node:path
 import { fileURLToPath } from 'node:url';
 import { Fault } from '../core/fault.ts';
 import { checkoutAt, findCheckout, isCatchAll, isRegistered, mainTop, realFolder, upFrom } from './checkout.ts';
+import { isPostgres, withProject } from './postgres-url.ts';
 import type { Location } from './types.ts';
 
 const MARKER = '.taskorchestrator';
@@ -112,7 +113,8 @@ function refuseAnothersStore(file: string, home: string): string {
 
 function storeOf(root: string, home: string, git: Location['git']): string {
   const named = process.env.TASKORCH_DB;
-  if (named) return /^postgres(ql)?:\/\//i.test(named) ? named : refuseAnothersStore(resolve(root, named), home);
+  if (named && isPostgres(named)) return withProject(named, process.env.TASKORCH_PROJECT);
+  if (named) return refuseAnothersStore(resolve(root, named), home);
   const beforeGit = join(inMainCheckout(root, git) ?? root, MARKER, 'tasks.db');
   if (!git || existsSync(beforeGit)) return beforeGit;
   // A project below the top has its own gates, so it must not reach the items of the one above.

@@ -21,6 +21,8 @@ export interface Db {
   /** The database's clock when the transaction began, in milliseconds. */
   now: number;
   text: TextIndex;
+  /** Ends a SELECT of rows to take, so that it passes over those that another transaction has locked. */
+  skipLocked: string;
   /** The root items that the caller is limited to: see reach.ts. */
   roots?: string[];
   all<Row>(sql: string, ...params: Param[]): Promise<Row[]>;
@@ -34,6 +36,8 @@ export interface Store {
   read<T>(work: (db: Db) => Promise<T>): Promise<T>;
   /** All or nothing, and alone among the project's writers. `work` may be run again, so it must only touch `db`. */
   write<T>(work: (db: Db) => Promise<T>): Promise<T>;
+  /** Calls back soon after any process's commit, and at times with no change. Returns how to stop. */
+  watch(onChange: () => void): () => void;
   /** What the engine's own integrity check finds wrong. */
   damage(): Promise<string[]>;
   close(): Promise<void>;

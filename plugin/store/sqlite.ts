@@ -7,10 +7,12 @@ import { type Database, openDatabase, sqliteCode } from './sqlite-driver.ts';
 import { explained, newerStore } from './sqlite-faults.ts';
 import { migrate, rollBack } from './sqlite-migrate.ts';
 import { sqliteSearch } from './sqlite-search.ts';
+import { watchersOf } from './watchers.ts';
 
 export const IN_MEMORY = ':memory:';
 const LOCK_WAIT_MS = 60_000;
 const CACHED_STATEMENTS = 300;
+const WATCH_EVERY_MS = 100;
 
 /** SQLite's own wait would stop the event loop, and its growing pauses starve a process among many. */
 async function whenFree<T>(attempt: () => T | Promise<T>): Promise<T> {
@@ -43,7 +45,7 @@ function storeOn(database: Database, file: string): Store {
       // A newer release may have migrated the file since we opened it.
       const [{ user_version }] = prepared('PRAGMA user_version').all() as [{ user_version: number }];
       if (user_version > MIGRATIONS.length) throw newerStore(file, user_version, MIGRATIONS.length);
-      const result = await work({ now: Date.now(), all, run, text });
+      const result = await work({ now: Date.now(), all, run, text, skipLocked: '' });
       prepared('COMMIT').run();
       return result;
     } catch (error) {
@@ -64,15 +66,35 @@ function storeOn(database: Database, file: string): Store {
       throw explained(error, file);
     });
 
+  // SQLite sends no news, but this number changes with each commit of another connection.
+  const watchers = watchersOf((tell) => {
+    let seen: string | undefined;
+    const look = async (): Promise<void> => {
+      const version = JSON.stringify(await inTurn(() => all('PRAGMA data_version')).catch(() => 'unknown'));
+      if (version !== seen) tell();
+      seen = version;
+    };
+    const timer = setInterval(look, WATCH_EVERY_MS).unref();
+    return () => clearInterval(timer);
+  });
+
   return {
     driver: database.driver,
     read: (work) => transaction('BEGIN', work),
-    write: (work) => transaction('BEGIN IMMEDIATE', work),
+    async write(work) {
+      const result = await transaction('BEGIN IMMEDIATE', work);
+      watchers.tell();
+      return result;
+    },
+    watch: watchers.watch,
     async damage() {
       const rows = await transaction('BEGIN', (db) => db.all<{ integrity_check: string }>('PRAGMA integrity_check'));
       return rows.map((row) => row.integrity_check).filter((finding) => finding !== 'ok');
     },
-    close: () => inTurn(async () => database.close()),
+    close() {
+      watchers.close();
+      return inTurn(async () => database.close());
+    },
   };
 }
 

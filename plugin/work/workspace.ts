@@ -1,14 +1,21 @@
 import { statSync } from 'node:fs';
 import { configSource } from '../config/source.ts';
 import type { LoadedConfig } from '../config/types.ts';
+import { withoutPassword } from '../project/installation.ts';
 import { locate } from '../project/locate.ts';
+import { isPostgres } from '../project/postgres-url.ts';
 import { trace } from '../project/trace.ts';
 import type { Location } from '../project/types.ts';
 import type { Store } from '../store/db.ts';
 import { IN_MEMORY, openSqlite } from '../store/sqlite.ts';
 import { explained } from '../store/sqlite-faults.ts';
 
+const openStore = async (where: string): Promise<Store> =>
+  isPostgres(where) ? (await import('../store/postgres.ts')).openPostgres(where) : openSqlite(where);
+
+/** A database on a server counts as always there, and as never replaced. */
 function inodeOf(file: string): number | undefined {
+  if (isPostgres(file)) return 0;
   try {
     return statSync(file, { throwIfNoEntry: false })?.ino;
   } catch (error) {
@@ -61,8 +68,8 @@ export class Workspace {
         throw error;
       });
     }
-    trace(`opening ${file}`);
-    const open: { store: Promise<Store>; inode?: number } = { store: openSqlite(file) };
+    trace(`opening ${withoutPassword(file)}`);
+    const open: { store: Promise<Store>; inode?: number } = { store: openStore(file) };
     this.#open = open;
     try {
       const store = await open.store;

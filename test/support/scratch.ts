@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process';
+import { randomUUID } from 'node:crypto';
 import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
@@ -46,6 +47,8 @@ export function scratchProject({ config, git = true, files = {} }: Options = {})
     TASKORCH_REBUILD: 'off',
     // So that a whole run can be put on node:sqlite.
     ...(process.env.TASKORCH_SQLITE && { TASKORCH_SQLITE: process.env.TASKORCH_SQLITE }),
+    // Set by vitest.postgres.config.ts, which puts a whole run on PostgreSQL.
+    ...(process.env.TEST_POSTGRES && { TASKORCH_DB: `${process.env.TEST_POSTGRES}?project=${randomUUID()}` }),
   };
   const project: Project = {
     dir,

@@ -1,6 +1,7 @@
 import { existsSync, lstatSync, statSync } from 'node:fs';
 import path from 'node:path';
 import { conflict, Fault, messageOf, notFound } from '../../core/fault.ts';
+import { isPostgres, projectOf } from '../../project/postgres-url.ts';
 import { backUp } from '../../store/sqlite-backup.ts';
 import { Workspace } from '../../work/workspace.ts';
 import type { Run } from '../command.ts';
@@ -26,6 +27,10 @@ export const run: Run = async ({ args: [given], flags }) => {
   const workspace = new Workspace();
   try {
     const { store } = workspace.location;
+    if (isPostgres(store)) {
+      const dump = `pg_dump --schema='"taskorch_${projectOf(store)}"'`;
+      throw conflict(`This project is in PostgreSQL, which has no file to copy. Use taskorch export, or ${dump}.`);
+    }
     if (!workspace.hasStore()) throw notFound(`There is nothing to back up: ${store} is made by the first write.`);
     // Opening it refuses a file that is not ours.
     await workspace.store();

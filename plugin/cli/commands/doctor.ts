@@ -3,7 +3,8 @@ import { describeProblem } from '../../config/loaded.ts';
 import type { LoadedConfig } from '../../config/types.ts';
 import { messageOf } from '../../core/fault.ts';
 import { plural, some } from '../../core/text.ts';
-import { commandLine } from '../../project/installation.ts';
+import { commandLine, withoutPassword } from '../../project/installation.ts';
+import { isPostgres } from '../../project/postgres-url.ts';
 import type { Location } from '../../project/types.ts';
 import { inconsistencies } from '../../store/audit.ts';
 import { count } from '../../store/db.ts';
@@ -49,14 +50,15 @@ function trust(location: Location, loaded: LoadedConfig): Finding {
   };
 }
 
-async function driver(): Promise<Finding> {
+async function driver(location: Location): Promise<Finding> {
+  if (isPostgres(location.store)) return ok(`pg on Node ${process.versions.node}`);
   const store = await openSqlite(IN_MEMORY);
   await store.close();
   return ok(`${store.driver} on Node ${process.versions.node}`);
 }
 
 async function store(workspace: Workspace): Promise<Finding> {
-  const { store: where } = workspace.location;
+  const where = withoutPassword(workspace.location.store);
   if (!workspace.hasStore()) return ok(`${where} (the first write creates it)`);
   const items = await (await workspace.store()).write(async (db) => {
     // Changes no row, but fails on a store that can't be written.
@@ -87,7 +89,7 @@ export const run: Run = async ({ flags }) => {
     root: async () => ok(`${workspace.location.root} (${workspace.location.why})`),
     config: async () => config(workspace.location, await workspace.config()),
     trust: async () => trust(workspace.location, await workspace.config()),
-    driver,
+    driver: () => driver(workspace.location),
     store: () => store(workspace),
     integrity: () => integrity(workspace),
   };

@@ -1,0 +1,12 @@
+import { defineConfig } from 'vitest/config';
+import quick from './vitest.config.ts';
+
+/** The tool and gate suites again, with every scratch project in PostgreSQL. */
+export default defineConfig({
+  ...quick,
+  test: {
+    ...quick.test,
+    include: ['test/{tools,gates,model,claims}/**/*.test.ts', 'test/transfer/export.test.ts'],
+    globalSetup: ['test/support/build.ts', 'test/support/postgres-run.ts'],
+  },
+});
