@@ -45,6 +45,7 @@ const STATE: Record<keyof ItemState, Test> = {
   wanted: text,
   permit: verdict,
   overridden: flag,
+  leased: flag,
   deletedWith: text,
   deletedFrom: shape({ tags: listOf(text), covered: flag }, 'tags', 'covered'),
 };
