@@ -1,7 +1,9 @@
+import { isRecord } from '../../core/freeform.ts';
 import type { Item } from '../../core/item.ts';
 import { isoTime } from '../../core/text.ts';
 import type { Db } from '../../store/db.ts';
 import { countEntries, type Entry, type EntryKind, entries } from '../../store/history.ts';
+import { HIDDEN, idsInReach } from '../../store/reach.ts';
 import { fitting, nextOffset, textPage } from '../frame/fit.ts';
 
 export function entryView(
@@ -26,6 +28,24 @@ export function entryView(
   };
 }
 
+/** An entry of a visible item can name another root's item: the far end of a link, or an earlier parent. */
+export async function hideOtherRoots(db: Db, found: Entry[]): Promise<Entry[]> {
+  if (!db.roots) return found;
+  const mentions = found
+    .flatMap(({ detail }) => [detail, detail.before, detail.after].filter(isRecord))
+    .flatMap((fields) =>
+      ['fromItemId', 'toItemId', 'blocker', 'parentId']
+        .filter((key) => typeof fields[key] === 'string')
+        .map((key) => ({ fields, key, id: String(fields[key]) })),
+    );
+  const seen = await idsInReach(
+    db,
+    mentions.map(({ id }) => id),
+  );
+  for (const { fields, key, id } of mentions) if (!seen.has(id)) fields[key] = HIDDEN;
+  return found;
+}
+
 export interface HistoryQuery {
   item?: Item;
   tree?: Item;
@@ -44,7 +64,8 @@ export async function historyView(
   { item, limit = 50, offset = 0, bodyOffset, ...rest }: HistoryQuery,
 ): Promise<object> {
   const filter = { ...rest, itemId: item?.id };
-  const page = fitting((await entries(db, filter, limit, offset)).map((entry) => entryView(entry, bodyOffset)));
+  const found = await hideOtherRoots(db, await entries(db, filter, limit, offset));
+  const page = fitting(found.map((entry) => entryView(entry, bodyOffset)));
   const total = await countEntries(db, filter, offset + COUNT_AHEAD + page.length);
   const totalIsLowerBound = total === offset + COUNT_AHEAD + page.length || undefined;
   return {
