@@ -6,11 +6,11 @@ const FILE_ARGS = ['bodyFromFile', 'workdir'];
 
 /** Refuses a tool call that a token does not allow, whatever items it names. */
 export function permit(grant: Grant, tool: string, args: object, writes: boolean): void {
-  const changesConfig = writes && (tool === 'manage_schemas' || tool === 'manage_project_config');
+  const changesConfig = writes && tool === 'manage_schemas';
   if (changesConfig) requireScope(grant, 'person');
   else if (writes) requireScope(grant, 'agent', 'person');
   if (!grant.roots) return;
-  if (writes && tool === 'manage_schemas') requireWholeProject(grant, 'A change to the config file');
+  if (changesConfig) requireWholeProject(grant, 'A change to the config file');
   if (tool === 'autopilot') requireWholeProject(grant, "autopilot works in the server's checkout, so it");
   const entries = [args, ...Object.values(args).filter(Array.isArray).flat()].filter(isRecord);
   for (const arg of FILE_ARGS) {
