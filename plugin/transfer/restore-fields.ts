@@ -46,6 +46,7 @@ const STATE: Record<keyof ItemState, Test> = {
   permit: verdict,
   overridden: flag,
   leased: flag,
+  formerHolders: listOf(text),
   deletedWith: text,
   deletedFrom: shape({ tags: listOf(text), covered: flag }, 'tags', 'covered'),
 };

@@ -69,7 +69,11 @@ async function refuse(
 }
 
 /** Judges a trigger and, if the gates pass, writes the move with its cascades. Every trigger comes through here. */
-export async function move(tx: Tx, item: Item, { commit, trigger, summary, workdir }: Transition): Promise<Move> {
+export async function move(
+  tx: Tx,
+  item: Item,
+  { commit, trigger, summary, credentialRefs, workdir }: Transition,
+): Promise<Move> {
   const { call } = tx;
   requireActor(tx);
   if (workdir !== undefined) callersCheckout(call, workdir);
