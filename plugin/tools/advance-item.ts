@@ -16,6 +16,11 @@ const TRANSITION = {
   commit: commitArg,
 };
 
+function replyOf(results: MoveResult[]) {
+  const succeeded = results.filter(({ applied }) => applied).length;
+  return { results, summary: { total: results.length, succeeded, failed: results.length - succeeded } };
+}
+
 export const advanceItem = defineTool({
   name: 'advance_item',
   description:
@@ -36,15 +41,21 @@ export const advanceItem = defineTool({
             actor: undefined,
           },
         ];
-    const results: MoveResult[] = [];
-    for (const entry of entries) {
-      if (entry instanceof Fault) results.push({ applied: false, error: entry.message });
+    let reply = replyOf([]);
+    for (const [at, entry] of entries.entries()) {
+      const { results } = reply;
+      if (entry instanceof Fault) reply = replyOf([...results, { applied: false, error: entry.message }]);
       else
-        results.push(
-          await call.write((tx) => tryMove(actingAs(tx, entry.actor), entry.itemId, { workdir, commit, ...entry })),
+        reply = await call.write(
+          async (tx) =>
+            replyOf([
+              ...results,
+              await tryMove(actingAs(tx, entry.actor), entry.itemId, { workdir, commit, ...entry }),
+            ]),
+          // Stored with the last move, so that a crash can't leave a requestId with its move and no reply.
+          { replies: at === entries.length - 1 },
         );
     }
-    const succeeded = results.filter(({ applied }) => applied).length;
-    return { results, summary: { total: results.length, succeeded, failed: results.length - succeeded } };
+    return reply;
   },
 });

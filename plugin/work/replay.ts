@@ -13,6 +13,8 @@ export class Repeat {}
 export class Request {
   readonly #key: string;
   reserved = false;
+  /** The reply that was stored along with a change, and so needs no commit of its own. */
+  stored?: unknown;
 
   constructor(actorId: string, tool: string, requestId: string) {
     this.#key = createHash('sha256')
@@ -27,6 +29,7 @@ export class Request {
   async reserve(db: Db, reply?: unknown): Promise<void> {
     if (!this.reserved || reply !== undefined)
       await storeRequest(db, this.#key, reply === undefined ? null : JSON.stringify(reply));
+    this.stored = reply;
   }
 
   /** The first call's reply, waited for if that call is still at work. */
