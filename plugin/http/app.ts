@@ -1,0 +1,75 @@
+import { Hono } from 'hono';
+import { bodyLimit } from 'hono/body-limit';
+import { requireScope } from '../access/grant.ts';
+import { invalid, notFound } from '../core/fault.ts';
+import { didYouMean } from '../core/nearest.ts';
+import { clip } from '../core/text.ts';
+import { failure } from '../tools/frame/invoke.ts';
+import { identify, requireToken } from './bearer.ts';
+import { API, answer, type Env, type Exchange, type Route } from './exchange.ts';
+import { knownHosts } from './hosts.ts';
+import { LARGEST_BODY } from './mcp.ts';
+import { rateLimit } from './rate.ts';
+import { ROUTES } from './routes.ts';
+
+export interface Rules {
+  /** Names that the server answers to, besides loopback's. */
+  allowedHosts: string[];
+  /** Requests a second for each token; 0 for no limit. */
+  rate: number;
+  attested: boolean;
+}
+
+function tooLarge(c: Exchange): Response {
+  // The rest of the body is not read, so the connection can't carry another request.
+  c.header('Connection', 'close');
+  return answer(
+    c,
+    failure(invalid(`The body is over ${LARGEST_BODY / 2 ** 20} MiB. Split it into several calls.`)),
+    413,
+  );
+}
+
+export function createApp(shared: Pick<Env['Variables'], 'workspace' | 'stopping' | 'track'>, rules: Rules): Hono<Env> {
+  const app = new Hono<Env>();
+  const add = ({ method, path, access, handle }: Route): void => {
+    app.on(method, path, (c) => {
+      if (typeof access === 'object') requireScope(c.var.grant, ...access);
+      return handle(c);
+    });
+  };
+  app.onError((error, c) => answer(c, failure(error)));
+  app.use((c, next) => {
+    c.set('workspace', shared.workspace);
+    c.set('stopping', shared.stopping);
+    c.set('track', shared.track);
+    c.header('Cache-Control', 'no-store');
+    c.header('X-Content-Type-Options', 'nosniff');
+    return shared.track(next());
+  });
+  app.use(knownHosts(rules.allowedHosts));
+  for (const route of ROUTES) if (route.access === 'open') add(route);
+
+  app.use(identify(rules.attested));
+  if (rules.rate) app.use(rateLimit(rules.rate));
+  app.use(requireToken);
+  app.on('POST', '*', bodyLimit({ maxSize: LARGEST_BODY, onError: tooLarge }));
+  for (const route of ROUTES) if (route.access !== 'open') add(route);
+
+  for (const path of new Set(ROUTES.map((route) => route.path))) {
+    const methods = ROUTES.flatMap((route) => (route.path === path ? route.method : [])).join(', ');
+    app.all(path, (c) => {
+      c.header('Allow', methods);
+      return answer(c, failure(invalid(`${path} takes only ${methods}.`)), 405);
+    });
+  }
+  app.notFound((c) => {
+    const path = clip(c.req.path, 100);
+    const near = didYouMean(
+      path,
+      ROUTES.map((route) => route.path),
+    );
+    return answer(c, failure(notFound(`There is no ${path}.${near} ${API}/openapi.json lists the routes.`)));
+  });
+  return app;
+}

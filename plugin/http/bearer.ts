@@ -1,0 +1,28 @@
+import type { MiddlewareHandler } from 'hono';
+import { channelFor } from '../access/grant.ts';
+import { authenticate } from '../access/tokens.ts';
+import { Fault } from '../core/fault.ts';
+import { failure } from '../tools/frame/invoke.ts';
+import { answer, type Env } from './exchange.ts';
+
+/** Finds out who is calling. `requireToken` turns strangers away, once the rate limit has counted them. */
+export const identify =
+  (attested: boolean): MiddlewareHandler<Env> =>
+  async (c, next) => {
+    const secret = /^Bearer +(\S{1,200})$/i.exec(c.req.header('authorization') ?? '')?.[1];
+    const grant = secret && (await authenticate(c.var.workspace, secret));
+    if (grant) {
+      c.set('secret', secret);
+      c.set('grant', grant);
+      c.set('channel', { ...channelFor(grant), ...(attested && { attested }), signal: c.req.raw.signal });
+    }
+    return next();
+  };
+
+export const requireToken: MiddlewareHandler<Env> = async (c, next) => {
+  if (c.var.grant) return next();
+  const cause = c.req.header('authorization') ? 'The token is unknown, expired or revoked.' : 'A token is required.';
+  const fix = 'Send "Authorization: Bearer TOKEN"; a person makes one with taskorch token create.';
+  c.header('WWW-Authenticate', 'Bearer realm="taskorch"');
+  return answer(c, failure(new Fault('FORBIDDEN', `${cause} ${fix}`)), 401);
+};
