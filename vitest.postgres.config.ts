@@ -6,7 +6,11 @@ export default defineConfig({
   ...quick,
   test: {
     ...quick.test,
-    include: ['test/{tools,gates,model,claims}/**/*.test.ts', 'test/transfer/export.test.ts'],
+    include: [
+      'test/{tools,gates,model}/**/*.test.ts',
+      'test/fleet/{claims,leases}.test.ts',
+      'test/transfer/export.test.ts',
+    ],
     globalSetup: ['test/support/build.ts', 'test/support/postgres-run.ts'],
   },
 });

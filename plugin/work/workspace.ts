@@ -10,7 +10,7 @@ import type { Store } from '../store/db.ts';
 import { IN_MEMORY, openSqlite } from '../store/sqlite.ts';
 import { explained } from '../store/sqlite-faults.ts';
 
-const openStore = async (where: string): Promise<Store> =>
+export const openStore = async (where: string): Promise<Store> =>
   isPostgres(where) ? (await import('../store/postgres.ts')).openPostgres(where) : openSqlite(where);
 
 /** A database on a server counts as always there, and as never replaced. */

@@ -7,6 +7,7 @@ import { updateItem } from '../../plugin/store/item-writes.ts';
 import { notesOfAll } from '../../plugin/store/notes.ts';
 import { invoke } from '../../plugin/tools/frame/invoke.ts';
 import { Workspace } from '../../plugin/work/workspace.ts';
+import { postgresProject } from '../support/scratch.ts';
 import { ACTORS, behindDecoy, signature } from './actors.ts';
 import { FILLED, SUMMARY, World } from './model.ts';
 import { Referee } from './referee.ts';
@@ -80,7 +81,8 @@ export async function play(base, generated, steps, seen) {
   mkdirSync(path.join(root, '.taskorchestrator'));
   const save = (value) => writeFileSync(path.join(root, '.taskorchestrator/config.yaml'), JSON.stringify(value));
   save(config);
-  const workspace = new InMemory(() => ({ root, home: root, why: 'test', store: path.join(root, 'tasks.db') }));
+  const store = postgresProject() ?? path.join(root, 'tasks.db');
+  const workspace = new InMemory(() => ({ root, home: root, why: 'test', store }));
   const referee = new Referee(seen);
   let world = new World(config, { items: [], notes: [], dependencies: [] });
   let deleted = [];

@@ -29,6 +29,10 @@ export function scratchFolder(): string {
   return folder;
 }
 
+/** The URL of a new project, in a run that vitest.postgres.config.ts has put on PostgreSQL. */
+export const postgresProject = () =>
+  process.env.TEST_POSTGRES && `${process.env.TEST_POSTGRES}?project=${randomUUID()}`;
+
 export function scratchProject({ config, git = true, files = {} }: Options = {}): Project {
   const base = scratchFolder();
   const dir = path.join(base, 'my project');
@@ -47,8 +51,7 @@ export function scratchProject({ config, git = true, files = {} }: Options = {})
     TASKORCH_REBUILD: 'off',
     // So that a whole run can be put on node:sqlite.
     ...(process.env.TASKORCH_SQLITE && { TASKORCH_SQLITE: process.env.TASKORCH_SQLITE }),
-    // Set by vitest.postgres.config.ts, which puts a whole run on PostgreSQL.
-    ...(process.env.TEST_POSTGRES && { TASKORCH_DB: `${process.env.TEST_POSTGRES}?project=${randomUUID()}` }),
+    ...(process.env.TEST_POSTGRES && { TASKORCH_DB: postgresProject() }),
   };
   const project: Project = {
     dir,

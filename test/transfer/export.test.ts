@@ -7,6 +7,7 @@ import { LEFT_OUT, RECORDS, snakeCase } from '../../plugin/store/export-tables.t
 import { IN_MEMORY, openSqlite } from '../../plugin/store/sqlite.ts';
 import { exportLines } from '../../plugin/transfer/export.ts';
 import { parseExport, refuserFor } from '../../plugin/transfer/restore-records.ts';
+import { openStore } from '../../plugin/work/workspace.ts';
 import { taskorch } from '../support/cli.ts';
 import { scratchProject } from '../support/scratch.ts';
 import { connect, serve } from '../support/server.ts';
@@ -19,7 +20,7 @@ budget: { starts: 500 }
 `;
 
 async function inStore(project, work) {
-  const store = await openSqlite(storeOf(project));
+  const store = await openStore(storeOf(project));
   return store.read(work).finally(() => store.close());
 }
 async function exported(project) {
