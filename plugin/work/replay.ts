@@ -13,8 +13,7 @@ export class Repeat {}
 export class Request {
   readonly #key: string;
   reserved = false;
-  /** The reply that was stored along with a change, and so needs no commit of its own. */
-  stored?: unknown;
+  #stored: string | null = null;
 
   constructor(actorId: string, tool: string, requestId: string) {
     this.#key = createHash('sha256')
@@ -27,9 +26,14 @@ export class Request {
   }
 
   async reserve(db: Db, reply?: unknown): Promise<void> {
-    if (!this.reserved || reply !== undefined)
-      await storeRequest(db, this.#key, reply === undefined ? null : JSON.stringify(reply));
-    this.stored = reply;
+    if (this.reserved && reply === undefined) return;
+    this.#stored = reply === undefined ? null : JSON.stringify(reply);
+    await storeRequest(db, this.#key, this.#stored);
+  }
+
+  /** False if the reply went in with the last change. A cascade's handler can add to it after that. */
+  lacks(reply: object): boolean {
+    return this.reserved && this.#stored !== JSON.stringify(reply);
   }
 
   /** The first call's reply, waited for if that call is still at work. */

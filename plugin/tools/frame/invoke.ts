@@ -53,8 +53,7 @@ const requester = ({ grant }: Channel, actor?: Actor): string =>
 async function runOnce(call: Call, tool: Tool, args: object): Promise<object> {
   const { request, workspace } = call;
   const keep = async (reply: object): Promise<void> => {
-    if (request?.reserved && request.stored !== reply)
-      await (await workspace.store()).write((db) => request.reserve(db, reply));
+    if (request?.lacks(reply)) await (await workspace.store()).write((db) => request.reserve(db, reply));
   };
   try {
     const reply = await tool.run(call, args);
