@@ -18,6 +18,7 @@ import {
   turnDown,
   wantedChange,
 } from '../work/decisions.ts';
+import { release } from '../work/release.ts';
 import { API, bodyOf, type Route } from './exchange.ts';
 
 const digestOf = (shown: unknown): string => createHash('sha256').update(JSON.stringify(shown)).digest('hex');
@@ -111,6 +112,12 @@ export const DECISION_ROUTES: Route[] = [
       await permit(call, id, args.change, args.reason);
       return { allowed: true };
     },
+  ),
+  decision(
+    ['POST', '/items/:id/release'],
+    'Free its claim and leases',
+    shape({ resource: name }),
+    async (call, itemId, args) => ({ released: await release(call, { itemId, resource: args.resource }) }),
   ),
   decision(['GET', '/trust'], "The config's commands, and their digest", nothing, showTrust),
   decision(

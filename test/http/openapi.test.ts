@@ -1,0 +1,28 @@
+import { Ajv2020 } from 'ajv/dist/2020.js';
+import { expect, test } from 'vitest';
+import { listing } from '../../plugin/tools/frame/tool.ts';
+import { TOOLS } from '../../plugin/tools/registry.ts';
+import { serveHttp } from '../support/http.ts';
+import { scratchProject } from '../support/scratch.ts';
+
+test('the OpenAPI document has every tool, and only what the server takes', async () => {
+  const s = await serveHttp(scratchProject());
+  const token = await s.token('read');
+  const { body: document } = await s.request('GET', '/api/v1/openapi.json', token);
+  for (const { name, inputSchema } of TOOLS.map(listing)) {
+    const { content } = document.paths[`/api/v1/tools/${name}`].post.requestBody;
+    expect(content['application/json'].schema).toEqual(inputSchema);
+  }
+  const ajv = new Ajv2020();
+  const ids = [];
+  for (const [path, methods] of Object.entries(document.paths)) {
+    for (const [method, { operationId, parameters, requestBody, security }] of Object.entries(methods)) {
+      ids.push(operationId);
+      for (const { schema } of [...parameters, ...Object.values(requestBody?.content ?? {})])
+        expect(ajv.validateSchema(schema), path).toBe(true);
+      const { status } = await s.request(method.toUpperCase(), path.replace('{id}', 'abcd'));
+      expect(status, path).toBe(security ? 200 : 401);
+    }
+  }
+  expect(new Set(ids).size).toBe(ids.length);
+});
