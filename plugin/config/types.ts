@@ -16,6 +16,8 @@ export interface NoteRule {
   minLength?: number;
   mustInclude?: string[];
   independent?: boolean;
+  /** Only a root's own config asks for that, so writing this note still counts as work for the file's reviews. */
+  independentByPush?: true;
   seat?: string;
   independentOf?: string[];
 }
@@ -157,6 +159,8 @@ export interface Config {
   agents: Map<string, string>;
   budget: { starts?: number };
   qa: QaThresholds;
+  /** The configs that were pushed for root items, by id. Only a transaction's config has them. */
+  roots?: Map<string, Config>;
 }
 
 export interface Problem {

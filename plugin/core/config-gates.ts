@@ -2,6 +2,7 @@ import type { Config } from '../config/types.ts';
 import { type GateSet, gatesFrom } from './gate-set.ts';
 
 export const ATTRIBUTION = 'required attribution';
+export const PROOFS = 'degraded_mode_policy: reject';
 
 /** Every gate that a config defines, named with its place, so that two configs can be compared. */
 export function configGates(config: Config): GateSet {
@@ -27,6 +28,7 @@ export function configGates(config: Config): GateSet {
   for (const { name, run, cwd } of config.checks.values()) add(`check ${name}`, [[`\`${run}\` in ${cwd}`, 1]]);
   if (config.confirmCascades) gates.set('cascade: confirm', 1);
   if (config.actors.required) gates.set(ATTRIBUTION, 1);
+  if (config.actors.degradedModePolicy === 'reject') gates.set(PROOFS, 1);
   if (config.independence === 'reject') gates.set('independence: reject', 1);
   if (config.budget.starts !== undefined) gates.set('budget.starts', -config.budget.starts);
   if (!config.hooksOff.has('guard')) gates.set('hook guard', 1);

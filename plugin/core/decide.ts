@@ -43,6 +43,8 @@ export interface Facts extends NoteFacts {
   /** The leases that it could not take now. */
   contention?: Contention;
   actor?: Actor;
+  /** Why the actor's word that it holds the claim is not taken. */
+  unproven?: string;
   now: number;
 }
 
@@ -52,6 +54,7 @@ export interface Obstacles {
   configError?: string;
   claimed?: true;
   claimLost?: true;
+  unproven?: string;
   contention?: Contention;
   budgetSpent?: true;
   missingNotes?: MissingNote[];
@@ -105,8 +108,9 @@ function conclude(to: Role, obstacles: Obstacles): Decision {
   return { to, obstacles, next: pendingChecks ? 'run-checks' : awaitingApproval ? 'ask-approval' : 'move' };
 }
 
-function claimGate({ item, actor, now }: Facts): Obstacles {
+function claimGate({ item, actor, unproven, now }: Facts): Obstacles {
   const holder = liveClaim(item, now);
+  if (holder !== undefined && unproven) return { unproven };
   if (holder !== undefined) return holder === actor?.id ? {} : { claimed: true };
   return actor && item.state.formerHolders?.includes(actor.id) ? { claimLost: true } : {};
 }

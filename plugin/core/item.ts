@@ -14,6 +14,12 @@ export type DependencyType = (typeof DEPENDENCY_TYPES)[number];
 /** `metadata` and `properties`, kept in the form in which they were last written. */
 export type Freeform = string | Record<string, unknown>;
 
+/** What came of an actor's proof. `cached`: it is sound by keys that could not be refreshed. */
+export interface Verification {
+  status: 'verified' | 'cached' | 'absent' | 'rejected' | 'unavailable';
+  reason?: string;
+}
+
 export interface Actor {
   id: string;
   kind?: string;
@@ -22,6 +28,7 @@ export interface Actor {
   session?: string;
   agent?: string;
   agentType?: string;
+  verification?: Verification;
 }
 
 /** Someone who started an item's work or, with `note`, wrote that note. */
@@ -42,6 +49,8 @@ export interface Setting {
   tags: string[];
   /** Its parent's finish answers for the flow's gates. */
   covered: boolean;
+  /** The root item above it, whose own config may add gates. */
+  root?: string;
 }
 
 /** What the gates remember about an item. No query filters on it. */

@@ -37,7 +37,8 @@ function mayBeSame(author: Actor, other: Actor): boolean {
 function independenceProblem({ item, policy }: NoteFacts, rule: NoteRule, note: Note): string | undefined {
   const { author } = note;
   if (!author) return 'it must be written by a named actor who did not do the work';
-  const reviews = new Set(policy.notes.filter((other) => other.independent).map((other) => other.key));
+  const excuses = (other: NoteRule) => other.independent && (rule.independentByPush || !other.independentByPush);
+  const reviews = new Set(policy.notes.filter(excuses).map((other) => other.key));
   const workers = (item.state.hands ?? []).filter(
     (hand) => hand.note === undefined || (hand.role === 'work' && !reviews.has(hand.note)),
   );

@@ -2,6 +2,7 @@ import type {
   ApprovalPoint,
   Check,
   Config,
+  Demands,
   Dispatch,
   Flow,
   Lifecycle,
@@ -13,9 +14,15 @@ import type {
   SummaryLimits,
   Trait,
 } from '../config/types.ts';
+import { closesByItself, notesWith, schemaWith } from './added-gates.ts';
 import type { Item, Setting } from './item.ts';
 
-export type Subject = Pick<Item, 'type' | 'tags' | 'traits' | 'requiresVerification' | 'children' | 'state'>;
+export { closesByItself };
+
+/** An item that is only imagined, to describe a type, has no place. */
+type Place = Partial<Pick<Item, 'id' | 'path'>>;
+
+export type Subject = Pick<Item, 'type' | 'tags' | 'traits' | 'requiresVerification' | 'children' | 'state'> & Place;
 
 /** All that the config asks of one item where it stands. */
 export interface Policy {
@@ -46,19 +53,32 @@ function schemaByTag(config: Config, tag: string): Schema | undefined {
   return config.schemas.get(tag) ?? [...config.schemas.values()].find(({ name }) => name.toLowerCase() === wanted);
 }
 
-export function schemaFor(config: Config, item: Pick<Subject, 'type' | 'tags'>): Schema | undefined {
+export const rootOf = ({ id, path }: Place, setting = TOP_LEVEL): string =>
+  setting.root ?? (path ? path.slice(0, path.indexOf('/')) : (id ?? ''));
+
+export const pushedFor = (config: Config, item: Place, setting?: Setting): Config | undefined =>
+  config.roots?.get(rootOf(item, setting));
+
+function ownSchema(config: Config, item: Pick<Subject, 'type' | 'tags'>): Schema | undefined {
   const typed = item.type === null ? undefined : config.schemas.get(item.type);
   return typed ?? item.tags.map((tag) => schemaByTag(config, tag)).find(Boolean) ?? config.schemas.get('default');
 }
 
-export const closesByItself = (lifecycle: Lifecycle = 'auto'): boolean =>
-  lifecycle !== 'manual' && lifecycle !== 'permanent';
+export function schemaFor(
+  config: Config,
+  item: Pick<Subject, 'type' | 'tags'> & Place,
+  setting?: Setting,
+): Schema | undefined {
+  const pushed = pushedFor(config, item, setting);
+  return schemaWith(ownSchema(config, item), pushed && ownSchema(pushed, item));
+}
 
 /** The setting of the children of `parent`, which itself stands in `setting`. */
 export function settingBelow(config: Config, parent: Subject, setting: Setting): Setting {
   return {
     tags: parent.tags.length ? [...new Set([...setting.tags, ...parent.tags])] : setting.tags,
-    covered: parent.type !== 'project' && closesByItself(schemaFor(config, parent)?.lifecycle),
+    covered: parent.type !== 'project' && closesByItself(schemaFor(config, parent, setting)?.lifecycle),
+    root: rootOf(parent, setting),
   };
 }
 
@@ -70,26 +90,61 @@ function strictness(flow: Flow): number {
   return (Number(flow.confirm) + flow.approval.length) * 1000 + flow.checks.length + byName;
 }
 
-export function flowsFor(config: Config, tags: string[]): Flow[] {
+function ownFlows(config: Config, tags: string[]): Flow[] {
   const lowered = new Set(tags.map((tag) => tag.toLowerCase()));
   const tagged = [...config.flows.values()].filter((flow) => flow.tags.some((tag) => lowered.has(tag)));
   const fallback = config.flows.get('default_flow');
   return tagged.length || !fallback ? tagged.sort((a, b) => strictness(b) - strictness(a)) : [fallback];
 }
 
+/** The flows that the tags choose in the file and, apart from that, in the root's own config. */
+export function flowsFor(config: Config, tags: string[], root = ''): Flow[] {
+  const pushed = config.roots?.get(root);
+  const added = pushed
+    ? ownFlows(pushed, tags).filter((flow) => flow.checks.length || flow.approval.length || flow.confirm)
+    : [];
+  return [...ownFlows(config, tags), ...added].sort((a, b) => strictness(b) - strictness(a));
+}
+
+/** The config with only the gates that no flow gives. */
+export function withoutFlows(config: Config): Config {
+  const roots = config.roots && new Map([...config.roots].map(([id, pushed]) => [id, withoutFlows(pushed)]));
+  return { ...config, flows: new Map(), roots };
+}
+
 export const isParent = (item: Subject): boolean => item.children > 0 || item.state.wasParent === true;
 
+const traitsNamed = (config: Config, names: string[]): Trait[] =>
+  [...new Set(names)].flatMap((name) => config.traits.get(name) ?? []);
+
+const notesOf = (demands: Demands[]): NoteRule[] =>
+  firstOfEach(
+    demands.flatMap((source) => source.notes),
+    (rule) => rule.key,
+  );
+
+/** Each config chooses its own schema and flows, so that a root's can't shadow the file's defaults. */
 export function policyFor(config: Config, item: Subject, setting: Setting): Policy {
-  const schema = schemaFor(config, item);
-  const traitNames = new Set([...(schema?.defaultTraits ?? []), ...item.traits]);
-  const traits = [...traitNames].flatMap((name) => config.traits.get(name) ?? []);
-  const demands = schema ? [schema, ...traits] : traits;
-  const flows = flowsFor(config, [...setting.tags, ...item.tags]);
+  const pushed = pushedFor(config, item, setting);
+  const [own, added] = [ownSchema(config, item), pushed && ownSchema(pushed, item)];
+  const schema = schemaWith(own, added);
+  const names = [...(own?.defaultTraits ?? []), ...item.traits];
+  const addedNames = added?.defaultTraits ?? [];
+  const ownTraits = traitsNamed(config, names);
+  const addedTraits = pushed
+    ? [...traitsNamed(pushed, [...addedNames, ...names]), ...traitsNamed(config, addedNames)]
+    : [];
+  const traits = [...new Set([...ownTraits, ...addedTraits])];
+  const ownDemands = own ? [own, ...ownTraits] : ownTraits;
+  const addedDemands = added ? [added, ...addedTraits] : addedTraits;
+  const demands = [...ownDemands, ...addedDemands];
+  const flows = flowsFor(config, [...setting.tags, ...item.tags], rootOf(item, setting));
   const gating = [
     ...demands,
     ...flows.filter((flow) => flow.everyItem || isParent(item) || !setting.covered || item.state.answersForFlow),
   ];
-  const confirm = isParent(item) && (config.confirmCascades || flows.some((flow) => flow.confirm));
+  const confirm =
+    isParent(item) && (config.confirmCascades || pushed?.confirmCascades || flows.some((flow) => flow.confirm));
   const approval = new Set(gating.flatMap((source) => source.approval));
   if (confirm || item.requiresVerification) approval.add('finish');
   const uses = traits.flatMap((trait) => trait.resources);
@@ -97,10 +152,7 @@ export function policyFor(config: Config, item: Subject, setting: Setting): Poli
     schema,
     lifecycle: schema?.lifecycle ?? 'auto',
     traits,
-    notes: firstOfEach(
-      demands.flatMap((source) => source.notes),
-      (rule) => rule.key,
-    ),
+    notes: pushed ? notesWith(notesOf(ownDemands), notesOf(addedDemands)) : notesOf(ownDemands),
     checks: [...new Set(gating.flatMap((source) => source.checks))].flatMap((name) => config.checks.get(name) ?? []),
     approval: [...approval],
     summary: schema?.summary,

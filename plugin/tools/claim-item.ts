@@ -1,3 +1,4 @@
+import { policyRefusal } from '../access/proofs/policy.ts';
 import { Fault, invalid } from '../core/fault.ts';
 import type { Item } from '../core/item.ts';
 import { isoTime } from '../core/text.ts';
@@ -36,6 +37,8 @@ async function selected(tx: Tx, { orderBy, ...filters }: Parsed<typeof wanted>['
 
 async function claimOne(tx: Tx, actorId: string, entry: Parsed<typeof wanted>): Promise<[object, string[]]> {
   const { itemId, selector, ttlSeconds = DEFAULT_TTL_SECONDS, claimRef } = entry;
+  const reason = await policyRefusal(tx);
+  if (reason) return [{ itemId, outcome: 'rejected_by_policy', reason, claimRef }, []];
   const item = itemId === undefined ? await selected(tx, selector) : await named(tx, itemId);
   if (!item) return [{ itemId, outcome: selector ? 'no_match' : 'not_found', claimRef }, []];
   const result = await claim(tx, item, actorId, ttlSeconds);
@@ -48,6 +51,8 @@ async function claimOne(tx: Tx, actorId: string, entry: Parsed<typeof wanted>): 
 }
 
 async function releaseOne(tx: Tx, actorId: string, ref: string, freed: string[]): Promise<object> {
+  const reason = await policyRefusal(tx);
+  if (reason) return { itemId: ref, outcome: 'rejected_by_policy', reason };
   const item = await named(tx, ref);
   if (!item) return { itemId: ref, outcome: 'not_found' };
   const released = freed.includes(item.id) || (await giveUp(tx, item, actorId));

@@ -12,6 +12,7 @@ import { manageDependencies } from './manage-dependencies.ts';
 import { manageItems } from './manage-items.ts';
 import { manageNotes } from './manage-notes.ts';
 import { managePlanDocuments } from './manage-plan-documents.ts';
+import { manageProjectConfig } from './manage-project-config.ts';
 import { manageSchemas } from './manage-schemas.ts';
 import { queryDependencies } from './query-dependencies.ts';
 import { queryItems } from './query-items.ts';
@@ -36,6 +37,7 @@ export const TOOLS: Tool[] = [
   getBlockedItems,
   claimItem,
   managePlanDocuments,
+  manageProjectConfig,
   manageSchemas,
   runChecks,
   reviewWork,

@@ -24,7 +24,11 @@ const shape =
     required.every((name) => name in value) &&
     Object.entries(value).every(([name, field]) => !Object.hasOwn(tests, name) || tests[name]?.(field));
 
-const actor = shape({ id: text, kind: text, parent: text, session: text, agent: text, agentType: text }, 'id');
+const verification = shape({ status: text, reason: text }, 'status');
+const actor = shape(
+  { id: text, kind: text, parent: text, session: text, agent: text, agentType: text, verification },
+  'id',
+);
 const verdict = shape({ by: text, at: time, reason: text, change: text }, 'by', 'at');
 
 const STATE: Record<keyof ItemState, Test> = {
@@ -48,7 +52,7 @@ const STATE: Record<keyof ItemState, Test> = {
   leased: flag,
   formerHolders: listOf(text),
   deletedWith: text,
-  deletedFrom: shape({ tags: listOf(text), covered: flag }, 'tags', 'covered'),
+  deletedFrom: shape({ tags: listOf(text), covered: flag, root: text }, 'tags', 'covered'),
 };
 
 const KINDS: Record<Extract<Holds, string>, [Test, string]> = {

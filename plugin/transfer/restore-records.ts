@@ -2,6 +2,7 @@ import type { Fault } from '../core/fault.ts';
 import { clip } from '../core/text.ts';
 import { keyOf } from '../store/export-rows.ts';
 import { RECORD_KINDS, type RecordKind, tableOf, type Values } from '../store/export-tables.ts';
+import { fingerprintOf } from '../store/root-configs.ts';
 import { EXPORT_VERSION, isLock } from './export.ts';
 import { expected, isObject, isSoundMeta } from './restore-fields.ts';
 import { refuseAt } from './source.ts';
@@ -47,6 +48,8 @@ function valuesAt(kind: RecordKind, record: Values, line: number, refuse: Refuse
   }
   if (kind === 'meta' && !isLock(kind, values) && !isSoundMeta(values))
     throw refuse(line, `The value of ${shown(values.key)} is damaged.`);
+  if (kind === 'rootConfig' && values.fingerprint !== fingerprintOf(String(values.body)))
+    throw refuse(line, 'This config was changed after it was pushed.', 'Export again, or remove the line.');
   return values;
 }
 

@@ -57,6 +57,7 @@ async function addRecords(db: Db, records: Records, refuse: Refuse, step: () => 
       else if (await write(values)) {
         if (kind === 'dependency') links.push(values);
       } else if (kind === 'plan') warnings.push(`Kept this project's version of the plan document ${values.slug}.`);
+      else if (kind === 'rootConfig') warnings.push(`Kept this project's version of the config of ${values.rootId}.`);
       else if (kind !== 'meta') throw refuse(line, `This project has another ${kind} with the id ${values.id}.`);
     }
   }

@@ -11,6 +11,7 @@ import { CheckRuns } from './check-runs.ts';
 import { noteConfigChange } from './journal.ts';
 import { Pause } from './pause.ts';
 import type { Request } from './replay.ts';
+import { withRootConfigs } from './root-configs.ts';
 import type { Workspace } from './workspace.ts';
 
 export interface Answer {
@@ -96,12 +97,12 @@ export class Call {
     if (this.caller.signal?.aborted) throw new Fault('CANCELLED', 'The call was cancelled.', 'transient');
   }
 
-  #tx(db: Db): Tx {
+  async #tx(db: Db): Promise<Tx> {
     const roots = this.caller.grant?.roots;
     return {
       db: roots ? limitedTo(db, roots) : db,
       call: this,
-      config: this.loaded.config,
+      config: await withRootConfigs(db, this.loaded.config),
       actor: this.caller.actor,
       applied: [],
       changed: { value: false },
@@ -109,7 +110,7 @@ export class Call {
   }
 
   async read<T>(work: (tx: Tx) => Promise<T>): Promise<T> {
-    return (await this.workspace.store()).read((db) => work(this.#tx(db)));
+    return (await this.workspace.store()).read(async (db) => work(await this.#tx(db)));
   }
 
   /** Runs `work` in one transaction. Each time it throws a `Pause`, that is served with no lock held and it runs again. */
@@ -129,7 +130,7 @@ export class Call {
   async #commit<T>(work: (tx: Tx) => Promise<T>, { creates, replies }: WriteOptions): Promise<T> {
     const store = await this.workspace.store(creates);
     const { result, tx } = await store.write(async (db) => {
-      const tx = this.#tx(db);
+      const tx = await this.#tx(db);
       await this.request?.refuseRepeat(db);
       await noteConfigChange(tx);
       const result = await work(tx);

@@ -82,7 +82,7 @@ export async function createItem(
     ...blankItem(db.now),
     ...(await newIdentity(db)),
     ...place,
-    ...resolved(tx, fields),
+    ...resolved(tx, fields, undefined, parent),
     title: draft.title,
   });
   const { title, type, tags, traits } = item;

@@ -1,3 +1,4 @@
+import { policyRefusal } from '../access/proofs/policy.ts';
 import type { Config } from '../config/types.ts';
 import type { Blocker, Facts, Hold } from '../core/decide.ts';
 import type { Item, Setting } from '../core/item.ts';
@@ -96,6 +97,7 @@ export async function gather(tx: Tx, item: Item, workdir?: string, commit?: stri
     contention: item.role === 'work' ? undefined : await contentionFor(tx, item, policy.resources),
     // A claim keeps agents apart. It does not bind a person.
     actor: call.caller.person ? { id: item.claimedBy ?? '' } : tx.actor,
+    unproven: item.claimedBy === null ? undefined : await policyRefusal(tx),
     now: db.now,
   };
 }

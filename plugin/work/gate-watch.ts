@@ -3,7 +3,7 @@ import { summaryProblem } from '../core/filled.ts';
 import { flowGates, type GateSet, gatesOf, isWritten, lostGates } from '../core/gate-set.ts';
 import type { Item, Setting } from '../core/item.ts';
 import { missingNotes } from '../core/note-gate.ts';
-import { flowsFor, policyFor, settingBelow } from '../core/policy.ts';
+import { flowsFor, policyFor, pushedFor, settingBelow, withoutFlows } from '../core/policy.ts';
 import { ancestorsOf, descendantsOf, itemById } from '../store/items.ts';
 import type { Tx } from './call.ts';
 import { holdsAmong, noteFacts, policyAt, settingAt } from './facts.ts';
@@ -15,13 +15,15 @@ interface Gated {
   fixed: GateSet;
   /** The flow's gates that its parent passes for it. */
   deferred: GateSet;
+  /** Its root's own config. Not even a fresh item may shed a gate by leaving that. */
+  pushed?: Config;
 }
 
 export type GateMap = Map<string, Gated>;
 
 /** The gates of the first item, which stands in `setting`, and of the rest, each of which comes after its parent. */
 export function mapGates(config: Config, items: Item[], setting: Setting): GateMap {
-  const flowless: Config = { ...config, flows: new Map() };
+  const flowless = withoutFlows(config);
   const below = new Map<string | null, Setting>();
   const map: GateMap = new Map();
   for (const item of items) {
@@ -31,7 +33,8 @@ export function mapGates(config: Config, items: Item[], setting: Setting): GateM
       item,
       own: gatesOf(policyFor(config, item, place)),
       fixed: gatesOf(policyFor(flowless, item, place)),
-      deferred: place.covered ? flowGates(flowsFor(config, place.tags)) : new Map(),
+      deferred: place.covered ? flowGates(flowsFor(config, place.tags, place.root)) : new Map(),
+      pushed: pushedFor(config, item, place),
     });
   }
   return map;
@@ -97,7 +100,8 @@ export async function doorsBetween(tx: Tx, before: GateMap, after: GateMap): Pro
   for (const [id, then] of before) {
     const now = after.get(id);
     if (!now) continue;
-    const fresh = then.item.role === 'queue' && !then.item.state.touched;
+    const fresh =
+      then.item.role === 'queue' && !then.item.state.touched && (!then.pushed || then.pushed === now.pushed);
     const lost = gatesLost(then, now).filter((gate) => !(fresh && isWritten(gate)));
     if (now.item.outcome === 'done') lost.push(...(await strandedGates(tx, then, now)));
     if (lost.length) doors.push(`${id} would lose a gate (${lost.join(', ')})`);

@@ -5,6 +5,7 @@ import { asText, keysOf, merge } from '../core/freeform.ts';
 import type { Freeform, Item, Role } from '../core/item.ts';
 import { LIMITS } from '../core/limits.ts';
 import { didYouMean, nearest } from '../core/nearest.ts';
+import { pushedFor } from '../core/policy.ts';
 import { some } from '../core/text.ts';
 import type { Tx } from './call.ts';
 
@@ -44,9 +45,9 @@ function traitsIn(properties: Freeform | null | undefined): string[] | undefined
   return names.map((name) => name.trim()).filter(Boolean);
 }
 
-function checkTraits(tx: Tx, traits: string[]): void {
+function checkTraits(tx: Tx, traits: string[], under?: Item): void {
   if (traits.length) requireSoundConfig(tx, 'Traits');
-  const known = [...tx.config.traits.keys()];
+  const known = [...tx.config.traits.keys(), ...(pushedFor(tx.config, under ?? {})?.traits.keys() ?? [])];
   const unknown = traits.find((name) => !known.includes(name));
   if (unknown === undefined) return;
   throw invalid(
@@ -54,8 +55,8 @@ function checkTraits(tx: Tx, traits: string[]): void {
   );
 }
 
-/** The fields as they are to be stored on `item`, or on a new one. */
-export function resolved(tx: Tx, fields: Fields, item?: Item): Fields {
+/** The fields as they are to be stored on `item`, or on a new one under `parent`. */
+export function resolved(tx: Tx, fields: Fields, item?: Item, parent?: Item | null): Fields {
   const result: Fields = Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined));
   const traits = fields.traits ?? traitsIn(fields.properties);
   if (traits) {
@@ -63,6 +64,7 @@ export function resolved(tx: Tx, fields: Fields, item?: Item): Fields {
     checkTraits(
       tx,
       result.traits.filter((name) => !item?.traits.includes(name)),
+      parent ?? item,
     );
   }
   for (const field of ['metadata', 'properties'] as const) {
@@ -77,7 +79,9 @@ export function resolved(tx: Tx, fields: Fields, item?: Item): Fields {
   return result;
 }
 
-export function typeWarning({ config }: Tx, type: string | null | undefined): string | undefined {
+export function typeWarning({ config }: Tx, item: Item): string | undefined {
+  const { type } = item;
+  if (type && pushedFor(config, item)?.schemas.has(type)) return undefined;
   if (!type || type === 'project' || config.schemas.size === 0 || config.schemas.has(type)) return undefined;
   return `Type "${type}" names no schema; the nearest is "${nearest(type, config.schemas.keys(), 200)}".`;
 }

@@ -11,7 +11,7 @@ export function requireActor({ config, actor }: Pick<Tx, 'config' | 'actor'>): v
   if (config.actors.required && !actor) throw invalid(NAME_THE_ACTOR);
 }
 
-const storedGates = async ({ db }: Pick<Tx, 'db'>): Promise<GateSet> =>
+export const storedGates = async ({ db }: Pick<Tx, 'db'>): Promise<GateSet> =>
   new Map(JSON.parse((await readMeta(db, 'config-gates')) ?? '[]'));
 
 /** While the config is broken, the last one that loaded says whether writes must be named. */

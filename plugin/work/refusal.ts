@@ -10,6 +10,7 @@ const GATE_NAMES: Partial<Record<keyof Obstacles, string>> = {
   configError: 'config',
   claimed: 'claim',
   claimLost: 'claim',
+  unproven: 'claim',
   contention: 'resources',
   budgetSpent: 'budget',
   missingNotes: 'notes',
@@ -48,6 +49,7 @@ export function advice(
     invalid,
     configError && `The config has an error, so nothing moves forward. ${configError}`,
     obstacles.claimed && `Another actor has claimed it until ${isoTime(item.claimExpiresAt ?? 0)}. Take another item.`,
+    obstacles.unproven,
     obstacles.claimLost &&
       'Your claim on it was taken over or freed. Take another item, or read this one and claim it again.',
     obstacles.contention && waitAdvice(obstacles.contention),
@@ -73,9 +75,10 @@ export function obstacleFields(
   { item }: Facts,
   obstacles: Obstacles,
 ): Partial<Obstacles & Contention> & { errorCode?: string; rejection?: string } {
-  const { invalid, configError, claimed, claimLost, contention, budgetSpent, ...shown } = obstacles;
+  const { invalid, configError, claimed, claimLost, unproven, contention, budgetSpent, ...shown } = obstacles;
   const errorCode =
     (configError && 'config_error') ||
+    (unproven && 'rejected_by_policy') ||
     ((claimed || claimLost) && 'not_claim_holder') ||
     (budgetSpent && 'budget_exhausted') ||
     (contention && 'resource_unavailable') ||

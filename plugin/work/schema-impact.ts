@@ -81,8 +81,25 @@ function uses({ kind }: Change, names: string[], { schema, traits, flows, checks
 
 const ruleFor = (policy: Policy, key: string): unknown => policy.notes.find((rule) => rule.key === key);
 
-export async function impactOf(tx: Tx, after: Config, change: Change, names: string[]): Promise<Impact> {
+/** What unfinished items lose when `before` becomes `after`. Each item comes after its parent. */
+export function lossesBetween(before: Config, after: Config, items: Item[], unrenamed = before): Impact['losses'] {
+  const [then, renamed, now] = [unrenamed, before, after].map((one) => policies(one, items));
+  const [gatesThen, gatesNow] = [before, after].map((one) => mapGates(one, items, TOP_LEVEL));
+  return items.flatMap((item) => {
+    const [old, base, next] = [then, renamed, now].map((found) => found?.get(item.id));
+    const [had, has] = [gatesThen?.get(item.id), gatesNow?.get(item.id)];
+    if (item.outcome === 'done' || !old || !base || !next || !had || !has) return [];
+    const lost = gatesLost(had, has);
+    const more = lostGates(configOnlyGates(before, base), configOnlyGates(after, next));
+    const gates = [...lost, ...more.filter((gate) => !lost.some((whole) => gate.startsWith(`${whole} as `)))];
+    gates.push(...excusedWorkers(item, old, base, next));
+    return gates.length ? [{ item, gates }] : [];
+  });
+}
+
+export async function impactOf(tx: Tx, file: Config, change: Change, names: string[]): Promise<Impact> {
   const { db, config } = tx;
+  const after = { ...file, roots: config.roots };
   const items = await selectItems(db, 'ORDER BY i.depth, i.n');
   const baseline = withRenames(config, change, names);
   const [then, renamed, now] = [config, baseline, after].map((one) => policies(one, items));
@@ -93,7 +110,7 @@ export async function impactOf(tx: Tx, after: Config, change: Change, names: str
   const impact: Impact = {
     affected: { items: 0, notes: 0 },
     orphans: { items: 0, notes: 0 },
-    losses: [],
+    losses: lossesBetween(baseline, after, items, config),
     doneBefore: [],
     carried: [],
   };
@@ -103,15 +120,8 @@ export async function impactOf(tx: Tx, after: Config, change: Change, names: str
     const [had, has] = [gatesThen?.get(item.id), gatesNow?.get(item.id)];
     if (!old || !base || !next || !had || !has) continue;
     if (uses(change, names, old) || uses(change, names, next)) reached.push({ item, old, base, next });
-    if (item.outcome === 'done') {
-      if (!item.deletedAt && lostGates(has.own, had.own).length) impact.doneBefore.push(item.id);
-      continue;
-    }
-    const lost = gatesLost(had, has);
-    const more = lostGates(configOnlyGates(baseline, base), configOnlyGates(after, next));
-    const gates = [...lost, ...more.filter((gate) => !lost.some((whole) => gate.startsWith(`${whole} as `)))];
-    gates.push(...excusedWorkers(item, old, base, next));
-    if (gates.length) impact.losses.push({ item, gates });
+    if (item.outcome === 'done' && !item.deletedAt && lostGates(has.own, had.own).length)
+      impact.doneBefore.push(item.id);
   }
   const notesByItem = new Map<string, Note[]>(reached.map(({ item }) => [item.id, []]));
   for (const note of await notesOfAll(db, [...notesByItem.keys()])) notesByItem.get(note.itemId)?.push(note);

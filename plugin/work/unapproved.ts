@@ -5,7 +5,11 @@ import { holdsAmong } from './facts.ts';
 
 /** The parents that hold back what is under them for want of a start approval. The store can't know: the config decides. */
 export async function unapprovedParents({ db, config }: Tx): Promise<string[]> {
-  const sources = [...config.schemas.values(), ...config.traits.values(), ...config.flows.values()];
+  const sources = [config, ...(config.roots?.values() ?? [])].flatMap(({ schemas, traits, flows }) => [
+    ...schemas.values(),
+    ...traits.values(),
+    ...flows.values(),
+  ]);
   if (!sources.some(({ approval }) => approval.includes('start'))) return [];
   const ids = new Set<string>();
   for (const parent of await queuedParents(db)) {

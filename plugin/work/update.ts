@@ -82,7 +82,7 @@ export async function editItem(
 ): Promise<Item> {
   const { db } = tx;
   const { role = item.role, ...fields } = draft;
-  const changes = changesTo(item, resolved(tx, fields, item));
+  const changes = changesTo(item, resolved(tx, fields, item, parent));
   const before = { ...item };
   const moves = parent !== undefined && (parent?.id ?? null) !== item.parentId;
   const open = item.role !== 'terminal';

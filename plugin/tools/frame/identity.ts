@@ -12,7 +12,7 @@ export const actorArg = brief(
 
 export const originArg = brief(shape({ session: text(200), agent: text(200), agentType: text(200), cwd: text(4096) }));
 
-export type ActorClaim = Parsed<typeof actorArg>;
+export type ActorClaim = Parsed<typeof actorArg> & Pick<Actor, 'verification'>;
 export type Origin = Parsed<typeof originArg>;
 
 /**
@@ -23,13 +23,13 @@ function bearerOf(claim: ActorClaim | undefined, { name: token, scope }: Grant):
   const typed = claim?.id ?? token;
   const id = typed === token || typed.startsWith(`${token}/`) ? typed : `${token}/${typed}`;
   const kind = claim?.kind && claim.kind !== 'user' ? claim.kind : scope === 'person' ? 'user' : 'external';
-  return { id, kind, parent: claim?.parent, session: `token:${token}` };
+  return { id, kind, parent: claim?.parent, verification: claim?.verification, session: `token:${token}` };
 }
 
 /** The host's word on who is calling is the default actor, and stays attached under whatever id is typed. */
 export function actorOf(claim: ActorClaim | undefined, origin: Origin | undefined, grant?: Grant): Actor | undefined {
   if (grant) return bearerOf(claim, grant);
-  const typed = claim && { id: claim.id, kind: claim.kind, parent: claim.parent };
+  const typed = claim && { id: claim.id, kind: claim.kind, parent: claim.parent, verification: claim.verification };
   if (!origin?.session) return typed;
   const { session } = origin;
   const agent = origin.agent || undefined;

@@ -1,4 +1,5 @@
 import { permit } from '../../access/permit.ts';
+import { verifyActors } from '../../access/proofs/actors.ts';
 import { Fault, type FaultCode, type FaultKind, invalid, messageOf } from '../../core/fault.ts';
 import { isRecord } from '../../core/freeform.ts';
 import type { Actor } from '../../core/item.ts';
@@ -79,6 +80,7 @@ export async function invoke(
     if (channel.grant) permit(channel.grant, name, args, writes);
     if (origin && !channel.takesOrigin)
       throw invalid('origin is set by the host, and is not taken here. Leave it out, and pass actor.');
+    if (writes) await verifyActors(workspace, { ...args, actor: claim });
     const actor = actorOf(claim, origin, channel.grant);
     const call = await Call.begin(workspace, { ...channel, actor, cwd: origin?.cwd || channel.cwd });
     if (writes && call.loaded.config.actors.required && !actor && !entriesNameActors(args))

@@ -16,6 +16,6 @@ export function createdView(tx: Tx, item: Item, written: { key: string }[] = [])
     tags: tagString(item),
     schemaMatch: policy.schema !== undefined,
     expectedNotes: expectedNotes(policy.notes, written),
-    warning: typeWarning(tx, item.type),
+    warning: typeWarning(tx, item),
   };
 }

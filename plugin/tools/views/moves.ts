@@ -55,6 +55,6 @@ export async function tryMove(tx: Tx, ref: string, transition: Transition): Prom
 /** What a `start` would meet, by the function that judges a real one. A reader names no actor, so claims are left out. */
 export async function outlook(tx: Tx, item: Item): Promise<Move & { ready: boolean }> {
   const facts = await gather(tx, item);
-  const decision = decide({ ...facts, actor: { id: item.claimedBy ?? '' } }, 'start');
+  const decision = decide({ ...facts, unproven: undefined, actor: { id: item.claimedBy ?? '' } }, 'start');
   return { facts, decision, ready: decision.next !== 'refuse' && !decision.obstacles.awaitingApproval };
 }

@@ -1,0 +1,46 @@
+import { notFound } from '../core/fault.ts';
+import { isoTime, label } from '../core/text.ts';
+import { rootConfig } from '../store/root-configs.ts';
+import type { Tx } from '../work/call.ts';
+import { findRoot, pushRootConfig } from '../work/root-config-push.ts';
+import { attempt } from '../work/side-doors.ts';
+import { integer, longText, name, needed, oneOf, unlisted } from './frame/args.ts';
+import { nextOffset, ROOM, textPage } from './frame/fit.ts';
+import { defineTool } from './frame/tool.ts';
+
+async function get(tx: Tx, rootId: string, offset: number): Promise<object> {
+  const root = await findRoot(tx, rootId);
+  const stored = await rootConfig(tx.db, root.id);
+  if (!stored) throw notFound(`No config was pushed for ${label(root)}; only the server's file applies.`);
+  const { parsePushed } = await import('../config/pushed.ts');
+  const configYaml = textPage(stored.body, offset, ROOM);
+  return {
+    rootId: root.id,
+    fingerprint: stored.fingerprint,
+    ignoredSections: parsePushed(stored.body, tx.config).ignoredSections,
+    updatedAt: isoTime(stored.modifiedAt),
+    configYaml,
+    nextOffset: nextOffset(offset, configYaml.length, stored.body.length),
+  };
+}
+
+export const manageProjectConfig = defineTool({
+  name: 'manage_project_config',
+  description: "A root item's own config, which can only add gates.",
+  effect: 'writes',
+  args: { operation: oneOf(['push', 'get']), rootId: name, configYaml: longText, offset: unlisted(integer(0)) },
+  required: ['operation', 'rootId'],
+  operations: { push: ['rootId', 'configYaml'], get: ['rootId', 'offset'] },
+  readOperations: ['get'],
+  async run(call, { operation, rootId, configYaml, offset = 0 }) {
+    if (operation === 'get') return call.read((tx) => get(tx, rootId, offset));
+    const body = needed(configYaml, 'configYaml');
+    // A refusal is committed first, so that a person can allow just that change.
+    const reply = await call.write(
+      (tx) => attempt(tx, async () => pushRootConfig(tx, await findRoot(tx, rootId), body)),
+      { replies: true },
+    );
+    if (reply instanceof Error) throw reply;
+    return reply;
+  },
+});
