@@ -65,7 +65,7 @@ function connections(url: string, schema: string, max: number) {
   };
 }
 
-async function withRetries<T>(from: ReturnType<typeof connections>, job: Job<T>): Promise<T> {
+async function withRetries<T>(from: ReturnType<typeof connections>, job: Job<T>, askedAt: number): Promise<T> {
   let deadline: number | undefined;
   for (let tries = 1; ; tries++) {
     let connected = false;
@@ -78,7 +78,8 @@ async function withRetries<T>(from: ReturnType<typeof connections>, job: Job<T>)
     } catch (error) {
       const failure = connected ? job.failure : error;
       if (!failure) throw error;
-      deadline ??= Date.now() + RETRY_FOR_MS;
+      // Calls that queued during an outage have done their waiting, and must not each begin it again.
+      deadline ??= (connected ? Date.now() : askedAt) + RETRY_FOR_MS;
       if (!isPassing(failure) || Date.now() > deadline) {
         throw job.inDoubt && (tries > 1 || isPassing(failure))
           ? unknownOutcome(job.where)
@@ -104,8 +105,10 @@ export async function openPostgres(url: string): Promise<Store> {
   const watchers = watchersOf((tell) => listen(configOf(url), schema, tell));
   const transaction =
     (from: typeof readers): Store['read'] =>
-    (work) =>
-      from.inTurn(() => withRetries(from, { schema, where, writes: from === writer, work }));
+    (work) => {
+      const askedAt = Date.now();
+      return from.inTurn(() => withRetries(from, { schema, where, writes: from === writer, work }, askedAt));
+    };
   const read = transaction(readers);
   return {
     driver: 'pg',

@@ -1,4 +1,3 @@
-import { createServer, connect as dial } from 'node:net';
 import path from 'node:path';
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { ANY_OF, count, savepoint } from '../../plugin/store/db.ts';
@@ -9,6 +8,7 @@ import { startPostgres } from '../support/postgres.ts';
 import { scratchFolder, scratchProject } from '../support/scratch.ts';
 import { connect, serve } from '../support/server.ts';
 import { sql } from '../support/store-file.ts';
+import { relayTo } from './relay.ts';
 
 let server: Awaited<ReturnType<typeof startPostgres>>;
 beforeAll(async () => {
@@ -72,29 +72,25 @@ test.each(['40001', '40P01'])('a transaction that fails with %s is run again', a
 test.each([
   ['before the server has it', 2],
   ['before the answer', 1],
-])('a commit whose connection is cut %s is applied once', async (_, runs) => {
-  let armed = false;
-  const relay = createServer((near) => {
-    const far = dial(Number(new URL(server.url).port), '127.0.0.1');
-    let cutsAnswer = false;
-    for (const socket of [near, far]) socket.on('error', () => {}).on('close', () => [near.destroy(), far.destroy()]);
-    near.on('data', (data) => {
-      if (armed && data.includes('; COMMIT')) {
-        armed = false;
-        cutsAnswer = true;
-        if (runs === 2) return near.destroy();
-      }
-      far.write(data);
-    });
-    far.on('data', (data) => (cutsAnswer ? near.destroy() : near.write(data)));
-  });
-  await new Promise<void>((resolve) => relay.listen(0, '127.0.0.1', resolve));
-  onTestFinished(() => void relay.close());
-  const store = await open(urlOf(`cut${runs}`).replace(/:\d+/, `:${(relay.address() as { port: number }).port}`));
-  armed = true;
+])('a commit whose connection is cut %s is applied once', async (when, runs) => {
+  const relay = await relayTo(server.url, when);
+  const store = await open(`${relay.url}?project=cut${runs}`);
+  relay.armed = true;
   const work = vi.fn(addOne);
-  expect([await store.write(work), await store.read(starts), armed]).toEqual([1, 1, false]);
+  expect([await store.write(work), await store.read(starts), relay.armed]).toEqual([1, 1, false]);
   expect(work).toHaveBeenCalledTimes(runs);
+});
+
+test('when the server stays away, a commit is reported as unknown and the calls behind it as not made', async () => {
+  const relay = await relayTo(server.url, 'for good');
+  const store = await open(`${relay.url}?project=away`);
+  vi.useFakeTimers({ toFake: ['Date'] });
+  const clock = setInterval(() => vi.setSystemTime(Date.now() + 5000), 50);
+  onTestFinished(() => void [clearInterval(clock), vi.useRealTimers()]);
+  relay.armed = true;
+  const [first, second] = await Promise.all([1, 2].map(() => store.write(addOne).catch((error) => error)));
+  expect(first).toMatchObject({ kind: 'transient', message: expect.stringContaining('may or may not') });
+  expect(second).toMatchObject({ kind: 'transient', message: expect.stringContaining('can not be reached') });
 });
 
 test.each(['sqlite', 'postgres'])('on %s a watcher hears of every writer, also after a crash', async (engine) => {
