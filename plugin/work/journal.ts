@@ -1,5 +1,5 @@
 import { ATTRIBUTION, configGates } from '../core/config-gates.ts';
-import { invalid } from '../core/fault.ts';
+import { Fault, invalid } from '../core/fault.ts';
 import { type GateSet, lostGates } from '../core/gate-set.ts';
 import { type Entry, type EntryKind, insertEntry } from '../store/history.ts';
 import { readMeta, writeMeta } from '../store/meta.ts';
@@ -20,6 +20,12 @@ async function requireAttribution(tx: Tx): Promise<void> {
   if (!tx.actor && tx.call.loaded.error && (await storedGates(tx)).has(ATTRIBUTION)) throw invalid(NAME_THE_ACTOR);
 }
 
+/** Under `reject`, nothing is written in the name of an actor whose proof was found false. */
+function refuseFalseProof({ config, actor }: Tx): void {
+  if (config.actors.degradedModePolicy === 'reject' && actor?.verification?.status === 'rejected')
+    throw new Fault('FORBIDDEN', `The actor's proof failed: ${actor.verification.reason}. Send a valid one.`);
+}
+
 /** Adds to the history. Every write comes through here, so this is also where attribution is enforced. */
 export async function record(
   tx: Tx,
@@ -28,7 +34,10 @@ export async function record(
   detail: Record<string, unknown>,
 ): Promise<void> {
   if (kind !== 'check' && kind !== 'config') await requireAttribution(tx);
-  if (!['refused', 'check', 'config'].includes(kind)) tx.changed.value = true;
+  if (!['refused', 'check', 'config'].includes(kind)) {
+    refuseFalseProof(tx);
+    tx.changed.value = true;
+  }
   const config = tx.call.loaded.fingerprint;
   await insertEntry(tx.db, { at: tx.db.now, itemId, kind, actor: tx.actor ?? null, config, detail });
 }

@@ -52,7 +52,7 @@ test('under reject, only a sound proof claims an item or moves a claimed one', a
   const keys = await keyServer();
   keys.pages['/oidc'] = { issuer: 'issuer', jwks_uri: `${keys.url}/keys` };
   keys.pages['/keys'] = jwks;
-  const { claim, call, advance, create, itemId, project } = await claiming(
+  const { claim, call, raw, advance, create, itemId, project } = await claiming(
     config({ oidc_discovery: `${keys.url}/oidc` }),
   );
   const publicKey = new TextEncoder().encode(await exportSPKI(pair.publicKey));
@@ -75,6 +75,14 @@ test('under reject, only a sound proof claims an item or moves a claimed one', a
       reason: expect.stringContaining(reason),
     });
   }
+  const forged = { actor: { id: 'worker', proof: await sign({ aud: 'mail' }) } };
+  expect(
+    (await raw('manage_items', { operation: 'create', items: [{ title: 'Forged' }], ...forged })).content[0].text,
+  ).toContain('proof failed');
+  expect((await raw('advance_item', { itemId, trigger: 'start', ...forged })).content[0].text).toContain(
+    'proof failed',
+  );
+  expect((await call('query_items', { operation: 'search' })).items).toMatchObject([{ id: itemId, role: 'queue' }]);
   const proof = await sign();
   expect((await claim(proof)).outcome).toBe('success');
   expect(keys.asked).toEqual(['/oidc', '/keys']);
