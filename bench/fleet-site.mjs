@@ -51,8 +51,8 @@ export async function withServers(count, use) {
     });
     const urls = [];
     while (urls.length < count) {
-      // All the agents share one token, so the limit on a token's rate is raised out of the way.
-      const args = [launcher, 'serve', '--port', '0', '--rate', '1000000'];
+      // All the agents share one token, so the limit on a token's rate is turned off.
+      const args = [launcher, 'serve', '--port', '0', '--rate', '0'];
       const server = spawn(process.execPath, args, { cwd, env, stdio: ['ignore', 'pipe', 'inherit'] });
       servers.push(server);
       const { value } = await createInterface({ input: server.stdout })[Symbol.asyncIterator]().next();
