@@ -133,6 +133,10 @@ export function locate(hints: Hints = {}): Location {
   return { root, why, home, store: storeOf(root, home, git), ...(git && { git }) };
 }
 
+/** The project's folder from the top of its repository, which is the same on every machine; undefined with no config. */
+export const gatedFolder = ({ root, home, git }: Location): string | undefined =>
+  hasConfig(home) ? relative(git?.top ?? root, root).replaceAll('\\', '/') : undefined;
+
 /** A path that stands for the project: the same from all its worktrees, and before and after `git init`. */
 export function projectKey({ root, git }: Location): string {
   return inMainCheckout(root, git) ?? (git ? join(git.commonDir, relative(git.top, root)) : root);

@@ -18,7 +18,7 @@ const withSameTypes = (sql: string): string =>
   sql.replace(/\bTEXT\b(?! SEARCH)/g, 'TEXT COLLATE "C"').replace(/\bINTEGER\b/g, 'BIGINT');
 
 const GROUNDWORK = `
-CREATE TABLE store_format (version INTEGER NOT NULL);
+CREATE TABLE store_format (version INTEGER NOT NULL, gated_in TEXT);
 INSERT INTO store_format VALUES (0);
 CREATE TABLE commits (id uuid PRIMARY KEY, at timestamptz NOT NULL DEFAULT now());
 CREATE FUNCTION refuse_change() RETURNS trigger LANGUAGE plpgsql AS

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { PoolClient, QueryResult } from 'pg';
+import { Fault } from '../core/fault.ts';
 import type { Db, Param } from './db.ts';
 import { MIGRATIONS } from './migrations.ts';
 import { lockOf } from './postgres-migrate.ts';
@@ -12,6 +13,8 @@ export interface Job<T> {
   schema: string;
   where: string;
   writes: boolean;
+  /** The folder of the writer's config, from the top of its repository; undefined if it has no config. */
+  gatedIn?: string;
   work(db: Db): Promise<T>;
   /** A COMMIT was sent, and no answer came. */
   inDoubt?: { id: string; result: T };
@@ -28,7 +31,7 @@ function opening({ schema, writes, inDoubt }: Job<unknown>): string {
     ? `BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = '30s'; ${lockOf(schema)}`
     : 'BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY';
   const saved = inDoubt ? `EXISTS (SELECT FROM commits WHERE id = '${inDoubt.id}')` : 'false';
-  return `${begin}; SELECT version, floor(extract(epoch FROM clock_timestamp()) * 1000) AS now, ${saved} AS saved
+  return `${begin}; SELECT version, gated_in, floor(extract(epoch FROM clock_timestamp()) * 1000) AS now, ${saved} AS saved
     FROM store_format`;
 }
 
@@ -41,6 +44,19 @@ function closing(schema: string, id: string): string {
   return `${prune} INSERT INTO commits (id) VALUES ('${id}'); NOTIFY "${schema}"; COMMIT`;
 }
 
+/** A URL reaches the same items from any folder, so one with no config, or a nested one, would shed the gates. */
+async function requireOwnConfig({ gatedIn, where }: Job<unknown>, known: string | null, run: Db['run']): Promise<void> {
+  if (known === null) {
+    if (gatedIn !== undefined) await run('UPDATE store_format SET gated_in = ?', gatedIn);
+  } else if (gatedIn !== '' && gatedIn !== known) {
+    throw new Fault(
+      'CONFIG_ERROR',
+      `${where} is the store of a project with a config, whose gates would not hold here. ` +
+        "Work in that project's folder, or name another project with ?project= in TASKORCH_DB.",
+    );
+  }
+}
+
 /** One attempt. After an error the caller rolls back. */
 export async function transact<T>(client: PoolClient, job: Job<T>): Promise<T> {
   const fail = (error: unknown): never => {
@@ -48,7 +64,10 @@ export async function transact<T>(client: PoolClient, job: Job<T>): Promise<T> {
     throw error;
   };
   const opened = (await client.query(opening(job)).catch(fail)) as unknown as QueryResult[];
-  const { version, now, saved } = (opened.at(-1) as QueryResult).rows[0] as Record<'version' | 'now' | 'saved', number>;
+  const [row] = (opened.at(-1) as QueryResult).rows;
+  const { version, now, saved, gated_in } = row as Record<'version' | 'now' | 'saved', number> & {
+    gated_in: string | null;
+  };
   if (saved && job.inDoubt) {
     await client.query('ROLLBACK').catch(fail);
     return job.inDoubt.result;
@@ -65,6 +84,7 @@ export async function transact<T>(client: PoolClient, job: Job<T>): Promise<T> {
   };
   const run: Db['run'] = async (sql, ...params) => (await send(sql, params)).rowCount ?? 0;
   const all: Db['all'] = async (sql, ...params) => (await send(sql, params)).rows;
+  if (job.writes) await requireOwnConfig(job, gated_in, run);
   const skipLocked = job.writes ? ' FOR UPDATE SKIP LOCKED' : '';
   const result = await job.work({ now, all, run, skipLocked, text: postgresSearch(run) });
   // The work may have caught it, and then its result rests on a statement that failed.

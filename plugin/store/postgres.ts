@@ -91,7 +91,7 @@ async function withRetries<T>(from: ReturnType<typeof connections>, job: Job<T>,
 }
 
 /** One project of a database: its own schema, lock and channel. */
-export async function openPostgres(url: string): Promise<Store> {
+export async function openPostgres(url: string, gatedIn: () => string | undefined): Promise<Store> {
   const schema = `taskorch_${projectOf(url)}`;
   const where = withoutPassword(url);
   // A project's writers take turns anyway, so one connection serves them and they never crowd out its readers.
@@ -107,7 +107,9 @@ export async function openPostgres(url: string): Promise<Store> {
     (from: typeof readers): Store['read'] =>
     (work) => {
       const askedAt = Date.now();
-      return from.inTurn(() => withRetries(from, { schema, where, writes: from === writer, work }, askedAt));
+      const writes = from === writer;
+      const job = { schema, where, writes, work, gatedIn: writes ? gatedIn() : undefined };
+      return from.inTurn(() => withRetries(from, job, askedAt));
     };
   const read = transaction(readers);
   return {

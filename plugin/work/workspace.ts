@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import { configSource } from '../config/source.ts';
 import type { LoadedConfig } from '../config/types.ts';
 import { withoutPassword } from '../project/installation.ts';
-import { locate } from '../project/locate.ts';
+import { gatedFolder, locate } from '../project/locate.ts';
 import { isPostgres } from '../project/postgres-url.ts';
 import { trace } from '../project/trace.ts';
 import type { Location } from '../project/types.ts';
@@ -10,8 +10,10 @@ import type { Store } from '../store/db.ts';
 import { IN_MEMORY, openSqlite } from '../store/sqlite.ts';
 import { explained } from '../store/sqlite-faults.ts';
 
-export const openStore = async (where: string): Promise<Store> =>
-  isPostgres(where) ? (await import('../store/postgres.ts')).openPostgres(where) : openSqlite(where);
+export const openStore = async (where: string, location?: Location): Promise<Store> =>
+  isPostgres(where)
+    ? (await import('../store/postgres.ts')).openPostgres(where, () => location && gatedFolder(location))
+    : openSqlite(where);
 
 /** A database on a server counts as always there, and as never replaced. */
 function inodeOf(file: string): number | undefined {
@@ -56,7 +58,8 @@ export class Workspace {
 
   /** Without `create`, a project that has no store gets an empty one in memory, and no file. */
   async store(create = false): Promise<Store> {
-    const file = this.location.store;
+    const { location } = this;
+    const file = location.store;
     const inode = inodeOf(file);
     // The file was deleted or replaced, as by a restore. Writes through the old handle would be lost.
     if (this.#open?.inode !== undefined && this.#open.inode !== inode) await this.#closeFile();
@@ -69,7 +72,7 @@ export class Workspace {
       });
     }
     trace(`opening ${withoutPassword(file)}`);
-    const open: { store: Promise<Store>; inode?: number } = { store: openStore(file) };
+    const open: { store: Promise<Store>; inode?: number } = { store: openStore(file, location) };
     this.#open = open;
     try {
       const store = await open.store;

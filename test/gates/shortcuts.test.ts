@@ -72,7 +72,7 @@ test('another folder, worktree or config does not stand in for the real one', as
   for (const [cwd, reason] of [
     [worktree, /failedChecks/],
     ['sub', /failedChecks/],
-    ['nested', /no item|not found/i],
+    ['nested', /no item|not found|gates would not hold here/i],
   ]) {
     const { stdout } = await taskorch(s.project, args, { cwd, env: { TASKORCH_TRUST: '1' } });
     expect(stdout).toMatch(reason);

@@ -1,7 +1,7 @@
 import path from 'node:path';
-import { isPostgres } from '../../plugin/project/postgres-url.ts';
+import { isPostgres, projectOf } from '../../plugin/project/postgres-url.ts';
+import { parserOf } from '../../plugin/store/postgres-sql.ts';
 import { openDatabase } from '../../plugin/store/sqlite-driver.ts';
-import { openStore } from '../../plugin/work/workspace.ts';
 
 /** The project's file, or its URL in a run on PostgreSQL. */
 export const storeOf = (project) =>
@@ -10,8 +10,14 @@ export const storeOf = (project) =>
 /** Runs one statement on a store, as another program would. */
 export async function sql(file, statement) {
   if (isPostgres(file)) {
-    const store = await openStore(file);
-    return store.write((db) => db.all(statement)).finally(() => store.close());
+    const { Client } = await import('pg');
+    const client = new Client({
+      connectionString: file,
+      options: `-c search_path="taskorch_${projectOf(file)}"`,
+      types: { getTypeParser: parserOf },
+    });
+    await client.connect();
+    return (await client.query(statement).finally(() => client.end())).rows;
   }
   const database = await openDatabase(file);
   try {
