@@ -8,7 +8,7 @@ export default defineConfig({
     ...quick.test,
     include: [
       'test/{tools,gates,model}/**/*.test.ts',
-      'test/fleet/{claims,leases}.test.ts',
+      'test/fleet/{claims,leases,replay}.test.ts',
       'test/transfer/export.test.ts',
     ],
     globalSetup: ['test/support/build.ts', 'test/support/postgres-run.ts'],
