@@ -5,10 +5,13 @@ import { isUnmet, shiftUnmet } from './item-writes.ts';
 import { itemById } from './items.ts';
 import { HIDDEN, inReach, isInReach } from './reach.ts';
 
-/** Links with a deleted end are kept for a restore, and are otherwise as good as gone. */
+/**
+ * Links with a deleted end are kept for a restore, and are otherwise as good as gone. Given `IS NULL`, PostgreSQL takes
+ * the partial indexes of a project it has not yet analysed for empty, and walks every item for each link.
+ */
 const LIVE_LINKS = `dependencies d
-  JOIN items s ON s.id = d.source_id AND s.deleted_at IS NULL
-  JOIN items t ON t.id = d.target_id AND t.deleted_at IS NULL`;
+  JOIN items s ON s.id = d.source_id AND coalesce(s.deleted_at, 0) = 0
+  JOIN items t ON t.id = d.target_id AND coalesce(t.deleted_at, 0) = 0`;
 
 /** A link with an end out of the caller's reach can be neither seen nor removed. */
 function selectLinks(db: Db, where: string, ...params: Param[]): Promise<Dependency[]> {

@@ -8,7 +8,8 @@ import { scratchProject } from '../support/scratch.ts';
 import { connect } from '../support/server.ts';
 
 async function projectOnPostgres() {
-  const postgres = await startPostgres();
+  // Only PostgreSQL crashes here, not the machine, so what it wrote survives without a flush.
+  const postgres = await startPostgres({ fsync: false });
   onTestFinished(() => postgres.stop());
   const project = scratchProject();
   Object.assign(project.env, { TASKORCH_DB: postgres.url, TASKORCH_PROJECT: 'fleet' });
