@@ -37,7 +37,7 @@ export async function withServers(count, use) {
   try {
     const env = {
       PATH: process.env.PATH,
-      HOME: cwd,
+      HOME: path.join(cwd, 'home'),
       TASKORCH_DB: postgres.url,
       TASKORCH_PROJECT: 'bench',
       TASKORCH_REBUILD: 'off',
