@@ -3,7 +3,7 @@ import { defineConfig, type Plugin } from 'vitest/config';
 import { VALIDATOR, validatorSource } from './scripts/validators.mjs';
 
 /** Suites that need more than Node and git. `npm run test:full` runs them. */
-export const HEAVY = ['test/install', 'test/host', 'test/postgres'];
+export const HEAVY = ['test/install', 'test/host', 'test/postgres', 'test/browser'];
 
 const validators: Plugin = {
   name: 'validators',
