@@ -3,6 +3,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, s
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { build, transform } from 'esbuild';
+import { buildPage } from './page.mjs';
 import { VALIDATOR, validatorSource } from './validators.mjs';
 
 const root = path.dirname(import.meta.dirname);
@@ -14,6 +15,7 @@ const OTHER_SOURCES = [
   'schemas/config.schema.json',
   'schemas/template.schema.json',
   'scripts/build.mjs',
+  'scripts/page.mjs',
   'scripts/validators.mjs',
 ];
 /** Briefs read it from beside the bundle. An encoding's vocabulary never changes. */
@@ -89,7 +91,7 @@ function removeOldFiles(current) {
 }
 
 const startedAt = Date.now();
-const { outputFiles, metafile } = await build({
+const program = build({
   absWorkingDir: root,
   entryPoints: ENTRIES,
   outdir: dist,
@@ -106,20 +108,23 @@ const { outputFiles, metafile } = await build({
   metafile: true,
   write: false,
   logLevel: 'warning',
-}).catch(() => process.exit(1)); // esbuild has printed the errors
+});
+// esbuild prints the errors.
+const [{ outputFiles, metafile }, page] = await Promise.all([program, buildPage(root)]).catch(() => process.exit(1));
 
 const files = await Promise.all(
   outputFiles.map(async (file) => ({ name: path.basename(file.path), code: await toCommonJs(file.text) })),
 );
 /** @param {{name: string}} file */
 const isEntry = ({ name }) => Object.hasOwn(ENTRIES, path.basename(name, '.cjs'));
-const sources = Object.keys(metafile.inputs)
+const sources = [...new Set([...Object.keys(metafile.inputs), ...page.inputs])]
   .map((input) => input.replace(/ with \{.*/, ''))
   .filter((input) => !/node_modules|[:*]/.test(input));
 
 // Chunks, then the entries that name them, then the record by which the launcher knows that the bundle is whole.
 mkdirSync(dist, { recursive: true });
 if (!existsSync(path.join(dist, VOCABULARY))) publish(VOCABULARY, packedVocabulary());
+for (const { name, code } of page.files) publish(name, code);
 for (const { name, code } of [...files.filter((file) => !isEntry(file)), ...files.filter(isEntry)]) publish(name, code);
 publish('build.json', JSON.stringify({ startedAt, sources: [...sources, ...OTHER_SOURCES] }));
-removeOldFiles(['build.json', VOCABULARY, ...files.map(({ name }) => name)]);
+removeOldFiles(['build.json', VOCABULARY, ...[...files, ...page.files].map(({ name }) => name)]);

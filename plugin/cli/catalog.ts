@@ -158,15 +158,16 @@ export const CATALOG: Record<string, CommandSpec> = {
   },
   mcp: { summary: 'Serve MCP on stdio', examples: ['mcp'] },
   serve: {
-    summary: 'Serve MCP over HTTP, REST and events, to holders of tokens',
+    summary: 'Serve the dashboard, MCP over HTTP, REST and events',
     flags: {
+      open: { help: 'open the dashboard, signed in by a one-time link (needs a terminal)' },
       port: { value: 'N', help: 'the port (default 3001; 0 takes a free one)' },
       host: { value: 'ADDRESS', help: 'the address to listen on (default 127.0.0.1)' },
       'allow-host': { value: 'NAMES', help: 'the names that clients use, with commas between' },
       rate: { value: 'N', help: 'requests a second for each token (default 2000; 0 for no limit)' },
       attested: { help: 'run no command, and take check results from taskorch attest' },
     },
-    examples: ['serve', 'serve --host 0.0.0.0 --allow-host tasks.example.com --attested'],
+    examples: ['serve --open', 'serve --host 0.0.0.0 --allow-host tasks.example.com --attested'],
   },
   call: {
     summary: 'Call a tool and print its reply; `-` reads the JSON from stdin',

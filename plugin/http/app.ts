@@ -4,9 +4,11 @@ import { requireScope } from '../access/grant.ts';
 import { invalid, notFound } from '../core/fault.ts';
 import { didYouMean } from '../core/nearest.ts';
 import { clip } from '../core/text.ts';
+import { BROWSER_HEADERS, serveAsset, servePage } from '../dashboard/files.ts';
+import type { SignInLinks } from '../dashboard/links.ts';
 import { failure } from '../tools/frame/invoke.ts';
 import { identify, requireToken } from './bearer.ts';
-import { API, answer, type Env, type Exchange, type Route } from './exchange.ts';
+import { API, answer, type Env, type Route } from './exchange.ts';
 import { knownHosts } from './hosts.ts';
 import { LARGEST_BODY } from './mcp.ts';
 import { rateLimit } from './rate.ts';
@@ -18,17 +20,20 @@ export interface Rules {
   /** Requests a second for each token; 0 for no limit. */
   rate: number;
   attested: boolean;
+  links?: SignInLinks;
 }
 
-function tooLarge(c: Exchange): Response {
-  // The rest of the body is not read, so the connection can't carry another request.
-  c.header('Connection', 'close');
-  return answer(
-    c,
-    failure(invalid(`The body is over ${LARGEST_BODY / 2 ** 20} MiB. Split it into several calls.`)),
-    413,
-  );
-}
+const LARGEST_OPEN_BODY = 1024;
+
+const limitBody = (maxSize: number, words: string) =>
+  bodyLimit({
+    maxSize,
+    onError(c) {
+      // The rest of the body is not read, so the connection can't carry another request.
+      c.header('Connection', 'close');
+      return answer(c, failure(invalid(`The body is over ${words}`)), 413);
+    },
+  });
 
 export function createApp(shared: Pick<Env['Variables'], 'workspace' | 'stopping' | 'track'>, rules: Rules): Hono<Env> {
   const app = new Hono<Env>();
@@ -43,17 +48,25 @@ export function createApp(shared: Pick<Env['Variables'], 'workspace' | 'stopping
     c.set('workspace', shared.workspace);
     c.set('stopping', shared.stopping);
     c.set('track', shared.track);
+    c.set('links', rules.links);
     c.header('Cache-Control', 'no-store');
-    c.header('X-Content-Type-Options', 'nosniff');
+    for (const [name, value] of Object.entries(BROWSER_HEADERS)) c.header(name, value);
     return shared.track(next());
   });
   app.use(knownHosts(rules.allowedHosts));
-  for (const route of ROUTES) if (route.access === 'open') add(route);
+  // The page holds nothing of the project, so anyone may load it.
+  app.get('/', servePage);
+  app.get('/assets/:name', serveAsset);
+  for (const route of ROUTES) {
+    if (route.access !== 'open') continue;
+    if (route.body) app.on(route.method, route.path, limitBody(LARGEST_OPEN_BODY, '1 KiB. Send only the code.'));
+    add(route);
+  }
 
   app.use(identify(rules.attested));
   if (rules.rate) app.use(rateLimit(rules.rate));
   app.use(requireToken);
-  app.on('POST', '*', bodyLimit({ maxSize: LARGEST_BODY, onError: tooLarge }));
+  app.on('POST', '*', limitBody(LARGEST_BODY, `${LARGEST_BODY / 2 ** 20} MiB. Split it into several calls.`));
   for (const route of ROUTES) if (route.access !== 'open') add(route);
 
   for (const path of new Set(ROUTES.map((route) => route.path))) {

@@ -3,6 +3,7 @@ import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import type { Grant, Scope } from '../access/grant.ts';
 import { type FaultCode, invalid } from '../core/fault.ts';
 import { isRecord } from '../core/freeform.ts';
+import type { SignInLinks } from '../dashboard/links.ts';
 import type { Channel, Outcome } from '../tools/frame/invoke.ts';
 import type { Workspace } from '../work/workspace.ts';
 
@@ -16,6 +17,8 @@ export interface Env {
     stopping: AbortSignal;
     /** Keeps the store open until this work ends, even if its client has gone. */
     track<T>(work: Promise<T>): Promise<T>;
+    /** Only a server that a person started with `--open` has them. */
+    links: SignInLinks | undefined;
     secret: string;
     grant: Grant;
     channel: Channel;

@@ -1,4 +1,5 @@
 import { SCOPES } from '../access/grant.ts';
+import { SESSION_ROUTES } from '../dashboard/session-routes.ts';
 import { trace } from '../project/trace.ts';
 import { latestEntry } from '../store/feed.ts';
 import { attestRoutes } from './attest.ts';
@@ -61,4 +62,5 @@ export const ROUTES: Route[] = [
   ...TOOL_ROUTES,
   ...DECISION_ROUTES,
   ...attestRoutes,
+  ...SESSION_ROUTES,
 ];

@@ -1,12 +1,13 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { onTestFinished } from 'vitest';
+import { join } from 'node:path';
+import { onTestFinished, vi } from 'vitest';
 import { launcherPath } from '../../plugin/project/installation.ts';
 import { taskorchInTerminal } from './cli.ts';
 
 /** The built `taskorch serve` on a free loopback port, until the test ends. */
-export async function serveHttp(project, { env = {}, args = [] } = {}) {
-  const child = spawn(process.execPath, [launcherPath, 'serve', '--port', '0', ...args], {
+export async function serveHttp(project, { env = {}, args = [], port = '0', node = [] } = {}) {
+  const child = spawn(process.execPath, [...node, launcherPath, 'serve', '--port', port, ...args], {
     cwd: project.dir,
     env: { ...project.env, ...env },
   });
@@ -46,6 +47,7 @@ export async function serveHttp(project, { env = {}, args = [] } = {}) {
     url,
     pid: child.pid,
     output: () => output,
+    type: (text) => child.stdin.write(text),
     stop,
     request,
     /** Makes a token as a person would, and returns its secret. */
@@ -58,4 +60,21 @@ export async function serveHttp(project, { env = {}, args = [] } = {}) {
     /** Calls a tool over REST, and returns `{status, headers, body}`. */
     post: (tool, toolArgs, token) => request('POST', `/api/v1/tools/${tool}`, token, toolArgs),
   };
+}
+
+/** `taskorch serve --open` as a person runs it. `link()` gives a new sign-in link each time. */
+export async function serveInTerminal(project, { env = {}, args = [], port = '0' } = {}) {
+  const server = await serveHttp(project, {
+    env: { NO_COLOR: '1', TEST_ANSWERS: '[]', TEST_KEYBOARD: '1', BROWSER: 'none', ...env },
+    args: ['--open', ...args],
+    port,
+    node: ['--require', join(import.meta.dirname, 'terminal.cjs')],
+  });
+  let taken = 0;
+  async function link() {
+    const at = taken++;
+    if (at) server.type('\n');
+    return vi.waitUntil(() => [...server.output().matchAll(/Dashboard: (\S+)\n/g)][at]?.[1], { timeout: 60_000 });
+  }
+  return { ...server, link };
 }

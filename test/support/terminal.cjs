@@ -10,5 +10,7 @@ readline.Interface.prototype.question = function (...args) {
   setImmediate(() => (answers.length ? this.write(`${answers.shift()}\n`) : this.close()));
 };
 const { createInterface } = readline;
-readline.createInterface = (options) =>
-  createInterface({ ...options, input: new (require('node:stream').PassThrough)(), terminal: false });
+// With TEST_KEYBOARD, the test types on stdin itself.
+if (!process.env.TEST_KEYBOARD)
+  readline.createInterface = (options) =>
+    createInterface({ ...options, input: new (require('node:stream').PassThrough)(), terminal: false });

@@ -1,10 +1,13 @@
 import { invalid } from '../../core/fault.ts';
 import { clip } from '../../core/text.ts';
+import { invite } from '../../dashboard/invite.ts';
+import { SignInLinks } from '../../dashboard/links.ts';
 import { hostNames, LOOPBACK } from '../../http/hosts.ts';
 import { listen } from '../../http/listen.ts';
 import { Workspace } from '../../work/workspace.ts';
+import { userName } from '../as-person.ts';
 import type { Invocation, Run } from '../command.ts';
-import { print, printError } from '../terminal.ts';
+import { inTerminal, print, printError } from '../terminal.ts';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'];
 const EVERY_ADDRESS = ['0.0.0.0', '[::]'];
@@ -15,6 +18,9 @@ function wholeNumber(flags: Invocation['flags'], flag: string, usual: number, mo
   if (/^\d+$/.test(given) && Number(given) <= most) return Number(given);
   throw invalid(`--${flag} is "${clip(given, 40)}". Give a whole number from 0 to ${most}.`);
 }
+
+const announce = (tokenId: string): void =>
+  print(`A browser signed in. To end its session: taskorch token revoke ${tokenId}`);
 
 export const run: Run = async ({ flags }) => {
   const port = wholeNumber(flags, 'port', 3001, 65_535);
@@ -33,13 +39,20 @@ export const run: Run = async ({ flags }) => {
     // A store that can't be opened stops the start, and not each request.
     await workspace.store();
     const attested = Boolean(flags.attested) || process.env.TASKORCH_ATTESTED === '1';
-    const server = await listen(workspace, host, port, { allowedHosts, rate, attested });
+    // A link makes a person's session, so an agent that starts the server must not get one.
+    const links = flags.open && inTerminal() ? new SignInLinks(userName(), announce) : undefined;
+    const server = await listen(workspace, host, port, { allowedHosts, rate, attested, links });
     const signalled = new Promise((resolve) => {
       for (const signal of SIGNALS) process.on(signal, resolve);
     });
     print(`Listening on http://${name}:${server.port}`);
     if (!LOOPBACK.includes(name)) printError('Tokens cross the network as plain text. Put a TLS proxy in front.');
+    if (flags.open && !links)
+      printError('Only a person can sign in to the dashboard, so there is no link. Run serve --open in a terminal.');
+    const stopInviting =
+      links && invite(links, `http://${EVERY_ADDRESS.includes(name) ? 'localhost' : name}:${server.port}`);
     await signalled;
+    stopInviting?.();
     for (const signal of SIGNALS) process.on(signal, server.cut);
     const overdue = setTimeout(server.cut, GRACE_MS);
     await server.drain();
