@@ -52,6 +52,8 @@ export function effectsOf(script: string, start: string): Effects {
     if (name === 'trust' && args.includes('--list') && !args.includes('--revoke')) return;
     if (PERSON_ONLY.has(name)) {
       concerns.push(deny(`\`taskorch ${name}\` is for a person. Ask them to run it in their own terminal.`));
+    } else if (name === 'serve' && args.includes('--open')) {
+      concerns.push(deny('`taskorch serve --open` signs a person in. Ask them to run it in their own terminal.'));
     } else if (name === 'import') {
       concerns.push(ask('`taskorch import` can bring in finished items that never passed the gates.'));
     } else if (TRUSTS_ITS_INPUT.has(name)) {

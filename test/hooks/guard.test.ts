@@ -38,6 +38,7 @@ const COMMANDS = {
   ],
   deny: [
     ...['approve', 'reject', 'trust', 'override', 'refill', 'token', 'release'].map((name) => `taskorch ${name} x`),
+    'script -qec "taskorch serve --open" /dev/null',
     'npx -y taskorch@latest approve x',
     'node "/my plugins/plugin/launcher.cjs" approve x',
     'npm exec -- taskorch trust',
