@@ -1,4 +1,6 @@
 import { SCOPES } from '../access/grant.ts';
+import { routes as activityRoutes } from '../dashboard/routes/activity.ts';
+import { routes as graphRoutes } from '../dashboard/routes/graph.ts';
 import { SESSION_ROUTES } from '../dashboard/session-routes.ts';
 import { trace } from '../project/trace.ts';
 import { latestEntry } from '../store/feed.ts';
@@ -62,5 +64,7 @@ export const ROUTES: Route[] = [
   ...TOOL_ROUTES,
   ...DECISION_ROUTES,
   ...attestRoutes,
+  ...graphRoutes,
+  ...activityRoutes,
   ...SESSION_ROUTES,
 ];
