@@ -1,5 +1,6 @@
 import { SCOPES } from '../access/grant.ts';
 import { routes as activityRoutes } from '../dashboard/routes/activity.ts';
+import { routes as boardRoutes } from '../dashboard/routes/board.ts';
 import { routes as graphRoutes } from '../dashboard/routes/graph.ts';
 import { SESSION_ROUTES } from '../dashboard/session-routes.ts';
 import { trace } from '../project/trace.ts';
@@ -64,6 +65,7 @@ export const ROUTES: Route[] = [
   ...TOOL_ROUTES,
   ...DECISION_ROUTES,
   ...attestRoutes,
+  ...boardRoutes,
   ...graphRoutes,
   ...activityRoutes,
   ...SESSION_ROUTES,

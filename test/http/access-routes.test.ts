@@ -84,6 +84,7 @@ const READS = `openapi.json events?after=0 items items/:id tree items/:id/tree i
 const otherCases = [
   ...READS.split(/\s+/).map((path) => [ANY, 'GET', path]),
   ...['graph', 'activity', 'trends'].map((view) => [ANY, 'GET', `dashboard/${view}`]),
+  ...['board?held=true', 'tree?q=shared', 'facets'].map((view) => [ANY, 'GET', `dashboard/${view}`]),
   ...['items/:id/approval', 'items/:id/override', 'trust'].map((path) => [PERSON, 'GET', path]),
   [PERSON, 'POST', 'items/:id/approve', { digest: 'stale' }],
   [PERSON, 'POST', 'items/:id/reject', { reason: 'No' }],
