@@ -2,6 +2,7 @@ import { SCOPES } from '../access/grant.ts';
 import { routes as activityRoutes } from '../dashboard/routes/activity.ts';
 import { routes as boardRoutes } from '../dashboard/routes/board.ts';
 import { routes as graphRoutes } from '../dashboard/routes/graph.ts';
+import { routes as itemRoutes } from '../dashboard/routes/item.ts';
 import { SESSION_ROUTES } from '../dashboard/session-routes.ts';
 import { trace } from '../project/trace.ts';
 import { latestEntry } from '../store/feed.ts';
@@ -69,4 +70,5 @@ export const ROUTES: Route[] = [
   ...graphRoutes,
   ...activityRoutes,
   ...SESSION_ROUTES,
+  ...itemRoutes,
 ];

@@ -79,7 +79,8 @@ const toolCases = (of) => {
 };
 
 const READS = `openapi.json events?after=0 items items/:id tree items/:id/tree items/:id/notes items/:id/dependencies
-  items/:id/transitions transitions items/:id/history history search?query=shared search/notes?query=shared config`;
+  items/:id/transitions transitions items/:id/history history search?query=shared search/notes?query=shared config
+  dashboard/session`;
 
 const otherCases = [
   ...READS.split(/\s+/).map((path) => [ANY, 'GET', path]),
@@ -169,7 +170,9 @@ async function twoRoots() {
 test('every route, tool and operation has a case', () => {
   const walked = requests({}).map(({ method, route }) => `${method} ${route.split('?')[0]}`);
   const routes = ROUTES.map(({ method, path }) => `${method} ${path}`);
-  expect([...new Set([`GET ${API}/health`, ...walked])].sort()).toEqual(routes.sort());
+  // Signing in takes no token, and signing out ends the one it takes: dashboard.test.ts has both.
+  const apart = [`GET ${API}/health`, `POST ${API}/dashboard/sign-in`, `POST ${API}/dashboard/sign-out`];
+  expect([...new Set([...apart, ...walked])].sort()).toEqual(routes.sort());
   for (const { name, input } of TOOLS) {
     const tried = toolCases({})[name].map(([, args]) => args.operation);
     expect(tried, name).toEqual(expect.arrayContaining(input.schema.properties.operation?.enum ?? []));
