@@ -80,7 +80,7 @@ const toolCases = (of) => {
 
 const READS = `openapi.json events?after=0 items items/:id tree items/:id/tree items/:id/notes items/:id/dependencies
   items/:id/transitions transitions items/:id/history history search?query=shared search/notes?query=shared config
-  dashboard/session`;
+  dashboard/session dashboard/items/:id dashboard/items/:id/history`;
 
 const otherCases = [
   ...READS.split(/\s+/).map((path) => [ANY, 'GET', path]),

@@ -21,7 +21,7 @@ test('the OpenAPI document has every tool, and only what the server takes', asyn
       for (const { schema } of [...parameters, ...Object.values(requestBody?.content ?? {})])
         expect(ajv.validateSchema(schema), path).toBe(true);
       const { status } = await s.request(method.toUpperCase(), path.replace('{id}', 'abcd'));
-      expect(status, path).toBe(security ? 200 : 401);
+      expect(status, path).toBe(security ? (requestBody ? 400 : 200) : 401);
     }
   }
   expect(new Set(ids).size).toBe(ids.length);
