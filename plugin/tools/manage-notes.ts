@@ -1,4 +1,4 @@
-import { invalid, notFound } from '../core/fault.ts';
+import { conflict, invalid, notFound } from '../core/fault.ts';
 import { PHASES } from '../core/item.ts';
 import type { NoteFacts } from '../core/note-gate.ts';
 import { findItem } from '../store/items.ts';
@@ -6,7 +6,20 @@ import { noteById, notesOf } from '../store/notes.ts';
 import type { Tx } from '../work/call.ts';
 import { deleteNotes, writeNote } from '../work/notes.ts';
 import { readProjectFile } from '../work/project-file.ts';
-import { batch, flag, list, longText, name, needed, oneOf, type Shaped, shape, text } from './frame/args.ts';
+import {
+  batch,
+  flag,
+  integer,
+  list,
+  longText,
+  name,
+  needed,
+  oneOf,
+  type Shaped,
+  shape,
+  text,
+  unlisted,
+} from './frame/args.ts';
 import { eachEntry } from './frame/batch.ts';
 import { actingAs, actorArg } from './frame/identity.ts';
 import { defineTool } from './frame/tool.ts';
@@ -24,6 +37,8 @@ const ARGS = {
         bodyFromFile: text(4096),
         append: flag,
         actor: actorArg,
+        // For an editor that stays open: when the note that it read was written, or 0 if there was none.
+        ifModifiedAt: unlisted(integer(0)),
       },
       ['itemId', 'key'],
     ),
@@ -40,14 +55,21 @@ function contextOf(facts: NoteFacts): object {
   return { guidancePointer: open[0]?.guidance, skillPointer: open[0]?.skill, noteProgress };
 }
 
+async function requireUnchanged({ db }: Tx, itemId: string, key: string, modifiedAt: number): Promise<void> {
+  const note = (await notesOf(db, itemId)).find((other) => other.key === key);
+  if ((note?.modifiedAt ?? 0) !== modifiedAt)
+    throw conflict(`The note ${key} has changed since you read it, so nothing was saved. Read it again.`);
+}
+
 async function upsert(tx: Tx, args: Args): Promise<object> {
   const latest = new Map<string, NoteFacts>();
   const { done, rest } = await eachEntry(
     tx,
     needed(args.notes, 'notes'),
-    async ({ itemId, bodyFromFile, actor, ...draft }) => {
+    async ({ itemId, bodyFromFile, actor, ifModifiedAt, ...draft }) => {
       if (bodyFromFile !== undefined && draft.body !== undefined) throw invalid('Give body or bodyFromFile, not both.');
       const item = await findItem(tx.db, itemId);
+      if (ifModifiedAt !== undefined) await requireUnchanged(tx, item.id, draft.key, ifModifiedAt);
       const body = bodyFromFile === undefined ? draft.body : readProjectFile(tx.call, bodyFromFile);
       const { note, warning, facts } = await writeNote(actingAs(tx, actor), item, { ...draft, body });
       latest.set(item.id, facts);
