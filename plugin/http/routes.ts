@@ -3,6 +3,7 @@ import { routes as activityRoutes } from '../dashboard/routes/activity.ts';
 import { routes as boardRoutes } from '../dashboard/routes/board.ts';
 import { routes as graphRoutes } from '../dashboard/routes/graph.ts';
 import { routes as itemRoutes } from '../dashboard/routes/item.ts';
+import { routes as waitingRoutes } from '../dashboard/routes/waiting.ts';
 import { SESSION_ROUTES } from '../dashboard/session-routes.ts';
 import { trace } from '../project/trace.ts';
 import { latestEntry } from '../store/feed.ts';
@@ -71,4 +72,5 @@ export const ROUTES: Route[] = [
   ...activityRoutes,
   ...SESSION_ROUTES,
   ...itemRoutes,
+  ...waitingRoutes,
 ];

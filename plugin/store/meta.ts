@@ -1,7 +1,14 @@
 import { type Db, one } from './db.ts';
 
 /** Single values that belong to the whole project. */
-type Key = 'config-fingerprint' | 'config-gates' | 'starts' | 'sent-back' | 'retrospectives' | `autopilot:${string}`;
+type Key =
+  | 'config-fingerprint'
+  | 'config-gates'
+  | 'starts'
+  | 'sent-back'
+  | 'rejected-commands'
+  | 'retrospectives'
+  | `autopilot:${string}`;
 
 export const readMeta = async (db: Db, key: Key): Promise<string | undefined> =>
   (await one<{ value: string }>(db, 'SELECT value FROM meta WHERE key = ?', key))?.value;
