@@ -40,7 +40,7 @@ export const servePage = async (c: Exchange): Promise<Response> => c.html(await 
 
 export async function serveAsset(c: Exchange): Promise<Response> {
   const name = c.req.param('name') ?? '';
-  const type = TYPES[/^page-[\w-]+\.(js|css|svg)$/.exec(name)?.[1] ?? ''];
+  const type = TYPES[/^page-[\w.-]+\.(js|css|svg)$/.exec(name)?.[1] ?? ''];
   if (!type) throw notFound('The dashboard has no such file. Open / for the page.');
   const text = await built(name);
   // Each is named by its content.
