@@ -95,6 +95,12 @@ test('a person takes an item through its gates beside an agent, and neither lose
   await page.getByRole('dialog').getByLabel('Title').fill('A child');
   await page.keyboard.press('Enter');
   await page.getByRole('heading', { name: 'A child' }).waitFor();
+  // No gate asks for this note.
+  await page.getByLabel('Name of a new note').fill('aside');
+  await page.keyboard.press('Enter');
+  await page.getByLabel('Text of aside').fill('Worth *knowing*.');
+  await page.keyboard.press('Control+Enter');
+  await region('Notes').locator('em').waitFor();
   await button('Complete').click();
   await button('Reopen').waitFor();
   await page.locator('.item-head').getByRole('link', { name: 'Parse headers' }).click();

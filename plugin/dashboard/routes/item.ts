@@ -10,6 +10,7 @@ import { type Evidence, evidenceOf } from '../../store/evidence.ts';
 import { entries } from '../../store/history.ts';
 import { listItems } from '../../store/item-lists.ts';
 import { ancestorsOf, findItem, itemsById } from '../../store/items.ts';
+import { notesOf } from '../../store/notes.ts';
 import { integer, name } from '../../tools/frame/args.ts';
 import { outlook } from '../../tools/views/moves.ts';
 import { Call, type Tx } from '../../work/call.ts';
@@ -49,7 +50,9 @@ const relative = ({ id, title, role, statusLabel }: Relative): Relative => ({ id
 async function itemReply(tx: Tx, item: Item): Promise<ItemReply> {
   const { db } = tx;
   const view = await outlook(tx, item);
-  const { policy, notes, blockers } = view.facts;
+  const { policy, blockers } = view.facts;
+  // The facts hold notes only where a gate asks for some.
+  const notes = await notesOf(db, item.id);
   const ancestors = await ancestorsOf(db, item);
   const allLinks = await linksOf(db, item.id);
   const ends = allLinks.slice(0, MOST_RELATIVES).map((link) => ({
