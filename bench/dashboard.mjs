@@ -14,7 +14,8 @@ const [FEATURES, TASKS, WAITING, RUNS, TARGET_MS] = [100, 99, 20, 5, 1000];
 const VIEWS = ['waiting', 'board', 'tree'];
 
 /** Runs in the page: the time since navigation at which an item's title has been painted. */
-const USABLE = `new Promise((resolve) => {
+const USABLE = `new Promise((resolve, reject) => {
+  setTimeout(() => reject(new Error('No item was shown in 30 s. The page says: ' + document.body.innerText)), 30000);
   const look = () => /(Feature|Task) \\d/.test(document.querySelector('main')?.textContent ?? '')
     ? requestAnimationFrame(() => resolve(performance.now())) : requestAnimationFrame(look);
   look();
@@ -101,10 +102,8 @@ try {
       // A context of its own, so that nothing is cached.
       const page = await browser.newPage({ storageState, viewport: { width: 1280, height: 800 } });
       await page.goto(`${url}/#/${view}`, { waitUntil: 'commit' });
-      const overdue = setTimeout(() => page.close(), 30_000);
       times.push(await page.evaluate(USABLE));
       if (times.length === RUNS) scrolled = await page.evaluate(SCROLL);
-      clearTimeout(overdue);
       await page.close();
     }
     if (quantile(times, 0.5) >= TARGET_MS) process.exitCode = 1;
