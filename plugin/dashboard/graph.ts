@@ -8,7 +8,7 @@ import { itemsAnywhere, itemsById } from '../store/items.ts';
 import { liveItems } from '../store/live-items.ts';
 
 /** Past these, the layout takes too long and nobody can read it. */
-const MOST = { nodes: 60, outside: 10, links: 150, parents: 40, path: 20, batches: 20, tasks: 4 };
+const MOST = { nodes: 60, outside: 10, links: 150, parents: 40, path: 20, batches: 20, tasks: 80 };
 
 export type Named = Pick<Item, 'id' | 'title'>;
 
@@ -139,7 +139,10 @@ export async function graphOf(
     links: between.sort((a, b) => Number(b.critical) - Number(a.critical)).slice(0, MOST.links),
     batches: batches
       .slice(0, MOST.batches)
-      .map((batch) => ({ size: batch.length, tasks: batch.slice(0, MOST.tasks).map(named) })),
+      .map((batch) => ({
+        size: batch.length,
+        tasks: batch.slice(0, MOST.tasks / Math.min(batches.length, MOST.batches)).map(named),
+      })),
     criticalPath: path.slice(0, MOST.path).map(named),
     totals: {
       nodes: nodes.size + guests.length,

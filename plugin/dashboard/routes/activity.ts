@@ -80,7 +80,7 @@ async function activeAgents(db: Db, tree?: Item): Promise<Agent[]> {
   const latest = new Map<string, Entry>();
   for (const entry of recent) {
     const { actor } = entry;
-    if (actor && actor.kind !== 'user' && !latest.has(actor.id)) latest.set(actor.id, entry);
+    if (actor && actor.kind !== 'user' && actor.id !== 'import' && !latest.has(actor.id)) latest.set(actor.id, entry);
   }
   const items = await itemsOf(db, [...latest.values()]);
   const agents = new Map<string, Agent>();

@@ -2,14 +2,14 @@ import type { ComponentChildren } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { Point } from './layout.ts';
 
-const ZOOM = { least: 0.1, legible: 0.7, most: 2, step: 1.25 };
+const ZOOM = { least: 0.1, legible: 0.8, most: 2, step: 1.25 };
 const DRAG_PX = 4;
 
 /** Pans by the browser's own scrolling, so touch, the arrow keys and moving the focus all work as anywhere else. */
 export function Viewport({ width, height, children }: { width: number; height: number; children: ComponentChildren }) {
   const frame = useRef<HTMLElement>(null);
-  const drag = useRef<{ from: Point; moved: boolean }>();
-  const centre = useRef<Point>();
+  const drag = useRef<{ from: Point; moved: boolean }>(undefined);
+  const centre = useRef<Point>(undefined);
   const [scale, setScale] = useState(1);
 
   const fitting = (): number =>
