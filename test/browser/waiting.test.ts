@@ -98,6 +98,7 @@ test('a person sees what agents wait for, and opens the gates', async () => {
   await button('Good batch', 'Approve').click();
   await said('Good batch: approved and done');
   await reject('Bad batch', 'A task is missing');
+  await said('Bad batch: rejected');
   await page.getByRole('region', { name: 'Stuck' }).getByText('on hold: A task is missing').waitFor();
   expect(await agent.get(made['Good batch'])).toMatchObject({ role: 'terminal' });
 

@@ -1,4 +1,4 @@
-import { useEffect, useRef, useState } from 'preact/hooks';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { messageOf } from '../../../core/fault.ts';
 import { Failure } from '../states.tsx';
 
@@ -33,7 +33,7 @@ export function Verdict({ mayDecide, onDecided, yes, hint, approve, reject, outd
   const [problem, setProblem] = useState('');
   const field = useRef<HTMLTextAreaElement>(null);
   const rejecting = reason !== undefined;
-  useEffect(() => field.current?.focus(), [rejecting]);
+  useLayoutEffect(() => field.current?.focus(), [rejecting]);
   const run = async (decide: () => Promise<string>): Promise<void> => {
     setBusy(true);
     setProblem('');
