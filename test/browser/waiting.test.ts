@@ -10,7 +10,6 @@ const CONFIG = `work_item_schemas:
   release: { approval: finish, checks: [test] }
   risky: { approval: start }
   batch: { checks: [test] }
-cascade: confirm
 checks:
   test: echo run >> ../runs; echo '${MARKUP}'
 `;
@@ -80,6 +79,8 @@ test('a person sees what agents wait for, and opens the gates', async () => {
     for (const name of ['Good batch', 'Bad batch']) {
       made[name] = await agent.create({ title: name, type: 'batch' });
       const task = await agent.create({ parentId: made[name] });
+      // A cancelled child holds the cascade.
+      await agent.advance(await agent.create({ parentId: made[name] }), 'cancel');
       await agent.advance(made[name], 'start');
       await agent.advance(task, 'complete');
     }
@@ -98,7 +99,7 @@ test('a person sees what agents wait for, and opens the gates', async () => {
   await button('Good batch', 'Approve').click();
   await said('Good batch: approved and done');
   await reject('Bad batch', 'A task is missing');
-  await said('Bad batch: rejected');
+  await said('Bad batch: rejected, and put on hold');
   await page.getByRole('region', { name: 'Stuck' }).getByText('on hold: A task is missing').waitFor();
   expect(await agent.get(made['Good batch'])).toMatchObject({ role: 'terminal' });
 
