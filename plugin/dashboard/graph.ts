@@ -137,12 +137,10 @@ export async function graphOf(
       .map(named),
     nodes: drawn,
     links: between.sort((a, b) => Number(b.critical) - Number(a.critical)).slice(0, MOST.links),
-    batches: batches
-      .slice(0, MOST.batches)
-      .map((batch) => ({
-        size: batch.length,
-        tasks: batch.slice(0, MOST.tasks / Math.min(batches.length, MOST.batches)).map(named),
-      })),
+    batches: batches.slice(0, MOST.batches).map((batch) => ({
+      size: batch.length,
+      tasks: batch.slice(0, MOST.tasks / Math.min(batches.length, MOST.batches)).map(named),
+    })),
     criticalPath: path.slice(0, MOST.path).map(named),
     totals: {
       nodes: nodes.size + guests.length,

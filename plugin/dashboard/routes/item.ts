@@ -12,6 +12,7 @@ import { listItems } from '../../store/item-lists.ts';
 import { ancestorsOf, findItem, itemsById } from '../../store/items.ts';
 import { notesOf } from '../../store/notes.ts';
 import { integer, name } from '../../tools/frame/args.ts';
+import { hideOtherRoots } from '../../tools/views/history.ts';
 import { outlook } from '../../tools/views/moves.ts';
 import { Call, type Tx } from '../../work/call.ts';
 import { type Gate, gatesOf } from '../item-gates.ts';
@@ -92,7 +93,7 @@ async function itemReply(tx: Tx, item: Item): Promise<ItemReply> {
 }
 
 async function historyReply({ db }: Tx, item: Item, offset: number): Promise<HistoryReply> {
-  const found = await entries(db, { itemId: item.id }, HISTORY_PAGE + 1, offset);
+  const found = await hideOtherRoots(db, await entries(db, { itemId: item.id }, HISTORY_PAGE + 1, offset));
   return {
     entries: found.slice(0, HISTORY_PAGE).map((entry) => ({
       ...wordingOf(entry),
