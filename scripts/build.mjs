@@ -3,6 +3,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, s
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { build, transform } from 'esbuild';
+import { NOTICES, notices } from './notices.mjs';
 import { buildPage } from './page.mjs';
 import { VALIDATOR, validatorSource } from './validators.mjs';
 
@@ -15,6 +16,7 @@ const OTHER_SOURCES = [
   'schemas/config.schema.json',
   'schemas/template.schema.json',
   'scripts/build.mjs',
+  'scripts/notices.mjs',
   'scripts/page.mjs',
   'scripts/validators.mjs',
 ];
@@ -117,14 +119,16 @@ const files = await Promise.all(
 );
 /** @param {{name: string}} file */
 const isEntry = ({ name }) => Object.hasOwn(ENTRIES, path.basename(name, '.cjs'));
-const sources = [...new Set([...Object.keys(metafile.inputs), ...page.inputs])]
+const inputs = [...new Set([...Object.keys(metafile.inputs), ...page.inputs])];
+const sources = inputs
   .map((input) => input.replace(/ with \{.*/, ''))
   .filter((input) => !/node_modules|[:*]/.test(input));
 
 // Chunks, then the entries that name them, then the record by which the launcher knows that the bundle is whole.
 mkdirSync(dist, { recursive: true });
 if (!existsSync(path.join(dist, VOCABULARY))) publish(VOCABULARY, packedVocabulary());
+publish(NOTICES, notices(root, inputs));
 for (const { name, code } of page.files) publish(name, code);
 for (const { name, code } of [...files.filter((file) => !isEntry(file)), ...files.filter(isEntry)]) publish(name, code);
 publish('build.json', JSON.stringify({ startedAt, sources: [...sources, ...OTHER_SOURCES] }));
-removeOldFiles(['build.json', VOCABULARY, ...[...files, ...page.files].map(({ name }) => name)]);
+removeOldFiles(['build.json', VOCABULARY, NOTICES, ...[...files, ...page.files].map(({ name }) => name)]);
