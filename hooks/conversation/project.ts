@@ -11,7 +11,7 @@ import type { Answer, Payload } from '../host.ts';
 export const hasStore = ({ store }: Location): boolean => isPostgres(store) || existsSync(store);
 
 /** Undefined in a folder that is no project, such as the home folder: a conversation may well start there. */
-export function projectOf({ cwd }: Payload): Location | undefined {
+function projectOf({ cwd }: Payload): Location | undefined {
   try {
     return locate({ cwd: typeof cwd === 'string' ? realFolder(cwd) : undefined });
   } catch (error) {

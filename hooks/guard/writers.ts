@@ -17,7 +17,7 @@ const destinations: Targets = (args) => {
 
 const each = (names: string, targets: Targets) => names.split(' ').map((name) => [name, targets] as const);
 
-export const REMOVERS = new Set(['rm', 'rmdir', 'unlink', 'mv']);
+const REMOVERS = new Set(['rm', 'rmdir', 'unlink', 'mv']);
 
 export const WRITERS = new Map<string, Targets>([
   ...each('rm rmdir unlink tee touch truncate shred chmod chown mkdir sponge', operands),

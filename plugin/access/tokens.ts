@@ -18,7 +18,7 @@ export interface TokenDraft {
   expiresAt?: number;
 }
 
-export type TokenStatus = 'active' | 'expired' | 'revoked';
+type TokenStatus = 'active' | 'expired' | 'revoked';
 
 const MOST_ROOTS = 100;
 /** No slash, since that starts a sub-name: one token could otherwise be named as an agent of another. */

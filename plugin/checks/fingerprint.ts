@@ -14,7 +14,7 @@ import { trace } from '../project/trace.ts';
 import { headCommit } from './changes.ts';
 import { isOwnFile, listGit, readGit } from './git.ts';
 
-export interface Fingerprint {
+interface Fingerprint {
   tree: string;
   commit?: string;
 }

@@ -5,7 +5,7 @@ import type { Assignment, Report } from '../work/attested-report.ts';
 
 const TIMEOUT_MS = 30_000;
 
-export interface AttestClient {
+interface AttestClient {
   assignment(): Promise<Assignment>;
   post(report: Report): Promise<unknown>;
 }

@@ -3,7 +3,7 @@ import type { Arrow } from '../store/outline.ts';
 import type { State } from './progress-tree.ts';
 import { oneLine } from './terminal.ts';
 
-export interface GraphNode {
+interface GraphNode {
   id: string;
   parentId?: string;
   title: string;

@@ -7,7 +7,7 @@ import { mergeJson } from './merge-json.ts';
 import { mergeToml } from './merge-toml.ts';
 import { openSettings, unusable } from './settings-file.ts';
 
-export interface SetUp {
+interface SetUp {
   file: string;
   status: 'added' | 'present' | 'different';
   entry: Entry;

@@ -11,7 +11,7 @@ import { isBuildable } from './validate.ts';
 /** The sections that can only add gates. */
 const TAKEN = ['work_item_schemas', 'note_schemas', 'traits', 'flows', 'cascade'];
 
-export interface Pushed {
+interface Pushed {
   /** There even where a check is unknown, as the file may have dropped one since the push. */
   config?: Config;
   ignoredSections: string[];

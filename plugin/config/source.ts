@@ -5,7 +5,7 @@ import { tooLarge, unreadable } from './loaded.ts';
 import { type Reading, readSettled } from './settle.ts';
 import type { LoadedConfig } from './types.ts';
 
-export interface ConfigSource {
+interface ConfigSource {
   /** The config as it is saved now; the same object for as long as the file is unchanged. */
   current(): Promise<LoadedConfig>;
 }

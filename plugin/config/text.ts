@@ -13,7 +13,7 @@ function holdsSettings(block: string): boolean {
 }
 
 /** Where front matter ends; 0 without any. A first document with settings in it is never skipped as front matter. */
-export function frontMatterEnd(text: string): number {
+function frontMatterEnd(text: string): number {
   const opening = /^---[ \t]*\r?\n/.exec(text);
   if (!opening) return 0;
   const rest = text.slice(opening[0].length);

@@ -20,7 +20,7 @@ export interface MissingNote {
   seat?: string;
 }
 
-export interface Violation {
+interface Violation {
   key: string;
   seat?: string;
   constraint: 'same_actor' | 'missing_actor';

@@ -53,7 +53,7 @@ function schemaByTag(config: Config, tag: string): Schema | undefined {
   return config.schemas.get(tag) ?? [...config.schemas.values()].find(({ name }) => name.toLowerCase() === wanted);
 }
 
-export const rootOf = ({ id, path }: Place, setting = TOP_LEVEL): string =>
+const rootOf = ({ id, path }: Place, setting = TOP_LEVEL): string =>
   setting.root ?? (path ? path.slice(0, path.indexOf('/')) : (id ?? ''));
 
 export const pushedFor = (config: Config, item: Place, setting?: Setting): Config | undefined =>

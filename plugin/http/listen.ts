@@ -10,7 +10,7 @@ import { createApp, type Rules } from './app.ts';
 const KEEP_ALIVE_MS = 65_000;
 const SWEEP_MS = 25;
 
-export interface Listening {
+interface Listening {
   port: number;
   /** Takes no new connection, ends the event streams, and waits for the calls in flight. */
   drain(): Promise<void>;

@@ -6,7 +6,7 @@ import { listing } from '../tools/frame/tool.ts';
 import { TOOLS } from '../tools/registry.ts';
 import { API, answer, bodyOf, type Exchange, type Route } from './exchange.ts';
 
-export const callTool = async (c: Exchange, tool: string, args: object): Promise<Response> =>
+const callTool = async (c: Exchange, tool: string, args: object): Promise<Response> =>
   answer(c, await invoke(c.var.workspace, tool, args, c.var.channel));
 
 export const TOOL_ROUTES: Route[] = TOOLS.map(listing).map(({ name, description, inputSchema }) => ({

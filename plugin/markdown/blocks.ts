@@ -3,7 +3,7 @@ import MarkdownIt from 'markdown-it';
 // Inline markup is left unparsed: only the block structure is asked for. Import this file with `await import()`.
 const parser = new MarkdownIt({ html: true }).disable(['inline', 'linkify', 'replacements', 'smartquotes']);
 
-export type Block = ReturnType<typeof parser.parse>[number];
+type Block = ReturnType<typeof parser.parse>[number];
 
 /** A document's lines, and its block tokens, whose `map` counts those lines. Front matter yields no tokens. */
 export function parseBlocks(text: string): { lines: string[]; blocks: Block[] } {

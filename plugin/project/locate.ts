@@ -8,7 +8,7 @@ import type { Location } from './types.ts';
 
 const MARKER = '.taskorchestrator';
 
-export interface Hints {
+interface Hints {
   cwd?: string;
   /** The MCP client's roots, as paths or `file://` URIs. */
   clientRoots?: string[];

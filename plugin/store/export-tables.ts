@@ -17,12 +17,12 @@ export type Holds =
   | readonly string[];
 
 /** A field with a `usual` value is written only when it has another. */
-export interface Field {
+interface Field {
   holds: Holds;
   usual?: unknown;
 }
 
-export interface Table {
+interface Table {
   table: string;
   /** The fields that tell its records apart. */
   key?: string[];

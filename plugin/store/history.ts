@@ -57,7 +57,7 @@ export async function insertEntry(db: Db, entry: Omit<Entry, 'n'>): Promise<void
   );
 }
 
-export interface HistoryFilter {
+interface HistoryFilter {
   itemId?: string;
   /** The item and all that is under it. */
   tree?: Item;

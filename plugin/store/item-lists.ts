@@ -42,7 +42,7 @@ const SORTS = {
 
 export const SORT_KEYS = Object.keys(SORTS) as (keyof typeof SORTS)[];
 
-export interface Page {
+interface Page {
   limit: number;
   offset?: number;
   sortBy?: keyof typeof SORTS;

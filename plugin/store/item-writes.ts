@@ -18,7 +18,7 @@ const isLive = (item: Row): boolean => item.deletedAt === null;
 const isOpen = (item: Row): boolean => isLive(item) && item.role !== 'terminal';
 
 /** Whether it holds back all that is under it. */
-export const holds = (item: Pick<Item, 'role' | 'unmet'>): boolean => item.role === 'blocked' || item.unmet > 0;
+const holds = (item: Pick<Item, 'role' | 'unmet'>): boolean => item.role === 'blocked' || item.unmet > 0;
 
 export const placeBelow = (parent?: Item): Pick<Item, 'parentId' | 'path' | 'depth' | 'held'> =>
   parent

@@ -1,6 +1,6 @@
 import { ANY_OF, type Db } from './db.ts';
 
-export interface Lease {
+interface Lease {
   resource: string;
   itemId: string;
   expiresAt: number;

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { type Db, one } from './db.ts';
 
-export interface RootConfig {
+interface RootConfig {
   rootId: string;
   fingerprint: string;
   modifiedAt: number;

@@ -2,7 +2,7 @@ import { LIMITS } from '../core/limits.ts';
 import type { Corpus, Db } from './db.ts';
 import { conditionOf, type Filter } from './item-lists.ts';
 
-export type MatchMode = 'auto' | 'substring' | 'text';
+type MatchMode = 'auto' | 'substring' | 'text';
 
 const TIERS = [
   { how: 'title', score: 1, modes: ['auto', 'text'] },

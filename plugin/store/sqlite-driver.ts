@@ -5,7 +5,7 @@ import { launcherPath, packageRoot } from '../project/installation.ts';
 import { trace } from '../project/trace.ts';
 import { latestRebuild, rebuildFault } from './sqlite-rebuild.ts';
 
-export type Param = string | number | null;
+type Param = string | number | null;
 
 export interface Statement {
   all(...params: Param[]): unknown[];

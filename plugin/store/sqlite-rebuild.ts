@@ -6,7 +6,7 @@ import path from 'node:path';
 import { Fault, messageOf } from '../core/fault.ts';
 import { launcherPath, shellWord } from '../project/installation.ts';
 
-export interface Rebuild {
+interface Rebuild {
   /** `due`: this attempt has not been started. */
   state: 'due' | 'running' | 'ended';
   /** The attempt's files, less their extension. */

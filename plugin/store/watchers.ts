@@ -1,4 +1,4 @@
-export interface Watchers {
+interface Watchers {
   watch(onChange: () => void): () => void;
   tell(): void;
   close(): void;

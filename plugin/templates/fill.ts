@@ -6,7 +6,7 @@ import type { Values } from './variables.ts';
 const REFERENCE = /\$?\$\{([^${}]{1,200})\}/g;
 const WHOLE = /^\$\{([^${}]{1,200})\}$/;
 
-export interface Filling {
+interface Filling {
   values: Values;
   tell(problem: string): void;
   /** Is told the size of each piece before it is used, and throws once there is too much. */
@@ -30,7 +30,7 @@ function lookUp(name: string, { values, tell, spend }: Filling): unknown {
 }
 
 /** One pass, so that nothing in a value is read as a reference. */
-export function fillText(text: string, filling: Filling): string {
+function fillText(text: string, filling: Filling): string {
   filling.spend(text.length + 1);
   return text.replace(REFERENCE, (whole, name: string) =>
     whole.startsWith('$$') ? whole.slice(1) : asText(lookUp(name, filling)),

@@ -7,7 +7,7 @@ const MAX_LINKS = 5000;
 const MAX_CYCLES = 10;
 
 /** How a template's tasks stand to each other, by path. */
-export interface Outline {
+interface Outline {
   parents: Map<string, string | undefined>;
   links: { from: string; to: string }[];
 }

@@ -11,7 +11,7 @@ import type { Task } from './types.ts';
 
 type Titled = Fields & { title: string };
 
-export interface TemplateUse {
+interface TemplateUse {
   id: string;
   variables: Record<string, unknown>;
   /** The tree goes under an item that exists, so no task becomes the root. */
@@ -20,7 +20,7 @@ export interface TemplateUse {
   checked(fields: object, place: string): Titled;
 }
 
-export interface TemplatePlan extends Pick<TreePlan, 'children' | 'deps' | 'notes'> {
+interface TemplatePlan extends Pick<TreePlan, 'children' | 'deps' | 'notes'> {
   root: Titled;
 }
 

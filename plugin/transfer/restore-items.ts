@@ -8,7 +8,7 @@ import type { Line, Refuse } from './restore-records.ts';
 
 type Row = Omit<Item, 'n'>;
 
-export interface Arrivals {
+interface Arrivals {
   /** The items that the store lacks, in the file's order, each with its place in the tree. */
   added: Row[];
   /** Those that the store has in another form. */

@@ -26,10 +26,7 @@ export function commitFor(call: Call, item: Item, named?: string): string | unde
   );
 }
 
-export async function attestedResults(
-  { db }: Tx,
-  { item, checks, commit }: CheckJob,
-): Promise<Map<string, CheckResult>> {
+async function attestedResults({ db }: Tx, { item, checks, commit }: CheckJob): Promise<Map<string, CheckResult>> {
   const results = new Map<string, CheckResult>();
   for (const check of checks) {
     const { name } = check;

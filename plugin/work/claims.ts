@@ -6,7 +6,7 @@ import { record } from './journal.ts';
 
 const FORMER_HOLDERS_KEPT = 100;
 
-export type Claim =
+type Claim =
   | { outcome: 'success'; expiresAt: number; freed: string[] }
   | { outcome: 'already_claimed'; retryAfterMs: number }
   | { outcome: 'terminal_item' };

@@ -10,7 +10,7 @@ const ORDERS = {
   newest: 'i.created_at DESC, i.n DESC',
 };
 
-export interface NextOptions {
+interface NextOptions {
   limit: number;
   orderBy?: keyof typeof ORDERS;
   includeClaimed?: boolean;

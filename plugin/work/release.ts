@@ -7,7 +7,7 @@ import type { Call } from './call.ts';
 import { withoutClaim } from './claims.ts';
 import { record } from './journal.ts';
 
-export interface Released {
+interface Released {
   itemId: string;
   title: string;
   holder?: string;

@@ -12,7 +12,7 @@ import { record } from './journal.ts';
 import { freeLeases, takeLeases } from './leases.ts';
 import { callersCheckout } from './workdir.ts';
 
-export interface RoleChange {
+interface RoleChange {
   to: Role;
   cause: Cause;
   summary?: string;

@@ -10,7 +10,7 @@ import { record } from './journal.ts';
 import { Pause } from './pause.ts';
 
 /** A change that would get round a gate, and that no person has allowed. */
-export class SideDoor extends Fault {
+class SideDoor extends Fault {
   readonly itemId: string;
   readonly change: string;
 

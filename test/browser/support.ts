@@ -6,7 +6,7 @@ import { expect, onTestFinished } from 'vitest';
 import { serveInTerminal } from '../support/http.ts';
 
 /** Chromium from PATH, kept off the network, until the test ends. */
-export async function launchChromium() {
+async function launchChromium() {
   const executablePath = (process.env.PATH ?? '')
     .split(path.delimiter)
     .flatMap((folder) => ['chromium', 'chromium-browser', 'google-chrome'].map((name) => path.join(folder, name)))

@@ -10,7 +10,7 @@ import { scratchFolder } from '../support/scratch.ts';
 export const WORKERS = 16;
 const FEATURES = 40;
 const TASKS_EACH = 50;
-export const TASKS = FEATURES * TASKS_EACH;
+const TASKS = FEATURES * TASKS_EACH;
 
 /** A root over features over tasks. A task waits for up to two of its siblings, and some for the feature before. */
 export async function plant({ call, create }) {

@@ -2,7 +2,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { text as readText } from 'node:stream/consumers';
 
-export interface ToolCall {
+interface ToolCall {
   name: string;
   input: object;
 }

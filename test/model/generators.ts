@@ -6,7 +6,7 @@ const pick = fc.constantFrom;
 const rarely = (value, freq = 5) => fc.oneof({ arbitrary: fc.constant(undefined), weight: freq - 1 }, value);
 const weighted = (...pairs) => fc.oneof(...pairs.map(([weight, arbitrary]) => ({ weight, arbitrary })));
 
-export const NOTE_ROLES = { plan: 'queue', log: 'work', verdict: 'review' };
+const NOTE_ROLES = { plan: 'queue', log: 'work', verdict: 'review' };
 const rules = Object.entries(NOTE_ROLES).map(([key, role]) => ({ key, role, required: true }));
 const demand = {
   checks: rarely(pick(['red'], ['red'], ['green']), 6),

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { launcherPath } from '../../plugin/project/installation.ts';
 import type { Project } from './scratch.ts';
 
-export interface Outcome {
+interface Outcome {
   code: number | null;
   stdout: string;
   stderr: string;

@@ -6,7 +6,7 @@ import { isRecord } from '../../core/freeform.ts';
 import { didKeys } from './did-web.ts';
 import { asDocument, fetchDocument, MAX_BYTES, Unavailable } from './fetch-document.ts';
 
-export interface Keys {
+interface Keys {
   keys: JWK[];
   /** From OIDC discovery. */
   issuer?: string;

@@ -17,7 +17,7 @@ import { keysFor } from './keys.ts';
 const ALGORITHM = /^(EdDSA|Ed25519|[REP]S(256|384|512))$/;
 const SKEW_SECONDS = 60;
 
-export interface Finding {
+interface Finding {
   verification: Verification;
   /** The DID that signed, which is then who the actor is. */
   did?: string;

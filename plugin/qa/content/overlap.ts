@@ -1,7 +1,7 @@
 /** Shorter runs are shared by any two texts on one subject. */
 const RUN = 4;
 
-export interface Overlap {
+interface Overlap {
   /** Words in a run that an earlier text has too. */
   words: number;
   /** The earlier text that has most of them. */

@@ -6,7 +6,7 @@ import { parseBlocks } from '../../markdown/blocks.ts';
 import { skippedPhases } from './conduct.ts';
 import { ofKind, type Trail } from './trail.ts';
 
-export interface Progress {
+interface Progress {
   steps: { followed: number; expected: number };
   outputs: { present: number; expected: number };
   checkpoints: { passed: number; expected: number; open: string[] };

@@ -26,7 +26,7 @@ const REMEDIES: Record<string, ['schema' | 'agent', string]> = {
 };
 const PLAINER: ['agent', string] = ['agent', 'ask for facts only, with no filler or restated names'];
 
-export interface Recurring {
+interface Recurring {
   rule: string;
   items: number;
   tokens?: number;

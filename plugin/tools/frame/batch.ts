@@ -4,7 +4,7 @@ import type { Tx } from '../../work/call.ts';
 import { type Effects, noEffects } from '../../work/cascades.ts';
 import { attempt } from '../../work/side-doors.ts';
 
-export interface Failure {
+interface Failure {
   index: number;
   id?: string;
   error: string;

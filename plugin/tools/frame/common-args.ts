@@ -18,7 +18,7 @@ import {
   time,
 } from './args.ts';
 
-export const priority = oneOf(PRIORITIES);
+const priority = oneOf(PRIORITIES);
 export const role = oneOf(ROLES);
 
 /** The fields that every tool which makes an item takes. */

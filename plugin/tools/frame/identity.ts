@@ -12,8 +12,8 @@ export const actorArg = brief(
 
 export const originArg = brief(shape({ session: text(200), agent: text(200), agentType: text(200), cwd: text(4096) }));
 
-export type ActorClaim = Parsed<typeof actorArg> & Pick<Actor, 'verification'>;
-export type Origin = Parsed<typeof originArg>;
+type ActorClaim = Parsed<typeof actorArg> & Pick<Actor, 'verification'>;
+type Origin = Parsed<typeof originArg>;
 
 /**
  * A typed id becomes a sub-name of the token, so agents that share one claim separately. The token stands where the

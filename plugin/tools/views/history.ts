@@ -46,7 +46,7 @@ export async function hideOtherRoots(db: Db, found: Entry[]): Promise<Entry[]> {
   return found;
 }
 
-export interface HistoryQuery {
+interface HistoryQuery {
   item?: Item;
   tree?: Item;
   kind?: EntryKind;

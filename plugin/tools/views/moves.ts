@@ -13,7 +13,7 @@ import { expectedNotes, phaseGuide } from './notes.ts';
 
 export type MoveResult = { itemId?: string; applied: boolean; error?: string } & Record<string, unknown>;
 
-export async function moveResult(tx: Tx, { facts, decision, effects }: Move): Promise<MoveResult> {
+async function moveResult(tx: Tx, { facts, decision, effects }: Move): Promise<MoveResult> {
   const { item, policy, notes } = facts;
   if (!effects) {
     const error = advice(tx.call, facts, decision.obstacles).join(' ');

@@ -5,7 +5,7 @@ import { childCounts } from '../../store/items.ts';
 import { fitting, nextOffset, ROOM } from '../frame/fit.ts';
 import { listed, whole } from './items.ts';
 
-export interface OverviewQuery {
+interface OverviewQuery {
   includeChildren?: boolean;
   excludeTerminal?: boolean;
   limit?: number;

@@ -6,7 +6,7 @@ import { some } from '../../core/text.ts';
 import type { Tx } from '../../work/call.ts';
 import { unlessEmpty } from '../frame/batch.ts';
 
-export const ofType = (type: string): Subject => ({
+const ofType = (type: string): Subject => ({
   type,
   tags: [],
   traits: [],

@@ -15,7 +15,7 @@ import { progressOf } from './notes.ts';
 type Line = Pick<Item, 'id' | 'title' | 'role'> & { tags?: string; ancestors?: object[] };
 
 /** Where a project, or one part of it, stands. */
-export interface Situation {
+interface Situation {
   scope?: string;
   activeItems: Line[];
   blockedItems: Line[];

@@ -14,7 +14,7 @@ export const textOf = (value: unknown): string | undefined =>
   (value instanceof Uint8Array ? Buffer.from(value).toString() : String(value ?? '')) || undefined;
 
 /** Ids are blobs of 16 bytes; rows that were written by hand may have them as text. */
-export function uuidOf(value: unknown): string | undefined {
+function uuidOf(value: unknown): string | undefined {
   const blob = value instanceof Uint8Array && value.length === 16;
   const hex = blob ? Buffer.from(value).toString('hex') : (textOf(value) ?? '').replaceAll('-', '').toLowerCase();
   return /^[0-9a-f]{32}$/.test(hex) ? hex.replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-') : undefined;
