@@ -1,7 +1,7 @@
 import type { Item } from '../core/item.ts';
+import { groupBy } from '../core/order.ts';
 import { clip } from '../core/text.ts';
 import type { Tx } from '../work/call.ts';
-import { grouped } from './execution/trail.ts';
 import { type Page, paged } from './finding.ts';
 import { automaticShare, mean, refusalsByGate, timeInRole } from './trends/figures.ts';
 import { latestFinished, type Reviewed, reviewEach } from './trends/finished.ts';
@@ -16,7 +16,7 @@ function averagesOf(items: Reviewed[]): Record<string, number | undefined> {
 }
 
 const averagesBy = (field: 'agent' | 'schema', reviewed: Reviewed[]): object[] =>
-  [...grouped(reviewed, (item) => item[field])]
+  [...groupBy(reviewed, (item) => item[field])]
     .sort((a, b) => b[1].length - a[1].length)
     .slice(0, MOST_GROUPS)
     .map(([name, items]) => ({ [field]: clip(name, 60), items: items.length, ...averagesOf(items) }));

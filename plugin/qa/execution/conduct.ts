@@ -1,9 +1,11 @@
 /** Rules on how an item was moved, and by whom. */
+
 import type { Actor } from '../../core/item.ts';
+import { groupBy } from '../../core/order.ts';
 import { clip, some } from '../../core/text.ts';
 import type { Finding } from '../finding.ts';
 import { isFarOver } from './token-range.ts';
-import { grouped, namesIn, ofKind, type Trail } from './trail.ts';
+import { namesIn, ofKind, type Trail } from './trail.ts';
 
 const REPEATED = 3;
 
@@ -73,7 +75,7 @@ export function selfReview(trail: Trail): Finding[] {
 
 export function repeatedRefusals(trail: Trail): Finding[] {
   const gates = ofKind(trail, 'refused').flatMap(({ detail }) => namesIn(detail.gates));
-  const often = [...grouped(gates, (gate) => gate)].filter(([, times]) => times.length >= REPEATED);
+  const often = [...groupBy(gates, (gate) => gate)].filter(([, times]) => times.length >= REPEATED);
   if (often.length === 0) return [];
   return [
     {

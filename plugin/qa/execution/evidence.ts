@@ -1,8 +1,9 @@
 /** Rules on what stood behind a finish. */
+import { groupBy } from '../../core/order.ts';
 import { some } from '../../core/text.ts';
 import type { Finding } from '../finding.ts';
 import { domainTagsOf } from '../plan/domains.ts';
-import { grouped, namesIn, ofKind, type Trail } from './trail.ts';
+import { namesIn, ofKind, type Trail } from './trail.ts';
 
 export function staleEvidence(trail: Trail): Finding[] {
   const { finish } = trail;
@@ -14,7 +15,7 @@ export function staleEvidence(trail: Trail): Finding[] {
   const passes = ofKind(trail, 'check').filter(({ n, detail }) => n < finish.n && detail.status === 'passed');
   // Any change during the last check is that check's own.
   const last = namesIn(checks).at(-1);
-  const stale = [...grouped(passes, ({ detail }) => String(detail.name))].filter(([name, runs]) =>
+  const stale = [...groupBy(passes, ({ detail }) => String(detail.name))].filter(([name, runs]) =>
     fingerprint
       ? name !== last && runs.every(({ detail }) => detail.fingerprint !== fingerprint)
       : !namesIn(checks).includes(name) && runs.every(({ n }) => n < (sentBack?.n ?? 0)),

@@ -1,5 +1,6 @@
 import type { Item, Note, Setting } from '../../core/item.ts';
 import { ancestorIds } from '../../core/item.ts';
+import { groupBy } from '../../core/order.ts';
 import { type Policy, policyFor, settingOf } from '../../core/policy.ts';
 import { type Entry, type EntryKind, entries } from '../../store/history.ts';
 import { itemsById } from '../../store/items.ts';
@@ -42,22 +43,12 @@ export interface Trails {
   partial: boolean;
 }
 
-export function grouped<T>(values: T[], keyOf: (value: T) => string): Map<string, T[]> {
-  const groups = new Map<string, T[]>();
-  for (const value of values) {
-    const group = groups.get(keyOf(value));
-    if (group) group.push(value);
-    else groups.set(keyOf(value), [value]);
-  }
-  return groups;
-}
-
 export const ofKind = (trail: Trail, kind: EntryKind): Entry[] => trail.entries.filter((entry) => entry.kind === kind);
 
 export const namesIn = (value: unknown): string[] => (Array.isArray(value) ? value.map(String) : []);
 
 const byItem = <T extends { itemId: string | null }>(rows: T[]): Map<string, T[]> =>
-  grouped(rows, ({ itemId }) => itemId ?? '');
+  groupBy(rows, ({ itemId }) => itemId ?? '');
 
 export async function trailsOf({ db, config }: Tx, items: Item[]): Promise<Trails> {
   const ids = items.map(({ id }) => id);

@@ -1,9 +1,11 @@
 /** Figures that need no finished item. Each reads only the latest entries of one kind, in the store or under `tree`. */
+
 import type { Item } from '../../core/item.ts';
+import { groupBy } from '../../core/order.ts';
 import type { Db } from '../../store/db.ts';
 import { type Entry, type EntryKind, entries } from '../../store/history.ts';
 import { creationTimes } from '../../store/trails.ts';
-import { grouped, namesIn } from '../execution/trail.ts';
+import { namesIn } from '../execution/trail.ts';
 
 const WINDOW = 5000;
 
@@ -17,7 +19,7 @@ export const mean = (values: number[]): number | undefined =>
 /** The gate that refused most often comes first. */
 export async function refusalsByGate(db: Db, tree?: Item): Promise<Record<string, number>> {
   const gates = (await latest(db, 'refused', tree)).flatMap(({ detail }) => namesIn(detail.gates));
-  const counts = [...grouped(gates, (gate) => gate)].map(([gate, times]) => [gate, times.length] as const);
+  const counts = [...groupBy(gates, (gate) => gate)].map(([gate, times]) => [gate, times.length] as const);
   return Object.fromEntries(counts.sort((a, b) => b[1] - a[1]));
 }
 
@@ -34,7 +36,7 @@ export async function timeInRole(db: Db, tree?: Item): Promise<Record<string, { 
     entered.set(itemId, at);
   }
   return Object.fromEntries(
-    [...grouped(stays, ({ role }) => role)].map(([role, all]) => [
+    [...groupBy(stays, ({ role }) => role)].map(([role, all]) => [
       role,
       { stays: all.length, meanSeconds: mean(all.map(({ seconds }) => seconds)) ?? 0 },
     ]),

@@ -1,5 +1,5 @@
+import { groupBy } from '../../core/order.ts';
 import { clip, plural } from '../../core/text.ts';
-import { grouped } from '../execution/trail.ts';
 import type { Finding } from '../finding.ts';
 import type { Reviewed } from './finished.ts';
 
@@ -36,13 +36,13 @@ export function recurringIn(reviewed: Reviewed[]): { recurring: Recurring[]; fin
   const hits = reviewed.flatMap((item) => item.findings.map((finding) => ({ item, finding })));
   const recurring: Recurring[] = [];
   const findings: Finding[] = [];
-  for (const [rule, all] of grouped(hits, ({ finding }) => finding.rule)) {
+  for (const [rule, all] of groupBy(hits, ({ finding }) => finding.rule)) {
     const items = [...new Set(all.map(({ item }) => item))];
     const tokens = all.reduce((sum, { finding }) => sum + (finding.tokens ?? 0), 0);
     if (items.length >= RECURS) recurring.push({ rule, items: items.length, tokens: tokens || undefined });
     if (items.length < WORTH_A_CHANGE.items && tokens < WORTH_A_CHANGE.tokens) continue;
     const [where, remedy] = REMEDIES[rule] ?? PLAINER;
-    const [name = ''] = [...grouped(items, (item) => item[where])].sort((a, b) => b[1].length - a[1].length)[0] ?? [];
+    const [name = ''] = [...groupBy(items, (item) => item[where])].sort((a, b) => b[1].length - a[1].length)[0] ?? [];
     const place = where === 'schema' && name === 'none' ? 'a schema for these items' : `${where} ${clip(name, 60)}`;
     findings.push({
       rule,
