@@ -1,6 +1,6 @@
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { readOptional } from './optional-file.ts';
+import { readOptional } from '../config/optional-file.ts';
 import type { Part } from './part.ts';
 
 function userFolder(): string {

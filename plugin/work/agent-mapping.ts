@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { parse } from 'yaml';
-import { readOptional } from '../brief/optional-file.ts';
+import { readOptional } from '../config/optional-file.ts';
 import { asYaml } from '../config/text.ts';
 import { messageOf } from '../core/fault.ts';
 import { isRecord } from '../core/freeform.ts';

@@ -1,6 +1,6 @@
 import { readFileSync, statSync } from 'node:fs';
-import { decodeText } from '../config/decode.ts';
 import { LIMITS } from '../core/limits.ts';
+import { decodeText } from './decode.ts';
 
 /** A settings file that need not exist. One that can't be used gives a `problem`, and stops nothing. */
 export function readOptional(file: string): { text?: string; problem?: string } {
