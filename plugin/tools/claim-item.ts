@@ -8,7 +8,7 @@ import { claim, giveUp } from '../work/claims.ts';
 import { nextItems } from '../work/next.ts';
 import { brief, integer, list, name, type Parsed, shape, unlisted } from './frame/args.ts';
 import { unlessEmpty } from './frame/batch.ts';
-import { filterOf } from './frame/common-args.ts';
+import { filterOf } from './frame/item-args.ts';
 import { defineTool } from './frame/tool.ts';
 import { SELECTOR } from './get-next-item.ts';
 

@@ -23,7 +23,7 @@ import {
   shape,
 } from './frame/args.ts';
 import { unlessEmpty } from './frame/batch.ts';
-import { findOptional, ITEM_FIELDS } from './frame/common-args.ts';
+import { findOptional, ITEM_FIELDS } from './frame/item-args.ts';
 import { defineTool } from './frame/tool.ts';
 import { createdView } from './views/created.ts';
 

@@ -6,8 +6,8 @@ import { blockersOf, holdsAmong } from '../work/facts.ts';
 import { unapprovedParents } from '../work/unapproved.ts';
 import { flag, integer, name, pageSize } from './frame/args.ts';
 import { unlessEmpty } from './frame/batch.ts';
-import { filterOf } from './frame/common-args.ts';
 import { fitting, nextOffset } from './frame/fit.ts';
+import { filterOf } from './frame/item-args.ts';
 import { defineTool } from './frame/tool.ts';
 import { breadcrumbs, tagString } from './views/items.ts';
 

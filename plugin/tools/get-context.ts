@@ -1,7 +1,7 @@
 import { invalid } from '../core/fault.ts';
 import { findItem } from '../store/items.ts';
 import { flag, integer, name, needed, oneOf, pageSize, time } from './frame/args.ts';
-import { findOptional } from './frame/common-args.ts';
+import { findOptional } from './frame/item-args.ts';
 import { defineTool } from './frame/tool.ts';
 import { itemContext } from './views/context.ts';
 import { breadcrumbs } from './views/items.ts';

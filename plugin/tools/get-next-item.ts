@@ -1,8 +1,8 @@
 import { liveClaim } from '../core/item.ts';
 import { nextItems } from '../work/next.ts';
 import { flag, integer, oneOf, pageSize } from './frame/args.ts';
-import { FILTERS, filterOf } from './frame/common-args.ts';
 import { fitting } from './frame/fit.ts';
+import { FILTERS, filterOf } from './frame/item-args.ts';
 import { defineTool } from './frame/tool.ts';
 import { breadcrumbs, tagString } from './views/items.ts';
 

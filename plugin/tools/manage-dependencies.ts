@@ -7,7 +7,7 @@ import { addLink, dropLink, type LinkDraft } from '../work/links.ts';
 import { attempt } from '../work/side-doors.ts';
 import { batch, flag, list, name, needed, oneOf, type Shaped, shape } from './frame/args.ts';
 import { eachEntry } from './frame/batch.ts';
-import { findOptional } from './frame/common-args.ts';
+import { findOptional } from './frame/item-args.ts';
 import { defineTool } from './frame/tool.ts';
 import { linkView } from './views/links.ts';
 

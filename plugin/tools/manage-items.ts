@@ -21,7 +21,7 @@ import {
   unlisted,
 } from './frame/args.ts';
 import { eachEntry } from './frame/batch.ts';
-import { findOptional, ITEM_FIELDS, role } from './frame/common-args.ts';
+import { findOptional, ITEM_FIELDS, role } from './frame/item-args.ts';
 import { defineTool } from './frame/tool.ts';
 import { createdView } from './views/created.ts';
 

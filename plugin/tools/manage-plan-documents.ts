@@ -8,8 +8,8 @@ import type { Call } from '../work/call.ts';
 import { findPlan, sectionsIn, stashPlan } from '../work/plans.ts';
 import { readProjectFile } from '../work/project-file.ts';
 import { integer, longText, name, needed, oneOf, type Shaped, text, unlisted } from './frame/args.ts';
-import { findOptional } from './frame/common-args.ts';
 import { fitting, nextOffset, ROOM, textPage } from './frame/fit.ts';
+import { findOptional } from './frame/item-args.ts';
 import { defineTool } from './frame/tool.ts';
 
 const ARGS = {

@@ -5,8 +5,8 @@ import { findItem } from '../store/items.ts';
 import { noteById, notesOf } from '../store/notes.ts';
 import type { Tx } from '../work/call.ts';
 import { flag, integer, name, names, needed, oneOf, type Shaped, unlisted } from './frame/args.ts';
-import { findOptional } from './frame/common-args.ts';
 import { fitting, nextOffset, ROOM, textPage } from './frame/fit.ts';
+import { findOptional } from './frame/item-args.ts';
 import { defineTool } from './frame/tool.ts';
 import { SEARCH_ARGS, searchReply } from './views/search.ts';
 

@@ -1,6 +1,6 @@
 import { findItem } from '../store/items.ts';
 import { integer, name, needed, oneOf, pageSize } from './frame/args.ts';
-import { findOptional } from './frame/common-args.ts';
+import { findOptional } from './frame/item-args.ts';
 import { defineTool } from './frame/tool.ts';
 
 const OF_AN_ITEM = {

@@ -8,8 +8,8 @@ import { itemById } from '../../store/items.ts';
 import { noteByNumber } from '../../store/notes.ts';
 import { search } from '../../store/search.ts';
 import { brief, described, integer, name, names, oneOf, pageSize, type Shaped, shape, text } from '../frame/args.ts';
-import { findOptional, role } from '../frame/common-args.ts';
 import { fitting, nextOffset } from '../frame/fit.ts';
+import { findOptional, role } from '../frame/item-args.ts';
 
 const MOST_TERMS = 32;
 
