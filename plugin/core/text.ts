@@ -20,3 +20,6 @@ export const label = (item: { id: string; title: string }): string => `${item.id
 export const isoTime = (time: number): string => new Date(time).toISOString();
 
 export const characters = (text: string): number => text.length - (text.match(/[\ud800-\udbff]/g)?.length ?? 0);
+
+/** One UTF-16 unit as JSON and YAML escape it. */
+export const unicodeEscape = (char: string): string => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;

@@ -1,7 +1,7 @@
-import { createHash } from 'node:crypto';
 import { requireWholeProject } from '../access/grant.ts';
 import { isOnRecord, revokeTrust, trustChecks } from '../checks/trust.ts';
 import type { Check } from '../config/types.ts';
+import { digestOf } from '../core/digest.ts';
 import { conflict, Fault } from '../core/fault.ts';
 import { label } from '../core/text.ts';
 import { type Arg, name, shape, text } from '../tools/frame/args.ts';
@@ -20,8 +20,6 @@ import {
 } from '../work/decisions.ts';
 import { release } from '../work/release.ts';
 import { API, bodyOf, type Route } from './exchange.ts';
-
-const digestOf = (shown: unknown): string => createHash('sha256').update(JSON.stringify(shown)).digest('hex');
 
 /** It covers the point too, so that a yes to a start can't be spent on the finish. */
 const proposalDigest = ({ dossier, moves }: Proposal): string =>

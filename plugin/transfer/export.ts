@@ -1,3 +1,4 @@
+import { unicodeEscape } from '../core/text.ts';
 import type { Db } from '../store/db.ts';
 import { recordsOf } from '../store/export-rows.ts';
 import { RECORD_KINDS, type RecordKind, tableOf, type Values } from '../store/export-tables.ts';
@@ -6,7 +7,6 @@ export const EXPORT_VERSION = 1;
 
 /** JSON leaves these as they are, and a terminal or an editor would act on them. */
 const UNSAFE = /[\u007f-\u009f\u202a-\u202e\u2066-\u2069\u2028\u2029\ufeff]/g;
-const escaped = (char: string): string => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
 
 export function lineOf(kind: RecordKind, values: Values): string {
   const record: Values = { record: kind };
@@ -16,7 +16,7 @@ export function lineOf(kind: RecordKind, values: Values): string {
       value === usual || (typeof usual === 'object' && usual && JSON.stringify(value) === JSON.stringify(usual));
     if (!same) record[name] = value;
   }
-  return JSON.stringify(record).replace(UNSAFE, escaped);
+  return JSON.stringify(record).replace(UNSAFE, unicodeEscape);
 }
 
 /** An autopilot's turn is a lock that one process holds. */

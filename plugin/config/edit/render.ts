@@ -1,5 +1,6 @@
 import { parseDocument } from 'yaml';
 import { isRecord } from '../../core/freeform.ts';
+import { unicodeEscape } from '../../core/text.ts';
 
 /** How a file is written, so that what is added looks like the rest. */
 export interface Style {
@@ -13,8 +14,6 @@ export function styleOf(text: string, narrow: boolean): Style {
   const step = /^[\w-]+:.*\r?\n(?:\s*#.*\r?\n)*( +)[\w"']/m.exec(text)?.[1]?.length ?? 2;
   return { eol: /\r\n?|\n/.exec(text)?.[0] ?? '\n', step, narrow };
 }
-
-const escaped = (char: string): string => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
 
 /** A value on one line. `quote` is the mark that the value it replaces had. */
 export function inline(value: unknown, style: Style, inFlow = false, quote = ''): string {
@@ -30,7 +29,7 @@ export function inline(value: unknown, style: Style, inFlow = false, quote = '')
     const risky = /^[^\p{L}\p{N}./]|^\.\.\.|[\s:]$|: | #/u.test(value) || (inFlow && /[,[\]{}]/.test(value));
     if (!risky && parseDocument(value).toJS() === value) return value;
   }
-  return JSON.stringify(value).replace(awkward, escaped);
+  return JSON.stringify(value).replace(awkward, unicodeEscape);
 }
 
 export const indented = (lines: string[], by: number): string[] => lines.map((line) => ' '.repeat(by) + line);

@@ -1,8 +1,9 @@
 /** The config's commands that no person has trusted yet. */
-import { createHash } from 'node:crypto';
+
 import { reveal } from '../../checks/reveal.ts';
 import { isTrusted, trustChecks } from '../../checks/trust.ts';
 import type { Check } from '../../config/types.ts';
+import { digestOf } from '../../core/digest.ts';
 import { conflict } from '../../core/fault.ts';
 import type { Verdict } from '../../core/item.ts';
 import { readMeta, writeMeta } from '../../store/meta.ts';
@@ -20,8 +21,6 @@ export interface Commands {
 }
 
 const ROOM = 8000;
-
-export const digestOf = (shown: unknown): string => createHash('sha256').update(JSON.stringify(shown)).digest('hex');
 
 const revealed = ({ name, run, cwd }: Check) => ({
   name: reveal(name),

@@ -1,5 +1,7 @@
 /** One request as a person is shown it, and their verdict. Showing it runs no check. */
+
 import { decide } from '../../core/decide.ts';
+import { digestOf } from '../../core/digest.ts';
 import { conflict } from '../../core/fault.ts';
 import type { Item } from '../../core/item.ts';
 import type { Trigger } from '../../core/route.ts';
@@ -14,7 +16,6 @@ import { approve, otherObstacles, reasonFrom, turnDown } from '../../work/decisi
 import { gather } from '../../work/facts.ts';
 import { type Move, move, type Transition } from '../../work/move.ts';
 import { advice } from '../../work/refusal.ts';
-import { digestOf } from './commands.ts';
 import { isHeldCascade, type Request } from './list.ts';
 
 const MOST = { texts: 30, characters: 18_000, files: 30, runs: 12, output: 4000 };
