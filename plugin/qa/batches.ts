@@ -98,5 +98,3 @@ export function scheduleOf({ root, above, below, waits }: Tree): Schedule {
   const waiting = [...tasks].filter((task) => !freedBy.has(task)).map((task) => ({ task, on: keeperOf(task) }));
   return { batches, criticalPath: criticalPath.reverse(), waiting };
 }
-
-export const batchesOf = async (db: Db, root: Item): Promise<Schedule> => scheduleOf(await treeOf(db, root));

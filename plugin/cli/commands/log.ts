@@ -3,6 +3,7 @@ import { invalid } from '../../core/fault.ts';
 import { clip, isoTime, label } from '../../core/text.ts';
 import { ENTRY_KINDS, type Entry, type EntryKind, entries } from '../../store/history.ts';
 import { findItem, itemsById } from '../../store/items.ts';
+import { entryJson } from '../../tools/views/history.ts';
 import { Call, type Tx } from '../../work/call.ts';
 import { pendingConfigChange } from '../../work/journal.ts';
 import { Workspace } from '../../work/workspace.ts';
@@ -111,16 +112,6 @@ function printLog({ shown, more, pending, labels }: Log, full: boolean): void {
     print(paint('dim', '\n--full also shows check output and earlier versions.'));
 }
 
-const asJson = ({ n, at, itemId, kind, actor, config, detail }: Entry): object => ({
-  seq: n,
-  at: isoTime(at),
-  itemId: itemId ?? undefined,
-  kind,
-  actor: actor ?? undefined,
-  ...detail,
-  config,
-});
-
 export const run: Run = async (invocation) => {
   const query = queryOf(invocation);
   const workspace = new Workspace();
@@ -130,7 +121,7 @@ export const run: Run = async (invocation) => {
     if (call.loaded.error) printError('The config has an error, so its gates were not compared. See taskorch doctor.');
     if (invocation.flags.json) {
       const pendingConfigChange = log.pending && { dropped: log.pending.detail.dropped };
-      printJson({ entries: log.shown.map(asJson), more: log.more, pendingConfigChange });
+      printJson({ entries: log.shown.map(entryJson), more: log.more, pendingConfigChange });
     } else printLog(log, Boolean(invocation.flags.full));
     return 0;
   } finally {

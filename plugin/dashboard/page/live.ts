@@ -1,8 +1,6 @@
 import { useCallback, useEffect, useRef, useState } from 'preact/hooks';
 import { get, notices } from './api.ts';
-import { type Connection, connectionListeners, entryListeners, type LiveEntry } from './stream.ts';
-
-export type { LiveEntry };
+import { type Connection, connectionListeners, entryListeners } from './stream.ts';
 
 const THROTTLE_MS = 400;
 /** Claims expire and the config changes with no event. */
@@ -15,16 +13,6 @@ export interface Live<T> {
   /** Only until the first answer for this path. */
   loading: boolean;
   reload(): void;
-}
-
-export function useEvents<Entry = LiveEntry>(onEntry: (entry: Entry) => void): void {
-  const latest = useRef(onEntry);
-  latest.current = onEntry;
-  useEffect(() => {
-    const listener = (entry: LiveEntry): void => latest.current(entry as Entry);
-    entryListeners.add(listener);
-    return () => void entryListeners.delete(listener);
-  }, []);
 }
 
 /** Runs `load` now and after each change: one run at a time, with a pause between, and always after the last change. */

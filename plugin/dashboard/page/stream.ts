@@ -1,7 +1,7 @@
 import { ApiError, send } from './api.ts';
 
 /** A history entry, as the event stream gives it. */
-export interface LiveEntry {
+interface LiveEntry {
   kind: string;
   itemId?: string;
   [field: string]: unknown;

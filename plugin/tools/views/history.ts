@@ -6,19 +6,22 @@ import { countEntries, type Entry, type EntryKind, entries } from '../../store/h
 import { HIDDEN, idsInReach } from '../../store/reach.ts';
 import { fitting, nextOffset, textPage } from '../frame/fit.ts';
 
-export function entryView(
-  { n, at, itemId, kind, actor, config, detail }: Omit<Entry, 'n'> & { n?: number },
-  bodyOffset = 0,
-): Record<string, unknown> {
-  const view = {
-    seq: n,
-    at: isoTime(at),
-    itemId: itemId ?? undefined,
-    kind,
-    actor: actor ?? undefined,
-    ...detail,
-    config,
-  };
+type Shown = Omit<Entry, 'n'> & { n?: number };
+
+/** An entry in full, however long. */
+export const entryJson = ({ n, at, itemId, kind, actor, config, detail }: Shown): Record<string, unknown> => ({
+  seq: n,
+  at: isoTime(at),
+  itemId: itemId ?? undefined,
+  kind,
+  actor: actor ?? undefined,
+  ...detail,
+  config,
+});
+
+export function entryView(entry: Shown, bodyOffset = 0): Record<string, unknown> {
+  const view = entryJson(entry);
+  const { detail } = entry;
   if (typeof detail.previousBody !== 'string') return view;
   const page = textPage(detail.previousBody, bodyOffset, 30_000);
   return {
