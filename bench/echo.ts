@@ -1,0 +1,12 @@
+import { buildSync } from 'esbuild';
+import type { Launch, Request } from './client.ts';
+import { scratch } from './project.ts';
+
+export const ECHO: Request = ['echo', { text: 'hello' }, /hello/];
+
+export function echoServer(): Launch {
+  const { dir, env } = scratch();
+  const outfile = `${dir}/echo.cjs`;
+  buildSync({ entryPoints: ['bench/echo-server.mjs'], bundle: true, minify: true, platform: 'node', outfile });
+  return { argv: [process.execPath, outfile], cwd: dir, env };
+}

@@ -1,0 +1,56 @@
+import { spawnSync } from 'node:child_process';
+import { start } from './client.ts';
+import { type Row, range, samples, timeRow, timesRow } from './figures.ts';
+import { LAUNCHER } from './project.ts';
+import { advance, idsIn } from './requests.ts';
+import { seededProject } from './seed.ts';
+
+const RUNS = 11;
+const ADVANCE = 'mcp__task-orchestrator__advance_item';
+
+export async function measureHooks(): Promise<Row[]> {
+  const { server } = await seededProject(10_000);
+  const { cwd, env } = server;
+  const client = await start(server);
+  const times = samples();
+
+  function run(name: string, args: string[], payload: object, says: RegExp): void {
+    const input = JSON.stringify({ session_id: 'bench', cwd, ...payload });
+    const began = performance.now();
+    const { status, stdout, stderr } = spawnSync(process.execPath, args, { cwd, env, input, encoding: 'utf8' });
+    times.add(name, performance.now() - began);
+    if (status !== 0 || stderr || !says.test(stdout)) throw new Error(`${name} exited ${status}: ${stdout}${stderr}`);
+  }
+  const hook = (name: string) => [LAUNCHER, 'hook', name];
+  const after = ({ text }: { text: string }) => ({
+    hook_event_name: 'PostToolUse',
+    tool_name: ADVANCE,
+    tool_input: {},
+    tool_response: text,
+  });
+
+  for (const round of range(RUNS + 1)) {
+    if (round === 2) times.clear();
+    const tree = { root: { title: 'A feature' }, children: [{ title: 'Its only task' }] };
+    const [, task = ''] = idsIn(await client.call('create_work_tree', tree, /"root"/));
+    const cascade = await client.call('advance_item', { itemId: task, trigger: 'complete' }, /all_tasks_complete/);
+    const [alone = ''] = idsIn(await client.call('create_work_tree', { root: { title: 'A chore' } }, /"root"/));
+    const plain = await client.call(...advance(alone, 'start'));
+    const command = { hook_event_name: 'PreToolUse', tool_name: 'Bash', tool_input: { command: 'ls' } };
+    run('node', ['-e', '0'], {}, /^$/);
+    run('idle after-transition', hook('after-transition'), after(plain), /^$/);
+    run('idle guard', hook('guard'), command, /^$/);
+    run('idle retrospective', hook('retrospective'), { hook_event_name: 'Stop' }, /^$/);
+    run('node', ['-e', '0'], {}, /^$/);
+    run('after-transition with a cascade', hook('after-transition'), after(cascade), /A feature/);
+    run('session-start', hook('session-start'), { hook_event_name: 'SessionStart', source: 'startup' }, /A chore/);
+  }
+  await client.close();
+  const node = times.median('node');
+  const row = (most: number) => (name: string) => timesRow(`hook: ${name}`, times.median(name), node, 'Node', most);
+  return [
+    timeRow('`node -e 0`', node),
+    ...['idle after-transition', 'idle guard', 'idle retrospective'].map(row(1.5)),
+    ...['after-transition with a cascade', 'session-start'].map(row(4)),
+  ];
+}
