@@ -67,13 +67,18 @@ export async function freeLeases({ db }: Tx, item: Item): Promise<void> {
   if (item.role === 'work') await dropLeasesOf(db, item.id);
 }
 
-/** Follows an edit of an item that is in work, or a trait added after the start would need no lease. */
-export async function adjustLeases(tx: Tx, before: Item, item: Item): Promise<void> {
-  const [had, needs] = [keysOf(exclusive(usesOf(tx, before))), exclusive(usesOf(tx, item))];
-  for (const resource of had)
-    if (!keysOf(needs).includes(resource)) await dropLease(tx.db, { resource, itemId: item.id });
-  const added = needs.filter(({ key }) => !had.includes(key));
-  await takeLeases(tx, item, added);
+/** Follows an edit of items that are in work, or a trait or root gained after the start would need no lease. */
+export async function adjustLeases(tx: Tx, edits: { before: Item; item: Item }[]): Promise<void> {
+  const gains = new Map<Item, ResourceUse[]>();
+  for (const { before, item } of edits) {
+    const [had, needs] = [keysOf(exclusive(usesOf(tx, before))), exclusive(usesOf(tx, item))];
+    for (const resource of had)
+      if (!keysOf(needs).includes(resource)) await dropLease(tx.db, { resource, itemId: item.id });
+    const added = needs.filter(({ key }) => !had.includes(key));
+    gains.set(item, added);
+  }
+  // Only now, since one item may need what another has just let go.
+  for (const [item, added] of gains) await takeLeases(tx, item, added);
 }
 
 /** An item's resources as a reader sees them. Other holders are counted, not named: they may be out of its sight. */

@@ -72,6 +72,14 @@ function summaryDoors(tx: Tx, item: Item, summary: string | undefined): string[]
   return breaks ? [`${item.id} is done, and that summary would no longer pass its gate`] : [];
 }
 
+/** The descendants in work that a move took along, perhaps to a root whose config names other resources. */
+function workingBelow(top: Item, then: GateMap, now: GateMap): { before: Item; item: Item }[] {
+  return [...now.values()].flatMap(({ item }) => {
+    const before = then.get(item.id)?.item;
+    return before && item.role === 'work' && ancestorIds(item).includes(top.id) ? [{ before, item }] : [];
+  });
+}
+
 /** Changes an item's fields and, unless `parent` is undefined, its place. Returns the item as it then is. */
 export async function editItem(
   tx: Tx,
@@ -114,10 +122,12 @@ export async function editItem(
     state: reworded ? withApprovalsLapsed(item) : item.state,
   });
   if (moves) await reparent(tx, item, parent ?? null);
-  doors.push(...(await doorsBetween(tx, gatesBefore, await watch())), ...(await escapeDoors(tx, item, heldBy)));
+  const gatesAfter = await watch();
+  doors.push(...(await doorsBetween(tx, gatesBefore, gatesAfter)), ...(await escapeDoors(tx, item, heldBy)));
   if (role !== 'terminal' && (moves || !open)) doors.push(...closedDoors(await ancestorsOf(db, item)));
   await guardDoors(tx, item, doors);
-  if (gated && item.role === 'work' && role === 'work') await adjustLeases(tx, before, item);
+  const itself = gated && item.role === 'work' && role === 'work' ? [{ before, item }] : [];
+  await adjustLeases(tx, [...itself, ...(moves ? workingBelow(item, gatesBefore, gatesAfter) : [])]);
 
   const changed = [...(Object.keys(changes) as (keyof Fields)[]), ...(moves ? (['parentId'] as const) : [])];
   const values = (of: Item): Record<string, unknown> => Object.fromEntries(changed.map((field) => [field, of[field]]));

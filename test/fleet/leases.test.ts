@@ -111,3 +111,16 @@ test('credentialRefs are recorded, and a wrong one is neither stored nor repeate
   expect(JSON.stringify(await s.history(plain))).toContain('"consumedCredentials":["vault/deploy"]');
   expect(JSON.stringify(await s.history(leasing))).toContain('"consumedCredentials":["staging","runner"]');
 });
+
+test("a subtree that moves under a root takes that root's leases for all its items in work", async () => {
+  const s = await project({ elicit: yes });
+  const rootId = await s.create({ type: 'project' });
+  const configYaml = 'traits: { advised: { resources: [oven] } }';
+  await s.call('manage_project_config', { operation: 'push', rootId, configYaml });
+  const [first, second] = [await s.create(), await s.create()];
+  for (const parentId of [first, second]) await s.made({ parentId, traits: 'advised' }, 'start');
+  expect((await s.update(first, { parentId: rootId })).failures).toBeUndefined();
+  expect(JSON.stringify((await s.update(second, { parentId: rootId })).failures)).toContain('hold oven');
+  expect((await s.update(first, { parentId: null })).failures).toBeUndefined();
+  expect((await s.update(second, { parentId: rootId })).failures).toBeUndefined();
+});
