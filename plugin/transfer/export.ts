@@ -19,8 +19,9 @@ export function lineOf(kind: RecordKind, values: Values): string {
   return JSON.stringify(record).replace(UNSAFE, unicodeEscape);
 }
 
-/** An autopilot's turn is a lock that one process holds. */
-export const isLock = (kind: RecordKind, { key }: Values): boolean => kind === 'meta' && String(key).endsWith(':turn');
+/** An autopilot's turn is a lock that one process holds, and the config's folder binds only this store. */
+export const staysBehind = (kind: RecordKind, { key }: Values): boolean =>
+  kind === 'meta' && (String(key).endsWith(':turn') || key === 'gated-in');
 
 /** Gives the whole project to `write`, some lines at a time with no line end after the last. Returns how many items. */
 export async function exportLines(db: Db, write: (lines: string) => void): Promise<number> {
@@ -28,7 +29,7 @@ export async function exportLines(db: Db, write: (lines: string) => void): Promi
   let items = 0;
   for (const kind of RECORD_KINDS) {
     for await (const values of recordsOf(db, kind)) {
-      if (isLock(kind, values)) continue;
+      if (staysBehind(kind, values)) continue;
       if (kind === 'item') items++;
       if (lines.length > 65_536) {
         write(lines);

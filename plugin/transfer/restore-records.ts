@@ -3,7 +3,7 @@ import { clip } from '../core/text.ts';
 import { keyOf } from '../store/export-rows.ts';
 import { RECORD_KINDS, type RecordKind, tableOf, type Values } from '../store/export-tables.ts';
 import { fingerprintOf } from '../store/root-configs.ts';
-import { EXPORT_VERSION, isLock } from './export.ts';
+import { EXPORT_VERSION, staysBehind } from './export.ts';
 import { expected, isObject, isSoundMeta } from './restore-fields.ts';
 import { refuseAt } from './source.ts';
 
@@ -46,7 +46,7 @@ function valuesAt(kind: RecordKind, record: Values, line: number, refuse: Refuse
     if (wanted) throw refuse(line, `The ${kind}'s ${name} should be ${wanted}, and is ${shown(record[name])}.`);
     values[name] = value;
   }
-  if (kind === 'meta' && !isLock(kind, values) && !isSoundMeta(values))
+  if (kind === 'meta' && !staysBehind(kind, values) && !isSoundMeta(values))
     throw refuse(line, `The value of ${shown(values.key)} is damaged.`);
   if (kind === 'rootConfig' && values.fingerprint !== fingerprintOf(String(values.body)))
     throw refuse(line, 'This config was changed after it was pushed.', 'Export again, or remove the line.');
@@ -103,7 +103,7 @@ export function parseExport(text: string, refuse: Refuse): Records {
       const kind = RECORD_KINDS.find((known) => known === record.record);
       if (!kind) throw refuse(line, `This is no record of an export: its "record" is ${shown(record.record)}.`);
       const values = valuesAt(kind, record, line, refuse);
-      if (!isLock(kind, values)) records[kind].push({ line, values });
+      if (!staysBehind(kind, values)) records[kind].push({ line, values });
     }
     last = line;
   }

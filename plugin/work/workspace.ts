@@ -7,13 +7,17 @@ import { isPostgres } from '../project/postgres-url.ts';
 import { trace } from '../project/trace.ts';
 import type { Location } from '../project/types.ts';
 import type { Store } from '../store/db.ts';
+import { underOwnConfig } from '../store/own-config.ts';
 import { IN_MEMORY, openSqlite } from '../store/sqlite.ts';
 import { explained } from '../store/sqlite-faults.ts';
 
-export const openStore = async (where: string, location?: Location): Promise<Store> =>
-  isPostgres(where)
-    ? (await import('../store/postgres.ts')).openPostgres(where, () => location && gatedFolder(location))
-    : openSqlite(where);
+export async function openStore(where: string, location?: Location): Promise<Store> {
+  const gatedIn = (): string | undefined => location && gatedFolder(location);
+  if (isPostgres(where)) return (await import('../store/postgres.ts')).openPostgres(where, gatedIn);
+  const store = await openSqlite(where);
+  // A file in its usual place is found only from its own project.
+  return process.env.TASKORCH_DB ? underOwnConfig(store, where, gatedIn) : store;
+}
 
 /** A database on a server counts as always there, and as never replaced. */
 function inodeOf(file: string): number | undefined {
