@@ -1,5 +1,5 @@
 /** What passes between the host and a hook. */
-import { fstatSync, readSync } from 'node:fs';
+import { fstatSync, readSync, writeSync } from 'node:fs';
 
 /** Nothing in it can be relied on: any field may be missing or of another type. */
 export type Payload = Record<string, unknown>;
@@ -59,6 +59,17 @@ async function readInput(): Promise<Buffer> {
     else if (code !== 'EOF') throw error;
   }
   return Buffer.concat(chunks);
+}
+
+/** Writes to the descriptor itself while it can, since setting up `process.stdout` takes milliseconds too. */
+export function writeAnswer(answer: Answer): void {
+  let rest = Buffer.from(`${JSON.stringify(answer)}\n`);
+  try {
+    while (rest.length > 0) rest = rest.subarray(writeSync(1, rest));
+  } catch (error) {
+    // After any other error, the host has stopped listening.
+    if ((error as NodeJS.ErrnoException).code === 'EAGAIN') process.stdout.on('error', () => {}).write(rest);
+  }
 }
 
 export async function readPayload(): Promise<Payload> {

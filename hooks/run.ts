@@ -2,7 +2,7 @@ import { messageOf } from '../plugin/core/fault.ts';
 import { didYouMean } from '../plugin/core/nearest.ts';
 import { eventsIn } from './cascade/events.ts';
 import type { CascadeHook } from './cascade/session.ts';
-import { type Hook, readPayload, warn } from './host.ts';
+import { type Hook, readPayload, warn, writeAnswer } from './host.ts';
 
 /** Most tool calls cause no cascade; for those, nothing beyond this file's chunk is loaded. */
 function onCascades(load: () => Promise<{ run: CascadeHook }>): Hook {
@@ -37,8 +37,7 @@ export async function runHook(name: string): Promise<number> {
   }
   try {
     const answer = await hook(await readPayload());
-    // The host may have stopped listening.
-    if (answer) process.stdout.on('error', () => {}).write(`${JSON.stringify(answer)}\n`);
+    if (answer) writeAnswer(answer);
   } catch (error) {
     warn(messageOf(error));
   }

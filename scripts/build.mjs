@@ -5,6 +5,7 @@ import path from 'node:path';
 import { build, transform } from 'esbuild';
 import { NOTICES, notices } from './notices.mjs';
 import { buildPage } from './page.mjs';
+import { unusedSdk } from './unused-sdk.mjs';
 import { VALIDATOR, validatorSource } from './validators.mjs';
 
 const root = path.dirname(import.meta.dirname);
@@ -18,6 +19,7 @@ const OTHER_SOURCES = [
   'scripts/build.mjs',
   'scripts/notices.mjs',
   'scripts/page.mjs',
+  'scripts/unused-sdk.mjs',
   'scripts/validators.mjs',
 ];
 /** Briefs read it from beside the bundle. An encoding's vocabulary never changes. */
@@ -49,6 +51,10 @@ async function toCommonJs(chunk) {
   const { code } = await transform(chunk, {
     format: 'cjs',
     target: 'node20',
+    // V8 keeps the source in memory. Names stay and lines are short, so that a stack trace can still be read.
+    minifyWhitespace: true,
+    lineLimit: 200,
+    legalComments: 'eof',
     supported: { 'dynamic-import': false },
     define: { 'import.meta.url': '__url', 'import.meta.dirname': '__dirname', 'import.meta.filename': '__filename' },
     banner: `"use strict";${url}`,
@@ -106,7 +112,7 @@ const program = build({
   platform: 'node',
   target: 'node20',
   external: ['better-sqlite3'],
-  plugins: [validators],
+  plugins: [validators, unusedSdk],
   metafile: true,
   write: false,
   logLevel: 'warning',
@@ -119,10 +125,18 @@ const files = await Promise.all(
 );
 /** @param {{name: string}} file */
 const isEntry = ({ name }) => Object.hasOwn(ENTRIES, path.basename(name, '.cjs'));
+/** @param {string[]} modules */
+const sourcesAmong = (modules) =>
+  modules
+    .map((input) => input.replace(/ with \{.*/, ''))
+    .filter((input) => !/node_modules|[:*]/.test(input))
+    .concat(OTHER_SOURCES);
 const inputs = [...new Set([...Object.keys(metafile.inputs), ...page.inputs])];
-const sources = inputs
-  .map((input) => input.replace(/ with \{.*/, ''))
-  .filter((input) => !/node_modules|[:*]/.test(input));
+const sources = sourcesAmong(inputs);
+// In a clone each source costs a hook one stat, so it checks only those that it can reach.
+const reached = new Set([ENTRIES.hook]);
+for (const input of reached) for (const { path } of metafile.inputs[input]?.imports ?? []) reached.add(path);
+const hookSources = sourcesAmong([...reached].filter((input) => input in metafile.inputs));
 
 // Chunks, then the entries that name them, then the record by which the launcher knows that the bundle is whole.
 mkdirSync(dist, { recursive: true });
@@ -130,5 +144,5 @@ if (!existsSync(path.join(dist, VOCABULARY))) publish(VOCABULARY, packedVocabula
 publish(NOTICES, notices(root, inputs));
 for (const { name, code } of page.files) publish(name, code);
 for (const { name, code } of [...files.filter((file) => !isEntry(file)), ...files.filter(isEntry)]) publish(name, code);
-publish('build.json', JSON.stringify({ startedAt, sources: [...sources, ...OTHER_SOURCES] }));
+publish('build.json', JSON.stringify({ startedAt, sources, hookSources }));
 removeOldFiles(['build.json', VOCABULARY, NOTICES, ...[...files, ...page.files].map(({ name }) => name)]);

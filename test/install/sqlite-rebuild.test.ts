@@ -27,7 +27,7 @@ function withoutBinary() {
         }, 20);`,
     },
   });
-  for (const part of ['dist', 'plugin/launcher.cjs']) {
+  for (const part of ['dist', 'plugin/launcher.cjs', 'plugin/code-cache.cjs']) {
     cpSync(path.join(packageRoot, part), path.join(installation.dir, part), { recursive: true });
   }
   const { dir, env } = scratchProject();

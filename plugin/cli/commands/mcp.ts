@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Server } from '@modelcontextprotocol/sdk/server/index.js';
 import { StdioServerTransport } from '@modelcontextprotocol/sdk/server/stdio.js';
 import { createServer } from '../../mcp/server.ts';
+import { keepHeapSmall } from '../../mcp/small-heap.ts';
 import { locate } from '../../project/locate.ts';
 import { invoke } from '../../tools/frame/invoke.ts';
 import { Workspace } from '../../work/workspace.ts';
@@ -27,7 +28,9 @@ export const run: Run = async () => {
   let opened: Promise<Workspace> | undefined;
   const underWay = new Set<Promise<unknown>>();
   const server: Server = createServer((name, input, channel) => {
-    opened ??= rootsOf(server).then((clientRoots) => new Workspace(() => locate({ clientRoots })));
+    opened ??= Promise.all([rootsOf(server), keepHeapSmall()]).then(
+      ([clientRoots]) => new Workspace(() => locate({ clientRoots })),
+    );
     const outcome = opened.then((workspace) => invoke(workspace, name, input, { ...channel, takesOrigin: true }));
     underWay.add(outcome);
     return outcome.finally(() => underWay.delete(outcome));
