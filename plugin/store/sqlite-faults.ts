@@ -1,10 +1,13 @@
 import { Fault, messageOf } from '../core/fault.ts';
 import { sqliteCode } from './sqlite-driver.ts';
 
+// SQLite gives the -wal and -shm files the store's mode, and a connection that was opened read-only stays so.
 const UNWRITABLE =
-  'can not be opened or written. Make the file and its folder writable, or set TASKORCH_DB to a path that is.';
+  'can not be opened or written. Make it, its -wal and -shm files and its folder writable and restart the server, ' +
+  'or set TASKORCH_DB to a path that is writable.';
 const DAMAGED =
-  'is damaged or is not a store. Put a backup in its place, or move it away to start afresh; taskorch doctor says more.';
+  'is damaged or is not a store. Move it away with its -wal and -shm files, then put a backup in its place or ' +
+  'start afresh; taskorch doctor says more.';
 const FULL = 'can not grow: the disk is full or failing. Free some space and try again; nothing was changed.';
 
 const ADVICE: Record<string, string> = {
@@ -22,6 +25,7 @@ const ADVICE: Record<string, string> = {
   SQLITE_FULL: FULL,
   SQLITE_IOERR: FULL,
   ENOSPC: FULL,
+  EDQUOT: FULL,
 };
 
 /** Turns an error of SQLite or of the file system into one that says what to do. Others pass through. */
