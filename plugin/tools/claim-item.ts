@@ -6,7 +6,7 @@ import { findItem } from '../store/items.ts';
 import type { Tx } from '../work/call.ts';
 import { claim, giveUp } from '../work/claims.ts';
 import { nextItems } from '../work/next.ts';
-import { brief, integer, list, name, type Parsed, shape, unlisted } from './frame/args.ts';
+import { brief, described, integer, list, name, type Parsed, shape } from './frame/args.ts';
 import { unlessEmpty } from './frame/batch.ts';
 import { filterOf } from './frame/item-args.ts';
 import { defineTool } from './frame/tool.ts';
@@ -17,9 +17,9 @@ const DAY_SECONDS = 86_400;
 
 const wanted = shape({
   itemId: name,
-  selector: brief(shape(SELECTOR)),
+  selector: described("get_next_item's filters", brief(shape(SELECTOR))),
   ttlSeconds: integer(1, DAY_SECONDS),
-  claimRef: unlisted(name),
+  claimRef: name,
 });
 
 async function named({ db }: Tx, ref: string): Promise<Item | undefined> {
@@ -62,7 +62,7 @@ async function releaseOne(tx: Tx, actorId: string, ref: string, freed: string[])
 export const claimItem = defineTool({
   name: 'claim_item',
   description:
-    "Claim one item for actor {id}, by itemId or by selector (get_next_item's filters). Frees your last claim. Claim again within ttlSeconds (900) to keep it.",
+    'Claim one item for actor {id}, by itemId or by selector. Frees your last claim. Claim again within ttlSeconds (900) to keep it.',
   effect: 'writes',
   args: { claims: list(wanted), releases: list(shape({ itemId: name }, ['itemId'])) },
   async run(call, { claims = [], releases = [] }) {

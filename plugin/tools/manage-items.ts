@@ -6,20 +6,7 @@ import type { Tx } from '../work/call.ts';
 import { createItem } from '../work/create.ts';
 import { deleteItem, restoreItem } from '../work/remove.ts';
 import { editItem } from '../work/update.ts';
-import {
-  batch,
-  clearable,
-  flag,
-  list,
-  name,
-  names,
-  needed,
-  oneOf,
-  type Shaped,
-  shape,
-  text,
-  unlisted,
-} from './frame/args.ts';
+import { batch, clearable, flag, list, name, names, needed, oneOf, type Shaped, shape, text } from './frame/args.ts';
 import { eachEntry } from './frame/batch.ts';
 import { findOptional, ITEM_FIELDS, role } from './frame/item-args.ts';
 import { defineTool } from './frame/tool.ts';
@@ -38,7 +25,7 @@ const ARGS = {
   ),
   parentId: name,
   traits: names,
-  requiresVerification: unlisted(flag),
+  requiresVerification: flag,
   itemIds: list(name),
   recursive: flag,
 };

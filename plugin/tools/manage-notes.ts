@@ -6,20 +6,7 @@ import { noteById, notesOf } from '../store/notes.ts';
 import type { Tx } from '../work/call.ts';
 import { deleteNotes, writeNote } from '../work/notes.ts';
 import { readProjectFile } from '../work/project-file.ts';
-import {
-  batch,
-  flag,
-  integer,
-  list,
-  longText,
-  name,
-  needed,
-  oneOf,
-  type Shaped,
-  shape,
-  text,
-  unlisted,
-} from './frame/args.ts';
+import { batch, flag, integer, list, longText, name, needed, oneOf, type Shaped, shape, text } from './frame/args.ts';
 import { eachEntry } from './frame/batch.ts';
 import { actingAs, actorArg } from './frame/identity.ts';
 import { defineTool } from './frame/tool.ts';
@@ -38,7 +25,7 @@ const ARGS = {
         append: flag,
         actor: actorArg,
         // For an editor that stays open: when the note that it read was written, or 0 if there was none.
-        ifModifiedAt: unlisted(integer(0)),
+        ifModifiedAt: integer(0),
       },
       ['itemId', 'key'],
     ),

@@ -7,7 +7,7 @@ import { type PlanDocument, planDocuments } from '../store/plan-documents.ts';
 import type { Call } from '../work/call.ts';
 import { findPlan, sectionsIn, stashPlan } from '../work/plans.ts';
 import { readProjectFile } from '../work/project-file.ts';
-import { integer, longText, name, needed, oneOf, type Shaped, text, unlisted } from './frame/args.ts';
+import { integer, longText, name, needed, oneOf, type Shaped, text } from './frame/args.ts';
 import { fitting, nextOffset, ROOM, textPage } from './frame/fit.ts';
 import { findOptional } from './frame/item-args.ts';
 import { defineTool } from './frame/tool.ts';
@@ -19,8 +19,8 @@ const ARGS = {
   body: longText,
   bodyFromFile: text(4096),
   bodyOffset: integer(0),
-  status: unlisted(oneOf(['pending', 'adopted'])),
-  offset: unlisted(integer(0)),
+  status: oneOf(['pending', 'adopted']),
+  offset: integer(0),
 };
 
 type Args = Shaped<typeof ARGS>;

@@ -4,7 +4,7 @@ import { rootConfig } from '../store/root-configs.ts';
 import type { Tx } from '../work/call.ts';
 import { findRoot, pushRootConfig } from '../work/root-config-push.ts';
 import { attempt } from '../work/side-doors.ts';
-import { integer, longText, name, needed, oneOf, unlisted } from './frame/args.ts';
+import { integer, longText, name, needed, oneOf } from './frame/args.ts';
 import { nextOffset, ROOM, textPage } from './frame/fit.ts';
 import { defineTool } from './frame/tool.ts';
 
@@ -28,7 +28,7 @@ export const manageProjectConfig = defineTool({
   name: 'manage_project_config',
   description: "A root item's own config, which can only add gates.",
   effect: 'writes',
-  args: { operation: oneOf(['push', 'get']), rootId: name, configYaml: longText, offset: unlisted(integer(0)) },
+  args: { operation: oneOf(['push', 'get']), rootId: name, configYaml: longText, offset: integer(0) },
   required: ['operation', 'rootId'],
   operations: { push: ['rootId', 'configYaml'], get: ['rootId', 'offset'] },
   readOperations: ['get'],

@@ -1,5 +1,5 @@
 import { KINDS } from '../config/edit/change.ts';
-import { type Arg, brief, flag, list, name, needed, oneOf, record, shape, text } from './frame/args.ts';
+import { type Arg, flag, list, name, needed, oneOf, record, shape, text } from './frame/args.ts';
 import { defineTool } from './frame/tool.ts';
 import { validateSchemas, viewSchemas } from './views/config.ts';
 
@@ -20,7 +20,7 @@ const definition: Arg<unknown> = {
 export const manageSchemas = defineTool({
   name: 'manage_schemas',
   description:
-    "View, validate or change the config's gates. definition, set and notes use the file's keys; null removes one. renameNotes: [{from,to}].",
+    "View, validate or change the config's gates. definition, set and notes use the file's keys; null removes one.",
   effect: 'destructive',
   args: {
     operation: oneOf(['view', 'validate', 'create', 'edit', 'delete']),
@@ -32,7 +32,7 @@ export const manageSchemas = defineTool({
     addNotes: list(record, MOST_NOTES),
     updateNotes: list(record, MOST_NOTES),
     removeNotes: list(key, MOST_NOTES),
-    renameNotes: list(brief(shape({ from: key, to: key }, ['from', 'to'])), MOST_NOTES),
+    renameNotes: list(shape({ from: key, to: key }, ['from', 'to']), MOST_NOTES),
     dryRun: flag,
   },
   required: ['operation'],

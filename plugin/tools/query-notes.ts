@@ -4,7 +4,7 @@ import { isoTime } from '../core/text.ts';
 import { findItem } from '../store/items.ts';
 import { noteById, notesOf } from '../store/notes.ts';
 import type { Tx } from '../work/call.ts';
-import { flag, integer, name, names, needed, oneOf, type Shaped, unlisted } from './frame/args.ts';
+import { flag, integer, name, names, needed, oneOf, type Shaped } from './frame/args.ts';
 import { fitting, nextOffset, ROOM, textPage } from './frame/fit.ts';
 import { findOptional } from './frame/item-args.ts';
 import { defineTool } from './frame/tool.ts';
@@ -13,7 +13,7 @@ import { SEARCH_ARGS, searchReply } from './views/search.ts';
 const ARGS = {
   operation: oneOf(['get', 'list', 'search']),
   noteId: name,
-  id: unlisted(name),
+  id: name,
   itemId: name,
   role: oneOf(PHASES),
   keys: names,

@@ -14,8 +14,6 @@ export interface Arg<T> {
   parse(value: unknown, path: string): T;
   /** A null is a value here. Elsewhere it means that the argument was not given. */
   takesNull?: boolean;
-  /** Accepted, but left out of the schema: a name from an older v3. */
-  unlisted?: boolean;
 }
 
 export type Parsed<A> = A extends Arg<infer T> ? T : never;
@@ -41,8 +39,6 @@ export const described = <T>(description: string, arg: Arg<T>): Arg<T> => ({
   ...arg,
   schema: { ...arg.schema, description },
 });
-
-export const unlisted = <T>(arg: Arg<T>): Arg<T> => ({ ...arg, unlisted: true });
 
 /** For a field that a null, or an empty string, clears. */
 export const clearable = <T, Empty = null>(arg: Arg<T>, empty: Empty): Arg<T | Empty> => ({
@@ -226,13 +222,12 @@ export function shape<P extends Props, Required extends keyof P & string = never
   required: Required[] = [],
   aliases: Record<string, keyof P & string> = {},
 ): Arg<Shaped<P, Required>> {
-  const listed = Object.entries(props).filter(([, arg]) => !arg.unlisted);
   const known = new Map<string, string>([
     ...('itemId' in props ? [['id', 'itemId'] as const] : []),
     ...Object.entries(aliases),
     ...Object.keys(props).map((key) => [key, key] as const),
   ]);
-  const properties = Object.fromEntries(listed.map(([key, arg]) => [key, arg.schema]));
+  const properties = Object.fromEntries(Object.entries(props).map(([key, arg]) => [key, arg.schema]));
   return {
     schema: { type: 'object', properties, ...(required.length ? { required } : {}) },
     parse(value, path) {

@@ -1,12 +1,15 @@
 import type { Grant } from '../../access/grant.ts';
 import type { Actor } from '../../core/item.ts';
 import type { Tx } from '../../work/call.ts';
-import { brief, name, oneOf, type Parsed, shape, text } from './args.ts';
+import { brief, described, name, oneOf, type Parsed, shape, text } from './args.ts';
 
-export const actorArg = brief(
-  shape(
-    { id: name, kind: oneOf(['orchestrator', 'subagent', 'user', 'external']), parent: name, proof: text(16_384) },
-    ['id'],
+export const actorArg = described(
+  '{id,kind,parent,proof}',
+  brief(
+    shape(
+      { id: name, kind: oneOf(['orchestrator', 'subagent', 'user', 'external']), parent: name, proof: text(16_384) },
+      ['id'],
+    ),
   ),
 );
 

@@ -7,7 +7,7 @@ import { selectItems } from '../../store/item-rows.ts';
 import { itemById } from '../../store/items.ts';
 import { noteByNumber } from '../../store/notes.ts';
 import { search } from '../../store/search.ts';
-import { brief, described, integer, name, names, oneOf, pageSize, type Shaped, shape, text } from '../frame/args.ts';
+import { integer, name, names, oneOf, pageSize, type Shaped, shape, text } from '../frame/args.ts';
 import { fitting, nextOffset } from '../frame/fit.ts';
 import { findOptional, role } from '../frame/item-args.ts';
 
@@ -15,10 +15,7 @@ const MOST_TERMS = 32;
 
 export const SEARCH_ARGS = {
   query: text(1000),
-  scope: described(
-    '{ancestorId,itemId,tags,role}',
-    brief(shape({ ancestorId: name, itemId: name, tags: names, role })),
-  ),
+  scope: shape({ ancestorId: name, itemId: name, tags: names, role }),
   matchMode: oneOf(['auto', 'substring', 'text']),
   limit: pageSize(),
   offset: integer(0),
