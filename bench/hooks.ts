@@ -40,6 +40,8 @@ export async function measureHooks(): Promise<Row[]> {
     run('node', ['-e', '0'], {}, /^$/);
     run('idle after-transition', hook('after-transition'), after(plain), /^$/);
     run('idle guard', hook('guard'), command, /^$/);
+    // The first stop after an item finishes has something to say.
+    run('unused', hook('retrospective'), { hook_event_name: 'Stop' }, /^/);
     run('idle retrospective', hook('retrospective'), { hook_event_name: 'Stop' }, /^$/);
     run('node', ['-e', '0'], {}, /^$/);
     run('after-transition with a cascade', hook('after-transition'), after(cascade), /A feature/);

@@ -75,11 +75,11 @@ const SHAPES: Record<string, Shape> = {
     for (const n of range(50_000)) project.write(`src/${n % 500}/${n}.txt`, `File ${n % 1000}\n`);
     project.commit();
     const itemId = idIn(await client.call(...create({ title: 'Checked' })));
-    await client.call('run_checks', { itemId, names: 'test' }, /"passed":true/);
+    await client.call('run_checks', { itemId, names: 'test' }, /"status":"passed"/);
     return {
       'fingerprint, to reuse a pass': await repeated(
         client,
-        ['run_checks', { itemId, names: 'test' }, /"(reused|cached)":true/],
+        ['run_checks', { itemId, names: 'test' }, /"reused":true/],
         5,
       ),
     };
