@@ -28,6 +28,8 @@ export interface Db {
   all<Row>(sql: string, ...params: Param[]): Promise<Row[]>;
   /** Returns how many rows changed. */
   run(sql: string, ...params: Param[]): Promise<number>;
+  /** As `run`, but it need not wait for an answer. If it fails, so does the transaction. */
+  send(sql: string, ...params: Param[]): Promise<unknown>;
 }
 
 export interface Store {
@@ -54,10 +56,10 @@ export const count = async (db: Db, sql: string, ...params: Param[]): Promise<nu
 
 /** Undoes what `work` wrote if it throws, and leaves the rest of the transaction standing. */
 export async function savepoint<T>(db: Db, work: () => Promise<T>): Promise<T> {
-  await db.run('SAVEPOINT entry');
+  await db.send('SAVEPOINT entry');
   try {
     const result = await work();
-    await db.run('RELEASE entry');
+    await db.send('RELEASE entry');
     return result;
   } catch (error) {
     // After a full disk the transaction is already gone; the first error is the one to report.

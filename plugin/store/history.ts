@@ -46,7 +46,7 @@ export interface Entry {
 }
 
 export async function insertEntry(db: Db, entry: Omit<Entry, 'n'>): Promise<void> {
-  await db.run(
+  await db.send(
     'INSERT INTO history (at, item_id, kind, actor, config, detail) VALUES (?, ?, ?, ?, ?, ?)',
     entry.at,
     entry.itemId,

@@ -76,5 +76,5 @@ const INSERT = `INSERT INTO items (urgency, ${FIELDS.map(columnOf).join(', ')})
 
 export async function insertRow(db: Db, item: Omit<Item, 'n'>): Promise<Item> {
   const [row] = await db.all<{ n: number }>(INSERT, urgencyOf(item), ...FIELDS.map((field) => paramOf(item, field)));
-  return { ...item, n: row?.n ?? 0 };
+  return { n: row?.n ?? 0, ...item };
 }

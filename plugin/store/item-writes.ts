@@ -32,7 +32,7 @@ export const placeBelow = (parent?: Item): Pick<Item, 'parentId' | 'path' | 'dep
 
 async function tally(db: Db, item: Row, by: number): Promise<void> {
   if (!isLive(item)) return;
-  await db.run(
+  await db.send(
     `INSERT INTO tallies (role, priority, type, total) VALUES (?, ?, ?, ?)
      ON CONFLICT (role, priority, type) DO UPDATE SET total = tallies.total + excluded.total`,
     item.role,
@@ -45,13 +45,13 @@ async function tally(db: Db, item: Row, by: number): Promise<void> {
 async function countInParent(db: Db, parentId: string | null, children: number, open: number): Promise<void> {
   if (parentId === null || (children === 0 && open === 0)) return;
   const sql = 'UPDATE items SET children = children + ?, open_children = open_children + ? WHERE id = ?';
-  await db.run(sql, children, open, parentId);
+  await db.send(sql, children, open, parentId);
 }
 
 async function indexTags(db: Db, id: string, before: string[], after: string[]): Promise<void> {
-  for (const tag of before) await db.run('DELETE FROM item_tags WHERE tag = ? AND item_id = ?', tag.toLowerCase(), id);
+  for (const tag of before) await db.send('DELETE FROM item_tags WHERE tag = ? AND item_id = ?', tag.toLowerCase(), id);
   for (const tag of after) {
-    await db.run('INSERT INTO item_tags (tag, item_id) VALUES (?, ?) ON CONFLICT DO NOTHING', tag.toLowerCase(), id);
+    await db.send('INSERT INTO item_tags (tag, item_id) VALUES (?, ?) ON CONFLICT DO NOTHING', tag.toLowerCase(), id);
   }
 }
 
@@ -60,7 +60,7 @@ const indexText = (db: Db, item: Item): Promise<void> =>
 
 async function shiftHolds(db: Db, item: Pick<Item, 'id' | 'path'>, by: number): Promise<void> {
   const { sql, params } = under(item, 'path');
-  if (by !== 0) await db.run(`UPDATE items SET held = held + ? WHERE ${sql}`, by, ...params);
+  if (by !== 0) await db.send(`UPDATE items SET held = held + ? WHERE ${sql}`, by, ...params);
 }
 
 /** Counts one more or one fewer unmet blocker on an item. Says whether that was its last. */
@@ -94,7 +94,7 @@ async function tellDependents(db: Db, before: Item, after: Item): Promise<string
 
 async function carrySubtree(db: Db, before: Item, after: Item): Promise<void> {
   const { sql, params } = under(before, 'path');
-  await db.run(
+  await db.send(
     `UPDATE items SET path = ? || substr(path, ?), depth = depth + ?, held = held + ? WHERE ${sql}`,
     pathBelow(after),
     pathBelow(before).length + 1,

@@ -4,6 +4,7 @@ import { type Db, one } from './db.ts';
 type Key =
   | 'config-fingerprint'
   | 'config-gates'
+  | 'gated-in'
   | 'starts'
   | 'sent-back'
   | 'rejected-commands'
@@ -14,7 +15,7 @@ export const readMeta = async (db: Db, key: Key): Promise<string | undefined> =>
   (await one<{ value: string }>(db, 'SELECT value FROM meta WHERE key = ?', key))?.value;
 
 export async function writeMeta(db: Db, key: Key, value: string): Promise<void> {
-  await db.run(
+  await db.send(
     'INSERT INTO meta (key, value) VALUES (?, ?) ON CONFLICT (key) DO UPDATE SET value = excluded.value',
     key,
     value,

@@ -31,11 +31,11 @@ const wordsOf = (text: string): string =>
     .normalize('NFC')
     .replace(/[^\p{L}\p{N}\p{M}]+/gu, ' ');
 
-export function postgresSearch(run: Db['run']): TextIndex {
+export function postgresSearch(send: Db['send']): TextIndex {
   return {
     async put(corpus, n, title, body) {
       const whole = `${title}\n${body}`;
-      await run(
+      await send(
         `INSERT INTO ${corpus}_words VALUES (?, to_tsvector('stems', ?), to_tsvector('stems', ?), ?)
          ON CONFLICT (n) DO UPDATE SET title = excluded.title, words = excluded.words, lowered = excluded.lowered`,
         n,
@@ -45,7 +45,7 @@ export function postgresSearch(run: Db['run']): TextIndex {
       );
     },
     async remove(corpus, n) {
-      await run(`DELETE FROM ${corpus}_words WHERE n = ?`, n);
+      await send(`DELETE FROM ${corpus}_words WHERE n = ?`, n);
     },
     matching(corpus, terms, how) {
       const select = `SELECT n FROM ${corpus}_words WHERE`;

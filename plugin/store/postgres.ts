@@ -27,7 +27,7 @@ const configOf = (url: string): pg.ClientConfig => ({
 
 /** Lends its connections in turn, and waits for as long as that takes: the pool's own queue would time out. */
 function connections(url: string, schema: string, max: number) {
-  const pool = new pg.Pool({ ...configOf(url), max, allowExitOnIdle: true, idleTimeoutMillis: 60_000 });
+  const pool = new pg.Pool({ ...configOf(url), max, pipeline: true, allowExitOnIdle: true, idleTimeoutMillis: 60_000 });
   // A connection that breaks fails its next query, and is replaced then.
   pool.on('error', () => {}).on('connect', (client) => client.on('error', () => {}));
   const ready = new WeakSet<pg.PoolClient>();

@@ -7,8 +7,8 @@ export const storedRequest = (db: Db, key: string): Promise<{ at: number; reply:
   one(db, 'SELECT at, reply FROM requests WHERE key = ? AND at > ?', key, db.now - DAY_MS);
 
 export async function storeRequest(db: Db, key: string, reply: string | null): Promise<void> {
-  await db.run('DELETE FROM requests WHERE at <= ?', db.now - DAY_MS);
-  await db.run(
+  await db.send('DELETE FROM requests WHERE at <= ?', db.now - DAY_MS);
+  await db.send(
     'INSERT INTO requests (key, at, reply) VALUES (?, ?, ?) ON CONFLICT (key) DO UPDATE SET reply = excluded.reply',
     key,
     db.now,

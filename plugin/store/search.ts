@@ -1,5 +1,5 @@
 import { LIMITS } from '../core/limits.ts';
-import type { Corpus, Db } from './db.ts';
+import { type Corpus, type Db, one } from './db.ts';
 import { conditionOf, type Filter } from './item-lists.ts';
 
 type MatchMode = 'auto' | 'substring' | 'text';
@@ -34,13 +34,17 @@ export async function search(
     const needsScan = how === 'substring' && terms.every((term) => term.length < 3);
     if (needsScan && scores.size > 0) continue;
     const match = db.text.matching(corpus, terms, how);
-    const rows = await db.all<{ n: number }>(
-      `SELECT m.n FROM (${match.sql}) m ${JOINS[corpus]} AND ${where.sql} ORDER BY m.n DESC LIMIT ?`,
+    // One row for them all: making an object of each would cost more than the search.
+    const found = await one<{ numbers: string | null }>(
+      db,
+      `SELECT string_agg(CAST(n AS TEXT), ',') AS numbers FROM (
+         SELECT m.n FROM (${match.sql}) m ${JOINS[corpus]} AND ${where.sql} ORDER BY m.n DESC LIMIT ?) hits`,
       ...match.params,
       ...where.params,
       LIMITS.searchHits + 1,
     );
-    for (const { n } of rows) if (!scores.has(n)) scores.set(n, score);
+    const numbers = JSON.parse(`[${found?.numbers ?? ''}]`) as number[];
+    for (const n of numbers.sort((a, b) => b - a)) if (!scores.has(n)) scores.set(n, score);
   }
   return { hits: [...scores].slice(0, LIMITS.searchHits), capped: scores.size > LIMITS.searchHits };
 }

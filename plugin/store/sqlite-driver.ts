@@ -4,6 +4,7 @@ import { Fault, messageOf } from '../core/fault.ts';
 import { launcherPath, packageRoot } from '../project/installation.ts';
 import { trace } from '../project/trace.ts';
 import { latestRebuild, rebuildFault } from './sqlite-rebuild.ts';
+import { type AddonStatement, withQuickRows } from './sqlite-rows.ts';
 
 type Param = string | number | null;
 
@@ -21,11 +22,11 @@ export interface Database {
 
 type Open = (file: string, readonly: boolean) => Database;
 
-/** What we use of either driver. Only better-sqlite3 has `reader`. */
-type Connection<Options> = new (
+/** What we use of either driver. */
+type Connection<Options, Prepared = Statement> = new (
   file: string,
   options?: Options,
-) => { exec(sql: string): void; prepare(sql: string): Statement & { reader?: boolean }; close(): void };
+) => { exec(sql: string): void; prepare(sql: string): Prepared; close(): void };
 
 const require = createRequire(launcherPath);
 
@@ -38,7 +39,7 @@ function addonFolder(): string | undefined {
 }
 
 function loadAddon(): Open {
-  const Sqlite: Connection<{ readonly: boolean; timeout: number }> = require('better-sqlite3');
+  const Sqlite: Connection<{ readonly: boolean; timeout: number }, AddonStatement> = require('better-sqlite3');
   // The binary is loaded by the first connection, not by the import.
   new Sqlite(':memory:').close();
   return (file, readonly) => {
@@ -48,7 +49,7 @@ function loadAddon(): Open {
       exec: (sql) => void db.exec(sql),
       prepare(sql) {
         const statement = db.prepare(sql);
-        if (statement.reader) return statement;
+        if (statement.reader) return withQuickRows(statement);
         // As in node:sqlite, `all` may be called on a statement that returns no rows.
         return {
           run: (...params) => statement.run(...params),

@@ -45,7 +45,7 @@ function storeOn(database: Database, file: string): Store {
       // A newer release may have migrated the file since we opened it.
       const [{ user_version }] = prepared('PRAGMA user_version').all() as [{ user_version: number }];
       if (user_version > MIGRATIONS.length) throw newerStore(file, user_version, MIGRATIONS.length);
-      const result = await work({ now: Date.now(), all, run, text, skipLocked: '' });
+      const result = await work({ now: Date.now(), all, run, send: run, text, skipLocked: '' });
       prepared('COMMIT').run();
       return result;
     } catch (error) {

@@ -15,7 +15,6 @@ import { guardDoors } from './side-doors.ts';
 
 /** The fields of an item about which nothing has been said. */
 export const blankItem = (now: number): Omit<Item, 'n' | 'id' | 'uuid' | 'title'> => ({
-  ...placeBelow(),
   description: null,
   summary: '',
   role: 'queue',
@@ -43,6 +42,8 @@ export const blankItem = (now: number): Omit<Item, 'n' | 'id' | 'uuid' | 'title'
   children: 0,
   openChildren: 0,
   unmet: 0,
+  // Last, because V8 is slow to add fields to an object that began as a copy.
+  ...placeBelow(),
 });
 
 /** An item is born in the queue, and reaches a later role through the same gates as any other. */
@@ -78,13 +79,11 @@ export async function createItem(
   if (!parent) requireWholeProject(db, 'An item with no parentId');
   const place = placeBelow(parent);
   checkDepth(place.depth);
-  const item = await insertItem(db, {
-    ...blankItem(db.now),
-    ...(await newIdentity(db)),
-    ...place,
-    ...resolved(tx, fields, undefined, parent),
-    title: draft.title,
-  });
+  const given = resolved(tx, fields, undefined, parent);
+  const item = await insertItem(
+    db,
+    Object.assign(blankItem(db.now), await newIdentity(db), { ...place, ...given, title: draft.title }),
+  );
   const { title, type, tags, traits } = item;
   await record(tx, 'created', item.id, {
     title,
