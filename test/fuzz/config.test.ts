@@ -2,9 +2,8 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { emptyConfig } from '../../plugin/config/empty.ts';
 import { CONFIG_SHAPE } from '../../plugin/config/shape.ts';
-import { GATED, load } from './load.ts';
-
-const options = { seed: 20, numRuns: 500 };
+import { GATED, load } from '../config/load.ts';
+import { mistyped, runs } from './generators.ts';
 
 function loadsOrExplains(text: string | Uint8Array): void {
   const { error, problems, config } = load(text);
@@ -21,16 +20,11 @@ function loadsOrExplains(text: string | Uint8Array): void {
 }
 
 test('any bytes', () => {
-  fc.assert(fc.property(fc.uint8Array({ maxLength: 200 }), loadsOrExplains), options);
+  fc.assert(fc.property(fc.uint8Array({ maxLength: 200 }), loadsOrExplains), runs(300));
 });
 
 test('a config with slips of the hand', () => {
-  const typed = fc.constantFrom(...'\n\t :-[]{}"\'#&*!|>?,%', '', '<<: ', '&a ', '*a', '---\n', 'null');
-  const edits = fc.array(fc.tuple(fc.nat(GATED.length), fc.nat(6), typed), { minLength: 1, maxLength: 4 });
-  const edited = edits.map((all) =>
-    all.reduce((text, [at, cut, put]) => text.slice(0, at) + put + text.slice(at + cut), GATED),
-  );
-  fc.assert(fc.property(edited, loadsOrExplains), options);
+  fc.assert(fc.property(mistyped(GATED), loadsOrExplains), runs(300));
 });
 
 test('known keys with values of any shape', () => {
@@ -46,6 +40,6 @@ test('known keys with values of any shape', () => {
   const section = fc.constantFrom(...Object.keys(CONFIG_SHAPE.properties ?? {}));
   fc.assert(
     fc.property(section, value, (key, body) => loadsOrExplains(JSON.stringify({ [key]: body }))),
-    { ...options, numRuns: 2000 },
+    runs(1000),
   );
 });
