@@ -9,7 +9,7 @@ const RUNS = 11;
 const ADVANCE = 'mcp__task-orchestrator__advance_item';
 
 export async function measureHooks(): Promise<Row[]> {
-  const { server } = await seededProject(10_000);
+  const { server, write } = await seededProject(10_000);
   const { cwd, env } = server;
   const client = await start(server);
   const times = samples();
@@ -32,8 +32,11 @@ export async function measureHooks(): Promise<Row[]> {
   for (const round of range(RUNS + 1)) {
     if (round === 2) times.clear();
     const tree = { root: { title: 'A feature' }, children: [{ title: 'Its only task' }] };
-    const [, task = ''] = idsIn(await client.call('create_work_tree', tree, /"root"/));
+    // With a file changed the server leaves the feature open. The hook then finds a pass, and so runs no check.
+    write('work.txt', `Round ${round}`);
+    const [feature, task] = idsIn(await client.call('create_work_tree', tree, /"root"/));
     const cascade = await client.call('advance_item', { itemId: task, trigger: 'complete' }, /all_tasks_complete/);
+    await client.call('run_checks', { itemId: feature }, /"status":"passed"/);
     const [alone = ''] = idsIn(await client.call('create_work_tree', { root: { title: 'A chore' } }, /"root"/));
     const plain = await client.call(...advance(alone, 'start'));
     const command = { hook_event_name: 'PreToolUse', tool_name: 'Bash', tool_input: { command: 'ls' } };
@@ -44,7 +47,7 @@ export async function measureHooks(): Promise<Row[]> {
     run('unused', hook('retrospective'), { hook_event_name: 'Stop' }, /^/);
     run('idle retrospective', hook('retrospective'), { hook_event_name: 'Stop' }, /^$/);
     run('node', ['-e', '0'], {}, /^$/);
-    run('after-transition with a cascade', hook('after-transition'), after(cascade), /A feature/);
+    run('after-transition with a cascade', hook('after-transition'), after(cascade), /A feature.*is closed/);
     run('session-start', hook('session-start'), { hook_event_name: 'SessionStart', source: 'startup' }, /A chore/);
   }
   await client.close();

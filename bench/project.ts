@@ -35,7 +35,7 @@ export function scratch() {
       writeFileSync(join(dir, file), typeof content === 'string' ? content : JSON.stringify(content, null, 2));
     },
     commit(): void {
-      git('init', '--quiet', '--initial-branch=main');
+      git('init', '--quiet');
       git('add', '--all');
       git('commit', '--quiet', '--message=Start');
     },
