@@ -65,6 +65,8 @@ CREATE INDEX items_stuck ON items (created_at, n)
 CREATE INDEX items_queued_parents ON items (role) WHERE deleted_at IS NULL AND role = 'queue' AND open_children > 0;
 CREATE INDEX items_cascading ON items (pending_cascade) WHERE pending_cascade IS NOT NULL;
 CREATE INDEX items_awaiting ON items (awaiting) WHERE awaiting IS NOT NULL;
+-- On an expression, or the planner would take the primary key instead.
+CREATE INDEX items_deleted ON items ((n + 0)) WHERE deleted_at IS NOT NULL;
 CREATE INDEX items_claimed ON items (claimed_by) WHERE claimed_by IS NOT NULL;
 
 CREATE TABLE tallies (

@@ -16,6 +16,9 @@ const JOINS: Record<Corpus, string> = {
   note: 'CROSS JOIN notes x CROSS JOIN items i WHERE x.n = m.n AND i.id = x.item_id',
 };
 
+// With no filter, the small index of deleted items spares reading a row for each hit.
+const NOT_DELETED = 'WHERE NOT EXISTS (SELECT 1 FROM items d WHERE d.n + 0 = m.n + 0 AND d.deleted_at IS NOT NULL)';
+
 /**
  * Row numbers with their scores: words in the title first, then words anywhere, then substrings; the newest first
  * within each. Ranking by term statistics would read every match, and so grow with the store.
@@ -28,6 +31,8 @@ export async function search(
   filter: Filter,
 ): Promise<{ hits: [n: number, score: number][]; capped: boolean }> {
   const where = await conditionOf(db, filter);
+  const unfiltered = corpus === 'item' && !db.roots && Object.values(filter).every((value) => value === undefined);
+  const wanted = unfiltered ? NOT_DELETED : `${JOINS[corpus]} AND ${where.sql}`;
   const scores = new Map<number, number>();
   for (const { how, score, modes } of TIERS) {
     if (!modes.some((allowed) => allowed === mode) || scores.size > LIMITS.searchHits) continue;
@@ -38,7 +43,7 @@ export async function search(
     const found = await one<{ numbers: string | null }>(
       db,
       `SELECT string_agg(CAST(n AS TEXT), ',') AS numbers FROM (
-         SELECT m.n FROM (${match.sql}) m ${JOINS[corpus]} AND ${where.sql} ORDER BY m.n DESC LIMIT ?) hits`,
+         SELECT m.n FROM (${match.sql}) m ${wanted} ORDER BY m.n DESC LIMIT ?) hits`,
       ...match.params,
       ...where.params,
       LIMITS.searchHits + 1,

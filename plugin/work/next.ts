@@ -10,6 +10,10 @@ const ORDERS = {
   newest: 'i.created_at DESC, i.n DESC',
 };
 
+const SPARE_AT_HEAD = 8;
+
+type Candidate = Record<'id' | 'path' | 'tags', string>;
+
 interface NextOptions {
   limit: number;
   orderBy?: keyof typeof ORDERS;
@@ -28,15 +32,14 @@ export async function nextItems(
   { limit, orderBy = 'priority', includeClaimed, toClaim }: NextOptions,
 ): Promise<Item[]> {
   const { db, config, actor } = tx;
-  const where = await conditionOf(db, {
-    role: 'queue',
-    ...filter,
-    open: true,
-    claimStatus: includeClaimed ? undefined : 'unclaimed',
-  });
-  const sql = `SELECT i.id, i.path FROM items i WHERE ${where.sql} AND i.unmet = 0 AND i.held = 0
-    ${filter.type === undefined ? 'AND i.open_children = 0' : ''} ORDER BY ${ORDERS[orderBy]} LIMIT ? OFFSET ?
-    ${toClaim ? db.skipLocked : ''}`;
+  const reader = async (tags?: string[]) => {
+    const claimStatus = includeClaimed ? undefined : 'unclaimed';
+    const where = await conditionOf(db, { role: 'queue', ...filter, tags, open: true, claimStatus });
+    const sql = `SELECT i.id, i.path, i.tags FROM items i WHERE ${where.sql} AND i.unmet = 0 AND i.held = 0
+      ${filter.type === undefined ? 'AND i.open_children = 0' : ''} ORDER BY ${ORDERS[orderBy]} LIMIT ? OFFSET ?
+      ${toClaim ? db.skipLocked : ''}`;
+    return (size: number, offset: number) => db.all<Candidate>(sql, ...where.params, size, offset);
+  };
   const free = new Map([['', true]]);
   const isFree = async (path: string): Promise<boolean> => {
     const ancestors = await ancestorsOf(db, { path });
@@ -45,13 +48,29 @@ export async function nextItems(
     return !taken && holdsAmong(config, ancestors).length === 0;
   };
 
-  const found: Item[] = [];
-  for (let offset = 0, size = limit; ; offset += size, size *= 8) {
-    const rows = await db.all<Pick<Item, 'id' | 'path'>>(sql, ...where.params, size, offset);
+  const fills = async (found: Item[], rows: Candidate[]): Promise<boolean> => {
     for (const { id, path } of rows) {
       if (!free.has(path)) free.set(path, await isFree(path));
-      if (free.get(path) && found.push(await itemById(db, id)) === limit) return found;
+      if (free.get(path) && found.push(await itemById(db, id)) === limit) return true;
     }
-    if (rows.length < size) return found;
+    return false;
+  };
+
+  // Asking by tag may read every item that has it. A common tag is found sooner at the head of the queue.
+  if (filter.tags?.length) {
+    const wanted = new Set(filter.tags.map((tag) => tag.toLowerCase()));
+    const head = await (await reader())(limit + SPARE_AT_HEAD, 0);
+    const tagged = head.filter(({ tags }) =>
+      (JSON.parse(tags) as string[]).some((tag) => wanted.has(tag.toLowerCase())),
+    );
+    const found: Item[] = [];
+    if (tagged.length >= limit && (await fills(found, tagged))) return found;
+  }
+
+  const read = await reader(filter.tags);
+  const found: Item[] = [];
+  for (let offset = 0, size = limit; ; offset += size, size *= 8) {
+    const rows = await read(size, offset);
+    if ((await fills(found, rows)) || rows.length < size) return found;
   }
 }

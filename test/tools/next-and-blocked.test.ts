@@ -107,3 +107,13 @@ test('what is offered and what is blocked agree with the gates after any run of 
     expect((await next(s, { type: 'task' })).sort()).toEqual(sorted(ready));
   }
 });
+
+test('a tag is found in order, at the head of the queue or far behind it', async () => {
+  const s = await serve(CONFIG);
+  const near = await s.create({ tags: 'Docs' });
+  await s.call('create_work_tree', { root: { title: 'Others' }, children: Array(12).fill({ title: 'Other' }) });
+  const far = await s.create({ tags: 'docs,rare' });
+  expect(await next(s, { tags: 'DOCS', limit: 1 })).toEqual([near]);
+  expect(await next(s, { tags: 'docs', limit: 2 })).toEqual([near, far]);
+  expect(await next(s, { tags: 'rare', limit: 1 })).toEqual([far]);
+});
