@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import type { PoolClient, QueryResult } from 'pg';
-import { Fault } from '../core/fault.ts';
 import type { Db, Param } from './db.ts';
 import { MIGRATIONS } from './migrations.ts';
+import { requireOwnConfig } from './own-config.ts';
 import { lockOf } from './postgres-migrate.ts';
 import { postgresSearch } from './postgres-search.ts';
 import { queryOf } from './postgres-sql.ts';
@@ -44,19 +44,6 @@ function closing(schema: string, id: string): string {
   return `${prune} INSERT INTO commits (id) VALUES ('${id}'); NOTIFY "${schema}"; COMMIT`;
 }
 
-/** A URL reaches the same items from any folder, so one with no config, or a nested one, would shed the gates. */
-async function requireOwnConfig({ gatedIn, where }: Job<unknown>, known: string | null, run: Db['run']): Promise<void> {
-  if (known === null) {
-    if (gatedIn !== undefined) await run('UPDATE store_format SET gated_in = ?', gatedIn);
-  } else if (gatedIn !== '' && gatedIn !== known) {
-    throw new Fault(
-      'CONFIG_ERROR',
-      `${where} is the store of a project with a config, whose gates would not hold here. ` +
-        "Work in that project's folder, or name another project with ?project= in TASKORCH_DB.",
-    );
-  }
-}
-
 /** One attempt. After an error the caller rolls back. */
 export async function transact<T>(client: PoolClient, job: Job<T>): Promise<T> {
   const fail = (error: unknown): never => {
@@ -77,16 +64,30 @@ export async function transact<T>(client: PoolClient, job: Job<T>): Promise<T> {
   if (version > MIGRATIONS.length) throw newerStore(job.where, version, MIGRATIONS.length);
 
   let changed = false;
-  const send = async (sql: string, params: Param[]): Promise<QueryResult> => {
+  const ask = async (sql: string, params: Param[]): Promise<QueryResult> => {
     const result = await client.query(queryOf(sql, params)).catch(fail);
     changed ||= CHANGES.has(result.command) && result.rowCount !== 0;
     return result;
   };
-  const run: Db['run'] = async (sql, ...params) => (await send(sql, params)).rowCount ?? 0;
-  const all: Db['all'] = async (sql, ...params) => (await send(sql, params)).rows;
-  if (job.writes) await requireOwnConfig(job, gated_in, run);
+  const run: Db['run'] = async (sql, ...params) => (await ask(sql, params)).rowCount ?? 0;
+  const all: Db['all'] = async (sql, ...params) => (await ask(sql, params)).rows;
+  // Answers come in order, so the last stands for all. A failure is kept in the job.
+  let unanswered: Promise<unknown> | undefined;
+  const send: Db['send'] = async (sql, ...params) => {
+    unanswered = ask(sql, params).catch((error: unknown) => {
+      job.failure ??= error;
+    });
+  };
+  if (job.writes) {
+    await requireOwnConfig(job, {
+      known: gated_in ?? undefined,
+      remember: (folder) => run('UPDATE store_format SET gated_in = ?', folder),
+      otherwise: 'name another project with ?project=',
+    });
+  }
   const skipLocked = job.writes ? ' FOR UPDATE SKIP LOCKED' : '';
-  const result = await job.work({ now, all, run, skipLocked, text: postgresSearch(run) });
+  const result = await job.work({ now, all, run, send, skipLocked, text: postgresSearch(send) });
+  await unanswered;
   // The work may have caught it, and then its result rests on a statement that failed.
   if (job.failure) throw job.failure;
 
