@@ -10,7 +10,7 @@ import { sql, storeOf } from '../support/store-file.ts';
 const fixture = (name) => gunzipSync(readFileSync(new URL(`../fixtures/stores/${name}.gz`, import.meta.url)));
 const layoutOf = ({ project }) => sql(storeOf(project), 'SELECT name, sql FROM sqlite_master ORDER BY name');
 
-// Every format needs a fixture, which scripts/store-fixture.mjs makes.
+// Every format needs a fixture, which test/durability/make-fixture.mjs makes.
 describe.each(MIGRATIONS.map((_, index) => index + 1))('format %i', (format) => {
   const { config, dialect, migrations, rows, reads } = JSON.parse(fixture(`format-${format}.json`).toString());
 

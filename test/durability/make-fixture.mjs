@@ -10,7 +10,7 @@ import { gzipSync } from 'node:zlib';
 import Sqlite from 'better-sqlite3';
 import { transformSync } from 'esbuild';
 
-const checkout = fileURLToPath(new URL('..', import.meta.url));
+const checkout = fileURLToPath(new URL('../..', import.meta.url));
 const { code } = transformSync(readFileSync(`${checkout}plugin/store/migrations.ts`, 'utf8'), { loader: 'ts' });
 const { MIGRATIONS } = await import(`data:text/javascript,${encodeURIComponent(code)}`);
 const stem = `${checkout}test/fixtures/stores/format-${MIGRATIONS.length}`;
