@@ -6,7 +6,7 @@ import { checkNamed } from './run-checks.ts';
 
 export const autopilot = defineTool({
   name: 'autopilot',
-  description: "Work a parent's tasks test first: runs RED and GREEN, commits each.",
+  description: 'Work and commit tasks test first.',
   effect: 'writes',
   args: {
     operation: oneOf(['start', 'next', 'complete', 'commit', 'status', 'abort']),
