@@ -1,14 +1,15 @@
 /** Each trusted command is a file of its own, named by its hash, so writers at the same time can't undo each other. */
-import { createHash } from 'node:crypto';
+
 import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { isAbsolute, join } from 'node:path';
 import type { Check } from '../config/types.ts';
+import { digestOf } from '../core/digest.ts';
 import { Fault, messageOf } from '../core/fault.ts';
 import { projectKey } from '../project/locate.ts';
 import type { Location } from '../project/types.ts';
 
-const digest = (...parts: string[]): string => createHash('sha256').update(JSON.stringify(parts)).digest('hex');
+const digest = (...parts: string[]): string => digestOf(parts);
 
 /** Where trust is kept: outside every repository, so that no clone can bring its own. */
 export function trustFolder(): string {

@@ -1,10 +1,10 @@
 /** One level of the plan. A child stands for all that is under it, so a large project is still a small picture. */
 import { ancestorIds, hasReached, type Item } from '../core/item.ts';
 import { clip } from '../core/text.ts';
-import { type Schedule, scheduleOf, type Tree, treeOf } from '../qa/batches.ts';
+import { type Schedule, scheduleOf, type Tree, treeOf, unmetWaits } from '../qa/batches.ts';
 import type { Db } from '../store/db.ts';
 import { waitsOf } from '../store/dependencies.ts';
-import { itemsAnywhere, itemsById } from '../store/items.ts';
+import { itemsById } from '../store/items.ts';
 import { liveItems } from '../store/live-items.ts';
 
 /** Past these, the layout takes too long and nobody can read it. */
@@ -49,14 +49,7 @@ function nodeOf(item: Item): GraphNode {
 async function wholeProject(db: Db): Promise<Tree | undefined> {
   const items = await liveItems(db);
   if (!items[0]) return undefined;
-  const byId = new Map(items.map((item) => [item.id, item]));
-  const links = await waitsOf(db, 'blocked', [...byId.keys()]);
-  const far = links.map(({ blocker }) => blocker).filter((id) => !byId.has(id));
-  for (const item of await itemsAnywhere(db, far)) byId.set(item.id, item);
-  const waits = links.filter(({ blocker, unblockAt }) => {
-    const item = byId.get(blocker);
-    return item && !hasReached(item, unblockAt);
-  });
+  const waits = await unmetWaits(db, new Map(items.map((item) => [item.id, item])));
   const root: Item = { ...items[0], id: 'project', role: 'queue', depth: -1 };
   return { root, above: [], below: items.map((item) => ({ ...item, parentId: item.parentId ?? root.id })), waits };
 }

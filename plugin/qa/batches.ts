@@ -25,17 +25,22 @@ export interface Schedule {
 /** An open item with nothing open under it. */
 export const isTask = (item: Item): boolean => item.role !== 'terminal' && item.openChildren === 0;
 
+/** What these items still wait for. Blockers from elsewhere are added to `known`. */
+export async function unmetWaits(db: Db, known: Map<string, Item>): Promise<Wait[]> {
+  const links = await waitsOf(db, 'blocked', [...known.keys()]);
+  const outside = links.map(({ blocker }) => blocker).filter((id) => !known.has(id));
+  for (const item of await itemsAnywhere(db, outside)) known.set(item.id, item);
+  return links.filter(({ blocker, unblockAt }) => {
+    const item = known.get(blocker);
+    return item && !hasReached(item, unblockAt);
+  });
+}
+
 export async function treeOf(db: Db, root: Item): Promise<Tree> {
   const above = await ancestorsOf(db, root);
   const below = await descendantsOf(db, root);
   const known = new Map([...above, root, ...below].map((item) => [item.id, item]));
-  const links = await waitsOf(db, 'blocked', [...known.keys()]);
-  const outside = links.map(({ blocker }) => blocker).filter((id) => !known.has(id));
-  for (const item of await itemsAnywhere(db, outside)) known.set(item.id, item);
-  const waits = links.filter(({ blocker, unblockAt }) => {
-    const item = known.get(blocker);
-    return item && !hasReached(item, unblockAt);
-  });
+  const waits = await unmetWaits(db, known);
   const shown = (wait: Wait): Wait =>
     isInReach(db, known.get(wait.blocker) ?? root) ? wait : { ...wait, blocker: HIDDEN };
   return { root, above, below, waits: waits.map(shown) };
