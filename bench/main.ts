@@ -2,7 +2,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { availableParallelism, cpus, loadavg, type } from 'node:os';
 import { parseArgs } from 'node:util';
-import { messageOf } from '../plugin/core/fault.ts';
+import { messageOf } from '../plugin/rules/text/fault.ts';
 import { measureCalls } from './calls.ts';
 import { figure, type Row, table } from './figures.ts';
 import { measureHooks } from './hooks.ts';

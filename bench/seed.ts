@@ -31,7 +31,7 @@ function tree(first: number): object {
 
 function cacheOf(items: number): string {
   const hash = createHash('sha256');
-  for (const file of ['plugin/store/migrations.ts', 'plugin/store/sqlite-search.ts', 'bench/seed.ts'])
+  for (const file of ['plugin/store/sql/migrations.ts', 'plugin/store/sqlite/search.ts', 'bench/seed.ts'])
     hash.update(readFileSync(file));
   return join(tmpdir(), `taskorch-seed-${hash.digest('hex').slice(0, 12)}-${items}`);
 }

@@ -10,7 +10,7 @@ import { VALIDATOR, validatorSource } from './validators.mjs';
 
 const root = path.dirname(import.meta.dirname);
 const dist = path.join(root, 'dist');
-const ENTRIES = { cli: 'plugin/cli/main.ts', hook: 'hooks/run.ts' };
+const ENTRIES = { cli: 'plugin/ways-in/cli/main.ts', hook: 'plugin/ways-in/hooks/run.ts' };
 /** What shapes the bundle without being imported by it. */
 const OTHER_SOURCES = [
   'package-lock.json',

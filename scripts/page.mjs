@@ -2,8 +2,8 @@
 import path from 'node:path';
 import { build } from 'esbuild';
 
-const ENTRY = 'plugin/dashboard/page/main.tsx';
-const ICON = 'plugin/dashboard/page/icon.svg';
+const ENTRY = 'plugin/ways-in/dashboard/page/main.tsx';
+const ICON = 'plugin/ways-in/dashboard/page/icon.svg';
 
 /**
  * The files to publish, in order: the document comes last, since it names the others.

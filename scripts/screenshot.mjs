@@ -28,7 +28,7 @@ const write = (file, text) => writeFileSync(path.join(cwd, file), text);
 
 const story = path.join(home, 'afternoon.cjs');
 await build({
-  entryPoints: [path.join(root, 'plugin/demo/afternoon.ts')],
+  entryPoints: [path.join(root, 'plugin/ways-in/demo/afternoon.ts')],
   bundle: true,
   format: 'cjs',
   outfile: story,

@@ -1,10 +1,10 @@
 import type { ChildProcess } from 'node:child_process';
 import { resolve } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
-import type { Check } from '../config/types.ts';
-import { messageOf } from '../core/fault.ts';
 import { realFolder } from '../project/checkout.ts';
 import { trace } from '../project/trace.ts';
+import type { Check } from '../rules/model/config.ts';
+import { messageOf } from '../rules/text/fault.ts';
 import { endWithUs, signalGroup, spawnGroup } from './process-group.ts';
 
 export interface RunOptions {

@@ -3,11 +3,11 @@
 import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { isAbsolute, join } from 'node:path';
-import type { Check } from '../config/types.ts';
-import { digestOf } from '../core/digest.ts';
-import { Fault, messageOf } from '../core/fault.ts';
 import { projectKey } from '../project/locate.ts';
 import type { Location } from '../project/types.ts';
+import type { Check } from '../rules/model/config.ts';
+import { digestOf } from '../rules/text/digest.ts';
+import { Fault, messageOf } from '../rules/text/fault.ts';
 
 const digest = (...parts: string[]): string => digestOf(parts);
 

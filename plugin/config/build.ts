@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import type { Check, Config, QaThresholds } from '../rules/model/config.ts';
 import { buildSchemas, buildTraits, checkRange } from './demands.ts';
 import { emptyConfig } from './empty.ts';
 import { buildFlows } from './flows.ts';
@@ -6,7 +7,6 @@ import { References } from './references.ts';
 import type { Report } from './report.ts';
 import type { Settings } from './settings.ts';
 import { quoted } from './spelling.ts';
-import type { Check, Config, QaThresholds } from './types.ts';
 
 const DEFAULT_TIMEOUT_SECONDS = 600;
 

@@ -1,8 +1,8 @@
+import type { ApprovalPoint, Demands, NoteRule, Schema, Trait } from '../rules/model/config.ts';
 import type { References } from './references.ts';
 import { dotted, type Path, type Report } from './report.ts';
 import type { ApprovalSetting, DemandSettings, NoteSettings, SchemaSettings, Settings } from './settings.ts';
 import { fold, quoted } from './spelling.ts';
-import type { ApprovalPoint, Demands, NoteRule, Schema, Trait } from './types.ts';
 
 export function approvalPoints(setting: ApprovalSetting | undefined): ApprovalPoint[] {
   if (!setting) return [];

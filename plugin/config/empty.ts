@@ -1,4 +1,4 @@
-import type { Config, Flow } from './types.ts';
+import type { Config, Flow } from '../rules/model/config.ts';
 
 const BUILT_IN_FLOWS: Record<string, string[]> = {
   default_flow: [],

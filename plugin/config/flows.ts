@@ -1,9 +1,9 @@
+import type { Flow } from '../rules/model/config.ts';
 import { approvalPoints } from './demands.ts';
 import { emptyConfig } from './empty.ts';
 import type { References } from './references.ts';
 import type { FlowSettings } from './settings.ts';
 import { quoted, spelled, suggestion } from './spelling.ts';
-import type { Flow } from './types.ts';
 
 /** The file's flows, over the built-in ones. */
 export function buildFlows(written: Record<string, FlowSettings>, references: References): Map<string, Flow> {

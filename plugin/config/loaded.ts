@@ -1,5 +1,5 @@
+import type { Config, LoadedConfig, Problem } from '../rules/model/config.ts';
 import { emptyConfig } from './empty.ts';
-import type { Config, LoadedConfig, Problem } from './types.ts';
 
 export const MAX_BYTES = 1024 * 1024;
 const ERRORS_SHOWN = 3;

@@ -1,6 +1,6 @@
 import { readFileSync, statSync } from 'node:fs';
-import { LIMITS } from '../core/limits.ts';
-import { decodeText } from './decode.ts';
+import { decodeText } from '../rules/text/decode.ts';
+import { LIMITS } from '../rules/text/limits.ts';
 
 /** A settings file that need not exist. One that can't be used gives a `problem`, and stops nothing. */
 export function readOptional(file: string): { text?: string; problem?: string } {

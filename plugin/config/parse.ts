@@ -1,13 +1,13 @@
 import { createHash } from 'node:crypto';
-import { messageOf } from '../core/fault.ts';
+import type { LoadedConfig } from '../rules/model/config.ts';
+import { decodeText } from '../rules/text/decode.ts';
+import { messageOf } from '../rules/text/fault.ts';
 import { buildConfig } from './build.ts';
-import { decodeText } from './decode.ts';
 import { loaded, MAX_BYTES, tooLarge, unreadable } from './loaded.ts';
 import { readSettings } from './read.ts';
 import { Abandoned, Report } from './report.ts';
 import { parseDocuments } from './syntax.ts';
 import { asYaml } from './text.ts';
-import type { LoadedConfig } from './types.ts';
 import { isBuildable } from './validate.ts';
 
 /** Reads a config file's bytes. It never throws: whatever is wrong is in the result's `problems` and `error`. */

@@ -1,11 +1,11 @@
-import { isRecord } from '../core/freeform.ts';
+import type { Config, Problem } from '../rules/model/config.ts';
+import { isRecord } from '../rules/model/freeform.ts';
 import { buildConfig } from './build.ts';
 import { readSettings } from './read.ts';
 import { Abandoned, Report } from './report.ts';
 import type { Settings } from './settings.ts';
 import { parseDocuments } from './syntax.ts';
 import { asYaml } from './text.ts';
-import type { Config, Problem } from './types.ts';
 import { isBuildable } from './validate.ts';
 
 /** The sections that can only add gates. */

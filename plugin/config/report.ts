@@ -1,4 +1,4 @@
-import type { Problem } from './types.ts';
+import type { Problem } from '../rules/model/config.ts';
 
 /** The keys and indexes that lead to a value, as the JSON Schema spells them. */
 export type Path = readonly (string | number)[];

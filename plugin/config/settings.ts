@@ -13,7 +13,7 @@ import type {
   ResourceUse,
   Seat,
   SummaryLimits,
-} from './types.ts';
+} from '../rules/model/config.ts';
 
 export type ApprovalSetting = 'start' | 'finish' | 'both' | boolean;
 

@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
+import type { LoadedConfig } from '../rules/model/config.ts';
 import { emptyConfig } from './empty.ts';
 import { configPath, sight } from './file.ts';
 import { tooLarge, unreadable } from './loaded.ts';
 import { type Reading, readSettled } from './settle.ts';
-import type { LoadedConfig } from './types.ts';
 
 interface ConfigSource {
   /** The config as it is saved now; the same object for as long as the file is unchanged. */

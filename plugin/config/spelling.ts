@@ -1,4 +1,4 @@
-import { nearest } from '../core/nearest.ts';
+import { nearest } from '../rules/text/nearest.ts';
 
 /** Keeps a file with thousands of names and mistakes quick to refuse. */
 const MAX_COMPARED = 500;

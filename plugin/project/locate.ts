@@ -1,7 +1,7 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, delimiter, dirname, join, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { Fault } from '../core/fault.ts';
+import { Fault } from '../rules/text/fault.ts';
 import { checkoutAt, findCheckout, isCatchAll, isRegistered, mainTop, realFolder, upFrom } from './checkout.ts';
 import { isPostgres, withProject } from './postgres-url.ts';
 import type { Location } from './types.ts';

@@ -1,4 +1,4 @@
-import { Fault } from '../core/fault.ts';
+import { Fault } from '../rules/text/fault.ts';
 
 /** With the schema's prefix it must fit PostgreSQL's 63 bytes. */
 const NAME = /^[\w-]{1,50}$/;

@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { decodeText } from '../config/decode.ts';
+import { decodeText } from '../rules/text/decode.ts';
 
 function textOf(root: string, file: string): string {
   try {

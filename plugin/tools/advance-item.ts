@@ -1,6 +1,6 @@
-import { Fault, invalid } from '../core/fault.ts';
-import { LIMITS } from '../core/limits.ts';
-import { TRIGGERS } from '../core/route.ts';
+import { TRIGGERS } from '../rules/policy/route.ts';
+import { Fault, invalid } from '../rules/text/fault.ts';
+import { LIMITS } from '../rules/text/limits.ts';
 import { batch, list, name, needed, oneOf, shape, text } from './frame/args.ts';
 import { commitArg } from './frame/commit.ts';
 import { actingAs, actorArg } from './frame/identity.ts';

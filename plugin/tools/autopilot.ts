@@ -1,5 +1,5 @@
-import { findItem } from '../store/items.ts';
-import { requireSoundConfig } from '../work/item-fields.ts';
+import { findItem } from '../store/items/items.ts';
+import { requireSoundConfig } from '../work/call/call.ts';
 import { flag, integer, list, name, oneOf, text } from './frame/args.ts';
 import { defineTool } from './frame/tool.ts';
 import { checkNamed } from './run-checks.ts';
@@ -28,7 +28,7 @@ export const autopilot = defineTool({
   },
   readOperations: ['status'],
   async run(call, { operation, itemId, check = 'test', maxAttempts = 3, dryRun, ...rest }) {
-    const { start, step, status, abort } = await import('../autopilot/operations.ts');
+    const { start, step, status, abort } = await import('../features/autopilot/operations.ts');
     const item = await call.read(async (tx) => {
       if (operation !== 'status' && operation !== 'abort') requireSoundConfig(tx, 'Checks');
       return findItem(tx.db, itemId);

@@ -1,14 +1,14 @@
-import { Fault, invalid } from '../core/fault.ts';
-import { DEPENDENCY_TYPES, type Item, PHASES, THRESHOLDS } from '../core/item.ts';
-import { LIMITS } from '../core/limits.ts';
-import { groupBy } from '../core/order.ts';
-import { findItem } from '../store/items.ts';
-import { notesOf } from '../store/notes.ts';
-import type { Call, Tx } from '../work/call.ts';
-import { type Effects, noEffects } from '../work/cascades.ts';
-import { createItem } from '../work/create.ts';
-import { attempt } from '../work/side-doors.ts';
-import { growTree, ROOT, type TreePlan } from '../work/tree.ts';
+import { DEPENDENCY_TYPES, type Item, PHASES, THRESHOLDS } from '../rules/model/item.ts';
+import { groupBy } from '../rules/model/order.ts';
+import { Fault, invalid } from '../rules/text/fault.ts';
+import { LIMITS } from '../rules/text/limits.ts';
+import { findItem } from '../store/items/items.ts';
+import { notesOf } from '../store/items/notes.ts';
+import type { Call, Tx } from '../work/call/call.ts';
+import { attempt } from '../work/gates/side-doors.ts';
+import { createItem } from '../work/items/create.ts';
+import { growTree, ROOT, type TreePlan } from '../work/items/tree.ts';
+import { type Effects, noEffects } from '../work/moves/cascades.ts';
 import {
   brief,
   described,
@@ -93,7 +93,7 @@ async function withTemplate(call: Call, args: Args): Promise<Args> {
     if (variables) throw invalid('variables go with template. query_items lists the templates.');
     return args;
   }
-  const { planFromTemplate } = await import('../templates/plan.ts');
+  const { planFromTemplate } = await import('../features/templates/plan.ts');
   const attached = root?.id !== undefined;
   const plan = planFromTemplate(call.workspace.location.home, {
     id,

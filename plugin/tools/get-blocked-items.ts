@@ -1,9 +1,9 @@
-import type { Item } from '../core/item.ts';
-import { itemsThatAre } from '../store/item-lists.ts';
-import { ancestorsOf } from '../store/items.ts';
-import type { Tx } from '../work/call.ts';
-import { blockersOf, holdsAmong } from '../work/facts.ts';
-import { unapprovedParents } from '../work/unapproved.ts';
+import type { Item } from '../rules/model/item.ts';
+import { ancestorsOf } from '../store/items/items.ts';
+import { itemsThatAre } from '../store/items/lists.ts';
+import type { Tx } from '../work/call/call.ts';
+import { blockersOf, holdsAmong } from '../work/gates/facts.ts';
+import { unapprovedParents } from '../work/gates/unapproved.ts';
 import { flag, integer, name, pageSize } from './frame/args.ts';
 import { unlessEmpty } from './frame/batch.ts';
 import { fitting, nextOffset } from './frame/fit.ts';

@@ -1,5 +1,5 @@
-import { invalid } from '../core/fault.ts';
-import { findItem } from '../store/items.ts';
+import { invalid } from '../rules/text/fault.ts';
+import { findItem } from '../store/items/items.ts';
 import { flag, integer, name, needed, oneOf, pageSize, time } from './frame/args.ts';
 import { findOptional } from './frame/item-args.ts';
 import { defineTool } from './frame/tool.ts';
@@ -46,7 +46,7 @@ export const getContext = defineTool({
         if (since !== undefined || ancestorId)
           throw invalid('since and ancestorId are for the summary. Leave them out, or leave out itemId.');
         const item = await findItem(tx.db, needed(itemId, 'itemId'));
-        if (brief) return (await import('../brief/brief.ts')).briefFor(tx, item, maxTokens, seat);
+        if (brief) return (await import('../features/brief/brief.ts')).briefFor(tx, item, maxTokens, seat);
         return {
           ...(await itemContext(tx, item)),
           ancestors: includeAncestors ? await breadcrumbs(tx.db, item) : undefined,

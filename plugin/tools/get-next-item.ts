@@ -1,5 +1,5 @@
-import { liveClaim } from '../core/item.ts';
-import { nextItems } from '../work/next.ts';
+import { liveClaim } from '../rules/model/item.ts';
+import { nextItems } from '../work/standing/next.ts';
 import { flag, integer, oneOf, pageSize } from './frame/args.ts';
 import { fitting } from './frame/fit.ts';
 import { FILTERS, filterOf } from './frame/item-args.ts';

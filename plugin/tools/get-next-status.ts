@@ -1,6 +1,6 @@
-import { findItem } from '../store/items.ts';
-import { waitAdvice } from '../work/leases.ts';
-import { advice, obstacleFields } from '../work/refusal.ts';
+import { findItem } from '../store/items/items.ts';
+import { waitAdvice } from '../work/claims/leases.ts';
+import { advice, obstacleFields } from '../work/gates/refusal.ts';
 import { name } from './frame/args.ts';
 import { defineTool } from './frame/tool.ts';
 import { outlook } from './views/moves.ts';

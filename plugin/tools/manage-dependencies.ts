@@ -1,10 +1,10 @@
-import { type Fault, invalid, notFound } from '../core/fault.ts';
-import { blockingEnds, DEPENDENCY_TYPES, type Dependency, THRESHOLDS } from '../core/item.ts';
-import { linkById, linksBetween, linksOf } from '../store/dependencies.ts';
-import { findItem } from '../store/items.ts';
-import type { Tx } from '../work/call.ts';
-import { addLink, dropLink, type LinkDraft } from '../work/links.ts';
-import { attempt } from '../work/side-doors.ts';
+import { blockingEnds, DEPENDENCY_TYPES, type Dependency, THRESHOLDS } from '../rules/model/item.ts';
+import { type Fault, invalid, notFound } from '../rules/text/fault.ts';
+import { linkById, linksBetween, linksOf } from '../store/items/dependencies.ts';
+import { findItem } from '../store/items/items.ts';
+import type { Tx } from '../work/call/call.ts';
+import { attempt } from '../work/gates/side-doors.ts';
+import { addLink, dropLink, type LinkDraft } from '../work/items/links.ts';
 import { batch, flag, list, name, needed, oneOf, type Shaped, shape } from './frame/args.ts';
 import { eachEntry } from './frame/batch.ts';
 import { findOptional } from './frame/item-args.ts';

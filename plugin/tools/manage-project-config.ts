@@ -1,9 +1,9 @@
-import { notFound } from '../core/fault.ts';
-import { isoTime, label } from '../core/text.ts';
-import { rootConfig } from '../store/root-configs.ts';
-import type { Tx } from '../work/call.ts';
-import { findRoot, pushRootConfig } from '../work/root-config-push.ts';
-import { attempt } from '../work/side-doors.ts';
+import { notFound } from '../rules/text/fault.ts';
+import { isoTime, label } from '../rules/text/text.ts';
+import { rootConfig } from '../store/project/root-configs.ts';
+import type { Tx } from '../work/call/call.ts';
+import { findRoot, pushRootConfig } from '../work/config/root-config-push.ts';
+import { attempt } from '../work/gates/side-doors.ts';
 import { integer, longText, name, needed, oneOf } from './frame/args.ts';
 import { nextOffset, ROOM, textPage } from './frame/fit.ts';
 import { defineTool } from './frame/tool.ts';

@@ -48,7 +48,7 @@ export const manageSchemas = defineTool({
     if (operation === 'view') return viewSchemas(call, args.name);
     if (operation === 'validate') return validateSchemas(call);
     const change = { ...args, operation, kind: args.kind ?? 'schema', name: needed(args.name, 'name') };
-    const { previewChange, writeChange } = await import('../work/schema-write.ts');
+    const { previewChange, writeChange } = await import('../work/config/schema-write.ts');
     return (dryRun ? previewChange : writeChange)(call, change);
   },
 });

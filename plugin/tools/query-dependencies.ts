@@ -1,6 +1,6 @@
-import { blockingEnds, DEPENDENCY_TYPES, type Dependency } from '../core/item.ts';
-import { linksOf } from '../store/dependencies.ts';
-import { findItem, itemsById } from '../store/items.ts';
+import { blockingEnds, DEPENDENCY_TYPES, type Dependency } from '../rules/model/item.ts';
+import { linksOf } from '../store/items/dependencies.ts';
+import { findItem, itemsById } from '../store/items/items.ts';
 import { flag, integer, name, oneOf, pageSize } from './frame/args.ts';
 import { fitting, nextOffset, ROOM } from './frame/fit.ts';
 import { defineTool } from './frame/tool.ts';

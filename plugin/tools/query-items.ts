@@ -1,11 +1,11 @@
-import { invalid } from '../core/fault.ts';
-import { ENTRY_KINDS } from '../store/history.ts';
-import { listItems, SORT_KEYS, tagsInUse } from '../store/item-lists.ts';
-import { findItem } from '../store/items.ts';
-import type { Tx } from '../work/call.ts';
-import { policyAt } from '../work/facts.ts';
-import { requireSoundConfig } from '../work/item-fields.ts';
-import { pendingConfigChange } from '../work/journal.ts';
+import { invalid } from '../rules/text/fault.ts';
+import { ENTRY_KINDS } from '../store/history/history.ts';
+import { findItem } from '../store/items/items.ts';
+import { listItems, SORT_KEYS, tagsInUse } from '../store/items/lists.ts';
+import type { Tx } from '../work/call/call.ts';
+import { requireSoundConfig } from '../work/call/call.ts';
+import { pendingConfigChange } from '../work/call/config-changes.ts';
+import { policyAt } from '../work/gates/facts.ts';
 import { flag, integer, name, needed, oneOf, record, type Shaped, time } from './frame/args.ts';
 import { fitting, nextOffset, ROOM } from './frame/fit.ts';
 import { FILTERS, filterOf, findOptional } from './frame/item-args.ts';
@@ -100,7 +100,7 @@ async function tags({ db }: Tx, { limit, offset = 0 }: Args): Promise<object> {
 }
 
 async function templates({ call }: Tx, { limit, offset = 0 }: Args): Promise<object> {
-  const { templatesAt } = await import('../templates/listing.ts');
+  const { templatesAt } = await import('../features/templates/listing.ts');
   const all = templatesAt(call.workspace.location.home);
   const page = fitting(all.slice(offset, limit && offset + limit));
   return { templates: page, total: all.length, nextOffset: nextOffset(offset, page.length, all.length) };
@@ -109,7 +109,7 @@ async function templates({ call }: Tx, { limit, offset = 0 }: Args): Promise<obj
 async function history(tx: Tx, { itemId, ancestorId, kind, since, limit, offset, bodyOffset }: Args): Promise<object> {
   const find = async (ref?: string) => (ref === undefined ? undefined : findItem(tx.db, ref, { deleted: true }));
   const query = { item: await find(itemId), tree: await find(ancestorId), kind, since, limit, offset, bodyOffset };
-  const dropped = (await pendingConfigChange(tx))?.detail.dropped;
+  const dropped = (await pendingConfigChange(tx.db, tx.call.loaded))?.detail.dropped;
   return { ...(await historyView(tx.db, query)), pendingConfigChange: dropped && { dropped } };
 }
 

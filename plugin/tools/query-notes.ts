@@ -1,9 +1,9 @@
-import { notFound } from '../core/fault.ts';
-import { type Note, PHASES } from '../core/item.ts';
-import { isoTime } from '../core/text.ts';
-import { findItem } from '../store/items.ts';
-import { noteById, notesOf } from '../store/notes.ts';
-import type { Tx } from '../work/call.ts';
+import { type Note, PHASES } from '../rules/model/item.ts';
+import { notFound } from '../rules/text/fault.ts';
+import { isoTime } from '../rules/text/text.ts';
+import { findItem } from '../store/items/items.ts';
+import { noteById, notesOf } from '../store/items/notes.ts';
+import type { Tx } from '../work/call/call.ts';
 import { flag, integer, name, names, needed, oneOf, type Shaped } from './frame/args.ts';
 import { fitting, nextOffset, ROOM, textPage } from './frame/fit.ts';
 import { findOptional } from './frame/item-args.ts';

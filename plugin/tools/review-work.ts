@@ -1,12 +1,12 @@
-import { findItem } from '../store/items.ts';
+import { findItem } from '../store/items/items.ts';
 import { integer, name, needed, oneOf, pageSize } from './frame/args.ts';
 import { findOptional } from './frame/item-args.ts';
 import { defineTool } from './frame/tool.ts';
 
 const OF_AN_ITEM = {
-  plan: () => import('../qa/plan.ts'),
-  execution: () => import('../qa/execution.ts'),
-  content: () => import('../qa/content.ts'),
+  plan: () => import('../features/qa/plan/review.ts'),
+  execution: () => import('../features/qa/execution/review.ts'),
+  content: () => import('../features/qa/content/review.ts'),
 };
 
 export const reviewWork = defineTool({
@@ -25,7 +25,7 @@ export const reviewWork = defineTool({
   async run(call, { operation, itemId, limit = 50, offset = 0, taskOffset }) {
     const page = { limit, offset, taskOffset };
     if (operation === 'trends') {
-      const { review } = await import('../qa/trends.ts');
+      const { review } = await import('../features/qa/trends/review.ts');
       return call.read(async (tx) => review(tx, await findOptional(tx.db, itemId), page));
     }
     const { review } = await OF_AN_ITEM[operation]();

@@ -1,13 +1,14 @@
-import type { Check, Config } from '../config/types.ts';
-import { invalid } from '../core/fault.ts';
-import { didYouMean } from '../core/nearest.ts';
-import { some } from '../core/text.ts';
-import { lastAttestedCommit } from '../store/evidence.ts';
-import { findItem } from '../store/items.ts';
-import { checkResults, commitFor, isAttested } from '../work/attested.ts';
-import { policyAt } from '../work/facts.ts';
-import { requireSoundConfig } from '../work/item-fields.ts';
-import { checkoutFor } from '../work/workdir.ts';
+import type { Check, Config } from '../rules/model/config.ts';
+import { invalid } from '../rules/text/fault.ts';
+import { didYouMean } from '../rules/text/nearest.ts';
+import { some } from '../rules/text/text.ts';
+import { lastAttestedCommit } from '../store/history/evidence.ts';
+import { findItem } from '../store/items/items.ts';
+import { requireSoundConfig } from '../work/call/call.ts';
+import { commitFor, isAttested } from '../work/checks/attested.ts';
+import { checkResults, checksOf } from '../work/checks/runs.ts';
+import { checkoutFor } from '../work/checks/workdir.ts';
+import { policyAt } from '../work/gates/facts.ts';
 import { name, names, text } from './frame/args.ts';
 import { defineTool } from './frame/tool.ts';
 
@@ -45,8 +46,8 @@ export const runChecks = defineTool({
       return { item, checks, commit, workdir: checkoutFor(call, item, args.workdir) };
     });
     if (!isAttested(call)) {
-      await call.checks.run(job);
-      await call.write((tx) => call.checks.attach(tx, job));
+      await checksOf(call).run(job);
+      await call.write((tx) => checksOf(call).attach(tx, job));
     }
     const checks = [...(await call.read((tx) => checkResults(tx, job))).values()];
     return {

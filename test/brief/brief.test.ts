@@ -3,7 +3,7 @@ import path from 'node:path';
 import fc from 'fast-check';
 import { countTokens } from 'gpt-tokenizer/encoding/o200k_base';
 import { expect, test } from 'vitest';
-import { estimateTokens } from '../../plugin/core/tokens.ts';
+import { estimateTokens } from '../../plugin/rules/text/token-estimate.ts';
 import { serve } from '../support/server.ts';
 
 const CONFIG = `
@@ -113,7 +113,7 @@ test('no kind of text takes a brief past its budget', async () => {
 });
 
 test('the estimate is near the real count for prose and code', () => {
-  for (const file of ['../../docs/architecture.md', '../../plugin/core/policy.ts']) {
+  for (const file of ['../../docs/architecture.md', '../../plugin/rules/policy/policy.ts']) {
     const text = readFileSync(new URL(file, import.meta.url), 'utf8');
     expect(Math.abs(estimateTokens(text) / tokens(text) - 1)).toBeLessThan(0.15);
   }

@@ -1,8 +1,8 @@
 import { chmodSync, readdirSync, readFileSync, renameSync, rmSync, symlinkSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { changedFiles, headCommit } from '../../plugin/checks/changes.ts';
-import { fingerprint } from '../../plugin/checks/fingerprint.ts';
+import { changedFiles, headCommit } from '../../plugin/git/changes.ts';
+import { fingerprint } from '../../plugin/git/fingerprint.ts';
 import { type Project, scratchFolder, scratchProject } from '../support/scratch.ts';
 
 const sample = () => scratchProject({ files: { 'a.txt': 'a', 'src/b.txt': 'b', '.gitignore': 'build/\n' } });

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { CATALOG } from '../../plugin/cli/catalog.ts';
 import { TOOLS } from '../../plugin/tools/registry.ts';
+import { CATALOG } from '../../plugin/ways-in/cli/frame/catalog.ts';
 import { run, taskorch } from '../support/cli.ts';
 import { scratchProject } from '../support/scratch.ts';
 

@@ -1,9 +1,9 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { CATALOG } from '../../plugin/cli/catalog.ts';
-import { commandHelp } from '../../plugin/cli/help.ts';
-import { parse } from '../../plugin/cli/main.ts';
+import { CATALOG } from '../../plugin/ways-in/cli/frame/catalog.ts';
+import { commandHelp } from '../../plugin/ways-in/cli/help.ts';
+import { parse } from '../../plugin/ways-in/cli/main.ts';
 import { taskorch } from '../support/cli.ts';
 import { scratchProject } from '../support/scratch.ts';
 
@@ -18,7 +18,7 @@ test('the overview lists every command once, in groups, within 80 columns', asyn
 });
 
 test.each(Object.entries(CATALOG))('%s exists, its help fits, and its examples parse', (name, spec) => {
-  expect(existsSync(`${import.meta.dirname}/../../plugin/cli/commands/${name}.ts`)).toBe(true);
+  expect(existsSync(`${import.meta.dirname}/../../plugin/ways-in/cli/commands/${name}.ts`)).toBe(true);
   expect(tooWide(commandHelp(name, spec))).toEqual([]);
   expect(spec.examples.length).toBeGreaterThan(0);
   for (const example of spec.examples) {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { wordingOf } from '../../plugin/core/entry-wording.ts';
+import { wordingOf } from '../../plugin/rules/history/wording.ts';
 import { taskorch } from '../support/cli.ts';
 import { scratchProject } from '../support/scratch.ts';
 import { serve } from '../support/server.ts';

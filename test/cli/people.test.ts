@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { columns, fold, shorten } from '../../plugin/cli/fold.ts';
+import { columns, fold, shorten } from '../../plugin/ways-in/terminal/fold.ts';
 import { taskorch, taskorchInTerminal } from '../support/cli.ts';
 import { scratchProject } from '../support/scratch.ts';
 import { serve } from '../support/server.ts';

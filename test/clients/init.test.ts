@@ -5,7 +5,7 @@ import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js'
 import { parse as parseJson } from 'jsonc-parser';
 import { parse as parseToml } from 'smol-toml';
 import { expect, onTestFinished, test } from 'vitest';
-import { prepareClient } from '../../plugin/clients/set-up.ts';
+import { prepareClient } from '../../plugin/features/clients/set-up.ts';
 import { taskorch } from '../support/cli.ts';
 import { scratchFolder, scratchProject } from '../support/scratch.ts';
 import { storeOf } from '../support/store-file.ts';

@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
 import { parseConfig } from '../../plugin/config/parse.ts';
-import type { Config, LoadedConfig } from '../../plugin/config/types.ts';
+import type { Config, LoadedConfig } from '../../plugin/rules/model/config.ts';
 
 export const load = (text: string | Uint8Array): LoadedConfig =>
   parseConfig(typeof text === 'string' ? Buffer.from(text) : text, 'config.yaml');

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { CATALOG } from '../../plugin/cli/catalog.ts';
-import { usageOf } from '../../plugin/cli/help.ts';
 import { TOOLS } from '../../plugin/tools/registry.ts';
+import { CATALOG } from '../../plugin/ways-in/cli/frame/catalog.ts';
+import { usageOf } from '../../plugin/ways-in/cli/help.ts';
 
 const MARK = '<!-- `npm run docs` writes everything below this line. -->\n';
 

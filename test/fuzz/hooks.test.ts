@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { HOOKS } from '../../hooks/run.ts';
-import { Fault } from '../../plugin/core/fault.ts';
+import { Fault } from '../../plugin/rules/text/fault.ts';
+import { HOOKS } from '../../plugin/ways-in/hooks/run.ts';
 import { BUG, damaged, mistyped, runs } from './generators.ts';
 import { fuzzedProject } from './project.ts';
 

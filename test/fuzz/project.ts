@@ -1,7 +1,7 @@
 import { expect, onTestFinished, vi } from 'vitest';
-import { inconsistencies } from '../../plugin/store/audit.ts';
-import { invoke } from '../../plugin/tools/frame/invoke.ts';
-import { Workspace } from '../../plugin/work/workspace.ts';
+import { inconsistencies } from '../../plugin/store/audit/audit.ts';
+import { invoke } from '../../plugin/tools/invoke.ts';
+import { Workspace } from '../../plugin/work/call/workspace.ts';
 import { GATED } from '../support/gated-project.ts';
 import { scratchProject } from '../support/scratch.ts';
 import { connect } from '../support/server.ts';

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { decide } from '../../plugin/core/decide.ts';
-import { ROLES } from '../../plugin/core/item.ts';
-import { TRIGGERS } from '../../plugin/core/route.ts';
+import { ROLES } from '../../plugin/rules/model/item.ts';
+import { decide } from '../../plugin/rules/moves/decide.ts';
+import { TRIGGERS } from '../../plugin/rules/policy/route.ts';
 
 function facts(role, { item = {}, policy = {}, ...rest } = {}) {
   return {

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { bodyProblem, summaryProblem } from '../../plugin/core/filled.ts';
+import { bodyProblem, summaryProblem } from '../../plugin/rules/policy/filled.ts';
 import { serve } from '../support/server.ts';
 
 const guidance = 'Say what changed, and why.';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { ROUTES } from '../../plugin/http/routes.ts';
 import { TOOLS } from '../../plugin/tools/registry.ts';
+import { ROUTES } from '../../plugin/ways-in/server/routes.ts';
 import { taskorch, taskorchInTerminal } from '../support/cli.ts';
 import { serveHttp } from '../support/http.ts';
 import { scratchProject } from '../support/scratch.ts';

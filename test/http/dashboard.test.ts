@@ -1,7 +1,7 @@
 import { chmodSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test, vi } from 'vitest';
-import { SignInLinks } from '../../plugin/dashboard/links.ts';
+import { SignInLinks } from '../../plugin/work/access/sign-in-links.ts';
 import { taskorch } from '../support/cli.ts';
 import { serveHttp, serveInTerminal } from '../support/http.ts';
 import { scratchProject } from '../support/scratch.ts';

@@ -1,12 +1,12 @@
 import assert from 'node:assert/strict';
 import { mkdirSync, mkdtempSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { inconsistencies } from '../../plugin/store/audit.ts';
-import { selectItems } from '../../plugin/store/item-rows.ts';
-import { updateItem } from '../../plugin/store/item-writes.ts';
-import { notesOfAll } from '../../plugin/store/notes.ts';
-import { invoke } from '../../plugin/tools/frame/invoke.ts';
-import { Workspace } from '../../plugin/work/workspace.ts';
+import { inconsistencies } from '../../plugin/store/audit/audit.ts';
+import { notesOfAll } from '../../plugin/store/items/notes.ts';
+import { selectItems } from '../../plugin/store/items/rows.ts';
+import { updateItem } from '../../plugin/store/items/writes.ts';
+import { invoke } from '../../plugin/tools/invoke.ts';
+import { Workspace } from '../../plugin/work/call/workspace.ts';
 import { postgresProject } from '../support/scratch.ts';
 import { ACTORS, behindDecoy, signature } from './actors.ts';
 import { FILLED, SUMMARY, World } from './model.ts';

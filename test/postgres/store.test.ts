@@ -1,8 +1,8 @@
 import path from 'node:path';
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
-import { ANY_OF, count, savepoint } from '../../plugin/store/db.ts';
-import { readMeta, writeMeta } from '../../plugin/store/meta.ts';
-import { openStore } from '../../plugin/work/workspace.ts';
+import { ANY_OF, count, savepoint } from '../../plugin/store/sql/db.ts';
+import { readMeta, writeMeta } from '../../plugin/store/sql/meta.ts';
+import { openStore } from '../../plugin/work/call/workspace.ts';
 import { taskorch } from '../support/cli.ts';
 import { startPostgres } from '../support/postgres.ts';
 import { scratchFolder, scratchProject } from '../support/scratch.ts';

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { reviewContent } from '../../plugin/qa/content.ts';
-import { isEnglish } from '../../plugin/qa/language.ts';
-import { placeholdersIn } from '../../plugin/qa/placeholders.ts';
+import { reviewContent } from '../../plugin/features/qa/content/review.ts';
+import { isEnglish } from '../../plugin/features/qa/language.ts';
+import { placeholdersIn } from '../../plugin/features/qa/placeholders.ts';
 import { serve } from '../support/server.ts';
 
 const TERSE =

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { keyTerms, requirementsIn } from '../../plugin/qa/requirements.ts';
+import { keyTerms, requirementsIn } from '../../plugin/features/qa/requirements.ts';
 import { serve } from '../support/server.ts';
 
 const description =

@@ -1,10 +1,10 @@
 // What can be found wrong with a skill or an agent without running it.
 import { existsSync } from 'node:fs';
 import path from 'node:path';
-import { CATALOG } from '../../plugin/cli/catalog.ts';
 import { parseConfig } from '../../plugin/config/parse.ts';
 import { packageRoot } from '../../plugin/project/installation.ts';
 import { TOOLS } from '../../plugin/tools/registry.ts';
+import { CATALOG } from '../../plugin/ways-in/cli/frame/catalog.ts';
 import { AGENTS, type Page, SKILLS } from './pages.ts';
 
 const PREFIX = 'mcp__plugin_task-orchestrator_task-orchestrator__';

@@ -1,9 +1,9 @@
 import { readdirSync } from 'node:fs';
 import path from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { MIGRATIONS } from '../../plugin/store/migrations.ts';
-import { openDatabase } from '../../plugin/store/sqlite-driver.ts';
-import { migrate } from '../../plugin/store/sqlite-migrate.ts';
+import { MIGRATIONS } from '../../plugin/store/sql/migrations.ts';
+import { openDatabase } from '../../plugin/store/sqlite/driver.ts';
+import { migrate } from '../../plugin/store/sqlite/migrate.ts';
 import { taskorch } from '../support/cli.ts';
 import { scratchProject } from '../support/scratch.ts';
 import { sql, storeOf } from '../support/store-file.ts';

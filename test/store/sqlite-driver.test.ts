@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { openDatabase, sqliteCode } from '../../plugin/store/sqlite-driver.ts';
+import { openDatabase, sqliteCode } from '../../plugin/store/sqlite/driver.ts';
 import { scratchFolder } from '../support/scratch.ts';
 
 // These hold for both drivers: the heavy suites run them again on node:sqlite.

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { isPostgres, projectOf } from '../../plugin/project/postgres-url.ts';
-import { parserOf } from '../../plugin/store/postgres-sql.ts';
-import { openDatabase } from '../../plugin/store/sqlite-driver.ts';
+import { parserOf } from '../../plugin/store/postgres/sql.ts';
+import { openDatabase } from '../../plugin/store/sqlite/driver.ts';
 
 /** The project's file, or its URL in a run on PostgreSQL. */
 export const storeOf = (project) =>

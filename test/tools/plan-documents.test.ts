@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { sectionsOf } from '../../plugin/markdown/sections.ts';
+import { sectionsOf } from '../../plugin/rules/markdown/sections.ts';
 import { serve } from '../support/server.ts';
 
 const GOAL = '## Goal\nExport orders.\n```sh\n# no heading\n```\n### Limits\nCSV only.';

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { read } from '../../plugin/transfer/readers/backlog.ts';
+import { read } from '../../plugin/features/transfer/readers/backlog.ts';
 import { taskorch } from '../support/cli.ts';
 import { scratchProject } from '../support/scratch.ts';
 import { connect } from '../support/server.ts';

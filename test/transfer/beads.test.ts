@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { read } from '../../plugin/transfer/readers/beads.ts';
+import { read } from '../../plugin/features/transfer/readers/beads.ts';
 import { taskorch } from '../support/cli.ts';
 import { scratchProject } from '../support/scratch.ts';
 

@@ -1,11 +1,11 @@
 import { existsSync, truncateSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { inconsistencies } from '../../plugin/store/audit.ts';
-import { findItem } from '../../plugin/store/items.ts';
-import { notesOf } from '../../plugin/store/notes.ts';
-import { openSqlite } from '../../plugin/store/sqlite.ts';
-import { timeOf } from '../../plugin/transfer/dates.ts';
+import { timeOf } from '../../plugin/features/transfer/source/dates.ts';
+import { inconsistencies } from '../../plugin/store/audit/audit.ts';
+import { findItem } from '../../plugin/store/items/items.ts';
+import { notesOf } from '../../plugin/store/items/notes.ts';
+import { openSqlite } from '../../plugin/store/sqlite/sqlite.ts';
 import { taskorch } from '../support/cli.ts';
 import { scratchProject } from '../support/scratch.ts';
 import { connect } from '../support/server.ts';

@@ -4,9 +4,9 @@ import { existsSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs
 import path from 'node:path';
 import MarkdownIt from 'markdown-it';
 import { expect, onTestFinished, test } from 'vitest';
-import { fingerprint } from '../../plugin/checks/fingerprint.ts';
+import { literal, prose } from '../../plugin/features/transfer/markdown/text.ts';
+import { fingerprint } from '../../plugin/git/fingerprint.ts';
 import { launcherPath } from '../../plugin/project/installation.ts';
-import { literal, prose } from '../../plugin/transfer/markdown-text.ts';
 import { taskorch } from '../support/cli.ts';
 import { serve } from '../support/server.ts';
 

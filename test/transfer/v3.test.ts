@@ -1,8 +1,8 @@
 import { copyFileSync, readdirSync, readFileSync, truncateSync } from 'node:fs';
 import path from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { openDatabase } from '../../plugin/store/sqlite-driver.ts';
-import { read } from '../../plugin/transfer/readers/v3.ts';
+import { read } from '../../plugin/features/transfer/readers/v3.ts';
+import { openDatabase } from '../../plugin/store/sqlite/driver.ts';
 import { taskorch } from '../support/cli.ts';
 import { scratchFolder, scratchProject } from '../support/scratch.ts';
 import { connect } from '../support/server.ts';

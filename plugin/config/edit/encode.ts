@@ -1,5 +1,5 @@
 import { diffArrays } from 'diff';
-import { type Decoded, decodeText } from '../decode.ts';
+import { type Decoded, decodeText } from '../../rules/text/decode.ts';
 
 function toWindows1252(text: string): Buffer {
   const high = Array.from({ length: 32 }, (_, at) => decodeText(Uint8Array.of(0x80 + at)).text);

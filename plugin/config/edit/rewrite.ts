@@ -1,12 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
 import { structuredPatch } from 'diff';
-import { Fault, invalid } from '../../core/fault.ts';
-import { isRecord } from '../../core/freeform.ts';
-import { clip } from '../../core/text.ts';
-import { decodeText } from '../decode.ts';
+import type { LoadedConfig } from '../../rules/model/config.ts';
+import { isRecord } from '../../rules/model/freeform.ts';
+import { decodeText } from '../../rules/text/decode.ts';
+import { Fault, invalid } from '../../rules/text/fault.ts';
+import { clip } from '../../rules/text/text.ts';
 import { parseConfig } from '../parse.ts';
 import { asYaml } from '../text.ts';
-import type { LoadedConfig } from '../types.ts';
 import type { Change, Fields } from './change.ts';
 import { applySteps, type Step } from './draft.ts';
 import { encodeLike } from './encode.ts';

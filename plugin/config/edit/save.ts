@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import * as fs from 'node:fs';
 import { dirname } from 'node:path';
-import { Fault, messageOf } from '../../core/fault.ts';
+import { Fault, messageOf } from '../../rules/text/fault.ts';
 
 export const savedBytes = (file: string): Buffer | undefined =>
   fs.existsSync(file) ? fs.readFileSync(file) : undefined;

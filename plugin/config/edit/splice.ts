@@ -1,5 +1,5 @@
 import { isCollection, isMap, isNode, isPair, isScalar, isSeq, type Pair, type YAMLMap, type YAMLSeq } from 'yaml';
-import { isRecord } from '../../core/freeform.ts';
+import { isRecord } from '../../rules/model/freeform.ts';
 import { isEmpty, offsetOf } from '../nodes.ts';
 import { indented, inline, itemLines, pairLines, type Style } from './render.ts';
 

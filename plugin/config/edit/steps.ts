@@ -1,5 +1,5 @@
-import { conflict, type Fault, invalid, notFound } from '../../core/fault.ts';
-import { some } from '../../core/text.ts';
+import { conflict, type Fault, invalid, notFound } from '../../rules/text/fault.ts';
+import { some } from '../../rules/text/text.ts';
 import { presetText } from '../presets.ts';
 import type { Path } from '../report.ts';
 import type { Settings } from '../settings.ts';

@@ -1,9 +1,9 @@
-import { Fault, invalid } from '../../core/fault.ts';
-import { isRecord } from '../../core/freeform.ts';
-import type { Freeform } from '../../core/item.ts';
-import { LIMITS } from '../../core/limits.ts';
-import { didYouMean } from '../../core/nearest.ts';
-import { characters, clip } from '../../core/text.ts';
+import { isRecord } from '../../rules/model/freeform.ts';
+import type { Freeform } from '../../rules/model/item.ts';
+import { Fault, invalid } from '../../rules/text/fault.ts';
+import { LIMITS } from '../../rules/text/limits.ts';
+import { didYouMean } from '../../rules/text/nearest.ts';
+import { characters, clip } from '../../rules/text/text.ts';
 
 /**
  * One definition of an argument gives its type, the short schema that a model reads, and a parser that forgives what

@@ -1,8 +1,8 @@
-import type { CascadeEvent } from '../../core/cascade.ts';
-import { Fault } from '../../core/fault.ts';
-import type { Tx } from '../../work/call.ts';
-import { type Effects, noEffects } from '../../work/cascades.ts';
-import { attempt } from '../../work/side-doors.ts';
+import type { CascadeEvent } from '../../rules/moves/cascade.ts';
+import { Fault } from '../../rules/text/fault.ts';
+import type { Tx } from '../../work/call/call.ts';
+import { attempt } from '../../work/gates/side-doors.ts';
+import { type Effects, noEffects } from '../../work/moves/cascades.ts';
 
 interface Failure {
   index: number;

@@ -1,4 +1,4 @@
-import { invalid } from '../../core/fault.ts';
+import { invalid } from '../../rules/text/fault.ts';
 import { type Arg, name } from './args.ts';
 
 /** A whole hash: a server with no repository can't resolve a branch or a prefix. */

@@ -1,6 +1,6 @@
-import { isRecord } from '../../core/freeform.ts';
-import { LIMITS } from '../../core/limits.ts';
-import { clip, cut } from '../../core/text.ts';
+import { isRecord } from '../../rules/model/freeform.ts';
+import { LIMITS } from '../../rules/text/limits.ts';
+import { clip, cut } from '../../rules/text/text.ts';
 
 /** What a reply's main list or text may take, which leaves room for the fields around it. */
 export const ROOM = LIMITS.reply - 4000;

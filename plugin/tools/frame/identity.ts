@@ -1,6 +1,6 @@
-import type { Grant } from '../../access/grant.ts';
-import type { Actor } from '../../core/item.ts';
-import type { Tx } from '../../work/call.ts';
+import type { Grant } from '../../rules/model/grant.ts';
+import type { Actor } from '../../rules/model/item.ts';
+import type { Tx } from '../../work/call/call.ts';
 import { brief, described, name, oneOf, type Parsed, shape, text } from './args.ts';
 
 export const actorArg = described(

@@ -1,8 +1,8 @@
-import { type Item, PRIORITIES, ROLES } from '../../core/item.ts';
-import { LIMITS } from '../../core/limits.ts';
-import type { Db } from '../../store/db.ts';
-import type { Filter } from '../../store/item-lists.ts';
-import { findItem } from '../../store/items.ts';
+import { type Item, PRIORITIES, ROLES } from '../../rules/model/item.ts';
+import { LIMITS } from '../../rules/text/limits.ts';
+import { findItem } from '../../store/items/items.ts';
+import type { Filter } from '../../store/items/lists.ts';
+import type { Db } from '../../store/sql/db.ts';
 import {
   clearable,
   filledText,

@@ -1,5 +1,5 @@
-import { invalid } from '../../core/fault.ts';
-import type { Call } from '../../work/call.ts';
+import { invalid } from '../../rules/text/fault.ts';
+import type { Call } from '../../work/call/call.ts';
 import { type Arg, name, type Props, type Shaped, shape } from './args.ts';
 import { actorArg, originArg } from './identity.ts';
 

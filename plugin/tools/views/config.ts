@@ -1,8 +1,17 @@
-import type { ApprovalPoint, Config, Demands, Flow, NoteRule, Problem, Schema, Trait } from '../../config/types.ts';
-import { notFound } from '../../core/fault.ts';
-import { didYouMean } from '../../core/nearest.ts';
-import { plural, some } from '../../core/text.ts';
-import type { Call } from '../../work/call.ts';
+import type {
+  ApprovalPoint,
+  Config,
+  Demands,
+  Flow,
+  NoteRule,
+  Problem,
+  Schema,
+  Trait,
+} from '../../rules/model/config.ts';
+import { notFound } from '../../rules/text/fault.ts';
+import { didYouMean } from '../../rules/text/nearest.ts';
+import { plural, some } from '../../rules/text/text.ts';
+import type { Call } from '../../work/call/call.ts';
 import { unlessEmpty } from '../frame/batch.ts';
 
 export interface Validation {

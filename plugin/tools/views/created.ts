@@ -1,7 +1,7 @@
-import type { Item } from '../../core/item.ts';
-import { policyFor, TOP_LEVEL } from '../../core/policy.ts';
-import type { Tx } from '../../work/call.ts';
-import { typeWarning } from '../../work/item-fields.ts';
+import type { Item } from '../../rules/model/item.ts';
+import { policyFor, TOP_LEVEL } from '../../rules/policy/policy.ts';
+import type { Tx } from '../../work/call/call.ts';
+import { typeWarning } from '../../work/items/fields.ts';
 import { tagString } from './items.ts';
 import { expectedNotes } from './notes.ts';
 

@@ -1,9 +1,9 @@
-import { isRecord } from '../../core/freeform.ts';
-import type { Item } from '../../core/item.ts';
-import { isoTime } from '../../core/text.ts';
-import type { Db } from '../../store/db.ts';
-import { countEntries, type Entry, type EntryKind, entries } from '../../store/history.ts';
-import { HIDDEN, idsInReach } from '../../store/reach.ts';
+import { isRecord } from '../../rules/model/freeform.ts';
+import type { Item } from '../../rules/model/item.ts';
+import { isoTime } from '../../rules/text/text.ts';
+import { countEntries, type Entry, type EntryKind, entries } from '../../store/history/history.ts';
+import type { Db } from '../../store/sql/db.ts';
+import { HIDDEN, idsInReach } from '../../store/sql/reach.ts';
 import { fitting, nextOffset, textPage } from '../frame/fit.ts';
 
 type Shown = Omit<Entry, 'n'> & { n?: number };

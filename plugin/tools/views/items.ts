@@ -1,9 +1,9 @@
-import { asText } from '../../core/freeform.ts';
-import type { Item } from '../../core/item.ts';
-import { clip, isoTime } from '../../core/text.ts';
-import type { Db } from '../../store/db.ts';
-import type { Listed } from '../../store/item-lists.ts';
-import { ancestorsOf, itemById } from '../../store/items.ts';
+import { asText } from '../../rules/model/freeform.ts';
+import type { Item } from '../../rules/model/item.ts';
+import { clip, isoTime } from '../../rules/text/text.ts';
+import { ancestorsOf, itemById } from '../../store/items/items.ts';
+import type { Listed } from '../../store/items/lists.ts';
+import type { Db } from '../../store/sql/db.ts';
 import { ROOM, textPage } from '../frame/fit.ts';
 
 export const tagString = (item: Pick<Item, 'tags'>): string | undefined => item.tags.join(',') || undefined;

@@ -1,8 +1,8 @@
-import type { Dependency } from '../../core/item.ts';
-import { afterNeeds, groupBy } from '../../core/order.ts';
-import type { Db } from '../../store/db.ts';
-import { type Wait, waitsOf } from '../../store/dependencies.ts';
-import { idsInReach } from '../../store/reach.ts';
+import type { Dependency } from '../../rules/model/item.ts';
+import { afterNeeds, groupBy } from '../../rules/model/order.ts';
+import { type Wait, waitsOf } from '../../store/items/dependencies.ts';
+import type { Db } from '../../store/sql/db.ts';
+import { idsInReach } from '../../store/sql/reach.ts';
 import { fitting, ROOM } from '../frame/fit.ts';
 
 export const linkView = ({ id, fromItemId, toItemId, type, unblockAt }: Dependency): object => ({

@@ -1,13 +1,13 @@
-import { decide } from '../../core/decide.ts';
-import { Fault } from '../../core/fault.ts';
-import type { Item } from '../../core/item.ts';
-import { findItem, itemsById } from '../../store/items.ts';
-import type { Tx } from '../../work/call.ts';
-import { gather } from '../../work/facts.ts';
-import { ResourceUnavailable } from '../../work/leases.ts';
-import { type Move, move, type Transition } from '../../work/move.ts';
-import { advice, obstacleFields } from '../../work/refusal.ts';
-import { attempt } from '../../work/side-doors.ts';
+import type { Item } from '../../rules/model/item.ts';
+import { decide } from '../../rules/moves/decide.ts';
+import { Fault } from '../../rules/text/fault.ts';
+import { findItem, itemsById } from '../../store/items/items.ts';
+import type { Tx } from '../../work/call/call.ts';
+import { ResourceUnavailable } from '../../work/claims/leases.ts';
+import { gather } from '../../work/gates/facts.ts';
+import { advice, obstacleFields } from '../../work/gates/refusal.ts';
+import { attempt } from '../../work/gates/side-doors.ts';
+import { type Move, move, type Transition } from '../../work/moves/move.ts';
 import { unlessEmpty } from '../frame/batch.ts';
 import { expectedNotes, phaseGuide } from './notes.ts';
 

@@ -1,8 +1,8 @@
-import type { Config, NoteRule } from '../../config/types.ts';
-import { phaseOf } from '../../core/item.ts';
-import { type NoteFacts, noteProblem, violations } from '../../core/note-gate.ts';
-import { groupBy } from '../../core/order.ts';
-import { dispatchFor } from '../../core/policy.ts';
+import type { Config, NoteRule } from '../../rules/model/config.ts';
+import { phaseOf } from '../../rules/model/item.ts';
+import { groupBy } from '../../rules/model/order.ts';
+import { type NoteFacts, noteProblem, violations } from '../../rules/policy/notes.ts';
+import { dispatchFor } from '../../rules/policy/policy.ts';
 import { unlessEmpty } from '../frame/batch.ts';
 
 export const expectedNotes = (rules: NoteRule[], written: { key: string }[]): object[] =>

@@ -1,7 +1,7 @@
-import type { Item } from '../../core/item.ts';
-import type { Db } from '../../store/db.ts';
-import { type Listed, listItems } from '../../store/item-lists.ts';
-import { childCounts } from '../../store/items.ts';
+import type { Item } from '../../rules/model/item.ts';
+import { childCounts } from '../../store/items/items.ts';
+import { type Listed, listItems } from '../../store/items/lists.ts';
+import type { Db } from '../../store/sql/db.ts';
 import { fitting, nextOffset, ROOM } from '../frame/fit.ts';
 import { listed, whole } from './items.ts';
 

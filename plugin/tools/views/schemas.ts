@@ -1,9 +1,9 @@
-import type { Config } from '../../config/types.ts';
-import { notFound } from '../../core/fault.ts';
-import { didYouMean } from '../../core/nearest.ts';
-import { flowName, type Policy, policyFor, type Subject, TOP_LEVEL } from '../../core/policy.ts';
-import { some } from '../../core/text.ts';
-import type { Tx } from '../../work/call.ts';
+import type { Config } from '../../rules/model/config.ts';
+import { flowName, type Policy, policyFor, type Subject, TOP_LEVEL } from '../../rules/policy/policy.ts';
+import { notFound } from '../../rules/text/fault.ts';
+import { didYouMean } from '../../rules/text/nearest.ts';
+import { some } from '../../rules/text/text.ts';
+import type { Tx } from '../../work/call/call.ts';
 import { unlessEmpty } from '../frame/batch.ts';
 
 const ofType = (type: string): Subject => ({

@@ -1,12 +1,10 @@
-import { invalid } from '../../core/fault.ts';
-import { isBlank } from '../../core/filled.ts';
-import type { Corpus, Db } from '../../store/db.ts';
-import { ANY_OF } from '../../store/db.ts';
-import type { Filter } from '../../store/item-lists.ts';
-import { selectItems } from '../../store/item-rows.ts';
-import { itemById } from '../../store/items.ts';
-import { noteByNumber } from '../../store/notes.ts';
-import { search } from '../../store/search.ts';
+import { isBlank } from '../../rules/policy/filled.ts';
+import { invalid } from '../../rules/text/fault.ts';
+import { itemById, itemsByNumber } from '../../store/items/items.ts';
+import type { Filter } from '../../store/items/lists.ts';
+import { noteByNumber } from '../../store/items/notes.ts';
+import { search } from '../../store/items/search.ts';
+import type { Corpus, Db } from '../../store/sql/db.ts';
 import { integer, name, names, oneOf, pageSize, type Shaped, shape, text } from '../frame/args.ts';
 import { fitting, nextOffset } from '../frame/fit.ts';
 import { findOptional, role } from '../frame/item-args.ts';
@@ -43,10 +41,9 @@ function excerpt(fields: Record<string, string | null>, terms: string[]): { fiel
 
 async function hitsOf(db: Db, corpus: Corpus, page: [number, number][], terms: string[]): Promise<object[]> {
   if (corpus === 'item') {
-    const items = await selectItems(
+    const items = await itemsByNumber(
       db,
-      `WHERE i.n IN (SELECT CAST(value AS BIGINT) FROM ${ANY_OF} wanted)`,
-      JSON.stringify(page.map(([n]) => n)),
+      page.map(([n]) => n),
     );
     return page.flatMap(([n, score]) =>
       items

@@ -1,14 +1,14 @@
-import type { ApprovalPoint } from '../../config/types.ts';
-import { type CascadeEvent, hasPendingCascade } from '../../core/cascade.ts';
-import { Fault } from '../../core/fault.ts';
-import type { Item } from '../../core/item.ts';
-import { isoTime } from '../../core/text.ts';
-import { entries } from '../../store/history.ts';
-import { itemsThatAre } from '../../store/item-lists.ts';
-import { findItem } from '../../store/items.ts';
-import type { Tx } from '../../work/call.ts';
-import { suggestionFor } from '../../work/cascades.ts';
-import { noteFacts, startsLeft } from '../../work/facts.ts';
+import type { ApprovalPoint } from '../../rules/model/config.ts';
+import type { Item } from '../../rules/model/item.ts';
+import { type CascadeEvent, hasPendingCascade } from '../../rules/moves/cascade.ts';
+import { Fault } from '../../rules/text/fault.ts';
+import { isoTime } from '../../rules/text/text.ts';
+import { entries } from '../../store/history/history.ts';
+import { findItem } from '../../store/items/items.ts';
+import { itemsThatAre } from '../../store/items/lists.ts';
+import type { Tx } from '../../work/call/call.ts';
+import { noteFacts, startsLeft } from '../../work/gates/facts.ts';
+import { suggestionFor } from '../../work/moves/cascades.ts';
 import { breadcrumbs, tagString } from './items.ts';
 import { progressOf } from './notes.ts';
 

@@ -1,0 +1,76 @@
+import { relative, resolve, sep } from 'node:path';
+import { findCheckout } from '../../project/checkout.ts';
+import type { Item } from '../../rules/model/item.ts';
+import { conflict, invalid } from '../../rules/text/fault.ts';
+import { clip, some } from '../../rules/text/text.ts';
+import type { Call } from '../../work/call/call.ts';
+import { branchOf, filesBetween, git, snapshot } from './repository.ts';
+import { type Run, saveRun, type Task } from './run.ts';
+import type { Verdict } from './verify.ts';
+
+export interface CommitArgs {
+  message?: string;
+  files?: string[];
+}
+
+const TRAILER = 'Task-Id';
+const CONVENTIONAL = /^[a-z]+(\([^()\n]+\))?!?: \S/;
+
+function messageFor(item: Item, given = ''): string {
+  const plain = (text: string): string => text.replace(/[^\P{Cc}\n\t]/gu, '').trim();
+  const text = plain(given) || clip(plain(item.title.replace(/\s+/g, ' ')), 66);
+  const isFix = [item.type, ...item.tags].some((word) => /^(bug|fix)/.test(word ?? ''));
+  return `${CONVENTIONAL.test(text) ? '' : isFix ? 'fix: ' : 'feat: '}${text}\n\n${TRAILER}: ${item.id}\n`;
+}
+
+export async function requireBranch({ workdir, branch }: Run): Promise<void> {
+  const current = await branchOf(workdir);
+  if (current !== branch)
+    throw conflict(`The run is on ${branch}, but ${current || 'no branch'} is checked out. Run: git switch ${branch}`);
+}
+
+/** Takes note of the task's commit. Git is the record of it, so a crash before this write can't lead to a second. */
+export async function adoptCommit(call: Call, run: Run, task: Task): Promise<void> {
+  const [head = '', parents, ...message] = (
+    await git(run.workdir, ['log', '-1', '--no-show-signature', '--format=%H%n%P%n%B', 'HEAD', '--'])
+  ).split('\n');
+  if (head === task.head || task.phase === 'finish') return;
+  if (task.phase !== 'commit' || parents !== task.head || !message.includes(`${TRAILER}: ${task.id}`)) {
+    throw conflict(
+      `${run.branch} has moved since task ${task.id} began, and autopilot makes its commit. To go on with all changes kept, run: git reset --soft ${task.head}`,
+    );
+  }
+  Object.assign(task, { phase: 'finish', head });
+  run.commits++;
+  await call.write((tx) => saveRun(tx, run, 'committed', { commit: head }));
+}
+
+/** A commit holds exactly what was tested, so `files` can only confirm it. */
+function requireAllNamed(workdir: string, changed: string[], files: string[]): void {
+  const top = findCheckout(workdir)?.top ?? workdir;
+  const named = files.map((file) => relative(top, resolve(workdir, file)).replaceAll(sep, '/'));
+  const left = changed.filter((file) => !named.some((path) => path === '' || `${file}/`.startsWith(`${path}/`)));
+  if (left.length) {
+    throw invalid(
+      `files leaves out ${some(left, 20)}, which the tests passed with. Name them too, or take them out of the checkout and call complete again.`,
+    );
+  }
+}
+
+export async function commit(call: Call, run: Run, task: Task, item: Item, args: CommitArgs): Promise<Verdict> {
+  const { workdir } = run;
+  const edited = await filesBetween(workdir, task.green ?? task.head, await snapshot(workdir));
+  if (edited.length) {
+    const reason = `Files changed after GREEN: ${some(edited, 20)}.`;
+    task.phase = 'green';
+    await call.write((tx) => saveRun(tx, run, 'commit refused', { reason }));
+    return { accepted: false, reason };
+  }
+  if (args.files) requireAllNamed(workdir, await filesBetween(workdir, task.head, task.green ?? ''), args.files);
+  await git(workdir, ['read-tree', '--reset', task.green ?? '']);
+  await requireBranch(run);
+  call.stopIfCancelled();
+  await git(workdir, ['commit', '--quiet', '--cleanup=whitespace', '--file=-'], messageFor(item, args.message));
+  await adoptCommit(call, run, task);
+  return { accepted: true };
+}

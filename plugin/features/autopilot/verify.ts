@@ -1,0 +1,123 @@
+/** RED and GREEN: the tests are run here, and nobody's word is taken for them. */
+
+import type { CheckResult } from '../../rules/moves/decide.ts';
+import { conflict } from '../../rules/text/fault.ts';
+import { clip, some } from '../../rules/text/text.ts';
+import { itemById } from '../../store/items/items.ts';
+import type { Call } from '../../work/call/call.ts';
+import { requireSoundConfig } from '../../work/call/call.ts';
+import { checksOf } from '../../work/checks/runs.ts';
+import { move } from '../../work/moves/move.ts';
+import { filesBetween, idOf, snapshot } from './repository.ts';
+import { type Run, saveRun, type Task } from './run.ts';
+import { addedTests, isTestFile, lostLines, switchedOff } from './test-lines.ts';
+
+export interface Verdict {
+  accepted: boolean;
+  reason?: string;
+  lines?: string[];
+  output?: string;
+}
+
+const MOST_LINES = 20;
+const RED_OUTPUT = 1000;
+/** What a shell exits with when it can't run a command. */
+const NOT_RUN = [126, 127];
+
+/** Runs the tests on the files that `tree` holds. A run that says nothing about those files is an error. */
+export async function runTests(call: Call, run: Run, itemId: string, tree: string): Promise<CheckResult> {
+  const { workdir, check: pinned } = run;
+  const job = await call.read(async (tx) => {
+    requireSoundConfig(tx, 'Checks');
+    const check = tx.config.checks.get(pinned.name);
+    if (check?.run !== pinned.run || check.cwd !== pinned.cwd)
+      throw conflict(`Check ${pinned.name} was \`${pinned.run}\` when the run began. Put that back, or abort.`);
+    return { item: await itemById(tx.db, itemId), checks: [check], workdir };
+  });
+  await checksOf(call).run(job);
+  const result = checksOf(call).results(job).get(pinned.name);
+  if (!result || result.status === 'untrusted') throw conflict(`Check ${pinned.name} is untrusted. ${result?.output}`);
+  const changed = await filesBetween(workdir, tree, await snapshot(workdir));
+  if (changed.length) {
+    throw conflict(
+      `Files changed while the tests ran: ${some(changed, 20)}. If the tests write them, have git ignore them. Then try again.`,
+    );
+  }
+  return result;
+}
+
+const isRed = ({ status, exitCode = 0 }: CheckResult): boolean => status === 'failed' && !NOT_RUN.includes(exitCode);
+
+async function judgeRed(call: Call, run: Run, task: Task, tree: string): Promise<Verdict> {
+  if ((await addedTests(run.workdir, task.base, tree)).size === 0)
+    return { accepted: false, reason: 'No test line has been added since the task began. Write a failing test.' };
+  const result = await runTests(call, run, task.id, tree);
+  if (isRed(result)) return { accepted: true, output: result.output.slice(-RED_OUTPUT).toWellFormed() };
+  if (result.status === 'passed')
+    return { accepted: false, reason: 'The tests pass. RED needs a test that fails until the code is written.' };
+  const how = result.status === 'timeout' ? 'timed out' : 'could not be run';
+  return { accepted: false, reason: `The tests ${how}, which is not a failing test.`, output: result.output };
+}
+
+async function judgeGreen(call: Call, run: Run, task: Task, tree: string): Promise<Verdict & { red?: string }> {
+  const { workdir } = run;
+  const { red = '', base } = task;
+  if (!(await idOf(workdir, `${red}^{tree}`)))
+    throw conflict("Git has pruned the record of RED's files. Abort, and start again.");
+  const added = await addedTests(workdir, base, red);
+  const lost = await lostLines(workdir, added, tree);
+  if (lost.length) {
+    // A test that was wrong can be corrected, but only by seeing it fail again.
+    const again = await judgeRed(call, run, task, tree);
+    return again.accepted
+      ? {
+          ...again,
+          accepted: false,
+          red: tree,
+          lines: lost,
+          reason: 'The tests were changed and fail: this is the new RED.',
+        }
+      : { accepted: false, lines: lost, reason: 'Test lines that RED added are gone or commented out. Put them back.' };
+  }
+  const off = await switchedOff(workdir, red, tree, [...added.keys()]);
+  if (off.length) return { accepted: false, lines: off, reason: 'Tests have been switched off since RED. Undo that.' };
+  const result = await runTests(call, run, task.id, tree);
+  if (result.status !== 'passed')
+    return {
+      accepted: false,
+      reason: `The tests ${isRed(result) ? 'fail' : 'did not finish'}.`,
+      output: result.output,
+    };
+  // RED may have been flaky, or have broken the code on purpose.
+  const isRedsTest = (file: string): boolean => added.has(file) && isTestFile(file);
+  if (tree === red || (await filesBetween(workdir, base, tree)).every(isRedsTest))
+    return {
+      accepted: false,
+      reason: 'The tests pass with no change to the code, so RED did not fail for want of it.',
+    };
+  return { accepted: true };
+}
+
+/** Judges the task's phase on the files as they are, and stores what came of it. */
+export async function verify(call: Call, run: Run, task: Task): Promise<Verdict> {
+  const phase = task.phase === 'red' ? 'red' : 'green';
+  const tree = await snapshot(run.workdir);
+  const judged: Verdict & { red?: string } = await (phase === 'red' ? judgeRed : judgeGreen)(call, run, task, tree);
+  const { red = task.red, ...verdict } = { ...judged, lines: judged.lines?.slice(0, MOST_LINES) };
+  const attempts = verdict.accepted ? 0 : task.attempts + 1;
+  const spent = attempts >= run.maxAttempts;
+  Object.assign(task, { phase, red, attempts: spent ? 0 : attempts });
+  if (verdict.accepted) {
+    const committed = tree === (await idOf(run.workdir, 'HEAD^{tree}'));
+    Object.assign(task, { [phase]: tree, phase: phase === 'red' ? 'green' : committed ? 'finish' : 'commit' });
+  }
+  await call.write(async (tx) => {
+    const { reason, lines, output = '' } = verdict;
+    await saveRun(tx, run, `${phase} ${verdict.accepted ? 'verified' : 'refused'}`, { reason, lines });
+    if (!spent) return;
+    const cause = `Autopilot stopped in ${phase.toUpperCase()} at attempt ${attempts}. ${reason}`;
+    const summary = `${cause}\n${clip(lines?.join('\n') ?? '', 400)}${output.slice(-1000).toWellFormed()}`.trim();
+    await move(tx, await itemById(tx.db, task.id), { trigger: 'block', summary });
+  });
+  return verdict;
+}

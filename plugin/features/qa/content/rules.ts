@@ -1,0 +1,113 @@
+import type { QaThresholds } from '../../../rules/model/config.ts';
+import { clip, plural, some } from '../../../rules/text/text.ts';
+import type { Finding } from '../finding.ts';
+import { densityOf, percent, type Reading } from './reading.ts';
+
+export const targetsOf = (qa: QaThresholds) => ({
+  density: qa.minDensity ?? 70,
+  redundancy: qa.maxRedundancy ?? 20,
+  overlap: qa.maxRedundancy ?? 40,
+  codeRatio: qa.maxCodeRatio ?? 30,
+});
+
+type Targets = ReturnType<typeof targetsOf>;
+
+export interface Part extends Reading {
+  /** The summary has none. */
+  noteKey?: string;
+  /** Words that an earlier note has too, and that note's key. */
+  repeated: number;
+  source?: string;
+}
+
+/** A finding, with the tokens that its fix would save. */
+export type Costed = Finding & { tokens: number };
+
+/** Below these sizes a share says nothing: one command is most of a two-line note. */
+const LEAST_CODE = 100;
+const LEAST_WORDS = 12;
+
+const quoted = (texts: string[]): string =>
+  some(
+    [...new Set(texts)].map((text) => `"${clip(text, 80)}"`),
+    3,
+  );
+
+const tokensOf = (part: Part, characters: number): number => Math.round((part.tokens * characters) / part.text.length);
+
+const wordTokens = (part: Part, words: number): number =>
+  words && tokensOf(part, (part.sentences.join(' ').length * words) / part.words.length);
+
+const hasFullCode = (part: Part, targets: Targets): boolean =>
+  part.codeBlocks > 2 || (part.code >= LEAST_CODE && percent(part.code, part.text.length) > targets.codeRatio);
+
+const hasTestOutput = (part: Part): boolean => part.testOutput > 500;
+
+const overlapsTooMuch = (part: Part, targets: Targets): boolean =>
+  part.repeated >= LEAST_WORDS && percent(part.repeated, part.words.length) > targets.overlap;
+
+export function savableIn(part: Part, targets: Targets): number {
+  const pasted = (hasFullCode(part, targets) ? part.code : 0) + (hasTestOutput(part) ? part.testOutput : 0);
+  const words = Math.max(part.emptyWords, overlapsTooMuch(part, targets) ? part.repeated : 0);
+  return Math.min(part.tokens, tokensOf(part, pasted) + wordTokens(part, words));
+}
+
+export function findingsIn(part: Part, targets: Targets): Costed[] {
+  const found: Costed[] = [];
+  const where = part.noteKey === undefined ? 'The summary has' : 'The note has';
+  const add = (rule: string, severity: Finding['severity'], tokens: number, ...[has, expected, fix]: Wording): void => {
+    found.push({ rule, severity, noteKey: part.noteKey, found: `${where} ${has}`, expected, fix, tokens });
+  };
+  if (hasFullCode(part, targets))
+    add(
+      'full-code',
+      'WARN',
+      tokensOf(part, part.code),
+      `${plural(part.codeBlocks, 'code block')}, ${percent(part.code, part.text.length)}% of it`,
+      `at most 2 blocks and ${targets.codeRatio}% code`,
+      'Name the files and functions in place of their code.',
+    );
+  if (hasTestOutput(part))
+    add(
+      'test-output',
+      'WARN',
+      tokensOf(part, part.testOutput),
+      `${part.testOutput} characters of a test runner's output`,
+      'at most 500',
+      'Keep the counts and the names of the tests that failed.',
+    );
+  if (part.placeholders.length)
+    add('placeholder', 'WARN', 0, quoted(part.placeholders), 'no template text', 'Fill it in, or delete it.');
+  if (overlapsTooMuch(part, targets))
+    add(
+      'redundancy',
+      'INFO',
+      wordTokens(part, part.repeated),
+      `${percent(part.repeated, part.words.length)}% of its words from other notes, most from ${part.source}`,
+      `at most ${targets.overlap}%`,
+      'Say it once, and refer to it.',
+    );
+  if (part.filler.length)
+    add('filler', 'INFO', tokensOf(part, part.filler.join(' ').length), quoted(part.filler), 'no filler', 'Delete it.');
+  if (part.obvious.length)
+    add(
+      'obvious',
+      'INFO',
+      tokensOf(part, part.obvious.join(' ').length),
+      quoted(part.obvious),
+      'more than the name says',
+      'Say why or how, or delete the sentence.',
+    );
+  if (part.words.length >= LEAST_WORDS && densityOf(part) < targets.density)
+    add(
+      'low-density',
+      'INFO',
+      wordTokens(part, part.emptyWords),
+      `a density of ${densityOf(part)}%${part.emptySentence ? `, as in ${quoted([part.emptySentence])}` : ''}`,
+      `at least ${targets.density}%`,
+      'Put names and numbers in place of vague or repeated sentences.',
+    );
+  return found;
+}
+
+type Wording = [has: string, expected: string, fix: string];

@@ -1,0 +1,26 @@
+import type { Item } from '../../../rules/model/item.ts';
+import { clip } from '../../../rules/text/text.ts';
+import { descendantsOf } from '../../../store/items/items.ts';
+import type { Tx } from '../../../work/call/call.ts';
+import { type Page, paged } from '../finding.ts';
+import { progressOf } from './progress.ts';
+import { lostRequirements } from './request.ts';
+import { findingsOf } from './rules.ts';
+import { trailsOf } from './trail.ts';
+
+const NAMED = 20;
+
+/** How an item and all under it were worked, from the history. */
+export async function review(tx: Tx, item: Item, page: Page): Promise<object> {
+  const all = await trailsOf(tx, [item, ...(await descendantsOf(tx.db, item))]);
+  const findings = [...lostRequirements(all.trails), ...all.trails.flatMap((trail) => findingsOf(trail, all))];
+  const { steps, outputs, checkpoints } = progressOf(all.trails);
+  const open = checkpoints.open.slice(0, NAMED).map((text) => clip(text, 120));
+  return {
+    ...paged(findings, page),
+    steps,
+    outputs,
+    checkpoints: { ...checkpoints, open: open.length ? open : undefined },
+    partial: all.partial || undefined,
+  };
+}

@@ -1,0 +1,83 @@
+import type { Inheritance, Item, Note } from '../../../rules/model/item.ts';
+import { ancestorIds } from '../../../rules/model/item.ts';
+import { groupBy } from '../../../rules/model/order.ts';
+import { inheritanceOf, type Policy, policyFor } from '../../../rules/policy/policy.ts';
+import { type Entry, type EntryKind, entries } from '../../../store/history/history.ts';
+import { entriesOfAll } from '../../../store/history/trails.ts';
+import { itemsById } from '../../../store/items/items.ts';
+import { notesOfAll } from '../../../store/items/notes.ts';
+import type { Tx } from '../../../work/call/call.ts';
+
+const MOST_ENTRIES = 50_000;
+const MOST_CONFIG_CHANGES = 500;
+const KINDS: EntryKind[] = [
+  'created',
+  'moved',
+  'refused',
+  'note',
+  'dependency',
+  'dependency-removed',
+  'check',
+  'override',
+  'hand-back',
+];
+
+/** One item with all that happened to it, oldest first. */
+export interface Trail {
+  item: Item;
+  setting: Inheritance;
+  policy: Policy;
+  notes: Note[];
+  entries: Entry[];
+  /** The move that made it done, if it still is. */
+  finish?: Entry;
+}
+
+export interface Trails {
+  trails: Trail[];
+  /** The moves and deletions of each item that one of them ever waited for. */
+  blockers: Map<string, Entry[]>;
+  /** The changes of the config that dropped a gate. */
+  drops: Entry[];
+  /** The oldest entries were not read. */
+  partial: boolean;
+}
+
+export const ofKind = (trail: Trail, kind: EntryKind): Entry[] => trail.entries.filter((entry) => entry.kind === kind);
+
+export const namesIn = (value: unknown): string[] => (Array.isArray(value) ? value.map(String) : []);
+
+const byItem = <T extends { itemId: string | null }>(rows: T[]): Map<string, T[]> =>
+  groupBy(rows, ({ itemId }) => itemId ?? '');
+
+export async function trailsOf({ db, config }: Tx, items: Item[]): Promise<Trails> {
+  const ids = items.map(({ id }) => id);
+  const all = await entriesOfAll(db, ids, KINDS, MOST_ENTRIES);
+  const history = byItem(all);
+  const notes = byItem(await notesOfAll(db, ids));
+  const above = new Map((await itemsById(db, [...new Set(items.flatMap(ancestorIds))])).map((one) => [one.id, one]));
+  const trails = items.map((item): Trail => {
+    const setting = inheritanceOf(
+      config,
+      ancestorIds(item).flatMap((id) => above.get(id) ?? []),
+    );
+    const own = history.get(item.id) ?? [];
+    const finish = item.outcome === 'done' ? own.findLast(({ kind }) => kind === 'moved') : undefined;
+    return {
+      item,
+      setting,
+      policy: policyFor(config, item, setting),
+      notes: notes.get(item.id) ?? [],
+      entries: own,
+      finish,
+    };
+  });
+  const waitedFor = new Set(all.flatMap(({ detail }) => (detail.blocker ? String(detail.blocker) : [])));
+  const changes = await entries(db, { kind: 'config' }, MOST_CONFIG_CHANGES);
+  return {
+    trails,
+    blockers: byItem(await entriesOfAll(db, [...waitedFor], ['moved', 'deleted', 'restored'], MOST_ENTRIES)),
+    drops: changes.filter(({ detail }) => detail.dropped),
+    partial: all.length === MOST_ENTRIES,
+  };
+}

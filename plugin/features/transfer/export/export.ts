@@ -1,0 +1,42 @@
+import { unicodeEscape } from '../../../rules/text/text.ts';
+import type { Db } from '../../../store/sql/db.ts';
+import { recordsOf } from '../../../store/transfer/export-rows.ts';
+import { RECORD_KINDS, type RecordKind, tableOf, type Values } from '../../../store/transfer/export-tables.ts';
+
+export const EXPORT_VERSION = 1;
+
+/** JSON leaves these as they are, and a terminal or an editor would act on them. */
+const UNSAFE = /[\u007f-\u009f\u202a-\u202e\u2066-\u2069\u2028\u2029\ufeff]/g;
+
+export function lineOf(kind: RecordKind, values: Values): string {
+  const record: Values = { record: kind };
+  for (const [name, { usual }] of Object.entries(tableOf(kind).fields)) {
+    const value = values[name];
+    const same =
+      value === usual || (typeof usual === 'object' && usual && JSON.stringify(value) === JSON.stringify(usual));
+    if (!same) record[name] = value;
+  }
+  return JSON.stringify(record).replace(UNSAFE, unicodeEscape);
+}
+
+/** An autopilot's turn is a lock that one process holds, and the config's folder binds only this store. */
+export const staysBehind = (kind: RecordKind, { key }: Values): boolean =>
+  kind === 'meta' && (String(key).endsWith(':turn') || key === 'gated-in');
+
+/** Gives the whole project to `write`, some lines at a time with no line end after the last. Returns how many items. */
+export async function exportLines(db: Db, write: (lines: string) => void): Promise<number> {
+  let lines = JSON.stringify({ taskorch: EXPORT_VERSION, record: 'start' });
+  let items = 0;
+  for (const kind of RECORD_KINDS) {
+    for await (const values of recordsOf(db, kind)) {
+      if (staysBehind(kind, values)) continue;
+      if (kind === 'item') items++;
+      if (lines.length > 65_536) {
+        write(lines);
+        lines = lineOf(kind, values);
+      } else lines += `\n${lineOf(kind, values)}`;
+    }
+  }
+  write(`${lines}\n${JSON.stringify({ record: 'end' })}`);
+  return items;
+}

@@ -1,0 +1,100 @@
+import { type Item, phaseOf } from '../../../rules/model/item.ts';
+import { insertEntry } from '../../../store/history/history.ts';
+import { newIdentity } from '../../../store/items/items.ts';
+import { newRowId, saveNote } from '../../../store/items/notes.ts';
+import { insertItem, placeBelow } from '../../../store/items/writes.ts';
+import { addAlias, keptIdentity } from '../../../store/transfer/imports.ts';
+import type { Tx } from '../../../work/call/call.ts';
+import { blankItem } from '../../../work/items/create.ts';
+import type { Format, PlannedItem, PlannedNote } from '../source/plan.ts';
+import { digest, type Seen } from './baseline.ts';
+
+/** One planned item on its way in. */
+export interface Arrival {
+  planned: PlannedItem;
+  id: string;
+  seen: Seen;
+  isNew: boolean;
+  /** What this import changed in an item that was here already. */
+  changed: string[];
+  /** It has met a gate here, so the source no longer decides its status or its gates. */
+  worked(): Promise<boolean>;
+}
+
+export const fieldsOf = (planned: PlannedItem) =>
+  ({
+    title: planned.title,
+    description: planned.description || null,
+    summary: planned.summary ?? '',
+    priority: planned.priority ?? 'medium',
+    complexity: planned.complexity ?? null,
+    metadata: planned.metadata ?? null,
+    type: planned.type || null,
+    tags: planned.tags ?? [],
+    traits: planned.traits ?? [],
+    properties: planned.properties ?? null,
+    requiresVerification: planned.requiresVerification ?? false,
+  }) satisfies Partial<Item>;
+
+type Status = Pick<Item, 'role' | 'previousRole' | 'outcome' | 'statusLabel'>;
+
+export const statusOf = ({ role, previousRole, cancelled, statusLabel }: PlannedItem): Status => ({
+  role,
+  previousRole: role === 'blocked' ? (previousRole ?? 'queue') : null,
+  outcome: role !== 'terminal' ? null : cancelled ? 'cancelled' : 'done',
+  statusLabel: statusLabel || (role === 'terminal' && cancelled ? 'cancelled' : null),
+});
+
+export const statusDigest = (status: Status): string | undefined =>
+  digest([status.role, status.previousRole, status.outcome, status.statusLabel]);
+
+export const noteDigest = (note?: Pick<PlannedNote, 'role' | 'body'>): string | undefined =>
+  digest(note && [note.role, note.body]);
+
+export async function bringNote({ db }: Tx, item: Item, note: PlannedNote): Promise<void> {
+  const createdAt = note.createdAt ?? item.createdAt;
+  await saveNote(db, {
+    ...note,
+    id: newRowId(),
+    itemId: item.id,
+    author: note.author ?? null,
+    writtenIn: phaseOf(item),
+    round: item.state.round ?? 0,
+    createdAt,
+    modifiedAt: note.modifiedAt ?? createdAt,
+  });
+}
+
+/** Writes an item that the store has not seen, in the state that it brings. */
+export async function bringItem(
+  tx: Tx,
+  planned: PlannedItem,
+  parent: Item | undefined,
+  format: Format,
+): Promise<{ item: Item; seen: Seen }> {
+  const { db } = tx;
+  const [fields, status] = [fieldsOf(planned), statusOf(planned)];
+  const createdAt = planned.createdAt ?? planned.modifiedAt ?? db.now;
+  const modifiedAt = planned.modifiedAt ?? createdAt;
+  const kept = planned.uuid ? await keptIdentity(db, planned.uuid.toLowerCase()) : undefined;
+  const item = await insertItem(
+    db,
+    Object.assign(blankItem(createdAt), kept ?? (await newIdentity(db)), placeBelow(parent), fields, status, {
+      modifiedAt,
+      roleChangedAt: planned.roleChangedAt ?? modifiedAt,
+      state: { imported: format, ...(planned.role !== 'queue' && { touched: true as const }) },
+    }),
+  );
+  const seen: Seen = { status: statusDigest(status), parent: digest(item.parentId) };
+  for (const [field, value] of Object.entries(fields)) seen[field] = digest(value);
+  for (const alias of [planned.sourceId, ...(planned.aliases ?? [])]) if (alias) await addAlias(db, alias, item.id);
+  for (const note of planned.notes ?? []) {
+    await bringNote(tx, item, note);
+    seen[`note ${note.key}`] = noteDigest(note);
+  }
+  for (const { at = createdAt, actor = null, ...move } of planned.moves ?? []) {
+    const detail = { ...move, imported: format };
+    await insertEntry(db, { at, itemId: item.id, kind: 'moved', actor, config: tx.call.loaded.fingerprint, detail });
+  }
+  return { item, seen };
+}

@@ -1,0 +1,45 @@
+import { createHash } from 'node:crypto';
+import type { Db } from '../../../store/sql/db.ts';
+import { importEntries } from '../../../store/transfer/imports.ts';
+import type { ImportPlan } from '../source/plan.ts';
+
+/**
+ * A digest of each field, note and link as the source last gave it. Held against the source it shows what changed
+ * there, and against the store what changed here. It lives in the history, so it survives an export.
+ */
+export type Seen = Record<string, string | undefined>;
+
+export interface Baseline {
+  id: string;
+  seen: Seen;
+}
+
+/** An empty value has none, which keeps the history short. */
+export function digest(value: unknown): string | undefined {
+  if (!value || (Array.isArray(value) && value.length === 0)) return undefined;
+  return createHash('sha256').update(JSON.stringify(value)).digest('base64url').slice(0, 8);
+}
+
+/** Two projects can both have a task 1. A file in a new place is an earlier one if most shared ids kept their title. */
+function resembles(plan: ImportPlan, known: Map<string, Baseline>): boolean {
+  const shared = plan.items.filter((item) => item.sourceId !== undefined && known.has(item.key));
+  const alike = shared.filter((item) => item.uuid || known.get(item.key)?.seen.title === digest(item.title));
+  return alike.length > 0 && alike.length * 2 >= shared.length;
+}
+
+/** What earlier imports of this source brought, by key, and the name under which they knew it. */
+export async function baselinesOf(
+  db: Db,
+  plan: ImportPlan,
+  origin: string,
+): Promise<{ origin: string; known: Map<string, Baseline> }> {
+  const sources = new Map<string, Map<string, Baseline>>();
+  for (const { itemId, detail } of await importEntries(db)) {
+    const entry = JSON.parse(detail) as { format: string; origin: string; key: string; seen?: Seen };
+    if (entry.format !== plan.format) continue;
+    const known = sources.get(entry.origin) ?? new Map<string, Baseline>();
+    sources.set(entry.origin, known.set(entry.key, { id: itemId, seen: entry.seen ?? {} }));
+  }
+  const name = sources.has(origin) ? origin : ([...sources].find(([, known]) => resembles(plan, known))?.[0] ?? origin);
+  return { origin: name, known: sources.get(name) ?? new Map() };
+}

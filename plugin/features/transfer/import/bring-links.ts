@@ -1,0 +1,101 @@
+import { blockingEnds, type Dependency } from '../../../rules/model/item.ts';
+import { insertLink, linksBetween, removeLink, type Wait, waitsOf } from '../../../store/items/dependencies.ts';
+import { newRowId } from '../../../store/items/notes.ts';
+import { everyLiveId, wholeFamily } from '../../../store/transfer/imports.ts';
+import type { Tx } from '../../../work/call/call.ts';
+import type { PlannedLink } from '../source/plan.ts';
+import type { Arrival } from './arrival.ts';
+import { cyclicAmong } from './repair-cycles.ts';
+import { nameOf } from './repair-fields.ts';
+
+interface Candidate {
+  link: Dependency;
+  wait?: Wait;
+  /** The end that remembers the link: the one that waits. */
+  owner: Arrival;
+  other: Arrival;
+  part: string;
+}
+
+function candidatesOf(
+  tx: Tx,
+  links: PlannedLink[],
+  arrivals: Map<string, Arrival>,
+  warnings: string[],
+  gone: Set<string>,
+) {
+  const found = new Map<string, Candidate>();
+  for (const { fromKey, toKey, type, unblockAt = null } of links) {
+    if (gone.has(fromKey) || gone.has(toKey)) continue;
+    const [from, to] = [arrivals.get(fromKey), arrivals.get(toKey)];
+    if (!from || !to || from === to) {
+      const [a, b] = [from ? nameOf(from.planned) : fromKey, to ? nameOf(to.planned) : toKey];
+      const why = from && to ? 'it links the item to itself' : `${from ? b : a} does not exist`;
+      warnings.push(`The link from ${a} to ${b} was left out: ${why}.`);
+      continue;
+    }
+    const link = { id: newRowId(), fromItemId: from.id, toItemId: to.id, type, unblockAt, createdAt: tx.db.now };
+    const ends = blockingEnds(link);
+    const [owner, other] = (ends ? type === 'BLOCKS' : fromKey < toKey) ? [to, from] : [from, to];
+    const part = `${ends ? 'blocker' : 'relation'} ${other.id}`;
+    const name = `${owner.id} ${part}`;
+    if (!found.has(name)) found.set(name, { link, wait: ends && { ...ends, unblockAt }, owner, other, part });
+  }
+  return found;
+}
+
+async function storedLink({ db }: Tx, owner: Arrival, part: string): Promise<Dependency | undefined> {
+  const [kind, other = ''] = part.split(' ');
+  const blocker = kind === 'blocker' ? other : undefined;
+  return (await linksBetween(db, owner.id, other)).find((link) => blockingEnds(link)?.blocker === blocker);
+}
+
+/**
+ * Adds the links that the source has gained and removes those that it has lost. Returns how many it added.
+ * `gone` holds the keys of items that were deleted here.
+ */
+export async function bringLinks(
+  tx: Tx,
+  links: PlannedLink[],
+  { arrivals, gone }: { arrivals: Map<string, Arrival>; gone: Set<string> },
+  warnings: string[],
+  step: (total: number) => void,
+): Promise<number> {
+  const { db } = tx;
+  const candidates = candidatesOf(tx, links, arrivals, warnings, gone);
+  const present = new Set([...arrivals.values()].map(({ id }) => id));
+  for (const owner of arrivals.values()) {
+    for (const part of owner.isNew ? [] : Object.keys(owner.seen)) {
+      const other = /^(?:blocker|relation) (.+)/.exec(part)?.[1];
+      if (!other || !present.has(other) || candidates.has(`${owner.id} ${part}`)) continue;
+      const link = await storedLink(tx, owner, part);
+      if (link && (await owner.worked())) {
+        warnings.push(`${nameOf(owner.planned)}: it keeps its ${part}, as it has been worked on here.`);
+        continue;
+      }
+      if (link) await removeLink(db, link);
+      owner.seen[part] = undefined;
+      owner.changed.push(part);
+    }
+  }
+
+  const fresh = [...candidates.values()].filter(({ owner, part }) => !owner.seen[part]);
+  const waits = fresh.flatMap(({ wait }) => wait ?? []);
+  const cyclic = waits.length
+    ? cyclicAmong(waits, await waitsOf(db, 'blocker', await everyLiveId(db)), await wholeFamily(db))
+    : new Set<Wait>();
+  let added = 0;
+  for (const { link, wait, owner, other, part } of fresh) {
+    step(fresh.length);
+    if (wait && cyclic.has(wait)) {
+      warnings.push(`${nameOf(owner.planned)}: it does not wait for ${nameOf(other.planned)}, as that makes a cycle.`);
+      continue;
+    }
+    owner.seen[part] = '1';
+    owner.changed.push(part);
+    if (!owner.isNew && !other.isNew && (await storedLink(tx, owner, part))) continue;
+    await insertLink(db, link);
+    added++;
+  }
+  return added;
+}

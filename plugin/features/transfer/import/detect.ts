@@ -1,0 +1,103 @@
+import { Buffer } from 'node:buffer';
+import { closeSync, openSync, readSync, statSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { keysOf } from '../../../rules/model/freeform.ts';
+import { decodeText } from '../../../rules/text/decode.ts';
+import { invalid, messageOf, notFound } from '../../../rules/text/fault.ts';
+import type { Format } from '../source/plan.ts';
+import { checkSource, refuseAt } from '../source/source.ts';
+
+export interface Source {
+  format: Format;
+  path: string;
+}
+
+export const FORMAT_NAMES: Record<Format, string> = {
+  'task-master': 'Task Master',
+  beads: 'Beads',
+  backlog: 'Backlog.md',
+  'task-orchestrator': 'task-orchestrator v3',
+  taskorch: 'a taskorch export',
+};
+
+const WHAT_FITS =
+  'Give a Task Master tasks.json, a Beads issues.jsonl, a Backlog.md folder, a v3 database or a taskorch export.';
+
+/** Where each tool keeps its files, seen from a project or from the tool's own folder. The first that exists counts. */
+const PLACES: [Format, string[]][] = [
+  ['task-master', ['.taskmaster/tasks/tasks.json', 'tasks/tasks.json', 'tasks.json']],
+  ['beads', ['.beads/issues.jsonl', '.beads/beads.jsonl', 'issues.jsonl', 'beads.jsonl']],
+  ['task-orchestrator', ['data/current-tasks.db', '.taskorchestrator/current-tasks.db', 'current-tasks.db']],
+];
+
+function kindOf(path: string): 'folder' | 'file' | undefined {
+  try {
+    return statSync(path).isDirectory() ? 'folder' : 'file';
+  } catch {
+    return undefined;
+  }
+}
+
+const isBacklog = (folder: string): boolean =>
+  ['tasks', 'completed', 'drafts', 'archive'].some((part) => kindOf(join(folder, part)) === 'folder');
+
+function headOf(path: string): Buffer {
+  checkSource(path);
+  try {
+    const file = openSync(path, 'r');
+    const bytes = Buffer.alloc(256 * 1024);
+    const length = readSync(file, bytes);
+    closeSync(file);
+    return bytes.subarray(0, length);
+  } catch (error) {
+    throw invalid(`${path} cannot be read: ${messageOf(error)}. Check its permissions.`);
+  }
+}
+
+/** A damaged file still goes to the reader that it looks meant for, which knows the line of the fault. */
+function formatOf(path: string): Format {
+  const head = headOf(path);
+  if (head.toString('latin1', 0, 15) === 'SQLite format 3') return 'task-orchestrator';
+  const { text } = decodeText(head);
+  const lines = text.split(/\r\n?|\n/);
+  const at = lines.findIndex((line) => line.trim() && !/^(<{7}|={7}|>{7}|\|{7})/.test(line));
+  const first = lines[at]?.trim();
+  if (first === undefined) throw refuseAt(path, 1, 'The file is empty', WHAT_FITS);
+  if (/^\{\s*("record"\s*:\s*"start"\s*,\s*)?"taskorch"\s*:\s*\d/.test(first)) return 'taskorch';
+  const record = Object.keys(keysOf(first) ?? {}).map((key) => key.toLowerCase());
+  if (record.includes('id') && !record.includes('tasks')) return 'beads';
+  if (first.startsWith('{') && /"tasks"\s*:/i.test(text)) return 'task-master';
+  if (/^\{.*"(id|_type|_schema)"\s*:/i.test(first)) return 'beads';
+  if (first.startsWith('{')) return 'task-master';
+  if (first.startsWith('[') && /"issue_type"\s*:/i.test(text)) return 'beads';
+  throw refuseAt(path, at + 1, 'This is not a format that can be imported', WHAT_FITS);
+}
+
+function sourcesIn(folder: string): Source[] {
+  const places: Source[] = PLACES.flatMap(([format, names]) => {
+    const path = names.map((name) => join(folder, name)).find((file) => kindOf(file) === 'file');
+    return path ? [{ format, path }] : [];
+  });
+  const backlog = ['backlog', '.backlog'].map((name) => join(folder, name)).find(isBacklog);
+  return backlog ? [...places, { format: 'backlog', path: backlog }] : places;
+}
+
+function onlyOne(sources: Source[], folder: string): Source {
+  const [source, second] = sources;
+  if (!source) throw notFound(`Found nothing to import in ${folder}. ${WHAT_FITS}`);
+  if (!second) return source.format === 'backlog' ? source : { ...source, format: formatOf(source.path) };
+  const choices = sources.map(({ format, path }) => `\n  ${path} (${FORMAT_NAMES[format]})`).join('');
+  throw invalid(`Found several things to import, and imported none. Give the path of one:${choices}`);
+}
+
+/** What the project has, in the first of these folders that has anything. */
+export function findSource(folders: [string, ...string[]]): Source {
+  return onlyOne(folders.map(sourcesIn).find((sources) => sources.length) ?? [], folders[0]);
+}
+
+export function recognise(path: string): Source {
+  if (kindOf(path) !== 'folder') return { format: formatOf(path), path };
+  const sources = sourcesIn(path);
+  if (sources.length === 0 && (isBacklog(path) || basename(path) === 'tasks')) return { format: 'backlog', path };
+  return onlyOne(sources, path);
+}

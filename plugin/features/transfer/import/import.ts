@@ -1,0 +1,111 @@
+import { invalid } from '../../../rules/text/fault.ts';
+import { plural, some } from '../../../rules/text/text.ts';
+import { planDocument, savePlanDocument } from '../../../store/project/plan-documents.ts';
+import { withLateText } from '../../../store/transfer/imports.ts';
+import type { Call, Tx } from '../../../work/call/call.ts';
+import { record } from '../../../work/call/journal.ts';
+import type { ImportPlan, Report } from '../source/plan.ts';
+import type { Arrival } from './arrival.ts';
+import { baselinesOf, digest } from './baseline.ts';
+import { bringItems } from './bring-items.ts';
+import { bringLinks } from './bring-links.ts';
+import { repairFields, storable } from './repair-fields.ts';
+import { repairTree } from './repair-tree.ts';
+
+const MAX_ITEMS = 500_000;
+
+interface Options {
+  /** What the source is called in the history. */
+  origin: string;
+  dryRun: boolean;
+  progress(done: number, total: number): void;
+}
+
+/** Rolls a dry run back, and carries its report out. */
+class Rehearsed extends Error {
+  readonly report: Report;
+
+  constructor(report: Report) {
+    super('dry run');
+    this.report = report;
+  }
+}
+
+function repaired(plan: ImportPlan): ImportPlan {
+  const warnings = [...plan.warnings];
+  const keys = new Set<string>();
+  const items = plan.items.map((item) => {
+    let { key } = item;
+    for (let use = 2; keys.has(key); use++) key = `${item.key}#${use}`;
+    keys.add(key);
+    return repairFields({ ...item, key }, plan.format, warnings);
+  });
+  return { ...plan, items: repairTree(items, warnings), warnings };
+}
+
+async function bringDocuments({ db }: Tx, plan: ImportPlan, arrivals: Map<string, Arrival>, warnings: string[]) {
+  for (const { rootKey, slug, body, status } of plan.documents ?? []) {
+    const root = arrivals.get(rootKey);
+    const part = `plan ${slug}`;
+    const text = storable(body);
+    if (!root) warnings.push(`The plan ${slug} was left out: its root ${rootKey} is not here.`);
+    if (!root || root.seen[part] === digest([status, text])) continue;
+    const mine = await planDocument(db, root.id, slug);
+    if (digest(mine && [mine.status, mine.body]) !== root.seen[part]) {
+      warnings.push(`The source's new plan ${slug} was not taken, as it was changed here too.`);
+      continue;
+    }
+    const times = { createdAt: db.now, modifiedAt: db.now };
+    await savePlanDocument(db, { rootId: root.id, slug, status, adoptedBy: null, body: text, ...times });
+    root.seen[part] = digest([status, text]);
+    root.changed.push(part);
+  }
+}
+
+async function write(outer: Tx, plan: ImportPlan, options: Options): Promise<Report> {
+  const { db, flush } = withLateText(outer.db);
+  const tx = { ...outer, db };
+  const { format } = plan;
+  const warnings = [...plan.warnings];
+  const stage = (from: number, to: number) => {
+    let done = 0;
+    return (total: number) => options.progress(from + ((to - from) * ++done) / total, 100);
+  };
+  const { origin, known } = await baselinesOf(db, plan, options.origin);
+  const brought = await bringItems(tx, plan, known, warnings, stage(0, 50));
+  const { arrivals, gone } = brought;
+  const dependencies = await bringLinks(tx, plan.links, brought, warnings, stage(50, 65));
+  await bringDocuments(tx, plan, arrivals, warnings);
+
+  const counts = { created: 0, updated: 0, unchanged: 0 };
+  const step = stage(65, 75);
+  for (const [key, { id, planned, seen, isNew, changed }] of arrivals) {
+    step(arrivals.size);
+    counts[isNew ? 'created' : changed.length ? 'updated' : 'unchanged']++;
+    if (!isNew && changed.length === 0) continue;
+    const { sourceId, role } = planned;
+    const news = isNew ? { role } : { changed, role: changed.includes('status') ? role : undefined };
+    await record(tx, 'imported', id, { format, origin, sourceId, ...news, key, seen });
+  }
+  if (!options.dryRun) await flush(stage(75, 100));
+  const left = [...known].filter(([key]) => !arrivals.has(key) && !gone.has(key)).map(([, { id }]) => id);
+  if (left.length) warnings.push(`The source no longer has ${plural(left.length, 'item')}, left as is: ${some(left)}.`);
+  return { format, ...counts, skipped: plan.skipped + gone.size, dependencies, warnings };
+}
+
+/** Repairs a plan and writes it in one transaction. A dry run does the same, and rolls it back. */
+export async function importPlan(call: Call, given: ImportPlan, options: Options): Promise<Report> {
+  if (given.items.length > MAX_ITEMS) {
+    throw invalid(`The source has ${given.items.length} items, and an import takes ${MAX_ITEMS}. Split it into parts.`);
+  }
+  const plan = repaired(given);
+  const work = async (tx: Tx): Promise<Report> => {
+    const report = await write(tx, plan, options);
+    if (options.dryRun) throw new Rehearsed(report);
+    return report;
+  };
+  return call.write(work, { creates: !options.dryRun && plan.items.length > 0 }).catch((error: unknown) => {
+    if (error instanceof Rehearsed) return error.report;
+    throw error;
+  });
+}

@@ -1,0 +1,50 @@
+/** Finds the task that an id means, where ids differ in case and padding, and are used twice. */
+import type { PlannedLink } from '../source/plan.ts';
+import type { Task } from './backlog-item.ts';
+
+const plain = (id: string): string => id.toLowerCase().replace(/(?<!\d)0+(?=\d)/g, '');
+
+function tellApart(namesakes: Task[], warnings: string[]): void {
+  const keys = new Map<string, number>();
+  const shelves = new Map<string, number>();
+  const count = (seen: Map<string, number>, name: string): string => {
+    const n = (seen.get(name) ?? 0) + 1;
+    seen.set(name, n);
+    return n === 1 ? name : `${name}~${n}`;
+  };
+  // By title, so that moving a file to another folder does not swap two keys.
+  for (const { item, shelf, id } of [...namesakes].sort((a, b) => a.item.title.localeCompare(b.item.title, 'en'))) {
+    item.key = count(keys, item.key);
+    item.aliases = [count(shelves, `${shelf}:${id.toLowerCase()}`)];
+  }
+  const names = namesakes.map(({ item }) => item.aliases?.[0]).join(', ');
+  warnings.push(`The id ${namesakes[0]?.id} is used ${namesakes.length} times. Each came in, as ${names}.`);
+}
+
+/** Gives each task its parent, and returns the dependencies. Live tasks come first in `tasks`. */
+export function linkTasks(tasks: Task[], prefix: string, warnings: string[]): PlannedLink[] {
+  const byId = new Map<string, Task[]>();
+  for (const task of tasks) if (!byId.get(plain(task.id))?.push(task)) byId.set(plain(task.id), [task]);
+  for (const namesakes of byId.values()) if (namesakes.length > 1) tellApart(namesakes, warnings);
+
+  const find = (id: string, from: Task): Task | undefined => {
+    const number = id.replace(/^(task-|#)/i, '');
+    const names = [id, `${prefix}-${number}`, from.id.replace(/\d[\d.]*$/, () => number), number];
+    const all = names.map((name) => byId.get(plain(name))).find(Boolean) ?? [];
+    const others = all.filter((task) => task !== from);
+    const found = others.find((task) => task.shelf === from.shelf) ?? others[0] ?? all[0];
+    if (others.length > 1) warnings.push(`${from.id}: ${id} was taken to mean ${found?.item.aliases?.[0]}.`);
+    return found;
+  };
+
+  return tasks.flatMap((task) => {
+    const parent = task.parent ?? /^(.+)\.\d+$/.exec(task.id)?.[1];
+    task.item.parentKey = parent && find(parent, task)?.item.key;
+    if (parent && !task.item.parentKey) warnings.push(`${task.id}: its parent ${parent} is missing, so it has none.`);
+    return task.dependencies.flatMap((id): PlannedLink[] => {
+      const blocker = find(id, task);
+      if (!blocker) warnings.push(`${task.id}: its dependency on ${id} was left out, as there is no such task.`);
+      return blocker ? [{ fromKey: blocker.item.key, toKey: task.item.key, type: 'BLOCKS' }] : [];
+    });
+  });
+}

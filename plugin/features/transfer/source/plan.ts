@@ -1,0 +1,83 @@
+/** What a reader makes of another tool's files. It need not obey our rules: the import repairs it, with warnings. */
+import type { Actor, DependencyType, Item, Priority, Role, Threshold } from '../../../rules/model/item.ts';
+
+export type Format = 'task-master' | 'beads' | 'backlog' | 'task-orchestrator' | 'taskorch';
+
+export interface PlannedNote {
+  key: string;
+  role: 'queue' | 'work' | 'review';
+  body: string;
+  author?: Actor;
+  createdAt?: number;
+  modifiedAt?: number;
+}
+
+export interface PlannedMove {
+  from: string;
+  to: string;
+  trigger: string;
+  summary?: string;
+  at?: number;
+  actor?: Actor;
+}
+
+export interface PlannedItem {
+  /** Unique in the plan, and the same when the source is read again: a second import finds the item by it. */
+  key: string;
+  /** The id that it had, which becomes its alias. A container that we add has none. */
+  sourceId?: string;
+  /** Further names for it, such as `tag:id` where ids repeat. */
+  aliases?: string[];
+  /** Kept as its identity. */
+  uuid?: string;
+  parentKey?: string;
+  title: string;
+  description?: string;
+  summary?: string;
+  role: Role;
+  previousRole?: Item['previousRole'];
+  /** For a terminal item that was given up and not done. */
+  cancelled?: boolean;
+  statusLabel?: string;
+  priority?: Priority;
+  complexity?: number;
+  type?: string;
+  tags?: string[];
+  traits?: string[];
+  metadata?: Record<string, unknown>;
+  properties?: Item['properties'];
+  requiresVerification?: boolean;
+  createdAt?: number;
+  modifiedAt?: number;
+  roleChangedAt?: number;
+  notes?: PlannedNote[];
+  moves?: PlannedMove[];
+}
+
+export interface PlannedLink {
+  fromKey: string;
+  toKey: string;
+  type: DependencyType;
+  unblockAt?: Threshold;
+}
+
+export interface ImportPlan {
+  format: Format;
+  /** In any order; siblings keep theirs. */
+  items: PlannedItem[];
+  links: PlannedLink[];
+  documents?: { rootKey: string; slug: string; body: string; status: 'pending' | 'adopted' }[];
+  /** Records left out on purpose, such as tombstones. */
+  skipped: number;
+  warnings: string[];
+}
+
+export interface Report {
+  format: Format;
+  created: number;
+  updated: number;
+  unchanged: number;
+  skipped: number;
+  dependencies: number;
+  warnings: string[];
+}

@@ -1,0 +1,166 @@
+import { isRecord } from '../model/freeform.ts';
+import type { Actor } from '../model/item.ts';
+import { clip, plural } from '../text/text.ts';
+
+type Detail = Record<string, unknown>;
+
+/** One history entry in words. It holds users' text as it is: whoever shows it must escape it. */
+export interface Wording {
+  headline: string;
+  /** Short facts that belong under the headline. */
+  facts: string[];
+  /** Long texts, for a reader who asks for them. */
+  texts: { label: string; body: string }[];
+}
+
+interface Parts {
+  headline: string;
+  facts?: (string | undefined)[];
+  texts?: Record<string, unknown>;
+}
+
+const isEmpty = (value: unknown): boolean =>
+  value === undefined || value === null || value === '' || (Array.isArray(value) && value.length === 0);
+
+function shown(value: unknown): string {
+  if (isEmpty(value)) return 'none';
+  if (Array.isArray(value)) return value.map(shown).join(', ');
+  if (!isRecord(value)) return String(value);
+  return typeof (value.key ?? value.name) === 'string' ? String(value.key ?? value.name) : JSON.stringify(value);
+}
+
+const fact = (label: string, value: unknown): string | undefined =>
+  isEmpty(value) ? undefined : `${label}: ${shown(value)}`;
+
+const fieldsOf = (value: unknown): Detail => (isRecord(value) ? value : {});
+
+const BRIEF = 60;
+
+function updated(detail: Detail): Parts {
+  const [before, after] = [fieldsOf(detail.before), fieldsOf(detail.after)];
+  const fields = Object.keys({ ...before, ...after });
+  const whole = (value: unknown): string => (isRecord(value) ? JSON.stringify(value) : shown(value));
+  const long = fields.filter((field) => whole(before[field]).length > BRIEF);
+  return {
+    headline: 'Updated',
+    facts: fields.map(
+      (field) => `${field}: ${clip(whole(before[field]), BRIEF)} -> ${clip(whole(after[field]), BRIEF)}`,
+    ),
+    texts: Object.fromEntries(long.map((field) => [`Earlier ${field}`, whole(before[field])])),
+  };
+}
+
+function check(d: Detail): Parts {
+  const status = d.status === 'timeout' ? 'timed out' : shown(d.status);
+  const exit = d.exitCode ? ` with exit code ${d.exitCode}` : '';
+  const time = d.reused ? 'an earlier run on the same files' : `${(Number(d.durationMs) / 1000).toFixed(1)} s`;
+  return {
+    headline: `Check ${d.name} ${status}${exit} (${time})`,
+    facts: [fact('Command', d.command), fact('Commit', d.commit && String(d.commit).slice(0, 12))],
+    texts: { Output: d.output },
+  };
+}
+
+const link = (d: Detail): string =>
+  d.blocker
+    ? `waits for ${d.blocker}${d.unblockAt ? ` to reach ${d.unblockAt}` : ''}`
+    : `${d.fromItemId} relates to ${d.toItemId}`;
+
+function config({ dropped }: Detail): Parts {
+  if (!Array.isArray(dropped)) return { headline: 'Config changed; no gate was dropped' };
+  return {
+    headline: `Config changed and dropped or weakened ${plural(dropped.length, 'gate')}`,
+    facts: dropped.map(shown),
+  };
+}
+
+const BY_KIND: Record<string, (detail: Detail) => Parts> = {
+  created: (d) => ({
+    headline: `Created${d.type ? ` as ${d.type}` : ''}${d.parentId ? ` under ${d.parentId}` : ''}`,
+    facts: [fact('Tags', d.tags), fact('Traits', d.traits)],
+  }),
+  updated,
+  deleted: (d) => ({ headline: d.with ? `Deleted along with ${d.with}` : 'Deleted' }),
+  restored: () => ({ headline: 'Restored' }),
+  imported: (d) => ({
+    headline: `Imported ${d.changed ? 'again ' : ''}from ${d.format}${d.role ? `, in ${d.role}` : ''}`,
+    facts: [fact('Source', d.origin), fact('Id there', d.sourceId), fact('Changed', d.changed)],
+  }),
+  moved: (d) => ({
+    headline: d.trigger === 'cancel' ? `Cancelled in ${d.from}` : `Moved from ${d.from} to ${d.to} (${d.trigger})`,
+    facts: [
+      fact('Checks passed', d.checks),
+      fact('Summary', d.summary),
+      fact('Credentials', d.consumedCredentials),
+      fact('Imported from', d.imported),
+    ],
+  }),
+  refused: (d) => ({
+    headline: `Refused${d.trigger ? ` ${d.trigger}` : ''}: ${shown(d.gates)}`,
+    facts: [fact('Missing notes', d.notes), fact('Checks not passed', d.checks), fact('Change', d.change)],
+  }),
+  cascade: (d) => ({
+    headline: `Cascade to ${d.to} ${d.applied ? 'applied' : 'suggested'} (${d.event})`,
+    facts: [
+      fact('Reason', d.reason),
+      ...Object.entries(fieldsOf(d.waitingOn)).map(([gate, what]) => fact(`Waiting on ${gate}`, what)),
+    ],
+  }),
+  note: (d) => ({
+    headline: `Note ${d.key} ${d.appended ? 'extended' : d.previousBody ? 'rewritten' : 'written'} (${d.role}, ${plural(Number(d.length), 'character')})`,
+    texts: { 'Earlier version': d.previousBody },
+  }),
+  'note-deleted': (d) => ({ headline: `Note ${d.key} deleted`, texts: { 'Earlier version': d.previousBody } }),
+  'note-renamed': (d) => ({ headline: `Note ${d.from} renamed to ${d.to}` }),
+  dependency: (d) => ({ headline: `Dependency added: ${link(d)}` }),
+  'dependency-removed': (d) => ({ headline: `Dependency removed: ${link(d)}` }),
+  check,
+  approved: (d) => ({ headline: `A person approved the ${d.point}` }),
+  rejected: (d) => ({ headline: `A person rejected the ${d.point}`, facts: [fact('Reason', d.reason)] }),
+  override: (d) => ({
+    headline: d.used ? 'Override used' : 'Override granted',
+    facts: [fact('Change', d.change), fact('Allowed by', d.by), fact('Reason', d.reason)],
+  }),
+  'hand-back': (d) => ({
+    headline: `${d.agent} handed back about ${plural(Number(d.tokens), 'token')}`,
+    facts: [fact('At least', d.min), fact('At most', d.max)],
+  }),
+  token: (d) => ({
+    headline: `Token ${d.tokenId} ${d.change}: ${d.name} (${d.scope})`,
+    facts: [fact('Roots', d.roots)],
+  }),
+  claimed: (d) => ({ headline: `Claimed for ${d.ttlSeconds} s`, facts: [fact('Taken over from', d.takenFrom)] }),
+  released: (d) => ({
+    headline: d.byPerson ? 'Freed by a person' : 'Claim released',
+    facts: [fact('Claim of', d.holder), fact('Leases', d.resources)],
+  }),
+  refill: () => ({ headline: 'Budget of starts refilled' }),
+  config,
+  'root-config': (d) => ({ headline: `Project config ${d.fingerprint} pushed`, texts: { config: d.body } }),
+  autopilot: (d) => ({
+    headline: `Autopilot: ${d.step}`,
+    facts: Object.entries(d).map(([field, value]) => (field === 'step' ? undefined : fact(field, value))),
+  }),
+  plan: (d) => ({
+    headline: `Plan ${d.slug} ${d.status === 'adopted' ? 'adopted' : 'stashed'}`,
+    texts: { 'Earlier version': d.previousBody },
+  }),
+};
+
+/** A kind with no wording of its own is shown with all its fields, so that nothing is hidden. */
+const fieldByField = (kind: string, detail: Detail): Parts => ({
+  headline: kind.charAt(0).toUpperCase() + kind.slice(1),
+  facts: Object.entries(detail).map(([field, value]) => fact(field, value)),
+});
+
+export function wordingOf({ kind, detail }: { kind: string; detail: Detail }): Wording {
+  const { headline, facts = [], texts = {} } = BY_KIND[kind]?.(detail) ?? fieldByField(kind, detail);
+  return {
+    headline,
+    facts: facts.filter((line) => line !== undefined),
+    texts: Object.entries(texts).flatMap(([label, body]) => (body ? [{ label, body: String(body) }] : [])),
+  };
+}
+
+/** The name that an actor gave, with the subagent that the host vouched for. */
+export const actorWording = ({ id, agent }: Actor): string => (agent && agent !== id ? `${id} (agent ${agent})` : id);

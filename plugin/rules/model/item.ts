@@ -1,0 +1,184 @@
+import type { ApprovalPoint, CascadeName, Phase } from './config.ts';
+
+export const PHASES = ['queue', 'work', 'review'] as const;
+export const ROLES = [...PHASES, 'blocked', 'terminal'] as const;
+export const PRIORITIES = ['high', 'medium', 'low'] as const;
+export const THRESHOLDS = [...PHASES, 'terminal'] as const;
+export const DEPENDENCY_TYPES = ['BLOCKS', 'IS_BLOCKED_BY', 'RELATES_TO'] as const;
+
+export type Role = (typeof ROLES)[number];
+export type Priority = (typeof PRIORITIES)[number];
+export type Threshold = (typeof THRESHOLDS)[number];
+export type DependencyType = (typeof DEPENDENCY_TYPES)[number];
+
+/** `metadata` and `properties`, kept in the form in which they were last written. */
+export type Freeform = string | Record<string, unknown>;
+
+/** What came of an actor's proof. `cached`: it is sound by keys that could not be refreshed. */
+export interface Verification {
+  status: 'verified' | 'cached' | 'absent' | 'rejected' | 'unavailable';
+  reason?: string;
+}
+
+export interface Actor {
+  id: string;
+  kind?: string;
+  parent?: string;
+  /** From the host, through `origin`: the agent can't choose these. */
+  session?: string;
+  agent?: string;
+  agentType?: string;
+  verification?: Verification;
+}
+
+/** Someone who started an item's work or, with `note`, wrote that note. */
+export interface Contribution {
+  by: Actor;
+  note?: string;
+  role?: Phase;
+}
+
+export interface Verdict {
+  by: string;
+  at: number;
+  reason?: string;
+}
+
+/** What an item's place in the tree adds to its gates. */
+export interface Inheritance {
+  tags: string[];
+  /** Its parent's finish answers for the flow's gates. */
+  covered: boolean;
+  /** The root item above it, whose own config may add gates. */
+  root?: string;
+}
+
+/** What the gates remember about an item. No query filters on it. */
+export interface ItemState {
+  /** It has left the queue or been refused a move. */
+  touched?: true;
+  /** Counts reworks and reopenings; a review note from an earlier round is stale. */
+  round?: number;
+  workdir?: string;
+  startCommit?: string;
+  /** Where checks are attested: the commit that left work, or that waits for approval to. */
+  commit?: string;
+  hands?: Contribution[];
+  approvals?: Partial<Record<ApprovalPoint, Verdict>>;
+  rejection?: Verdict;
+  /** It finished under approval, and is read-only. */
+  sealed?: true;
+  /** The checks and approvals that it passed to finish. */
+  passed?: string[];
+  /** A child has left it. It keeps a parent's gates, or emptying it would shed them. */
+  wasParent?: true;
+  /** It was refused at gates that it answered for itself. A new parent, which could be cancelled, can't take them over. */
+  answersForFlow?: true;
+  movedOut?: { id: string; title: string }[];
+  /** The last change that was refused as a side door. */
+  wanted?: string;
+  /** A person's leave for one such change: the one in `change`, if it names one. */
+  permit?: Verdict & { change?: string };
+  overridden?: true;
+  /** Actors whose claim was taken from them. Each is refused until it claims the item again. */
+  formerHolders?: string[];
+  /** It has held a lease, so it can't go back to work while the config that names its resources is broken. */
+  leased?: true;
+  /** The format that it came in from, with a state that passed no gate here. */
+  imported?: string;
+  /** The item whose deletion took this one along, and where this one stood then. */
+  deletedWith?: string;
+  deletedFrom?: Inheritance;
+}
+
+export interface Item {
+  /** Order of creation, and the key of the text index. */
+  n: number;
+  id: string;
+  uuid: string;
+  parentId: string | null;
+  /** The ancestors' ids, root first, each followed by a slash. */
+  path: string;
+  depth: number;
+  title: string;
+  description: string | null;
+  summary: string;
+  role: Role;
+  previousRole: Phase | null;
+  outcome: 'done' | 'cancelled' | null;
+  statusLabel: string | null;
+  priority: Priority;
+  complexity: number | null;
+  type: string | null;
+  tags: string[];
+  traits: string[];
+  metadata: Freeform | null;
+  properties: Freeform | null;
+  requiresVerification: boolean;
+  createdAt: number;
+  modifiedAt: number;
+  roleChangedAt: number;
+  deletedAt: number | null;
+  /** The cascade that was suggested for it and not yet applied. */
+  pendingCascade: CascadeName | null;
+  awaiting: ApprovalPoint | null;
+  claimedBy: string | null;
+  claimedAt: number | null;
+  claimExpiresAt: number | null;
+  state: ItemState;
+  /** The store keeps these four current: live children, open ones, unmet blockers, ancestors that hold it. */
+  children: number;
+  openChildren: number;
+  unmet: number;
+  held: number;
+}
+
+export interface Note {
+  n: number;
+  id: string;
+  itemId: string;
+  key: string;
+  role: Phase;
+  body: string;
+  author: Actor | null;
+  /** The item's phase and round when the note was last written. */
+  writtenIn: Threshold;
+  round: number;
+  createdAt: number;
+  modifiedAt: number;
+}
+
+export interface Dependency {
+  id: string;
+  fromItemId: string;
+  toItemId: string;
+  type: DependencyType;
+  unblockAt: Threshold | null;
+  createdAt: number;
+}
+
+/** How far an item has come. One that is on hold counts at the role it had. */
+export const phaseOf = (item: Pick<Item, 'role' | 'previousRole'>): Threshold =>
+  item.role === 'blocked' ? (item.previousRole ?? 'queue') : item.role;
+
+export const rankOf = (phase: Threshold): number => THRESHOLDS.indexOf(phase);
+
+export const hasReached = (item: Pick<Item, 'role' | 'previousRole'>, threshold: Threshold | null): boolean =>
+  rankOf(phaseOf(item)) >= rankOf(threshold ?? 'terminal');
+
+export const ancestorIds = (item: Pick<Item, 'path'>): string[] => item.path.split('/').slice(0, -1);
+
+export const pathBelow = (item: Pick<Item, 'path' | 'id'>): string => `${item.path}${item.id}/`;
+
+/** Who waits for whom, whichever way round the link was written. */
+export function blockingEnds(
+  link: Pick<Dependency, 'fromItemId' | 'toItemId' | 'type'>,
+): { blocker: string; blocked: string } | undefined {
+  if (link.type === 'RELATES_TO') return undefined;
+  return link.type === 'BLOCKS'
+    ? { blocker: link.fromItemId, blocked: link.toItemId }
+    : { blocker: link.toItemId, blocked: link.fromItemId };
+}
+
+export const liveClaim = (item: Item, now: number): string | undefined =>
+  item.claimedBy !== null && (item.claimExpiresAt ?? 0) > now ? item.claimedBy : undefined;

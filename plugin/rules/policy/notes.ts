@@ -1,0 +1,112 @@
+import type { Config, NoteRule } from '../model/config.ts';
+import { type Actor, type Item, type Note, rankOf, type Threshold } from '../model/item.ts';
+import { bodyProblem } from './filled.ts';
+import type { Policy } from './policy.ts';
+
+export interface NoteFacts {
+  item: Item;
+  policy: Policy;
+  notes: Note[];
+  independence: Config['independence'];
+}
+
+export interface MissingNote {
+  key: string;
+  role: string;
+  problem?: string;
+  description?: string;
+  guidance?: string;
+  skill?: string;
+  seat?: string;
+}
+
+interface Violation {
+  key: string;
+  seat?: string;
+  constraint: 'same_actor' | 'missing_actor';
+  conflictingSeat?: string;
+}
+
+/** Where the host vouched for `other`, a typed id proves nothing: the host must vouch for a different agent. */
+function mayBeSame(author: Actor, other: Actor): boolean {
+  if (author.id === other.id) return true;
+  if (other.session === undefined) return false;
+  return author.session === undefined || (author.session === other.session && author.agent === other.agent);
+}
+
+function independenceProblem({ item, policy }: NoteFacts, rule: NoteRule, note: Note): string | undefined {
+  const { author } = note;
+  if (!author) return 'it must be written by a named actor who did not do the work';
+  const excuses = (other: NoteRule) => other.independent && (rule.independentByPush || !other.independentByPush);
+  const reviews = new Set(policy.notes.filter(excuses).map((other) => other.key));
+  const workers = (item.state.hands ?? []).filter(
+    (hand) => hand.note === undefined || (hand.role === 'work' && !reviews.has(hand.note)),
+  );
+  if (workers.some((hand) => mayBeSame(author, hand.by))) {
+    return 'its author did the work, or the host did not show it to be another agent; have another agent write it';
+  }
+  const duringReview = note.writtenIn === 'review' || note.writtenIn === 'terminal';
+  return rule.role === 'review' && !duringReview ? 'it must be written while the item is in review' : undefined;
+}
+
+/** A note of one of the seats that `rule` must be independent of, which anybody may have written. */
+function unsignedRule({ policy, notes }: NoteFacts, rule: NoteRule): NoteRule | undefined {
+  return policy.notes.find(
+    (other) =>
+      rule.independentOf?.includes(other.seat ?? '') &&
+      notes.some(({ key, body, author }) => key === other.key && body && !author),
+  );
+}
+
+function seatViolation(facts: NoteFacts, rule: NoteRule, note: Note): Violation | undefined {
+  const { item, policy } = facts;
+  if (!rule.independentOf?.length) return undefined;
+  const { key, seat } = rule;
+  const { author } = note;
+  if (!author) return { key, seat, constraint: 'missing_actor' };
+  const seatOf = (noteKey?: string): string | undefined => policy.notes.find((other) => other.key === noteKey)?.seat;
+  const clash = item.state.hands?.find(
+    (hand) => hand.note !== key && rule.independentOf?.includes(seatOf(hand.note) ?? '') && mayBeSame(author, hand.by),
+  );
+  if (clash) return { key, seat, constraint: 'same_actor', conflictingSeat: seatOf(clash.note) };
+  const unsigned = unsignedRule(facts, rule);
+  return unsigned && { key, seat, constraint: 'missing_actor', conflictingSeat: unsigned.seat };
+}
+
+export function violations(facts: NoteFacts): Violation[] {
+  if (facts.independence === 'off') return [];
+  return facts.policy.notes.flatMap((rule) => {
+    const note = facts.notes.find(({ key }) => key === rule.key);
+    return (note?.body && seatViolation(facts, rule, note)) || [];
+  });
+}
+
+/** Why a note that exists is not filled; nothing if it is. */
+export function noteProblem(facts: NoteFacts, rule: NoteRule, note: Note): string | undefined {
+  const problem = bodyProblem(note.body, rule);
+  if (problem) return problem;
+  if (rule.role === 'review' && note.round !== (facts.item.state.round ?? 0)) {
+    return 'it is from before the item was reworked or reopened; write it afresh';
+  }
+  const violation = facts.independence === 'reject' && seatViolation(facts, rule, note);
+  if (violation && violation.constraint === 'missing_actor' && note.author) {
+    const key = unsignedRule(facts, rule)?.key;
+    return `it must be independent of ${key}, which names no author; have its author write ${key} again with an actor`;
+  }
+  if (violation) return `it needs a named author who wrote no note for ${rule.independentOf?.join(' or ')}`;
+  return rule.independent ? independenceProblem(facts, rule, note) : undefined;
+}
+
+/** The required notes that are not filled, of the phases that come before `target`. */
+export function missingNotes(facts: NoteFacts, target: Threshold): MissingNote[] {
+  return facts.policy.notes.flatMap((rule) => {
+    if (rankOf(rule.role) >= rankOf(target)) return [];
+    const note = facts.notes.find(({ key }) => key === rule.key);
+    const breaksIndependence = facts.independence === 'reject' && note?.body && seatViolation(facts, rule, note);
+    if (!rule.required && !breaksIndependence) return [];
+    const problem = note && noteProblem(facts, rule, note);
+    if (note && !problem) return [];
+    const { key, role, description, guidance, skill, seat } = rule;
+    return { key, role, problem, description, guidance, skill, seat };
+  });
+}

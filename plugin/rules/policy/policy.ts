@@ -1,0 +1,181 @@
+import type {
+  ApprovalPoint,
+  Check,
+  Config,
+  Demands,
+  Dispatch,
+  Flow,
+  Lifecycle,
+  NoteRule,
+  Phase,
+  ResourceUse,
+  Schema,
+  Seat,
+  SummaryLimits,
+  Trait,
+} from '../model/config.ts';
+import type { Inheritance, Item } from '../model/item.ts';
+import { closesByItself, notesWith, schemaWith } from './added-gates.ts';
+
+export { closesByItself };
+
+/** An item that is only imagined, to describe a type, has no place. */
+type Place = Partial<Pick<Item, 'id' | 'path'>>;
+
+export type Subject = Pick<Item, 'type' | 'tags' | 'traits' | 'requiresVerification' | 'children' | 'state'> & Place;
+
+/** All that the config asks of one item where it stands. */
+export interface Policy {
+  schema?: Schema;
+  lifecycle: Lifecycle;
+  traits: Trait[];
+  notes: NoteRule[];
+  checks: Check[];
+  approval: ApprovalPoint[];
+  summary?: SummaryLimits;
+  resources: ResourceUse[];
+  seats: Seat[];
+  /** Every flow that its tags choose, strictest first, whether or not their gates fall on this item. */
+  flows: Flow[];
+  /** It is a parent that finishes only with a person's approval. */
+  confirm: boolean;
+}
+
+export const TOP_LEVEL: Inheritance = { tags: [], covered: false };
+
+function firstOfEach<T>(values: T[], keyOf: (value: T) => string): T[] {
+  const seen = new Set<string>();
+  return values.filter((value) => !seen.has(keyOf(value)) && seen.add(keyOf(value)));
+}
+
+function schemaByTag(config: Config, tag: string): Schema | undefined {
+  const wanted = tag.toLowerCase();
+  return config.schemas.get(tag) ?? [...config.schemas.values()].find(({ name }) => name.toLowerCase() === wanted);
+}
+
+const rootOf = ({ id, path }: Place, inherited = TOP_LEVEL): string =>
+  inherited.root ?? (path ? path.slice(0, path.indexOf('/')) : (id ?? ''));
+
+export const pushedFor = (config: Config, item: Place, inherited?: Inheritance): Config | undefined =>
+  config.roots?.get(rootOf(item, inherited));
+
+function ownSchema(config: Config, item: Pick<Subject, 'type' | 'tags'>): Schema | undefined {
+  const typed = item.type === null ? undefined : config.schemas.get(item.type);
+  return typed ?? item.tags.map((tag) => schemaByTag(config, tag)).find(Boolean) ?? config.schemas.get('default');
+}
+
+export function schemaFor(
+  config: Config,
+  item: Pick<Subject, 'type' | 'tags'> & Place,
+  inherited?: Inheritance,
+): Schema | undefined {
+  const pushed = pushedFor(config, item, inherited);
+  return schemaWith(ownSchema(config, item), pushed && ownSchema(pushed, item));
+}
+
+/** What the children of `parent` inherit, given what it does. */
+export function inheritanceBelow(config: Config, parent: Subject, inherited: Inheritance): Inheritance {
+  return {
+    tags: parent.tags.length ? [...new Set([...inherited.tags, ...parent.tags])] : inherited.tags,
+    covered: parent.type !== 'project' && closesByItself(schemaFor(config, parent, inherited)?.lifecycle),
+    root: rootOf(parent, inherited),
+  };
+}
+
+export const inheritanceOf = (config: Config, ancestors: Subject[]): Inheritance =>
+  ancestors.reduce((inherited, ancestor) => inheritanceBelow(config, ancestor, inherited), TOP_LEVEL);
+
+function strictness(flow: Flow): number {
+  const byName = flow.name === 'with_review_flow' ? 0.5 : flow.name === 'rapid_prototype_flow' ? -0.5 : 0;
+  return (Number(flow.confirm) + flow.approval.length) * 1000 + flow.checks.length + byName;
+}
+
+function ownFlows(config: Config, tags: string[]): Flow[] {
+  const lowered = new Set(tags.map((tag) => tag.toLowerCase()));
+  const tagged = [...config.flows.values()].filter((flow) => flow.tags.some((tag) => lowered.has(tag)));
+  const fallback = config.flows.get('default_flow');
+  return tagged.length || !fallback ? tagged.sort((a, b) => strictness(b) - strictness(a)) : [fallback];
+}
+
+/** The flows that the tags choose in the file and, apart from that, in the root's own config. */
+export function flowsFor(config: Config, tags: string[], root = ''): Flow[] {
+  const pushed = config.roots?.get(root);
+  const added = pushed
+    ? ownFlows(pushed, tags).filter((flow) => flow.checks.length || flow.approval.length || flow.confirm)
+    : [];
+  return [...ownFlows(config, tags), ...added].sort((a, b) => strictness(b) - strictness(a));
+}
+
+/** The config with only the gates that no flow gives. */
+export function withoutFlows(config: Config): Config {
+  const roots = config.roots && new Map([...config.roots].map(([id, pushed]) => [id, withoutFlows(pushed)]));
+  return { ...config, flows: new Map(), roots };
+}
+
+export const isParent = (item: Subject): boolean => item.children > 0 || item.state.wasParent === true;
+
+const traitsNamed = (config: Config, names: string[]): Trait[] =>
+  [...new Set(names)].flatMap((name) => config.traits.get(name) ?? []);
+
+const notesOf = (demands: Demands[]): NoteRule[] =>
+  firstOfEach(
+    demands.flatMap((source) => source.notes),
+    (rule) => rule.key,
+  );
+
+/** Each config chooses its own schema and flows, so that a root's can't shadow the file's defaults. */
+export function policyFor(config: Config, item: Subject, inherited: Inheritance): Policy {
+  const pushed = pushedFor(config, item, inherited);
+  const [own, added] = [ownSchema(config, item), pushed && ownSchema(pushed, item)];
+  const schema = schemaWith(own, added);
+  const names = [...(own?.defaultTraits ?? []), ...item.traits];
+  const addedNames = added?.defaultTraits ?? [];
+  const ownTraits = traitsNamed(config, names);
+  const addedTraits = pushed
+    ? [...traitsNamed(pushed, [...addedNames, ...names]), ...traitsNamed(config, addedNames)]
+    : [];
+  const traits = [...new Set([...ownTraits, ...addedTraits])];
+  const ownDemands = own ? [own, ...ownTraits] : ownTraits;
+  const addedDemands = added ? [added, ...addedTraits] : addedTraits;
+  const demands = [...ownDemands, ...addedDemands];
+  const flows = flowsFor(config, [...inherited.tags, ...item.tags], rootOf(item, inherited));
+  const gating = [
+    ...demands,
+    ...flows.filter((flow) => flow.everyItem || isParent(item) || !inherited.covered || item.state.answersForFlow),
+  ];
+  const confirm =
+    isParent(item) && (config.confirmCascades || pushed?.confirmCascades || flows.some((flow) => flow.confirm));
+  const approval = new Set(gating.flatMap((source) => source.approval));
+  if (confirm || item.requiresVerification) approval.add('finish');
+  const uses = traits.flatMap((trait) => trait.resources);
+  return {
+    schema,
+    lifecycle: schema?.lifecycle ?? 'auto',
+    traits,
+    notes: pushed ? notesWith(notesOf(ownDemands), notesOf(addedDemands)) : notesOf(ownDemands),
+    checks: [...new Set(gating.flatMap((source) => source.checks))].flatMap((name) => config.checks.get(name) ?? []),
+    approval: [...approval],
+    summary: schema?.summary,
+    resources: firstOfEach([...uses.filter((use) => use.mode === 'exclusive'), ...uses], (use) => use.key),
+    seats: firstOfEach(
+      demands.flatMap((source) => source.seats),
+      (seat) => seat.name,
+    ),
+    flows,
+    confirm,
+  };
+}
+
+export const flowName = (policy: Policy): string => policy.flows[0]?.name ?? 'default_flow';
+
+export const hasReviewPhase = (policy: Policy): boolean => policy.notes.some((rule) => rule.role === 'review');
+
+/** Who should take a phase: the item's own traits win, then its schema's, then the config's `agents`. */
+export function dispatchFor(config: Config, item: Subject, policy: Policy, phase: Phase): Dispatch | undefined {
+  const own = item.traits.flatMap((name) => config.traits.get(name) ?? []);
+  const named = [...own, ...policy.traits].map((trait) => trait.dispatch[phase]).find(Boolean);
+  if (phase !== 'work' || named?.agent !== undefined) return named;
+  const tags = item.tags.map((tag) => tag.toLowerCase());
+  const agent = [...config.agents].find(([tag]) => tags.includes(tag))?.[1];
+  return agent ? { ...named, agent } : named;
+}

@@ -1,0 +1,97 @@
+import type { Check } from '../../rules/model/config.ts';
+import type { Item } from '../../rules/model/item.ts';
+import { type Db, one } from '../sql/db.ts';
+
+/** One run of a check. */
+export interface Evidence {
+  n: number;
+  itemId: string;
+  name: string;
+  command: string;
+  cwd: string;
+  status: 'passed' | 'failed' | 'timeout';
+  exitCode: number | null;
+  durationMs: number;
+  commit: string | null;
+  /** Of the working tree when the run began. */
+  fingerprint: string | null;
+  /** 1 for a pass during which no file changed. */
+  reusable: number;
+  /** 1 for a copy of another item's run. */
+  reused: number;
+  /** The item's round, for an attested run. An export leaves it out, so an imported run opens no gate. */
+  round?: number | null;
+  /** The name of the token that posted it. */
+  attestedBy?: string | null;
+  at: number;
+  output: string;
+}
+
+const EVIDENCE = `SELECT n, item_id AS "itemId", name, command, cwd, status, exit_code AS "exitCode",
+  duration_ms AS "durationMs", commit_id AS "commit", fingerprint, reusable, reused, round,
+  attested_by AS "attestedBy", at, output FROM evidence`;
+
+export async function insertEvidence(db: Db, run: Omit<Evidence, 'n'>): Promise<void> {
+  await db.run(
+    `INSERT INTO evidence (item_id, name, command, cwd, status, exit_code, duration_ms, commit_id, fingerprint,
+       reusable, reused, round, attested_by, at, output) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+    run.itemId,
+    run.name,
+    run.command,
+    run.cwd,
+    run.status,
+    run.exitCode,
+    run.durationMs,
+    run.commit,
+    run.fingerprint,
+    run.reusable,
+    run.reused,
+    run.round ?? null,
+    run.attestedBy ?? null,
+    run.at,
+    run.output,
+  );
+}
+
+/** The latest run of this command on these files, whatever came of it: a later failure outweighs a pass. */
+export const latestRun = (db: Db, check: Check, fingerprint: string): Promise<Evidence | undefined> =>
+  one(
+    db,
+    `${EVIDENCE} WHERE fingerprint = ? AND command = ? AND cwd = ? AND reused = 0 ORDER BY n DESC LIMIT 1`,
+    fingerprint,
+    check.run,
+    check.cwd,
+  );
+
+const ATTESTED = `${EVIDENCE} WHERE item_id = ? AND round = ? AND attested_by IS NOT NULL`;
+
+/** The latest attested run of this command on this commit, in the item's present round. */
+export const attestedRun = (db: Db, item: Item, check: Check, commit: string): Promise<Evidence | undefined> =>
+  one(
+    db,
+    `${ATTESTED} AND commit_id = ? AND name = ? AND command = ? AND cwd = ? ORDER BY n DESC LIMIT 1`,
+    item.id,
+    item.state.round ?? 0,
+    commit,
+    check.name,
+    check.run,
+    check.cwd,
+  );
+
+export const lastAttestedCommit = async (db: Db, item: Item): Promise<string | undefined> =>
+  (await one<Evidence>(db, `${ATTESTED} ORDER BY n DESC LIMIT 1`, item.id, item.state.round ?? 0))?.commit ?? undefined;
+
+/** Whether a fingerprint is worth taking: the command has passed among the latest runs. */
+export const passedLately = async (db: Db, check: Check): Promise<boolean> =>
+  Boolean(
+    await one(
+      db,
+      `SELECT 1 FROM (SELECT command, reusable FROM evidence ORDER BY n DESC LIMIT 200) latest
+       WHERE command = ? AND reusable = 1 LIMIT 1`,
+      check.run,
+    ),
+  );
+
+/** The latest run of each of an item's checks. */
+export const evidenceOf = (db: Db, itemId: string): Promise<Evidence[]> =>
+  db.all(`${EVIDENCE} WHERE n IN (SELECT max(n) FROM evidence WHERE item_id = ? GROUP BY name) ORDER BY n`, itemId);

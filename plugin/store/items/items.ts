@@ -1,0 +1,144 @@
+import { randomUUID } from 'node:crypto';
+import { ancestorIds, type Item, pathBelow, type Role } from '../../rules/model/item.ts';
+import type { ChildOutcomes } from '../../rules/moves/cascade.ts';
+import { invalid, notFound } from '../../rules/text/fault.ts';
+import { clip, label, some } from '../../rules/text/text.ts';
+import { ANY_OF, type Clause, count, type Db, one } from '../sql/db.ts';
+import { inReach, isInReach } from '../sql/reach.ts';
+import { selectItems } from './rows.ts';
+
+export async function itemById(db: Db, id: string): Promise<Item> {
+  const [item] = await selectItems(db, 'WHERE i.id = ?', id);
+  if (!item) throw notFound(`No item has the id ${id}.`);
+  return item;
+}
+
+/** Also those out of the caller's reach, so they are for judging and not for showing. */
+export const itemsAnywhere = async (db: Db, ids: string[]): Promise<Item[]> =>
+  ids.length ? selectItems(db, `WHERE i.id IN ${ANY_OF} ORDER BY i.depth, i.n`, JSON.stringify(ids)) : [];
+
+/** Shallowest first. */
+export const itemsById = async (db: Db, ids: string[]): Promise<Item[]> =>
+  (await itemsAnywhere(db, ids)).filter((item) => isInReach(db, item));
+
+export const ancestorsOf = (db: Db, item: Pick<Item, 'path'>): Promise<Item[]> => itemsById(db, ancestorIds(item));
+
+async function candidates(db: Db, ref: string): Promise<Item[]> {
+  const { sql, params } = inReach(db);
+  const exact = await selectItems(db, `WHERE i.id = ? AND ${sql}`, ref, ...params);
+  if (exact.length) return exact;
+  const aliased = await selectItems(
+    db,
+    `JOIN aliases a ON a.item_id = i.id WHERE a.alias = ? AND ${sql} LIMIT 20`,
+    ref,
+    ...params,
+  );
+  if (aliased.length || !/^[0-9a-f-]{4,36}$/.test(ref)) return aliased;
+  return selectItems(db, `WHERE i.uuid >= ? AND i.uuid < ? AND ${sql} LIMIT 20`, ref, `${ref}~`, ...params);
+}
+
+/** By its id, its UUID, a prefix of that, or the id that it had before an import. */
+export async function findItem(db: Db, ref: string, options: { deleted?: boolean } = {}): Promise<Item> {
+  const found = await candidates(db, ref.trim().toLowerCase());
+  const live = found.filter((item) => item.deletedAt === null);
+  const [item, ...others] = live.length && !options.deleted ? live : found;
+  if (!item) {
+    throw notFound(
+      `No item has the id "${clip(ref, 60)}". Give an id, or 4 or more of its first characters; a search finds ids.`,
+    );
+  }
+  if (others.length) throw invalid(`"${ref}" is ambiguous. It could be ${some([item, ...others].map(label), 10)}.`);
+  if (item.deletedAt !== null && !options.deleted) {
+    throw notFound(`Item ${label(item)} was deleted. manage_items restore brings it back.`);
+  }
+  return item;
+}
+
+/** A UUID whose first 8 characters no item has. */
+export async function newIdentity(db: Db): Promise<{ id: string; uuid: string }> {
+  for (;;) {
+    const uuid = randomUUID();
+    const id = uuid.slice(0, 8);
+    if (!(await one(db, 'SELECT 1 FROM items WHERE uuid >= ? AND uuid < ?', id, `${id}~`))) return { id, uuid };
+  }
+}
+
+/** All that is under an item, as a range of the path index. */
+export const under = (item: Pick<Item, 'path' | 'id'>, path = 'i.path'): Clause => ({
+  sql: `${path} <> '' AND ${path} >= ? AND ${path} < ?`,
+  params: [pathBelow(item), `${pathBelow(item)}~`],
+});
+
+/** Parents come before their children. */
+export function descendantsOf(db: Db, item: Item, options: { deleted?: boolean } = {}): Promise<Item[]> {
+  const { sql, params } = under(item);
+  const live = options.deleted ? '' : 'AND i.deleted_at IS NULL';
+  return selectItems(db, `WHERE ${sql} ${live} ORDER BY i.depth, i.n`, ...params);
+}
+
+export function deepestUnder(db: Db, item: Item): Promise<number> {
+  const { sql, params } = under(item);
+  return count(db, `SELECT max(i.depth) AS total FROM items i WHERE ${sql}`, ...params);
+}
+
+/** Deleted ones too. Parents come before their children. */
+export const everyItem = (db: Db): Promise<Item[]> => selectItems(db, 'ORDER BY i.depth, i.n');
+
+export const itemsByNumber = (db: Db, numbers: number[]): Promise<Item[]> =>
+  selectItems(db, `WHERE i.n IN (SELECT CAST(value AS BIGINT) FROM ${ANY_OF} wanted)`, JSON.stringify(numbers));
+
+/** By its id or its UUID, if a cascade is pending for it. */
+export async function cascadingItem(db: Db, id: string): Promise<Item | undefined> {
+  const where = 'WHERE (i.id = ? OR i.uuid = ?) AND i.pending_cascade IS NOT NULL AND i.deleted_at IS NULL';
+  return (await selectItems(db, where, id, id))[0];
+}
+
+/** The live children with these ids, or of these parents, each with its parent's id. */
+export const parentLinks = async (
+  db: Db,
+  known: 'id' | 'parent_id',
+  ids: string[],
+): Promise<{ id: string; parent: string }[]> =>
+  ids.length === 0
+    ? []
+    : db.all(
+        `SELECT id, parent_id AS parent FROM items WHERE ${known} IN ${ANY_OF} AND parent_id IS NOT NULL AND deleted_at IS NULL`,
+        JSON.stringify(ids),
+      );
+
+export const openChildrenOf = (db: Db, id: string, limit: number): Promise<{ itemId: string; title: string }[]> =>
+  db.all(
+    `SELECT id AS "itemId", title FROM items WHERE parent_id = ? AND deleted_at IS NULL AND role <> 'terminal'
+     ORDER BY urgency, created_at, n LIMIT ?`,
+    id,
+    limit,
+  );
+
+export const hasGrandchildren = async (db: Db, id: string): Promise<boolean> =>
+  Boolean(await one(db, 'SELECT 1 FROM items WHERE parent_id = ? AND children > 0 LIMIT 1', id));
+
+export async function childOutcomesOf(db: Db, parent: Item): Promise<ChildOutcomes> {
+  const lost = await db.all<Pick<Item, 'id' | 'title' | 'deletedAt'>>(
+    `SELECT id, title, deleted_at AS "deletedAt" FROM items
+     WHERE parent_id = ? AND (deleted_at IS NOT NULL OR outcome = 'cancelled') ORDER BY created_at, n`,
+    parent.id,
+  );
+  const cancelled = lost.filter((child) => child.deletedAt === null);
+  return {
+    done: parent.children - parent.openChildren - cancelled.length,
+    cancelled,
+    deleted: lost.filter((child) => child.deletedAt !== null),
+    nested: await hasGrandchildren(db, parent.id),
+  };
+}
+
+export async function childCounts(db: Db, parent: Pick<Item, 'id' | 'children'>): Promise<Record<Role, number>> {
+  const counts = { queue: 0, work: 0, review: 0, blocked: 0, terminal: 0 };
+  if (parent.children === 0) return counts;
+  const rows = await db.all<{ role: Role; total: number }>(
+    "SELECT role, count(*) AS total FROM items WHERE parent_id = ? AND deleted_at IS NULL GROUP BY role || '', role",
+    parent.id,
+  );
+  for (const { role, total } of rows) counts[role] = total;
+  return counts;
+}

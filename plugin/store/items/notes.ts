@@ -1,0 +1,57 @@
+import { randomUUID } from 'node:crypto';
+import type { Actor, Note } from '../../rules/model/item.ts';
+import { ANY_OF, type Db, type Param } from '../sql/db.ts';
+import { ownerInReach } from '../sql/reach.ts';
+
+/** Ids of notes and dependencies: 48 random bits. */
+export const newRowId = (): string => randomUUID().slice(-12);
+
+async function selectNotes(db: Db, where: string, ...params: Param[]): Promise<Note[]> {
+  const rows = await db.all<Omit<Note, 'author'> & { author: string | null }>(
+    `SELECT n, id, item_id AS "itemId", key, role, body, author, written_in AS "writtenIn", round,
+       created_at AS "createdAt", modified_at AS "modifiedAt" FROM notes WHERE ${where} ORDER BY n`,
+    ...params,
+  );
+  return rows.map((row) => ({ ...row, author: row.author === null ? null : (JSON.parse(row.author) as Actor) }));
+}
+
+export const notesOf = (db: Db, itemId: string): Promise<Note[]> => selectNotes(db, 'item_id = ?', itemId);
+
+export const notesOfAll = (db: Db, itemIds: string[]): Promise<Note[]> =>
+  selectNotes(db, `item_id IN ${ANY_OF}`, JSON.stringify(itemIds));
+
+export async function noteById(db: Db, id: string): Promise<Note | undefined> {
+  const { sql, params } = ownerInReach(db, 'notes.item_id');
+  return (await selectNotes(db, `id = ? AND ${sql}`, id.trim().toLowerCase(), ...params))[0];
+}
+
+export const noteByNumber = async (db: Db, n: number): Promise<Note | undefined> =>
+  (await selectNotes(db, 'n = ?', n))[0];
+
+export async function saveNote(db: Db, note: Omit<Note, 'n'>): Promise<Note> {
+  const [row] = await db.all<{ n: number }>(
+    `INSERT INTO notes (id, item_id, key, role, body, author, written_in, round, created_at, modified_at)
+     VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+     ON CONFLICT (item_id, key) DO UPDATE SET role = excluded.role, body = excluded.body, author = excluded.author,
+       written_in = excluded.written_in, round = excluded.round, modified_at = excluded.modified_at
+     RETURNING n`,
+    note.id,
+    note.itemId,
+    note.key,
+    note.role,
+    note.body,
+    note.author && JSON.stringify(note.author),
+    note.writtenIn,
+    note.round,
+    note.createdAt,
+    note.modifiedAt,
+  );
+  const n = row?.n ?? 0;
+  await db.text.put('note', n, note.key, note.body);
+  return { ...note, n };
+}
+
+export async function removeNote(db: Db, note: Note): Promise<void> {
+  await db.run('DELETE FROM notes WHERE n = ?', note.n);
+  await db.text.remove('note', note.n);
+}

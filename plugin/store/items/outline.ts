@@ -1,0 +1,33 @@
+import type { Dependency, Item } from '../../rules/model/item.ts';
+import type { Clause, Db } from '../sql/db.ts';
+import { under } from './items.ts';
+import { selection } from './rows.ts';
+
+const FIELDS = ['id', 'parentId', 'title', 'role', 'outcome', 'priority', 'awaiting', 'unmet', 'held'] as const;
+
+export type Outlined = Pick<Item, (typeof FIELDS)[number]>;
+
+/** A project, or an item and all under it, without the long texts. Parents come before their children. */
+export function outlineOf(db: Db, top?: Item): Promise<Outlined[]> {
+  const below = top && under(top);
+  const { sql, params }: Clause = below
+    ? { sql: `AND (i.id = ? OR (${below.sql}))`, params: [top.id, ...below.params] }
+    : { sql: '', params: [] };
+  return db.all(
+    `SELECT ${selection(FIELDS)} FROM items i WHERE i.deleted_at IS NULL ${sql} ORDER BY i.depth, i.n`,
+    ...params,
+  );
+}
+
+export interface Arrow extends Pick<Dependency, 'type' | 'unblockAt'> {
+  /** The blocker, whichever way round the link was written. */
+  from: string;
+  to: string;
+}
+
+/** Every link, those with a deleted end too. */
+export const allArrows = (db: Db): Promise<Arrow[]> =>
+  db.all(
+    `SELECT source_id AS "from", target_id AS "to", unblock_at AS "unblockAt",
+       CASE type WHEN 'RELATES_TO' THEN type ELSE 'BLOCKS' END AS type FROM dependencies ORDER BY n`,
+  );

@@ -1,0 +1,42 @@
+import type { Db, Param } from '../sql/db.ts';
+import { ownerInReach } from '../sql/reach.ts';
+
+export interface PlanDocument {
+  /** Empty for a plan that belongs to no root item yet. */
+  rootId: string;
+  slug: string;
+  status: 'pending' | 'adopted';
+  adoptedBy: string | null;
+  createdAt: number;
+  modifiedAt: number;
+  body: string;
+}
+
+const PLANS = `SELECT root_id AS "rootId", slug, status, adopted_by AS "adoptedBy", created_at AS "createdAt",
+  modified_at AS "modifiedAt", body FROM plan_documents`;
+
+function selectPlans(db: Db, where: string, ...values: Param[]): Promise<PlanDocument[]> {
+  const { sql, params } = ownerInReach(db, 'plan_documents.root_id');
+  return db.all(`${PLANS} WHERE ${where} AND ${sql} ORDER BY modified_at DESC, slug`, ...values, ...params);
+}
+
+export const planDocument = async (db: Db, rootId: string, slug: string): Promise<PlanDocument | undefined> =>
+  (await selectPlans(db, 'root_id = ? AND slug = ?', rootId, slug))[0];
+
+export const planDocuments = (db: Db, rootId?: string): Promise<PlanDocument[]> =>
+  rootId === undefined ? selectPlans(db, '1 = 1') : selectPlans(db, 'root_id = ?', rootId);
+
+export async function savePlanDocument(db: Db, plan: PlanDocument): Promise<void> {
+  await db.run(
+    `INSERT INTO plan_documents (root_id, slug, status, adopted_by, created_at, modified_at, body)
+     VALUES (?, ?, ?, ?, ?, ?, ?) ON CONFLICT (root_id, slug) DO UPDATE SET status = excluded.status,
+       adopted_by = excluded.adopted_by, modified_at = excluded.modified_at, body = excluded.body`,
+    plan.rootId,
+    plan.slug,
+    plan.status,
+    plan.adoptedBy,
+    plan.createdAt,
+    plan.modifiedAt,
+    plan.body,
+  );
+}

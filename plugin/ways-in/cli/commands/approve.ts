@@ -1,0 +1,51 @@
+import { oneLine, plain } from '../../../rules/text/printable.ts';
+import { label } from '../../../rules/text/text.ts';
+import type { Call } from '../../../work/call/call.ts';
+import { dossierText } from '../../../work/moves/approval.ts';
+import { approve, otherObstacles, propose } from '../../../work/moves/decisions.ts';
+import type { Move } from '../../../work/moves/move.ts';
+import { confirm, paint, print } from '../../terminal/terminal.ts';
+import { asPerson } from '../frame/as-person.ts';
+import type { Run } from '../frame/command.ts';
+
+function list(heading: string, obstacles: string[]): void {
+  print(paint('yellow', heading));
+  for (const obstacle of obstacles) print(`    ${oneLine(obstacle)}`);
+}
+
+function report(call: Call, { facts, decision, effects }: Move): void {
+  if (!effects) {
+    list('Approved, but it has not moved:', otherObstacles(call, facts, decision));
+    return;
+  }
+  print(`Approved. ${oneLine(label(facts.item))} is ${decision.to === 'terminal' ? 'done' : `in ${decision.to}`}.`);
+  for (const { targetId, targetName, applied, suggestedStatus, waitingOn, reason } of effects.events) {
+    const gates = Object.entries(waitingOn ?? {}).flatMap(([gate, held]) => (held ? gate : []));
+    const waits = gates.length ? `it waits on ${gates.join(', ')}` : reason;
+    const outcome = applied ? `moved to ${suggestedStatus}` : `has not moved: ${waits}`;
+    print(oneLine(`${label({ id: targetId, title: targetName })} ${outcome}.`));
+  }
+  if (effects.freed.length) print(`No longer blocked: ${effects.freed.join(', ')}.`);
+}
+
+export const run: Run = (invocation) =>
+  asPerson('approve', invocation, async (call) => {
+    const proposal = await propose(call, invocation.args[0] ?? '');
+    const { dossier, moves, obstacles } = proposal;
+    print(`${plain(dossierText(dossier))}\n`);
+    if (obstacles.length) list('Also in its way:', obstacles);
+    if (obstacles.length && moves && dossier.point === 'finish') {
+      print('Nothing was approved. Look again once its other gates pass.');
+      return 1;
+    }
+    if (!(await confirm(`Approve its ${dossier.point}${moves ? '' : ' ahead of time'}?`))) {
+      print(
+        `Nothing was approved. To tell the agent why: ${call.command('reject', dossier.item.id, '--reason', 'WHY')}`,
+      );
+      return 1;
+    }
+    const made = await approve(call, proposal);
+    if (made) report(call, made);
+    else print('Approved ahead of time. This lapses if its title, description or notes change.');
+    return 0;
+  });

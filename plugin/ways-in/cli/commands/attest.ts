@@ -1,0 +1,59 @@
+import { reveal } from '../../../checks/reveal.ts';
+import { runCommand } from '../../../checks/run.ts';
+import { isTrusted } from '../../../checks/trust.ts';
+import { cleanCommit, driftFrom } from '../../../git/clean-commit.ts';
+import { commandLine } from '../../../project/installation.ts';
+import { checkoutOf, locate } from '../../../project/locate.ts';
+import { conflict } from '../../../rules/text/fault.ts';
+import { oneLine, plain } from '../../../rules/text/printable.ts';
+import { variablesOf } from '../../../work/checks/runs.ts';
+import type { ReportedRun } from '../../../work/moves/attested-report.ts';
+import { paint, print, printJson } from '../../terminal/terminal.ts';
+import { attestClient } from '../frame/attest-client.ts';
+import type { Run } from '../frame/command.ts';
+
+function show({ name, status, output }: ReportedRun): void {
+  print(`${oneLine(name)}: ${paint(status === 'passed' ? 'green' : 'red', status)}`);
+  if (status !== 'passed' && output) print(plain(output).replace(/^/gm, '    '));
+}
+
+export const run: Run = async ({ args: [ref = ''], flags }) => {
+  const server = attestClient(flags.server, ref);
+  const location = locate();
+  const workdir = checkoutOf(location, process.cwd()) ?? location.root;
+  const commit = await cleanCommit(workdir);
+  const { item, round, checks } = await server.assignment();
+  const untrusted = checks.filter((check) => !isTrusted(location, check));
+  if (untrusted.length) {
+    const list = untrusted.map((check) => `  ${reveal(check.name)}: ${reveal(check.run)}`).join('\n');
+    throw conflict(
+      `The server asks for commands that are not trusted here:\n${list}\nSet TASKORCH_TRUST=1 in CI, or run: ${commandLine(location, 'trust')}`,
+    );
+  }
+
+  const results: ReportedRun[] = [];
+  for (const check of checks) {
+    const ran = await runCommand(check, { workdir, env: variablesOf({ item, workdir }, check) });
+    const drift = await driftFrom(commit, workdir);
+    const remark = drift ? `\nThe run does not speak for the commit: ${drift}. Make the check leave it as it is.` : '';
+    const result: ReportedRun = {
+      name: check.name,
+      run: check.run,
+      cwd: check.cwd,
+      status: drift || ran.status === 'cancelled' ? 'failed' : ran.status,
+      exitCode: ran.exitCode,
+      durationMs: Math.round(ran.durationMs),
+      output: (ran.output + remark).replaceAll('\0', '').trim(),
+    };
+    results.push(result);
+    if (!flags.json) show(result);
+    if (drift) break;
+  }
+  if (results.length) await server.post({ commit, round, results });
+
+  const passed = results.every(({ status }) => status === 'passed');
+  if (flags.json) printJson({ itemId: item.id, commit, passed, results });
+  else if (results.length) print(`Attested ${oneLine(item.id)} at ${commit}: ${passed ? 'passed' : 'failed'}.`);
+  else print(`${oneLine(item.id)} has no checks of its own, so there is nothing to attest.`);
+  return passed ? 0 : 1;
+};

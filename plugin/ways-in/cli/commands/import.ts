@@ -1,0 +1,66 @@
+import { realpathSync } from 'node:fs';
+import { relative, sep } from 'node:path';
+import { FORMAT_NAMES, findSource, recognise, type Source } from '../../../features/transfer/import/detect.ts';
+import { importPlan } from '../../../features/transfer/import/import.ts';
+import type { Report } from '../../../features/transfer/source/plan.ts';
+import { oneLine } from '../../../rules/text/printable.ts';
+import { plural } from '../../../rules/text/text.ts';
+import { Call } from '../../../work/call/call.ts';
+import { Workspace } from '../../../work/call/workspace.ts';
+import { progressBar } from '../../terminal/progress-bar.ts';
+import { inTerminal, paint, print, printJson } from '../../terminal/terminal.ts';
+import { userName } from '../frame/as-person.ts';
+import type { Run } from '../frame/command.ts';
+
+const SHOWN_WARNINGS = 50;
+
+const READERS = {
+  'task-master': () => import('../../../features/transfer/readers/task-master.ts'),
+  beads: () => import('../../../features/transfer/readers/beads.ts'),
+  backlog: () => import('../../../features/transfer/readers/backlog.ts'),
+  'task-orchestrator': () => import('../../../features/transfer/readers/v3.ts'),
+};
+
+async function bring(call: Call, { format, path }: Source, dryRun: boolean): Promise<Report> {
+  const bar = progressBar('Importing');
+  const options = { dryRun, progress: bar.show };
+  try {
+    bar.show(0, 1);
+    if (format === 'taskorch') {
+      const { restoreExport } = await import('../../../features/transfer/restore/restore.ts');
+      return await restoreExport(call, path, options);
+    }
+    const plan = await (await READERS[format]()).read(path);
+    const origin = relative(realpathSync(call.workspace.location.root), realpathSync(path)).replaceAll(sep, '/');
+    return await importPlan(call, plan, { ...options, origin });
+  } finally {
+    bar.clear();
+  }
+}
+
+function tell(report: Report, path: string, dryRun: boolean): void {
+  const { format, created, updated, unchanged, skipped, dependencies, warnings } = report;
+  for (const warning of warnings.slice(0, SHOWN_WARNINGS)) print(`${paint('yellow', 'warning')} ${oneLine(warning)}`);
+  const hidden = warnings.length - SHOWN_WARNINGS;
+  if (hidden > 0) print(`${plural(hidden, 'more warning')}; --json lists them all.`);
+  print(`${dryRun ? 'Would import' : 'Imported'} ${oneLine(relative('.', path) || '.')} (${FORMAT_NAMES[format]})`);
+  const links = `${dependencies} ${dependencies === 1 ? 'dependency' : 'dependencies'}`;
+  print(`  ${created} created, ${updated} updated, ${unchanged} unchanged, ${skipped} skipped; ${links} added`);
+  print(paint('dim', dryRun ? 'Nothing was written.' : 'taskorch status shows the project.'));
+}
+
+export const run: Run = async ({ args: [path], flags }) => {
+  const workspace = new Workspace();
+  try {
+    const source = path === undefined ? findSource([process.cwd(), workspace.location.root]) : recognise(path);
+    const actor = inTerminal() ? { id: userName(), kind: 'user' } : { id: 'import', kind: 'external' };
+    const call = await Call.begin(workspace, { actor, cwd: process.cwd() });
+    const dryRun = flags['dry-run'] === true;
+    const report = await bring(call, source, dryRun);
+    if (flags.json) printJson(report);
+    else tell(report, source.path, dryRun);
+    return 0;
+  } finally {
+    await workspace.close();
+  }
+};

@@ -1,0 +1,107 @@
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { trustChecks } from '../../../checks/trust.ts';
+import { configPath, sight } from '../../../config/file.ts';
+import { parseConfig } from '../../../config/parse.ts';
+import { PRESETS, presetText } from '../../../config/presets.ts';
+import { commandLine } from '../../../project/installation.ts';
+import { locate } from '../../../project/locate.ts';
+import { findTestCommand } from '../../../project/test-command.ts';
+import type { Location } from '../../../project/types.ts';
+import { conflict, Fault, invalid, messageOf } from '../../../rules/text/fault.ts';
+import { didYouMean } from '../../../rules/text/nearest.ts';
+import { oneLine } from '../../../rules/text/printable.ts';
+import { inTerminal, print, printJson, prompt } from '../../terminal/terminal.ts';
+import type { Run } from '../frame/command.ts';
+
+const NAMES = [...PRESETS.keys()];
+
+const alreadyThere = (file: string): Fault =>
+  conflict(`${file} already exists, and was left as it is. Edit it, or move it away and run init again.`);
+
+const unknownPreset = (word: string): string =>
+  `Unknown preset "${oneLine(word)}".${didYouMean(word, NAMES)} Choose one of: ${NAMES.join(', ')}.`;
+
+function namedPreset(word: string): string {
+  if (!PRESETS.has(word.toLowerCase())) throw invalid(unknownPreset(word));
+  return word.toLowerCase();
+}
+
+async function askForPreset(): Promise<string> {
+  for (const [index, name] of NAMES.entries()) print(`  ${index + 1}  ${name.padEnd(6)}  ${PRESETS.get(name)}`);
+  for (;;) {
+    const answer = (await prompt('Which preset? [solo] ')).toLowerCase() || 'solo';
+    const name = NAMES[Number(answer) - 1] ?? answer;
+    if (PRESETS.has(name)) return name;
+    print(unknownPreset(answer));
+  }
+}
+
+function create(file: string, text: string): void {
+  try {
+    mkdirSync(dirname(file), { recursive: true });
+    writeFileSync(file, text, { flag: 'wx' });
+  } catch (error) {
+    const { code, syscall } = error as NodeJS.ErrnoException;
+    if (code === 'EEXIST' && syscall === 'open') throw alreadyThere(file);
+    // Part of a config would load, with fewer gates.
+    if (syscall === 'write') rmSync(file, { force: true });
+    const fix = `Make ${dirname(file)} a folder that you can write to.`;
+    throw new Fault('CONFIG_ERROR', `The config could not be written: ${messageOf(error)}. ${fix}`);
+  }
+}
+
+interface Written {
+  facts: Record<string, unknown>;
+  lines: string[];
+}
+
+function writeConfig(location: Location, file: string, preset: string): Written {
+  const testCommand = findTestCommand(location.root);
+  const text = presetText(preset, testCommand);
+  create(file, text);
+
+  // From the text in hand, not the file: only what this command wrote is trusted.
+  const checks = [...parseConfig(Buffer.from(text), file).config.checks.values()];
+  const trusted = checks.length > 0 && inTerminal();
+  if (trusted) trustChecks(location, checks);
+
+  const trust = commandLine(location, 'trust');
+  let next: string | undefined;
+  if (!testCommand) {
+    next = `No test command was found, so no check gates the work yet. Add "test: YOUR COMMAND" under checks, list "test" in the flows' checks, then run in a terminal: ${trust}`;
+  } else if (!trusted) next = `To let the check run, run in a terminal: ${trust}`;
+
+  const lines = [`Wrote ${file} from the ${preset} preset.`];
+  if (testCommand) lines.push(`Its check is \`${testCommand}\`${trusted ? ', which is now trusted to run' : ''}.`);
+  if (next) lines.push(next);
+  return { facts: { file, preset, testCommand: testCommand ?? null, trusted, next }, lines };
+}
+
+const keptConfig = (file: string, preset: string | undefined): Written => ({
+  facts: { file, kept: true },
+  lines: [`Kept ${file} as it is${preset ? `, so the ${preset} preset was not used` : ''}.`],
+});
+
+export const run: Run = async ({ flags }) => {
+  const named = typeof flags.preset === 'string' ? namedPreset(flags.preset) : undefined;
+  const location = locate();
+  const file = configPath(location.home);
+  const existing = sight(file);
+  const hasConfig = existing.stats || existing.failure?.code === 'ENOENT';
+  // First, so that a wrong name or broken settings leave no config behind.
+  const setUpClient =
+    typeof flags.client === 'string'
+      ? (await import('../../../features/clients/set-up.ts')).prepareClient(flags.client, location)
+      : undefined;
+  if (hasConfig && !setUpClient) throw alreadyThere(existing.file);
+
+  const choosePreset = () => named ?? (inTerminal() && !flags.json ? askForPreset() : 'solo');
+  const config = hasConfig ? keptConfig(existing.file, named) : writeConfig(location, file, await choosePreset());
+  if (!flags.json) for (const line of config.lines) print(oneLine(line));
+
+  const client = setUpClient?.();
+  if (flags.json) printJson({ ...config.facts, client });
+  else for (const line of client?.lines ?? []) print(oneLine(line));
+  return client?.status === 'different' ? 1 : 0;
+};

@@ -1,0 +1,51 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Server } from '@modelcontextprotocol/sdk/server/index.js';
+import { StdioServerTransport } from '@modelcontextprotocol/sdk/server/stdio.js';
+import { locate } from '../../../project/locate.ts';
+import { invoke } from '../../../tools/invoke.ts';
+import { Workspace } from '../../../work/call/workspace.ts';
+import { createServer } from '../../mcp/server.ts';
+import { keepHeapSmall } from '../../mcp/small-heap.ts';
+import type { Run } from '../frame/command.ts';
+
+const ROOTS_WAIT_MS = 3000;
+
+/** How long calls that are under way get to answer once stdin has closed, as when requests are piped in. */
+const LAST_CALLS_MS = 500;
+
+async function rootsOf(server: Server): Promise<string[]> {
+  const { TASKORCH_ROOT, AGENT_CONFIG_DIR, CLAUDE_PROJECT_DIR } = process.env;
+  if (TASKORCH_ROOT || AGENT_CONFIG_DIR || CLAUDE_PROJECT_DIR || !server.getClientCapabilities()?.roots) return [];
+  try {
+    const { roots } = await server.listRoots(undefined, { timeout: ROOTS_WAIT_MS });
+    return roots.map(({ uri }) => uri);
+  } catch {
+    return [];
+  }
+}
+
+export const run: Run = async () => {
+  let opened: Promise<Workspace> | undefined;
+  const underWay = new Set<Promise<unknown>>();
+  const server: Server = createServer((name, input, channel) => {
+    opened ??= Promise.all([rootsOf(server), keepHeapSmall()]).then(
+      ([clientRoots]) => new Workspace(() => locate({ clientRoots })),
+    );
+    const outcome = opened.then((workspace) => invoke(workspace, name, input, { ...channel, takesOrigin: true }));
+    underWay.add(outcome);
+    return outcome.finally(() => underWay.delete(outcome));
+  });
+  await server.connect(new StdioServerTransport());
+  await new Promise((resolve) => {
+    process.stdin.once('end', resolve).once('close', resolve);
+    server.onclose = () => resolve(undefined);
+    for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.once(signal, resolve);
+  });
+  await sleep(0);
+  await Promise.race([Promise.all(underWay), sleep(LAST_CALLS_MS)]);
+  await sleep(0);
+  await server.close();
+  await (await opened)?.close();
+  await new Promise((resolve) => process.stdout.write('', resolve));
+  process.exit(0);
+};

@@ -1,0 +1,13 @@
+import { oneLine } from '../../../rules/text/printable.ts';
+import { label } from '../../../rules/text/text.ts';
+import { turnDown } from '../../../work/moves/decisions.ts';
+import { print } from '../../terminal/terminal.ts';
+import { asPerson } from '../frame/as-person.ts';
+import type { Run } from '../frame/command.ts';
+
+export const run: Run = (invocation) =>
+  asPerson('reject', invocation, async (call) => {
+    const item = await turnDown(call, invocation.args[0] ?? '', invocation.flags.reason);
+    print(`Rejected ${oneLine(label(item))}. The agent gets your reason when it next tries the move.`);
+    return 0;
+  });

@@ -1,0 +1,34 @@
+import { oneLine } from '../../../rules/text/printable.ts';
+import { isoTime, label } from '../../../rules/text/text.ts';
+import { itemsUnderClaim } from '../../../store/items/claims.ts';
+import { itemById } from '../../../store/items/items.ts';
+import { liveLeases } from '../../../store/items/leases.ts';
+import type { Tx } from '../../../work/call/call.ts';
+import { release } from '../../../work/claims/release.ts';
+import { print } from '../../terminal/terminal.ts';
+import { asPerson } from '../frame/as-person.ts';
+import type { Run } from '../frame/command.ts';
+
+async function whatIsHeld({ db }: Tx): Promise<string[]> {
+  const lines = (await itemsUnderClaim(db)).map(
+    (item) => `${label(item)} is claimed by ${item.claimedBy} until ${isoTime(item.claimExpiresAt ?? 0)}`,
+  );
+  for (const { resource, itemId, expiresAt } of await liveLeases(db))
+    lines.push(`${label(await itemById(db, itemId))} leases ${resource} until ${isoTime(expiresAt)}`);
+  return lines.length ? lines : ['Nothing is claimed or leased.'];
+}
+
+export const run: Run = (invocation) =>
+  asPerson('release', invocation, async (call) => {
+    const [itemId] = invocation.args;
+    const resource = typeof invocation.flags.resource === 'string' ? invocation.flags.resource : undefined;
+    if (itemId === undefined && resource === undefined) {
+      for (const line of await call.read(whatIsHeld)) print(oneLine(line));
+      return 0;
+    }
+    for (const { itemId: id, title, holder, resources } of await release(call, { itemId, resource })) {
+      const freed = [...(holder ? [`the claim of ${holder}`] : []), ...resources.map((key) => `the lease on ${key}`)];
+      print(oneLine(`${label({ id, title })}: freed ${freed.join(', ')}.`));
+    }
+    return 0;
+  });

@@ -1,0 +1,111 @@
+import { asText } from '../../../rules/model/freeform.ts';
+import type { Item, Note } from '../../../rules/model/item.ts';
+import { oneLine, plain } from '../../../rules/text/printable.ts';
+import { isoTime } from '../../../rules/text/text.ts';
+import type { Evidence } from '../../../store/history/evidence.ts';
+import { progressOf, stateOf, type Tree } from '../../../work/standing/progress.ts';
+import { fold } from '../../terminal/fold.ts';
+import { table } from '../../terminal/table.ts';
+import { pageWidth, paint } from '../../terminal/terminal.ts';
+import { heading, itemLine, STATES } from './item-lines.ts';
+import { treeLines } from './tree-lines.ts';
+
+const OUTPUT_LINES = 15;
+
+export interface ItemPage {
+  item: Item;
+  ancestors: Item[];
+  tree: Tree;
+  claimedBy?: string;
+  gates: { gate: string; when: string; state: string }[];
+  obstacles: string[];
+  links: { relation: string; itemId: string; title: string; state: string }[];
+  notes: Note[];
+  evidence: Evidence[];
+}
+
+/** Behind a rule, so that users' text can't pass for a line of ours. */
+const quoted = (text: string): string[] =>
+  plain(text)
+    .trimEnd()
+    .split('\n')
+    .flatMap((line) => fold(line, pageWidth() - 2))
+    .map((line) => `${paint('dim', '│')} ${line}`.trimEnd());
+
+const wrapped = (text: string, margin = ''): string[] =>
+  fold(oneLine(text), pageWidth() - Math.max(2, margin.length)).map((line, at) =>
+    at ? ' '.repeat(Math.max(2, margin.length)) + line : (margin && paint('dim', margin)) + line,
+  );
+
+const section = (title: string, lines: string[]): string[] => (lines.length ? [...heading(title), ...lines] : []);
+
+const localTime = (at: number): string =>
+  isoTime(at - new Date(at).getTimezoneOffset() * 60_000)
+    .slice(0, 16)
+    .replace('T', ' ');
+
+function factLines({ item, ancestors, claimedBy, tree }: ItemPage): string[] {
+  const state = stateOf(item);
+  const progress = item.children > 0 && tree.roots[0] && progressOf(tree.roots[0].below);
+  const facts = {
+    Status: item.statusLabel !== state && item.statusLabel,
+    Progress: progress && `${progress.done} of ${progress.total} done`,
+    Under: ancestors.map(({ id, title }) => `${id} ${title}`).join(' › '),
+    Type: item.type,
+    Priority: item.priority,
+    Complexity: item.complexity,
+    Tags: item.tags.join(', '),
+    Traits: item.traits.join(', '),
+    'Claimed by': claimedBy,
+    Rejected: item.state.rejection?.reason,
+    Overridden: item.state.overridden && `taskorch log ${item.id} says which gate`,
+    Created: localTime(item.createdAt),
+    Changed: item.modifiedAt !== item.createdAt && localTime(item.modifiedAt),
+  };
+  return [
+    ...wrapped(item.title, `${item.id}    `).map((line) => paint('bold', line)),
+    paint('dim', 'State'.padEnd(12)) + paint(STATES[state], state),
+    ...Object.entries(facts).flatMap(([name, value]) => (value ? wrapped(String(value), name.padEnd(12)) : [])),
+  ];
+}
+
+function runLines({ name, status, exitCode, command, commit, at, durationMs, output }: Evidence): string[] {
+  const verdict = status === 'failed' ? `failed (exit ${exitCode})` : status;
+  const when = `${localTime(at)}, ${(durationMs / 1000).toFixed(1)} s${commit ? `, at ${commit.slice(0, 8)}` : ''}`;
+  const tail = status === 'passed' ? '' : output.trimEnd().split('\n').slice(-OUTPUT_LINES).join('\n');
+  return [
+    ...wrapped(`${name}: ${verdict}, ${when}`).map((line) => paint(status === 'passed' ? 'green' : 'red', line)),
+    ...quoted(`$ ${command}\n${tail}`),
+  ];
+}
+
+export function itemPageLines(page: ItemPage): string[] {
+  const { item, tree, gates, obstacles, links, notes, evidence } = page;
+  const texts = {
+    Description: item.description,
+    Summary: item.summary,
+    Metadata: asText(item.metadata),
+    Properties: asText(item.properties),
+  };
+  const gateRows = gates.map(({ gate, when, state }) => [gate, when, state]);
+  return [
+    ...factLines(page),
+    ...Object.entries(texts).flatMap(([title, text]) => section(title, text ? quoted(text) : [])),
+    ...section('Children', item.children ? treeLines(tree, tree.branches.length <= 40).lines : []),
+    ...section(
+      'Links',
+      links.map(({ relation, itemId, title, state }) => itemLine(`${relation.padEnd(10)}  ${itemId}`, title, state)),
+    ),
+    ...notes.flatMap(({ key, role, author, body }) => [
+      '',
+      ...wrapped(`Note ${key} (${role}${author ? `, by ${author.id}` : ''})`).map((line) => paint('bold', line)),
+      ...quoted(body),
+    ]),
+    ...section('Gates', gates.length ? table(['Gate', 'When', 'State'], gateRows, pageWidth()) : []),
+    ...section('Evidence', evidence.flatMap(runLines)),
+    ...section(
+      'In the way',
+      obstacles.flatMap((text) => wrapped(text, '- ')),
+    ),
+  ];
+}

@@ -1,0 +1,103 @@
+import type { ItemReply } from '../../routes/item.ts';
+import { RoleBadge } from '../frame/badges.tsx';
+import { useLive } from '../frame/live.ts';
+import { Markdown } from '../frame/markdown.tsx';
+import { href } from '../frame/route.ts';
+import { Empty, Failure, Loading } from '../frame/states.tsx';
+import { Checks } from './checks.tsx';
+import { Details } from './details.tsx';
+import { useDraft } from './draft.ts';
+import { EditItem, type Edits } from './edit-item.tsx';
+import { Findings } from './findings.tsx';
+import { Gates } from './gates.tsx';
+import { History } from './history.tsx';
+import { Moves } from './moves.tsx';
+import { Notes } from './notes.tsx';
+import { Section } from './parts.tsx';
+import { Children, Dependencies } from './relatives.tsx';
+import './item.css';
+
+function Item({ view }: { view: ItemReply }) {
+  const { item, ancestors, rejection } = view;
+  const [edits, setEdits] = useDraft<Edits>(`item:${item.id}`);
+  return (
+    <>
+      <header class="item-head">
+        <div class="row item-small">
+          {ancestors.map(({ id, title }) => (
+            <span key={id} class="item-crumb muted">
+              <a href={href('item', { id })}>{title}</a> /
+            </span>
+          ))}
+          <span class="id">{item.id}</span>
+        </div>
+        <div class="row">
+          <h1>{item.title}</h1>
+          <RoleBadge role={item.role} label={item.role === 'terminal' ? item.statusLabel : undefined} />
+        </div>
+        <Moves view={view}>
+          <button type="button" class="item-end" onClick={() => setEdits(edits ?? {})}>
+            Edit item
+          </button>
+        </Moves>
+        {item.awaiting && (
+          <p class="notice">
+            It needs your approval to {item.awaiting}. <a href={href('waiting')}>Review it</a>
+          </p>
+        )}
+        {rejection && (
+          <p class="notice">
+            Rejected by {rejection.by}: {rejection.reason}
+          </p>
+        )}
+      </header>
+      <div class="item-side card">
+        <Gates view={view} />
+        <Details view={view} />
+      </div>
+      <div class="item-main">
+        {edits && <EditItem item={item} edits={edits} setEdits={setEdits} />}
+        {!edits && item.description && (
+          <Section title="Description">
+            <Markdown text={item.description} />
+          </Section>
+        )}
+        {!edits && item.summary && (
+          <Section title="Summary">
+            <Markdown text={item.summary} />
+          </Section>
+        )}
+        <Children view={view} />
+        <Dependencies view={view} />
+        <Notes view={view} />
+        <Checks view={view} />
+        <Findings view={view} />
+        <History id={item.id} />
+      </div>
+    </>
+  );
+}
+
+export function ItemPage({ id }: { id: string }) {
+  const { data, error, loading, reload } = useLive<ItemReply>(
+    id ? `/dashboard/items/${encodeURIComponent(id)}` : undefined,
+  );
+  if (loading) return <Loading what="the item" />;
+  return (
+    <div class="item-page">
+      {!data && (
+        <div class="item-wide">
+          <Empty title="No item to show">
+            Choose one on the <a href={href('board')}>board</a>.
+          </Empty>
+        </div>
+      )}
+      {error && (
+        <div class="item-wide">
+          <Failure error={error} retry={reload} />
+        </div>
+      )}
+      {data && <Item key={data.item.id} view={data} />}
+    </div>
+  );
+}

@@ -1,0 +1,49 @@
+import type { Commands } from '../../routes/waiting.ts';
+import { post } from '../frame/api.ts';
+import { type Deciding, useAsShown, Verdict } from './verdict.tsx';
+
+export function CommandsCard({ commands, ...deciding }: { commands: Commands } & Deciding) {
+  const { shown, ...version } = useAsShown(commands);
+  const { checks, more, digest, rejection } = shown;
+  return (
+    <article class="card request" aria-label="Untrusted commands">
+      <header>
+        <span class="badge badge-warn">Untrusted commands</span>
+        <h2>The config asks to run {checks.length + more === 1 ? 'a command' : 'commands'} on this machine</h2>
+      </header>
+      {checks.map(({ name, run, cwd }) => (
+        <section key={name}>
+          <h3>
+            {name} {cwd && <span class="muted">in {cwd}</span>}
+          </h3>
+          <pre>{run}</pre>
+        </section>
+      ))}
+      {more > 0 && (
+        <p class="muted">
+          {more} more can't be shown here yet. <code>taskorch trust</code> shows them all.
+        </p>
+      )}
+      {rejection && (
+        <p class="notice">
+          Rejected by {rejection.by}: {rejection.reason}
+        </p>
+      )}
+      {checks.length > 0 && (
+        <Verdict
+          {...deciding}
+          {...version}
+          yes="Trust"
+          hint="They will run with your rights. An edited command is asked about again."
+          approve={() => post('/dashboard/commands/trust', { digest }).then(() => 'The commands are trusted.')}
+          reject={
+            rejection
+              ? undefined
+              : (reason) =>
+                  post('/dashboard/commands/reject', { digest, reason }).then(() => 'The commands stay untrusted.')
+          }
+        />
+      )}
+    </article>
+  );
+}

@@ -1,0 +1,108 @@
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { messageOf } from '../../../../rules/text/fault.ts';
+import { Failure } from '../frame/states.tsx';
+
+export interface Deciding {
+  mayDecide: boolean;
+  onDecided(outcome: string): void;
+}
+
+interface Props extends Deciding {
+  yes: string;
+  hint: string;
+  /** Each resolves to a sentence on what came of it. */
+  approve(): Promise<string>;
+  reject?(reason: string): Promise<string>;
+  /** What is on show is no longer what would be approved. */
+  outdated?: boolean;
+  showLatest?(): void;
+}
+
+/** Keeps what was first shown until the person asks for a newer version, so that nothing changes under their click. */
+export function useAsShown<T extends { digest: string }>(
+  latest: T,
+): { shown: T; outdated: boolean; showLatest(): void } {
+  const [kept, keep] = useState(latest);
+  const outdated = kept.digest !== latest.digest;
+  return { shown: outdated ? kept : latest, outdated, showLatest: () => keep(latest) };
+}
+
+export function Verdict({ mayDecide, onDecided, yes, hint, approve, reject, outdated, showLatest }: Props) {
+  const [reason, setReason] = useState<string>();
+  const [busy, setBusy] = useState(false);
+  const [problem, setProblem] = useState('');
+  const field = useRef<HTMLTextAreaElement>(null);
+  const rejecting = reason !== undefined;
+  useLayoutEffect(() => field.current?.focus(), [rejecting]);
+  const run = async (decide: () => Promise<string>): Promise<void> => {
+    setBusy(true);
+    setProblem('');
+    try {
+      onDecided(await decide());
+      setReason(undefined);
+    } catch (error) {
+      setProblem(messageOf(error));
+    }
+    setBusy(false);
+  };
+
+  return (
+    <div class="verdict">
+      {outdated && (
+        <div class="notice failure" role="alert">
+          This has changed since it was shown.
+          <button type="button" onClick={showLatest}>
+            Show the new version
+          </button>
+        </div>
+      )}
+      {problem && <Failure error={problem} />}
+      {!mayDecide && (
+        <p class="muted">
+          Only a person can decide this. Sign in with <code>taskorch serve --open</code>.
+        </p>
+      )}
+      {mayDecide && rejecting && reject && (
+        <form
+          onSubmit={(event) => {
+            event.preventDefault();
+            void run(() => reject(reason));
+          }}
+        >
+          <label class="field">
+            Reason
+            <textarea
+              ref={field}
+              rows={2}
+              maxLength={2000}
+              placeholder="What must change?"
+              value={reason}
+              onInput={({ currentTarget }) => setReason(currentTarget.value)}
+            />
+          </label>
+          <div class="row">
+            <button type="submit" class="danger" disabled={busy || !reason.trim()}>
+              Reject
+            </button>
+            <button type="button" class="quiet" onClick={() => setReason(undefined)}>
+              Back
+            </button>
+          </div>
+        </form>
+      )}
+      {mayDecide && !rejecting && (
+        <div class="row">
+          <button type="button" class="primary" disabled={busy || outdated} onClick={() => run(approve)}>
+            {yes}
+          </button>
+          {reject && (
+            <button type="button" disabled={busy} onClick={() => setReason('')}>
+              Reject…
+            </button>
+          )}
+          <span class="muted">{busy ? 'Passing the gates…' : hint}</span>
+        </div>
+      )}
+    </div>
+  );
+}

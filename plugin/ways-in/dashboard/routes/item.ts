@@ -1,0 +1,131 @@
+import { actorWording, type Wording, wordingOf } from '../../../rules/history/wording.ts';
+import type { NoteRule } from '../../../rules/model/config.ts';
+import { SCOPES } from '../../../rules/model/grant.ts';
+import { blockingEnds, type Item, liveClaim, type Note, type Role } from '../../../rules/model/item.ts';
+import { flowName } from '../../../rules/policy/policy.ts';
+import { destination, type Trigger, triggersFrom } from '../../../rules/policy/route.ts';
+import { type Evidence, evidenceOf } from '../../../store/history/evidence.ts';
+import { entries } from '../../../store/history/history.ts';
+import { linksOf } from '../../../store/items/dependencies.ts';
+import { ancestorsOf, findItem, itemsById } from '../../../store/items/items.ts';
+import { listItems } from '../../../store/items/lists.ts';
+import { notesOf } from '../../../store/items/notes.ts';
+import { integer, name } from '../../../tools/frame/args.ts';
+import { hideOtherRoots } from '../../../tools/views/history.ts';
+import { outlook } from '../../../tools/views/moves.ts';
+import { Call, type Tx } from '../../../work/call/call.ts';
+import { API, type Route } from '../../http/exchange.ts';
+import { type Gate, gatesOf } from '../item-gates.ts';
+
+const MOST_RELATIVES = 100;
+const HISTORY_PAGE = 20;
+
+export type Relative = Pick<Item, 'id' | 'title' | 'role' | 'statusLabel'>;
+export type ShownNote = Pick<Note, 'key' | 'role' | 'body' | 'modifiedAt'> & { author?: string };
+
+export interface ItemReply {
+  item: Omit<Item, 'state'>;
+  flow?: string;
+  claimedBy?: string;
+  rejection?: Item['state']['rejection'];
+  ancestors: Relative[];
+  children: Relative[];
+  links: (Relative & { relation: 'Waits for' | 'Blocks' | 'Relates to' })[];
+  linkCount: number;
+  moves: { trigger: Trigger; to?: Role }[];
+  gates: Gate[];
+  rules: NoteRule[];
+  notes: ShownNote[];
+  runs: Evidence[];
+  /** The number of its latest history entry. */
+  revision: number;
+}
+
+export interface HistoryReply {
+  entries: (Wording & { n: number; at: number; actor?: string })[];
+  more: boolean;
+}
+
+const relative = ({ id, title, role, statusLabel }: Relative): Relative => ({ id, title, role, statusLabel });
+
+async function itemReply(tx: Tx, item: Item): Promise<ItemReply> {
+  const { db } = tx;
+  const view = await outlook(tx, item);
+  const { policy, blockers } = view.facts;
+  // The facts hold notes only where a gate asks for some.
+  const notes = await notesOf(db, item.id);
+  const ancestors = await ancestorsOf(db, item);
+  const allLinks = await linksOf(db, item.id);
+  const ends = allLinks.slice(0, MOST_RELATIVES).map((link) => ({
+    id: link.fromItemId === item.id ? link.toItemId : link.fromItemId,
+    blocked: blockingEnds(link)?.blocked,
+  }));
+  const others = await itemsById(db, [...ends.map(({ id }) => id), ...blockers.map(({ fromItemId }) => fromItemId)]);
+  const page = { limit: MOST_RELATIVES, offset: 0, sortBy: 'createdAt', sortOrder: 'asc' } as const;
+  const runs = await evidenceOf(db, item.id);
+  const { state, ...fields } = item;
+  return {
+    item: fields,
+    flow: flowName(policy),
+    claimedBy: liveClaim(item, db.now),
+    rejection: state.rejection,
+    ancestors: ancestors.toSorted((a, b) => a.depth - b.depth).map(relative),
+    children: item.children ? (await listItems(db, { parent: item }, page)).items.map(relative) : [],
+    links: ends.flatMap(({ id, blocked }) => {
+      const other = others.find((known) => known.id === id);
+      const relation = blocked === undefined ? 'Relates to' : blocked === id ? 'Blocks' : 'Waits for';
+      return other ? [{ ...relative(other), relation } as const] : [];
+    }),
+    linkCount: allLinks.length,
+    moves: triggersFrom(item.role).map((trigger) => ({ trigger, to: destination(item, policy, trigger) })),
+    gates: gatesOf(view, runs, new Map([...ancestors, ...others].map(({ id, title }) => [id, title]))),
+    rules: policy.notes,
+    notes: notes.map(({ key, role, body, modifiedAt, author }) => ({
+      key,
+      role,
+      body,
+      modifiedAt,
+      author: author ? actorWording(author) : undefined,
+    })),
+    runs,
+    revision: (await entries(db, { itemId: item.id }, 1))[0]?.n ?? 0,
+  };
+}
+
+async function historyReply({ db }: Tx, item: Item, offset: number): Promise<HistoryReply> {
+  const found = await hideOtherRoots(db, await entries(db, { itemId: item.id }, HISTORY_PAGE + 1, offset));
+  return {
+    entries: found.slice(0, HISTORY_PAGE).map((entry) => ({
+      ...wordingOf(entry),
+      n: entry.n,
+      at: entry.at,
+      actor: entry.actor ? actorWording(entry.actor) : undefined,
+    })),
+    more: found.length > HISTORY_PAGE,
+  };
+}
+
+const ofAnItem = (
+  path: string,
+  summary: string,
+  reply: (tx: Tx, item: Item, offset: number) => Promise<object>,
+): Route => ({
+  method: 'GET',
+  path: `${API}/dashboard/items/:id${path}`,
+  summary,
+  access: SCOPES,
+  async handle(c) {
+    const id = name.parse(c.req.param('id'), 'id');
+    const offset = integer(0).parse(c.req.query('offset') ?? 0, 'offset');
+    const call = await Call.begin(c.var.workspace, c.var.channel);
+    return c.json(await call.read(async (tx) => reply(tx, await findItem(tx.db, id), offset)));
+  },
+});
+
+export const routes: Route[] = [
+  ofAnItem('', 'An item with its gates, notes, check runs and relatives', itemReply),
+  {
+    ...ofAnItem('/history', "An item's history in words, newest first", historyReply),
+    query: { offset: integer(0).schema },
+  },
+];

@@ -1,0 +1,98 @@
+/** What waits for a person, what is moving and what is stuck. */
+
+import type { ApprovalPoint } from '../../../rules/model/config.ts';
+import { type Item, liveClaim } from '../../../rules/model/item.ts';
+import { hasPendingCascade } from '../../../rules/moves/cascade.ts';
+import { clip } from '../../../rules/text/text.ts';
+import { ancestorsOf, itemsById } from '../../../store/items/items.ts';
+import { itemsThatAre } from '../../../store/items/lists.ts';
+import type { Tx } from '../../../work/call/call.ts';
+import { startsLeft } from '../../../work/gates/facts.ts';
+import { unapprovedParents } from '../../../work/gates/unapproved.ts';
+import { whyBlocked } from '../../../work/standing/held-up.ts';
+import { type Commands, commandsOf } from './commands.ts';
+
+const MOST = { requests: 30, listed: 6, read: 1000 };
+
+type Named = Pick<Item, 'id' | 'title' | 'role'>;
+export type Request = Named & { kind: ApprovalPoint | 'cascade'; trail: string };
+export type ListedItem = Named & { why?: string };
+
+export interface WaitingReply {
+  /** All that wants a decision. */
+  count: number;
+  requests: Request[];
+  totalRequests: number;
+  commands?: Commands;
+  configError?: string;
+  budgetSpent: boolean;
+  moving: { items: ListedItem[]; total: number };
+  stuck: { items: ListedItem[]; total: number };
+}
+
+const named = ({ id, title, role }: Item): Named => ({ id, title: clip(title, 200), role });
+
+/** A start that was only suggested holds nothing up, and a parent that is held itself can't be finished yet. */
+export const isHeldCascade = ({ config }: Tx, item: Item): boolean =>
+  !item.awaiting &&
+  item.pendingCascade !== 'first_task_started' &&
+  hasPendingCascade(config, item) &&
+  item.role !== 'blocked' &&
+  item.unmet + item.held === 0;
+
+async function requestsOf(tx: Tx, root: Item | undefined): Promise<{ items: Item[]; total: number }> {
+  const find = (standing: 'awaiting' | 'cascading') =>
+    itemsThatAre(tx.db, standing, { ancestor: root }, { limit: MOST.read });
+  const [awaiting, cascading] = [await find('awaiting'), await find('cascading')];
+  const own = root ? [root] : [];
+  const unasked = (await itemsById(tx.db, await unapprovedParents(tx)))
+    .filter((item) => !item.awaiting && !item.state.rejection)
+    .filter((item) => !root || item.id === root.id || item.path.includes(`${root.id}/`))
+    .map((item): Item => ({ ...item, awaiting: 'start' }));
+  const items = [
+    ...[...own, ...awaiting.items, ...unasked].filter((item) => item.awaiting),
+    // One whose approval was turned down waits for the agent.
+    ...[...own, ...cascading.items].filter((item) => isHeldCascade(tx, item) && !item.state.rejection),
+  ].filter(({ role }) => role !== 'terminal');
+  return { items, total: items.length + awaiting.total - awaiting.items.length };
+}
+
+export async function waitingOf(tx: Tx, root: Item | undefined): Promise<WaitingReply> {
+  const { db, call } = tx;
+  const found = await requestsOf(tx, root);
+  const requests: Request[] = [];
+  for (const item of found.items.slice(0, MOST.requests)) {
+    const trail = (await ancestorsOf(db, item)).slice(-2).map(({ title }) => clip(title, 50));
+    requests.push({ ...named(item), kind: item.awaiting ?? 'cascade', trail: trail.join(' / ') });
+  }
+
+  const asked = new Set(found.items.map(({ id }) => id));
+  const active = await itemsThatAre(db, 'active', { ancestor: root }, { limit: MOST.read });
+  const going = active.items.filter((item) => !asked.has(item.id) && item.unmet + item.held === 0);
+  const moving = going
+    .toSorted((a, b) => b.roleChangedAt - a.roleChangedAt)
+    .slice(0, MOST.listed)
+    .map((item) => {
+      const holder = liveClaim(item, db.now);
+      const progress = item.children ? `${item.children - item.openChildren} of ${item.children} finished` : undefined;
+      return { ...named(item), why: holder ? `claimed by ${clip(holder, 60)}` : progress };
+    });
+  const held = await itemsThatAre(db, 'stuck', { ancestor: root }, { limit: MOST.listed });
+  const stuck: ListedItem[] = [];
+  for (const item of held.items)
+    stuck.push({ ...named(item), why: clip((await whyBlocked(tx, item.id)).join('; '), 140) });
+
+  const commands = await commandsOf(tx);
+  const configError = call.loaded.error && clip(call.loaded.error, 2000);
+  const budgetSpent = !db.roots && (await startsLeft(tx)) === 0;
+  return {
+    count: found.total + [commands && !commands.rejection, configError, budgetSpent].filter(Boolean).length,
+    requests,
+    totalRequests: found.total,
+    commands,
+    configError,
+    budgetSpent,
+    moving: { items: moving, total: active.total - (active.items.length - going.length) },
+    stuck: { items: stuck, total: held.total },
+  };
+}

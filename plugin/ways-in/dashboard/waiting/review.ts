@@ -1,0 +1,170 @@
+/** One request as a person is shown it, and their verdict. Showing it runs no check. */
+
+import type { Item } from '../../../rules/model/item.ts';
+import { decide } from '../../../rules/moves/decide.ts';
+import type { Trigger } from '../../../rules/policy/route.ts';
+import { digestOf } from '../../../rules/text/digest.ts';
+import { conflict } from '../../../rules/text/fault.ts';
+import { clip, label, some } from '../../../rules/text/text.ts';
+import type { Evidence } from '../../../store/history/evidence.ts';
+import { findItem } from '../../../store/items/items.ts';
+import { notesOf } from '../../../store/items/notes.ts';
+import type { Call, Tx } from '../../../work/call/call.ts';
+import { gather } from '../../../work/gates/facts.ts';
+import { advice } from '../../../work/gates/refusal.ts';
+import { type Dossier, dossierOf, pointFor } from '../../../work/moves/approval.ts';
+import { suggestionFor } from '../../../work/moves/cascades.ts';
+import { approve, otherObstacles, reasonFrom, turnDown } from '../../../work/moves/decisions.ts';
+import { type Move, move, type Transition } from '../../../work/moves/move.ts';
+import { isHeldCascade, type Request } from './list.ts';
+
+const MOST = { texts: 30, characters: 18_000, files: 30, runs: 12, output: 4000 };
+
+export interface Review extends Pick<Request, 'id' | 'title' | 'kind'> {
+  to: 'work' | 'review' | 'terminal' | 'cancelled';
+  /** Why a cascade was suggested. */
+  reason?: string;
+  cautions: string[];
+  texts: { heading: string; by?: string; body: string; cut: boolean }[];
+  moreTexts: number;
+  evidence: Pick<Evidence, 'name' | 'status' | 'command' | 'durationMs' | 'output'>[];
+  files?: string[];
+  totalFiles?: number;
+  commit?: string;
+  /** Of all that is shown, uncut. */
+  digest: string;
+}
+
+export interface Decided {
+  outcome: string;
+}
+
+const TRIGGERS: Record<Review['to'], Trigger> = {
+  work: 'start',
+  review: 'start',
+  terminal: 'complete',
+  cancelled: 'cancel',
+};
+
+async function judge(tx: Tx, item: Item): Promise<Pick<Review, 'kind' | 'to' | 'reason' | 'cautions'>> {
+  if (isHeldCascade(tx, item)) {
+    const { event, facts, decision } = await suggestionFor(tx, item);
+    const { suggestedStatus: to, reason } = event;
+    const { pendingChecks, ...obstacles } = decision.obstacles;
+    const cautions = advice(tx.call, facts, obstacles);
+    if (pendingChecks?.length) cautions.push(`These checks must pass when you approve: ${some(pendingChecks)}.`);
+    return { kind: 'cascade', to: to === 'review' || to === 'cancelled' ? to : 'terminal', reason, cautions };
+  }
+  const kind = await pointFor(tx, item);
+  const to = kind === 'start' ? 'work' : 'terminal';
+  const facts = await gather(tx, item);
+  const decision = decide(facts, TRIGGERS[to]);
+  const obstacles = { ...decision.obstacles, pendingChecks: undefined };
+  return { kind, to, cautions: otherObstacles(tx.call, facts, { ...decision, obstacles }) };
+}
+
+/** Short texts leave their share of the room to the long ones. */
+function textsOf({ item, notes }: Dossier): Pick<Review, 'texts' | 'moreTexts'> {
+  const all = [
+    { heading: 'Description', body: item.description ?? '' },
+    { heading: 'Summary', body: item.summary },
+    ...notes.map(({ key, body, author }) => ({
+      heading: clip(key, 80),
+      by: author ? clip(author.id, 60) : undefined,
+      body,
+    })),
+  ].filter(({ body }) => body);
+  const texts = all.slice(0, MOST.texts).map((text) => ({ ...text, cut: false }));
+  let room = MOST.characters;
+  texts
+    .toSorted((a, b) => a.body.length - b.body.length)
+    .forEach((text, at) => {
+      const share = Math.floor(room / (texts.length - at));
+      const size = JSON.stringify(text.body).length;
+      text.cut = size > share;
+      if (text.cut) text.body = clip(text.body, Math.floor((text.body.length * share) / size));
+      room -= Math.min(size, share);
+    });
+  return { texts, moreTexts: all.length - texts.length };
+}
+
+export async function reviewOf(call: Call, ref: string): Promise<{ review: Review; dossier: Dossier }> {
+  const judged = await call.read(async (tx) => judge(tx, await findItem(tx.db, ref)));
+  const dossier = await dossierOf(call, ref, judged.kind === 'start' ? 'start' : 'finish');
+  const { item, evidence, changedFiles } = dossier;
+  const { rejection, overridden, commit } = item.state;
+  const cautions = judged.cautions.slice(0, 6).map((caution) => clip(caution, 500));
+  if (overridden) cautions.push('A person has overridden a gate on this item; its history says which.');
+  if (rejection) cautions.push(`Rejected before by ${rejection.by}: ${rejection.reason}`);
+  const runs = evidence.slice(-MOST.runs);
+  const results = evidence.map(({ name, command, status }) => [name, command, status]);
+  const review = {
+    ...judged,
+    ...textsOf(dossier),
+    id: item.id,
+    title: item.title,
+    cautions,
+    evidence: runs.map(({ name, status, command, durationMs, output }) => ({
+      name,
+      status,
+      command: clip(command, 120),
+      durationMs,
+      output: output.slice(-Math.floor(MOST.output / runs.length)).toWellFormed(),
+    })),
+    files: changedFiles?.slice(0, MOST.files).map((file) => clip(file, 160)),
+    totalFiles: changedFiles?.length,
+    commit,
+    digest: digestOf([
+      item.id,
+      dossier.digest,
+      item.summary,
+      judged.kind,
+      judged.to,
+      judged.reason,
+      results,
+      changedFiles,
+    ]),
+  };
+  return { review, dossier };
+}
+
+const changed = (item: Item) =>
+  conflict(`${label(item)} is not as it was shown, so nothing was decided. Look at it again.`);
+
+/** A check may run between the look and the move, so the texts are compared again in the move's own transaction. */
+async function moveCascade(call: Call, { item: shown, notes }: Dossier, transition: Transition): Promise<Decided> {
+  const made = await call.write(async (tx) => {
+    const item = await findItem(tx.db, shown.id);
+    const texts = ({ title, description, summary, role }: Item) => [title, description, summary, role];
+    const same = digestOf([texts(item), await notesOf(tx.db, item.id)]) === digestOf([texts(shown), notes]);
+    if (!same || !isHeldCascade(tx, item)) throw changed(item);
+    return move(tx, item, transition);
+  });
+  if (!made.effects)
+    throw conflict(`${label(shown)} did not move. ${advice(call, made.facts, made.decision.obstacles).join(' ')}`);
+  return { outcome: outcomeOf(call, made, transition.trigger) };
+}
+
+function outcomeOf(call: Call, made: Move | undefined, trigger?: Trigger): string {
+  if (!made) return 'approved. An agent can now move it.';
+  if (!made.effects)
+    return `approved, but it has not moved. ${otherObstacles(call, made.facts, made.decision).join(' ')}`;
+  if (trigger === 'hold') return 'rejected, and put on hold.';
+  if (trigger === 'cancel') return 'cancelled.';
+  return made.decision.to === 'terminal' ? 'approved and done.' : `approved, and now in ${made.decision.to}.`;
+}
+
+export async function approveAsShown(call: Call, ref: string, digest: string): Promise<Decided> {
+  const { review, dossier } = await reviewOf(call, ref);
+  if (review.digest !== digest) throw changed(dossier.item);
+  if (review.kind === 'cascade') return moveCascade(call, dossier, { trigger: TRIGGERS[review.to] });
+  return { outcome: outcomeOf(call, await approve(call, { dossier, moves: dossier.item.awaiting === review.kind })) };
+}
+
+/** A no is safe whatever has changed since, so it needs no digest. */
+export async function rejectWith(call: Call, ref: string, why: string): Promise<Decided> {
+  const { review, dossier } = await reviewOf(call, ref);
+  if (review.kind === 'cascade') return moveCascade(call, dossier, { trigger: 'hold', summary: reasonFrom(why) });
+  await turnDown(call, ref, why);
+  return { outcome: 'rejected. The agent is given your reason.' };
+}

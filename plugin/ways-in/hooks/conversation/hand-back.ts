@@ -1,0 +1,55 @@
+/** Records the size of a subagent's final answer on the item that it worked on. */
+
+import { agentName, isFarOver, rangeFor } from '../../../features/qa/execution/token-range.ts';
+import type { Item } from '../../../rules/model/item.ts';
+import { estimateTokens } from '../../../rules/text/token-estimate.ts';
+import { entriesByAgent } from '../../../store/history/trails.ts';
+import { itemById } from '../../../store/items/items.ts';
+import { actorOf } from '../../../tools/frame/identity.ts';
+import type { Call, Tx } from '../../../work/call/call.ts';
+import { record } from '../../../work/call/journal.ts';
+import { changedSinceStart } from '../../../work/checks/changed.ts';
+import { type Answer, type Payload, textOf } from '../frame/host.ts';
+import { quoted } from './tokens.ts';
+
+/** The item that it last moved or wrote on. For a planner, which only makes items, the parent of its first. */
+async function itemOf({ db }: Tx, agent: string): Promise<Item | undefined> {
+  const own = (await entriesByAgent(db, agent)).filter(({ detail }) => detail.trigger !== 'cascade');
+  const made = own.findLast(({ kind }) => kind === 'created');
+  const moved = own.find(({ kind }) => kind === 'moved');
+  const written = own.find(({ kind }) => kind === 'note' || kind === 'updated');
+  const id = moved?.itemId ?? (made ? (textOf(made.detail.parentId) ?? made.itemId) : written?.itemId);
+  return id ? itemById(db, id) : undefined;
+}
+
+/** An agent may work in a worktree of its own, so a change in either checkout counts. */
+async function filesChanged(item: Item, cwd?: string): Promise<boolean | undefined> {
+  const checkouts = new Set([item.state.workdir, cwd].filter((folder) => folder !== undefined));
+  const seen = await Promise.all([...checkouts].map((folder) => changedSinceStart(item, folder)));
+  return seen.includes(true) || (seen.includes(undefined) ? undefined : seen[0]);
+}
+
+export async function noteHandBack(
+  call: Call,
+  { agent, type }: { agent: string; type: string },
+  payload: Payload,
+): Promise<Answer | undefined> {
+  const answer = textOf(payload.last_assistant_message);
+  // A config that can't be read may be one that allows more.
+  if (!answer || call.loaded.error) return undefined;
+  const item = await call.read((tx) => itemOf(tx, agent));
+  if (!item) return undefined;
+  const tokens = estimateTokens(answer);
+  const range = rangeFor(call.loaded.config, type);
+  const detail = { agent: agentName(type), tokens, ...range };
+  const changed = await filesChanged(item, textOf(payload.cwd));
+  const actor = actorOf(
+    { id: `agent-${agent}`, kind: 'subagent' },
+    { session: textOf(payload.session_id), agent, agentType: type },
+  );
+  await call.write((tx) => record({ ...tx, actor }, 'hand-back', item.id, { ...detail, filesChanged: changed }));
+  if (!isFarOver(tokens, range.max)) return undefined;
+  return {
+    systemMessage: `${quoted(detail.agent, 40)} handed back about ${tokens} tokens on ${item.id}; its range ends at ${range.max}.`,
+  };
+}

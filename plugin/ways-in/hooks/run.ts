@@ -1,0 +1,45 @@
+import { messageOf } from '../../rules/text/fault.ts';
+import { didYouMean } from '../../rules/text/nearest.ts';
+import { eventsIn } from './cascade/events.ts';
+import type { CascadeHook } from './cascade/session.ts';
+import { type Hook, readPayload, warn, writeAnswer } from './frame/host.ts';
+
+/** Most tool calls cause no cascade; for those, nothing beyond this file's chunk is loaded. */
+function onCascades(load: () => Promise<{ run: CascadeHook }>): Hook {
+  return async (payload) => {
+    const events = eventsIn(payload);
+    if (events.length === 0) return undefined;
+    const [{ run }, { inSession }] = await Promise.all([load(), import('./cascade/session.ts')]);
+    return inSession(payload, (session) => run(session, events));
+  };
+}
+
+export const HOOKS = new Map<string, Hook>([
+  ['after-transition', onCascades(() => import('./after-transition.ts'))],
+  ['cascade-logger', onCascades(() => import('./cascade-logger.ts'))],
+  ['flow-gate', onCascades(() => import('./flow-gate.ts'))],
+  ['auto-progress', onCascades(() => import('./auto-progress.ts'))],
+  ['guard', async (payload) => (await import('./guard.ts')).run(payload)],
+  ['stamp-origin', async (payload) => (await import('./stamp-origin.ts')).run(payload)],
+  ['session-start', async (payload) => (await import('./session-start.ts')).run(payload)],
+  ['plan-mode', async (payload) => (await import('./plan-mode.ts')).run(payload)],
+  ['subagent', async (payload) => (await import('./subagent.ts')).run(payload)],
+  ['retrospective', async (payload) => (await import('./retrospective.ts')).run(payload)],
+]);
+
+/** Runs one hook on the payload on stdin. Whatever goes wrong, it exits 0: a hook never breaks the host. */
+export async function runHook(name: string): Promise<number> {
+  const hook = HOOKS.get(name);
+  if (!hook) {
+    const names = [...HOOKS.keys()];
+    warn(`Unknown hook "${name}".${didYouMean(name, names)} The hooks are ${names.join(', ')}.`);
+    return 2;
+  }
+  try {
+    const answer = await hook(await readPayload());
+    if (answer) writeAnswer(answer);
+  } catch (error) {
+    warn(messageOf(error));
+  }
+  return 0;
+}

@@ -1,0 +1,49 @@
+import { findItem } from '../../store/items/items.ts';
+import { integer, list, name, oneOf, shape, text } from '../../tools/frame/args.ts';
+import { commitArg } from '../../tools/frame/commit.ts';
+import { Call } from '../../work/call/call.ts';
+import { acceptReport, assignmentFor } from '../../work/moves/attested-report.ts';
+import { API, bodyOf, type Exchange, type Route } from './exchange.ts';
+
+const LARGEST_INTEGER = 2 ** 31 - 1;
+
+const result = shape(
+  {
+    name,
+    run: text(100_000),
+    cwd: text(4096),
+    status: oneOf(['passed', 'failed', 'timeout']),
+    exitCode: integer(-LARGEST_INTEGER, LARGEST_INTEGER),
+    durationMs: integer(0, LARGEST_INTEGER),
+    output: text(8000),
+  },
+  ['name', 'run', 'cwd', 'status'],
+);
+const report = shape({ commit: commitArg, round: integer(0), results: list(result) }, ['commit', 'round', 'results']);
+
+const callOf = ({ var: { workspace, channel, grant } }: Exchange): Promise<Call> =>
+  Call.begin(workspace, { ...channel, actor: { id: grant.name, kind: 'external' } });
+
+async function assign(c: Exchange): Promise<Response> {
+  const ref = name.parse(c.req.param('id'), 'id');
+  return c.json(await (await callOf(c)).read(async (tx) => assignmentFor(tx, await findItem(tx.db, ref))));
+}
+
+async function accept(c: Exchange): Promise<Response> {
+  const ref = name.parse(c.req.param('id'), 'id');
+  const body = await bodyOf(c);
+  const reply = await (await callOf(c)).write(async (tx) => {
+    const item = await findItem(tx.db, ref);
+    const given = report.parse(body, '');
+    await acceptReport(tx, item, given, c.var.grant.name);
+    return { itemId: item.id, commit: given.commit, recorded: given.results.length };
+  });
+  return c.json(reply);
+}
+
+const attestation = { path: `${API}/items/:id/attestation`, access: ['attest'] } as const;
+
+export const attestRoutes: Route[] = [
+  { ...attestation, method: 'GET', summary: 'The checks that CI must run for an item', handle: assign },
+  { ...attestation, method: 'POST', summary: 'Post their results for a commit', body: report.schema, handle: accept },
+];

@@ -1,0 +1,138 @@
+import { isOnRecord, revokeTrust, trustChecks } from '../../checks/trust.ts';
+import type { Check } from '../../rules/model/config.ts';
+import { requireWholeProject } from '../../rules/model/grant.ts';
+import { digestOf } from '../../rules/text/digest.ts';
+import { conflict, Fault } from '../../rules/text/fault.ts';
+import { label } from '../../rules/text/text.ts';
+import { type Arg, name, shape, text } from '../../tools/frame/args.ts';
+import { actorOf } from '../../tools/frame/identity.ts';
+import { Call } from '../../work/call/call.ts';
+import { release } from '../../work/claims/release.ts';
+import { dossierText } from '../../work/moves/approval.ts';
+import {
+  approve,
+  otherObstacles,
+  type Proposal,
+  permit,
+  propose,
+  refill,
+  turnDown,
+  wantedChange,
+} from '../../work/moves/decisions.ts';
+import { API, bodyOf, type Route } from './exchange.ts';
+
+/** It covers the point too, so that a yes to a start can't be spent on the finish. */
+const proposalDigest = ({ dossier, moves }: Proposal): string =>
+  digestOf([dossier.item.id, dossier.digest, dossier.point, moves]);
+
+const checksDigest = (checks: Check[]): string => digestOf(checks.map(({ run, cwd }) => [run, cwd]));
+
+function decision<Args>(
+  [method, path]: [Route['method'], string],
+  summary: string,
+  input: Arg<Args>,
+  run: (call: Call, id: string, args: Args) => Promise<object>,
+): Route {
+  return {
+    method,
+    path: API + path,
+    summary,
+    access: ['person'],
+    body: method === 'POST' ? { type: 'object', ...input.schema } : undefined,
+    async handle(c) {
+      const { workspace, channel, grant } = c.var;
+      const id = c.req.param('id');
+      if (id === undefined) requireWholeProject(grant, `${method} ${path}`);
+      const args = input.parse(await bodyOf(c), '');
+      const call = await Call.begin(workspace, { ...channel, actor: actorOf(undefined, undefined, grant) });
+      return c.json(await run(call, id === undefined ? '' : name.parse(id, 'id'), args));
+    },
+  };
+}
+
+async function showApproval(call: Call, id: string): Promise<object> {
+  const proposal = await propose(call, id);
+  const { dossier, moves, obstacles } = proposal;
+  const shown = { itemId: dossier.item.id, point: dossier.point, moves, obstacles, text: dossierText(dossier) };
+  return { ...shown, digest: proposalDigest(proposal) };
+}
+
+async function giveApproval(call: Call, id: string, { digest }: { digest: string }): Promise<object> {
+  const proposal = await propose(call, id);
+  const { item, point } = proposal.dossier;
+  if (digest !== proposalDigest(proposal))
+    throw conflict(`${label(item)} is not as it was shown, so it was not approved. GET its approval again.`);
+  const made = await approve(call, proposal);
+  const approved = { itemId: item.id, approved: point, applied: Boolean(made?.effects) };
+  if (!made) return approved;
+  if (made.effects) return { ...approved, newRole: made.decision.to };
+  return { ...approved, obstacles: otherObstacles(call, made.facts, made.decision) };
+}
+
+function checksOf({ loaded: { config, error } }: Call): Check[] {
+  if (error) throw new Fault('CONFIG_ERROR', `The config has an error, so its commands can't be read. ${error}`);
+  return [...config.checks.values()];
+}
+
+async function showTrust(call: Call): Promise<object> {
+  const checks = checksOf(call);
+  const trusted = (check: Check): boolean => isOnRecord(call.workspace.location, check);
+  return {
+    checks: checks.map((check) => ({ name: check.name, run: check.run, cwd: check.cwd, trusted: trusted(check) })),
+    digest: checksDigest(checks),
+  };
+}
+
+const nothing = shape({});
+const reason = text(2000);
+
+export const DECISION_ROUTES: Route[] = [
+  decision(['GET', '/items/:id/approval'], 'What there is to approve, and its digest', nothing, showApproval),
+  decision(['POST', '/items/:id/approve'], 'Approve what was shown', shape({ digest: name }, ['digest']), giveApproval),
+  decision(
+    ['POST', '/items/:id/reject'],
+    'Turn an approval down',
+    shape({ reason }, ['reason']),
+    async (call, id, args) => ({
+      itemId: (await turnDown(call, id, args.reason)).id,
+      rejected: true,
+    }),
+  ),
+  decision(['GET', '/items/:id/override'], 'The last change that was refused', nothing, async (call, id) => {
+    const { item, change } = await wantedChange(call, id);
+    return { itemId: item.id, change };
+  }),
+  decision(
+    ['POST', '/items/:id/override'],
+    'Allow the change that was shown, once',
+    shape({ reason, change: text(40_000) }, ['reason']),
+    async (call, id, args) => {
+      await permit(call, id, args.change, args.reason);
+      return { allowed: true };
+    },
+  ),
+  decision(
+    ['POST', '/items/:id/release'],
+    'Free its claim and leases',
+    shape({ resource: name }),
+    async (call, itemId, args) => ({ released: await release(call, { itemId, resource: args.resource }) }),
+  ),
+  decision(['GET', '/trust'], "The config's commands, and their digest", nothing, showTrust),
+  decision(
+    ['POST', '/trust'],
+    'Trust the commands that were shown',
+    shape({ digest: name }, ['digest']),
+    async (call, _, args) => {
+      const checks = checksOf(call);
+      if (args.digest !== checksDigest(checks))
+        throw conflict('The commands are not those that were shown, so none was trusted. GET them again.');
+      trustChecks(call.workspace.location, checks);
+      return showTrust(call);
+    },
+  ),
+  decision(['POST', '/trust/revoke'], 'Withdraw all trust', nothing, async (call) => {
+    revokeTrust(call.workspace.location);
+    return { revoked: true };
+  }),
+  decision(['POST', '/refill'], 'Refill the budget of starts', nothing, refill),
+];

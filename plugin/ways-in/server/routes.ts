@@ -1,0 +1,76 @@
+import { trace } from '../../project/trace.ts';
+import { SCOPES } from '../../rules/model/grant.ts';
+import { latestEntry } from '../../store/history/feed.ts';
+import { routes as activityRoutes } from '../dashboard/routes/activity.ts';
+import { routes as boardRoutes } from '../dashboard/routes/board.ts';
+import { routes as graphRoutes } from '../dashboard/routes/graph.ts';
+import { routes as itemRoutes } from '../dashboard/routes/item.ts';
+import { routes as waitingRoutes } from '../dashboard/routes/waiting.ts';
+import { SESSION_ROUTES } from '../dashboard/session-routes.ts';
+import { attestRoutes } from '../http/attest.ts';
+import { DECISION_ROUTES } from '../http/decision-routes.ts';
+import { serveEvents } from '../http/events.ts';
+import { API, type Exchange, type Route } from '../http/exchange.ts';
+import { serveMcp } from '../http/mcp.ts';
+import { openApi } from '../http/openapi.ts';
+import { READ_ROUTES, TOOL_ROUTES } from '../http/tool-routes.ts';
+
+let probe: Promise<boolean> | undefined;
+
+/** Anyone may ask, so it tells nothing of the project, and callers at the same time share one query. */
+async function health(c: Exchange): Promise<Response> {
+  probe ??= c.var.workspace
+    .store()
+    .then((store) => store.read(latestEntry))
+    .then(
+      () => true,
+      (error: unknown) => {
+        trace(`unhealthy: ${error}`);
+        return false;
+      },
+    )
+    .finally(() => {
+      probe = undefined;
+    });
+  return (await probe) ? c.json({ status: 'ok' }) : c.json({ status: 'unavailable' }, 503);
+}
+
+/** Every route. The server, its OpenAPI document and the test of access are all made from this list. */
+export const ROUTES: Route[] = [
+  { method: 'GET', path: `${API}/health`, summary: 'Whether the store answers', access: 'open', handle: health },
+  {
+    method: 'GET',
+    path: `${API}/openapi.json`,
+    summary: 'This document',
+    access: SCOPES,
+    handle: (c) => c.json(openApi(ROUTES)),
+  },
+  {
+    method: 'POST',
+    path: '/mcp',
+    summary: 'MCP over Streamable HTTP, without sessions',
+    access: 'tool',
+    body: { type: 'object' },
+    streams: true,
+    handle: serveMcp,
+  },
+  {
+    method: 'GET',
+    path: `${API}/events`,
+    summary: 'History entries as they are written; resumes from Last-Event-ID, or from after',
+    access: SCOPES,
+    query: { after: { type: 'integer', minimum: 0 } },
+    streams: true,
+    handle: serveEvents,
+  },
+  ...READ_ROUTES,
+  ...TOOL_ROUTES,
+  ...DECISION_ROUTES,
+  ...attestRoutes,
+  ...boardRoutes,
+  ...graphRoutes,
+  ...activityRoutes,
+  ...SESSION_ROUTES,
+  ...itemRoutes,
+  ...waitingRoutes,
+];

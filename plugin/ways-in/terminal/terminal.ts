@@ -1,0 +1,43 @@
+import { plain, UNSAFE } from '../../rules/text/printable.ts';
+import { unicodeEscape } from '../../rules/text/text.ts';
+
+const CODES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, blue: 34, cyan: 36 };
+
+export type Style = keyof typeof CODES;
+
+/** The columns to fill: the terminal's, within what reads well. */
+export const pageWidth = (): number => Math.max(50, Math.min(process.stdout.columns || 80, 120));
+
+export function paint(style: Style, text: string): string {
+  const coloured = process.stdout.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb';
+  return coloured ? `\x1b[${CODES[style]}m${text}\x1b[0m` : text;
+}
+
+export function print(text = ''): void {
+  process.stdout.write(`${text}\n`);
+}
+
+export function printJson(value: unknown): void {
+  print(JSON.stringify(value).replace(UNSAFE, unicodeEscape));
+}
+
+export function printError(text: string): void {
+  process.stderr.write(`taskorch: ${plain(text)}\n`);
+}
+
+export const inTerminal = (): boolean => Boolean(process.stdin.isTTY && process.stdout.isTTY);
+
+/** The person's answer; empty if they end the input. */
+export async function prompt(question: string): Promise<string> {
+  const { createInterface } = await import('node:readline');
+  const lines = createInterface({ input: process.stdin, output: process.stdout });
+  const answer = await new Promise<string>((resolve) => {
+    lines.once('close', () => resolve(''));
+    lines.question(question, resolve);
+  });
+  lines.close();
+  return answer.trim();
+}
+
+export const confirm = async (question: string): Promise<boolean> =>
+  /^y(es)?$/i.test(await prompt(`${question} [y/N] `));

@@ -1,0 +1,154 @@
+import { commandLine } from '../../project/installation.ts';
+import type { Config, LoadedConfig } from '../../rules/model/config.ts';
+import type { Grant } from '../../rules/model/grant.ts';
+import type { Actor } from '../../rules/model/item.ts';
+import { Fault } from '../../rules/text/fault.ts';
+import type { Db } from '../../store/sql/db.ts';
+import { limitedTo } from '../../store/sql/reach.ts';
+import { noteConfigChange } from './config-changes.ts';
+import { Pause } from './pause.ts';
+import type { Request } from './replay.ts';
+import { withRootConfigs } from './root-configs.ts';
+import type { Workspace } from './workspace.ts';
+
+export interface Answer {
+  /** `none`: the question was dismissed, or never shown. */
+  verdict: 'yes' | 'no' | 'none';
+  reason?: string;
+}
+
+/** Who is calling, and what their channel can do. */
+export interface Caller {
+  actor?: Actor;
+  /** The folder that the caller works in, where the host says. */
+  cwd?: string;
+  /** The channel has shown that this is a person. No argument sets it. */
+  person?: boolean;
+  /** The token that an HTTP caller showed. A local caller has none, and no limit. */
+  grant?: Grant;
+  /** The server has no working tree: it runs no command, and takes attested evidence. */
+  attested?: boolean;
+  signal?: AbortSignal;
+  progress?(message: string): void;
+  /** Puts a question to the person behind the client. */
+  ask?(question: string): Promise<Answer>;
+}
+
+/** One transaction of a call. */
+export interface Tx {
+  db: Db;
+  call: Call;
+  config: Config;
+  actor?: Actor;
+  /** What to do once it has committed, such as running a cascade's handlers. */
+  afterCommit: (() => Promise<void>)[];
+  /** It has written history, other than a refusal. */
+  changed: { value: boolean };
+}
+
+interface WriteOptions {
+  /** It can succeed in a project that has no store yet. */
+  creates?: boolean;
+  /** Its result is the call's reply, and is stored for replay in the same commit. */
+  replies?: boolean;
+}
+
+/** One tool call, hook run or command: what it has learnt of checks and been told by a person lasts as long as it does. */
+export class Call {
+  readonly workspace: Workspace;
+  readonly caller: Caller;
+  /** Side doors that the person has allowed in this call. */
+  readonly allowed = new Set<string>();
+  loaded: LoadedConfig;
+  request?: Request;
+  #turnedDown = false;
+
+  private constructor(workspace: Workspace, caller: Caller, loaded: LoadedConfig) {
+    this.workspace = workspace;
+    this.caller = caller;
+    this.loaded = loaded;
+  }
+
+  static async begin(workspace: Workspace, caller: Caller = {}): Promise<Call> {
+    return new Call(workspace, caller, await workspace.config());
+  }
+
+  /** A person who has not said yes is not asked again in the same call. */
+  get canAsk(): boolean {
+    return this.caller.ask !== undefined && !this.#turnedDown;
+  }
+
+  async ask(question: string): Promise<Answer> {
+    const answer = (this.canAsk && (await this.caller.ask?.(question))) || { verdict: 'none' };
+    if (answer.verdict !== 'yes') this.#turnedDown = true;
+    return answer;
+  }
+
+  /** A command for a person to run, as it stands. */
+  command(...args: string[]): string {
+    return commandLine(this.workspace.location, ...args);
+  }
+
+  stopIfCancelled(): void {
+    if (this.caller.signal?.aborted) throw new Fault('CANCELLED', 'The call was cancelled.', 'transient');
+  }
+
+  async #tx(db: Db): Promise<Tx> {
+    const roots = this.caller.grant?.roots;
+    return {
+      db: roots ? limitedTo(db, roots) : db,
+      call: this,
+      config: await withRootConfigs(db, this.loaded.config),
+      actor: this.caller.actor,
+      afterCommit: [],
+      changed: { value: false },
+    };
+  }
+
+  async read<T>(work: (tx: Tx) => Promise<T>): Promise<T> {
+    return (await this.workspace.store()).read(async (db) => work(await this.#tx(db)));
+  }
+
+  /** Runs `work` in one transaction. Each time it throws a `Pause`, that is served with no lock held and it runs again. */
+  async write<T>(work: (tx: Tx) => Promise<T>, options: WriteOptions = {}): Promise<T> {
+    for (;;) {
+      this.stopIfCancelled();
+      try {
+        return await this.#commit(work, options);
+      } catch (error) {
+        if (!(error instanceof Pause)) throw error;
+        await error.serve();
+        this.loaded = await this.workspace.config();
+      }
+    }
+  }
+
+  async #commit<T>(work: (tx: Tx) => Promise<T>, { creates, replies }: WriteOptions): Promise<T> {
+    const store = await this.workspace.store(creates);
+    const { result, tx } = await store.write(async (db) => {
+      const tx = await this.#tx(db);
+      await this.request?.refuseRepeat(db);
+      await noteConfigChange(db, this.loaded);
+      const result = await work(tx);
+      if (tx.changed.value) await this.request?.reserve(db, replies ? result : undefined);
+      return { result, tx };
+    });
+    if (tx.changed.value && this.request) this.request.reserved = true;
+    for (const step of tx.afterCommit) await step();
+    return result;
+  }
+}
+
+/** A value that is made when a call first asks for it, and lasts as long as that call. */
+export function perCall<T>(make: (call: Call) => T): (call: Call) => T {
+  const made = new WeakMap<Call, T>();
+  return (call) => {
+    if (!made.has(call)) made.set(call, make(call));
+    return made.get(call) as T;
+  };
+}
+
+export function requireSoundConfig(tx: Tx, what: string): void {
+  const { error } = tx.call.loaded;
+  if (error) throw new Fault('CONFIG_ERROR', `${what} can't be judged while the config has an error. ${error}`);
+}

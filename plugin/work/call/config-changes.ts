@@ -1,0 +1,35 @@
+/** The store remembers the gates of the config that its last write saw, so that an edit of the file leaves a trace. */
+
+import type { LoadedConfig } from '../../rules/model/config.ts';
+import { configGates } from '../../rules/moves/config-gates.ts';
+import type { GateSet } from '../../rules/moves/gate-set.ts';
+import { lostGates } from '../../rules/moves/gate-set.ts';
+import type { Entry } from '../../store/history/history.ts';
+import { insertEntry } from '../../store/history/history.ts';
+import type { Db } from '../../store/sql/db.ts';
+import { readMeta, writeMeta } from '../../store/sql/meta.ts';
+export const storedGates = async (db: Db): Promise<GateSet> =>
+  new Map(JSON.parse((await readMeta(db, 'config-gates')) ?? '[]'));
+
+export async function rememberConfig(db: Db, { fingerprint, config }: LoadedConfig): Promise<void> {
+  await writeMeta(db, 'config-fingerprint', fingerprint);
+  await writeMeta(db, 'config-gates', JSON.stringify([...configGates(config)]));
+}
+
+/** How the config differs from the one that the last write saw: the entry that the next write will add. */
+export async function pendingConfigChange(db: Db, loaded: LoadedConfig): Promise<Omit<Entry, 'n'> | undefined> {
+  const previous = await readMeta(db, 'config-fingerprint');
+  if (loaded.error || previous === undefined || previous === loaded.fingerprint) return undefined;
+  const dropped = lostGates(await storedGates(db), configGates(loaded.config));
+  const detail = { previous, dropped: dropped.length ? dropped : undefined };
+  // Whoever writes next is not known to be whoever edited the file.
+  return { at: db.now, itemId: null, kind: 'config', actor: null, config: loaded.fingerprint, detail };
+}
+
+/** Records that the config differs from the one that the last write saw, with the gates that it has dropped. */
+export async function noteConfigChange(db: Db, loaded: LoadedConfig): Promise<void> {
+  if (loaded.error || (await readMeta(db, 'config-fingerprint')) === loaded.fingerprint) return;
+  const change = await pendingConfigChange(db, loaded);
+  await rememberConfig(db, loaded);
+  if (change) await insertEntry(db, change);
+}

@@ -1,0 +1,110 @@
+import type { ResourceUse } from '../../rules/model/config.ts';
+import type { Item } from '../../rules/model/item.ts';
+import type { Contention } from '../../rules/moves/decide.ts';
+import { policyFor, TOP_LEVEL } from '../../rules/policy/policy.ts';
+import { conflict, Fault, invalid } from '../../rules/text/fault.ts';
+import { label, some } from '../../rules/text/text.ts';
+import { dropLease, dropLeasesOf, leasesOn, putLease } from '../../store/items/leases.ts';
+import { updateItem } from '../../store/items/writes.ts';
+import type { Tx } from '../call/call.ts';
+
+const DEFAULT_TTL_SECONDS = 3600;
+
+/** Resources come from an item's own traits, so its place in the tree is not read. */
+const usesOf = ({ config }: Tx, item: Item): ResourceUse[] => policyFor(config, item, TOP_LEVEL).resources;
+const exclusive = (uses: ResourceUse[]): ResourceUse[] => uses.filter(({ mode }) => mode === 'exclusive');
+const keysOf = (uses: ResourceUse[]): string[] => uses.map(({ key }) => key);
+
+export const waitAdvice = ({ contendedResources }: Contention): string =>
+  `Other items in work hold ${some(contendedResources)}. Take another item, or try again later.`;
+
+/** For the ways into work that no gate judges first. It undoes the write that led there. */
+export class ResourceUnavailable extends Fault {
+  readonly contention: Contention;
+
+  constructor(item: Item, contention: Contention) {
+    super(
+      'CONFLICT_ERROR',
+      `${label(item)} would be in work without its leases. ${waitAdvice(contention)}`,
+      'transient',
+    );
+    this.contention = contention;
+  }
+}
+
+/** Which of `uses` have no room for this item, and when all will have at the latest. */
+export async function contentionFor(tx: Tx, item: Item, uses: ResourceUse[]): Promise<Contention | undefined> {
+  const keys = keysOf(exclusive(uses));
+  if (keys.length === 0) return undefined;
+  const others = (await leasesOn(tx.db, keys)).filter(({ itemId }) => itemId !== item.id);
+  const inTheWay = keys.flatMap((key) => {
+    const room = tx.config.resources.get(key)?.maxHolders ?? 1;
+    return others.filter(({ resource }) => resource === key)[room - 1] ?? [];
+  });
+  if (inTheWay.length === 0) return undefined;
+  return {
+    contendedResources: inTheWay.map(({ resource }) => resource),
+    retryAfterMs: Math.max(...inTheWay.map(({ expiresAt }) => expiresAt)) - tx.db.now,
+  };
+}
+
+/** Takes all of an item's leases or throws. Returns the resources that it uses, advisory ones too. */
+export async function takeLeases(tx: Tx, item: Item, uses = usesOf(tx, item)): Promise<string[]> {
+  const { db, config, call } = tx;
+  if (call.loaded.error && item.state.leased)
+    throw conflict(`The config has an error, so the resources of ${label(item)} are unknown. ${call.loaded.error}`);
+  const contention = await contentionFor(tx, item, uses);
+  if (contention) throw new ResourceUnavailable(item, contention);
+  for (const { key, ttlSeconds } of exclusive(uses)) {
+    const seconds = ttlSeconds ?? config.resources.get(key)?.defaultTtlSeconds ?? DEFAULT_TTL_SECONDS;
+    await putLease(db, { resource: key, itemId: item.id, expiresAt: db.now + seconds * 1000 });
+    if (!item.state.leased) await updateItem(db, item, { state: { ...item.state, leased: true } });
+  }
+  return keysOf(uses);
+}
+
+export async function freeLeases({ db }: Tx, item: Item): Promise<void> {
+  if (item.role === 'work') await dropLeasesOf(db, item.id);
+}
+
+/** Follows an edit of items that are in work, or a trait or root gained after the start would need no lease. */
+export async function adjustLeases(tx: Tx, edits: { before: Item; item: Item }[]): Promise<void> {
+  const gains = new Map<Item, ResourceUse[]>();
+  for (const { before, item } of edits) {
+    const [had, needs] = [keysOf(exclusive(usesOf(tx, before))), exclusive(usesOf(tx, item))];
+    for (const resource of had)
+      if (!keysOf(needs).includes(resource)) await dropLease(tx.db, { resource, itemId: item.id });
+    const added = needs.filter(({ key }) => !had.includes(key));
+    gains.set(item, added);
+  }
+  // Only now, since one item may need what another has just let go.
+  for (const [item, added] of gains) await takeLeases(tx, item, added);
+}
+
+/** An item's resources as a reader sees them. Other holders are counted, not named: they may be out of its sight. */
+export async function leaseStandings({ db }: Tx, item: Item, uses: ResourceUse[]) {
+  const leases = uses.length ? await leasesOn(db, keysOf(uses)) : [];
+  return uses.map(({ key, mode }) => {
+    const holders = leases.filter(({ resource }) => resource === key);
+    return {
+      key,
+      mode,
+      holders: holders.length,
+      expiresAt: holders.find(({ itemId }) => itemId === item.id)?.expiresAt,
+    };
+  });
+}
+
+/** A reference is never repeated in an error, since a wrong one may be a secret. */
+export function checkCredentialRefs(tx: Tx, item: Item, refs: string[]): void {
+  const declared = keysOf(usesOf(tx, item));
+  const known = [...new Set([...declared, ...tx.config.resources.keys()])];
+  for (const [at, ref] of refs.entries()) {
+    if (known.includes(ref)) continue;
+    if (declared.length) throw invalid(`credentialRefs[${at}] is not a resource. Give one of: ${some(known)}.`);
+    if (!/^[a-z0-9][a-z0-9\-_./]*$/.test(ref))
+      throw invalid(
+        `credentialRefs[${at}] must be a label of a-z, 0-9 and - _ . / Name the credential; never send it.`,
+      );
+  }
+}

@@ -1,0 +1,163 @@
+import type { Change } from '../../config/edit/change.ts';
+import { type Rewrite, rewrite } from '../../config/edit/rewrite.ts';
+import { save, savedBytes } from '../../config/edit/save.ts';
+import { parseConfig } from '../../config/parse.ts';
+import { findTestCommand } from '../../project/test-command.ts';
+import type { LoadedConfig } from '../../rules/model/config.ts';
+import { configGates } from '../../rules/moves/config-gates.ts';
+import { lostGates } from '../../rules/moves/gate-set.ts';
+import { Fault } from '../../rules/text/fault.ts';
+import { clip, plural, some } from '../../rules/text/text.ts';
+import { removeNote, saveNote } from '../../store/items/notes.ts';
+import { updateItem } from '../../store/items/writes.ts';
+import type { Call, Tx } from '../call/call.ts';
+import { rememberConfig } from '../call/config-changes.ts';
+import { record } from '../call/journal.ts';
+import { Pause } from '../call/pause.ts';
+import { attempt, guardDoors } from '../gates/side-doors.ts';
+import { type Impact, impactOf, withRenames } from './schema-impact.ts';
+
+const PROBLEMS_SHOWN = 20;
+
+function requireValid({ error }: LoadedConfig): void {
+  if (error)
+    throw new Fault(
+      'CONFIG_ERROR',
+      `The config has errors, so its gates are unknown. Mend it by hand first.\n${error}`,
+    );
+}
+
+function lossWording({ losses }: Impact): string {
+  const gates = [...new Set(losses.flatMap((loss) => loss.gates))].map((gate) => clip(gate, 200));
+  const ids = losses.map(({ item }) => item.id + (item.deletedAt ? ' (deleted)' : item.outcome ? ' (cancelled)' : ''));
+  return `${some(ids)} would lose a gate (${some(gates, 12)})`;
+}
+
+function warningsOf({ call, config }: Tx, { loaded, warnings }: Rewrite, { doneBefore }: Impact): string[] {
+  const old = new Set(call.loaded.problems.map(({ message }) => message));
+  const fresh = loaded.problems.filter(({ message }) => !old.has(message)).slice(0, PROBLEMS_SHOWN);
+  const all = [...warnings, ...fresh.map(({ message, fix }) => `${message} ${fix}`)];
+  for (const { name, run, cwd } of loaded.config.checks.values()) {
+    const before = config.checks.get(name);
+    if (before?.run === run && before.cwd === cwd) continue;
+    all.push(`The check ${name} runs only once a person has trusted its command: ${call.command('trust')}`);
+  }
+  if (doneBefore.length) {
+    all.push(
+      `${plural(doneBefore.length, 'done item')} finished without the new gates, which hold only on reopening: ${some(doneBefore)}.`,
+    );
+  }
+  return all;
+}
+
+async function carryNotes(tx: Tx, { carried }: Impact): Promise<void> {
+  for (const { item, renames, notes } of carried) {
+    const renamed = (key?: string): string | undefined => renames.find(({ from }) => from === key)?.to;
+    for (const note of notes) {
+      const key = renamed(note.key);
+      if (!key) continue;
+      await removeNote(tx.db, note);
+      await saveNote(tx.db, { ...note, key });
+      await record(tx, 'note-renamed', item.id, { from: note.key, to: key });
+    }
+    if (!item.state.hands?.some(({ note }) => renamed(note))) continue;
+    const hands = item.state.hands.map((hand) => ({ ...hand, note: renamed(hand.note) ?? hand.note }));
+    await updateItem(tx.db, item, { state: { ...item.state, hands } });
+  }
+}
+
+/** The fingerprint ties a person's leave to this very change. */
+function allowAndCarry(tx: Tx, impact: Impact, { fingerprint }: LoadedConfig): Promise<unknown> {
+  const items = impact.losses.map(({ item }) => item).filter(({ deletedAt }) => !deletedAt);
+  // Leave given in advance for one item must not cover the others.
+  const named = items.find(({ state }) => !state.permit || state.permit.change) ?? items[0];
+  const doors = impact.losses.length ? [`${lossWording(impact)} by config change ${fingerprint}`] : [];
+  return attempt(tx, async () => {
+    await carryNotes(tx, impact);
+    await guardDoors(tx, named, doors);
+  });
+}
+
+async function journal(tx: Tx, change: Change, { loaded, names }: Rewrite, { doneBefore }: Impact): Promise<void> {
+  const gates = configGates(loaded.config);
+  const dropped = lostGates(configGates(withRenames(tx.config, change, names)), gates);
+  await rememberConfig(tx.db, loaded);
+  await record(tx, 'config', null, {
+    previous: tx.call.loaded.fingerprint,
+    next: loaded.fingerprint,
+    change: `${change.operation} ${change.kind} ${change.name}`,
+    dropped: dropped.length ? dropped : undefined,
+    doneBefore: doneBefore.length ? some(doneBefore, 50) : undefined,
+  });
+  tx.changed.value = true;
+}
+
+async function judge(tx: Tx, change: Change, bytes: Buffer | undefined) {
+  const { call } = tx;
+  const result = rewrite(
+    bytes ?? Buffer.alloc(0),
+    call.loaded.file,
+    change,
+    change.preset && findTestCommand(call.workspace.location.root),
+  );
+  const { diff, loaded, names } = result;
+  if (loaded.error) {
+    const problems = loaded.problems.filter(({ severity }) => severity === 'error').slice(0, PROBLEMS_SHOWN);
+    return { reply: { applied: false, diff, problems } };
+  }
+  const impact = await impactOf(tx, loaded.config, change, names);
+  const warnings = warningsOf(tx, result, impact);
+  const orphans = change.operation === 'delete' ? impact.orphans : undefined;
+  const reply = {
+    applied: false,
+    diff,
+    affected: impact.affected,
+    orphans,
+    warnings: warnings.length ? warnings : undefined,
+  };
+  return { reply, result, impact };
+}
+
+export function previewChange(call: Call, change: Change): Promise<object> {
+  requireValid(call.loaded);
+  return call.read(async (tx) => {
+    const { reply, impact } = await judge(tx, change, savedBytes(call.loaded.file));
+    if (!impact?.losses.length) return reply;
+    return { ...reply, warnings: [`A person must allow this, as ${lossWording(impact)}.`, ...(reply.warnings ?? [])] };
+  });
+}
+
+/** Changes the file under the store's write lock, which keeps two writers apart and the notes in step with it. */
+export async function writeChange(call: Call, change: Change): Promise<object> {
+  let undo: (() => void) | undefined;
+  const takeBack = (): void => {
+    undo?.();
+    undo = undefined;
+  };
+  const work = async (tx: Tx): Promise<object> => {
+    takeBack();
+    requireValid(call.loaded);
+    const { file, fingerprint } = call.loaded;
+    const bytes = savedBytes(file);
+    const reload = new Pause(async () => {});
+    if ((bytes ? parseConfig(bytes, file).fingerprint : 'none') !== fingerprint) throw reload;
+    const { reply, result, impact } = await judge(tx, change, bytes);
+    if (!result) return reply;
+    if (bytes?.equals(result.bytes)) return { ...reply, applied: true };
+    const outcome = await allowAndCarry(tx, impact, result.loaded);
+    if (outcome instanceof Fault) return outcome;
+    await journal(tx, change, result, impact);
+    // An editor takes no lock.
+    if (savedBytes(file)?.toString('latin1') !== bytes?.toString('latin1')) throw reload;
+    save(file, result.bytes);
+    undo = () => save(file, bytes);
+    return { ...reply, applied: true };
+  };
+  const reply = await call.write(work, { creates: true, replies: true }).catch((error: unknown) => {
+    takeBack();
+    throw error;
+  });
+  // Thrown only now, so that the refusal is in the history for `taskorch override` to find.
+  if (reply instanceof Fault) throw reply;
+  return reply;
+}

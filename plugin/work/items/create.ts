@@ -1,0 +1,107 @@
+import { requireWholeProject } from '../../rules/model/grant.ts';
+import type { Item, Role } from '../../rules/model/item.ts';
+import { decideForward } from '../../rules/moves/decide.ts';
+import { clip } from '../../rules/text/text.ts';
+import { ancestorsOf, newIdentity } from '../../store/items/items.ts';
+import { insertItem, placeBelow, updateItem } from '../../store/items/writes.ts';
+import type { Tx } from '../call/call.ts';
+import { requireSoundConfig } from '../call/call.ts';
+import { record } from '../call/journal.ts';
+import { gather } from '../gates/facts.ts';
+import { gateNames } from '../gates/refusal.ts';
+import { guardDoors } from '../gates/side-doors.ts';
+import { afterMove, childOpened, closedDoors, type Effects } from '../moves/cascades.ts';
+import { changeRole } from '../moves/role-change.ts';
+import { checkDepth, type Draft, labelDoors, resolved } from './fields.ts';
+
+/** The fields of an item about which nothing has been said. */
+export const blankItem = (now: number): Omit<Item, 'n' | 'id' | 'uuid' | 'title'> => ({
+  description: null,
+  summary: '',
+  role: 'queue',
+  previousRole: null,
+  outcome: null,
+  statusLabel: null,
+  priority: 'medium',
+  complexity: null,
+  type: null,
+  tags: [],
+  traits: [],
+  metadata: null,
+  properties: null,
+  requiresVerification: false,
+  createdAt: now,
+  modifiedAt: now,
+  roleChangedAt: now,
+  deletedAt: null,
+  pendingCascade: null,
+  awaiting: null,
+  claimedBy: null,
+  claimedAt: null,
+  claimExpiresAt: null,
+  state: {},
+  children: 0,
+  openChildren: 0,
+  unmet: 0,
+  // Last, because V8 is slow to add fields to an object that began as a copy.
+  ...placeBelow(),
+});
+
+/** An item is born in the queue, and reaches a later role through the same gates as any other. */
+async function bringTo(tx: Tx, item: Item, to: Role, effects: Effects): Promise<void> {
+  if (to === 'blocked') {
+    await changeRole(tx, item, { to, cause: 'block' });
+    return;
+  }
+  requireSoundConfig(tx, `Creating an item in ${to}`);
+  const facts = await gather(tx, item);
+  const { next, obstacles } = decideForward(facts, to, 'set');
+  if (next !== 'move') {
+    const notes = obstacles.missingNotes?.map(({ key }) => key) ?? [];
+    const gates = [...gateNames(obstacles), ...(obstacles.pendingChecks ? ['checks'] : []), ...notes].join(', ');
+    const door = `"${clip(item.title, 60)}" would be created in ${to} without passing its gates (${gates}); create it in the queue and use advance_item`;
+    await guardDoors(tx, undefined, [door]);
+    await updateItem(tx.db, item, { state: { overridden: true } });
+    await record(tx, 'override', item.id, { change: door, by: 'the person, when asked', used: true });
+  }
+  await changeRole(tx, item, { to, cause: 'set', passed: next === 'move' ? facts : undefined });
+  await afterMove(tx, item, 'queue', effects);
+}
+
+/** `parent` must have been read in this transaction, since the last write. */
+export async function createItem(
+  tx: Tx,
+  draft: Draft & { title: string },
+  parent: Item | undefined,
+  effects: Effects,
+): Promise<Item> {
+  const { db } = tx;
+  const { role = 'queue', ...fields } = draft;
+  if (!parent) requireWholeProject(db, 'An item with no parentId');
+  const place = placeBelow(parent);
+  checkDepth(place.depth);
+  const given = resolved(tx, fields, undefined, parent);
+  const item = await insertItem(
+    db,
+    Object.assign(blankItem(db.now), await newIdentity(db), { ...place, ...given, title: draft.title }),
+  );
+  const { title, type, tags, traits } = item;
+  await record(tx, 'created', item.id, {
+    title,
+    parentId: parent?.id,
+    type: type ?? undefined,
+    tags: tags.length ? tags : undefined,
+    traits: traits.length ? traits : undefined,
+  });
+  if (parent) {
+    const ancestors = parent.role === 'terminal' ? await ancestorsOf(db, item) : [parent];
+    await guardDoors(tx, parent, closedDoors(ancestors));
+    await childOpened(tx, item, effects, parent.role === 'terminal' ? undefined : ancestors);
+  }
+  if (role !== 'queue') await bringTo(tx, item, role, effects);
+  if (fields.statusLabel) {
+    await guardDoors(tx, undefined, labelDoors(tx, item, fields.statusLabel));
+    await updateItem(db, item, { statusLabel: fields.statusLabel });
+  }
+  return item;
+}

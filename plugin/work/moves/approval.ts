@@ -1,0 +1,129 @@
+import { createHash } from 'node:crypto';
+import { changedFiles } from '../../git/changes.ts';
+import type { ApprovalPoint } from '../../rules/model/config.ts';
+import type { Item, ItemState, Note } from '../../rules/model/item.ts';
+import { conflict } from '../../rules/text/fault.ts';
+import { clip, label, some } from '../../rules/text/text.ts';
+import { type Evidence, evidenceOf } from '../../store/history/evidence.ts';
+import { findItem } from '../../store/items/items.ts';
+import { notesOf } from '../../store/items/notes.ts';
+import { updateItem } from '../../store/items/writes.ts';
+import type { Call, Tx } from '../call/call.ts';
+import { record } from '../call/journal.ts';
+import { isAttested } from '../checks/attested.ts';
+import { checksOf } from '../checks/runs.ts';
+import { checkoutFor } from '../checks/workdir.ts';
+import { policyAt } from '../gates/facts.ts';
+
+/** What a person is shown before they approve. */
+export interface Dossier {
+  item: Item;
+  point: ApprovalPoint;
+  notes: Note[];
+  evidence: Evidence[];
+  /** Since its work began; unknown outside git. */
+  changedFiles?: string[];
+  /** Of the text that was shown, so that an approval can't be given to another. */
+  digest: string;
+}
+
+const digestOf = (item: Item, notes: Note[]): string =>
+  createHash('sha256')
+    .update(
+      JSON.stringify([
+        item.title,
+        item.description,
+        item.state.round,
+        item.state.commit,
+        notes.map(({ key, body }) => [key, body]),
+      ]),
+    )
+    .digest('hex');
+
+/** An approval given ahead of time is for the text as it was. */
+export const withApprovalsLapsed = (item: Item): ItemState =>
+  item.state.approvals && item.role !== 'terminal' ? { ...item.state, approvals: undefined } : item.state;
+
+export async function pointFor(tx: Tx, item: Item): Promise<ApprovalPoint> {
+  if (tx.call.loaded.error)
+    throw conflict(`The config has an error, so nothing can be approved. ${tx.call.loaded.error}`);
+  if (item.role === 'terminal') throw conflict(`${label(item)} is already terminal.`);
+  const { approval } = await policyAt(tx, item);
+  const starting = item.role === 'queue' && approval.includes('start');
+  if (starting && !(item.state.approvals?.start && approval.includes('finish'))) return 'start';
+  if (approval.includes('finish')) return 'finish';
+  throw conflict(`${label(item)} needs no approval now. advance_item moves it.`);
+}
+
+export async function dossierOf(call: Call, ref: string, asked?: ApprovalPoint): Promise<Dossier> {
+  const read = await call.read(async (tx) => {
+    const item = await findItem(tx.db, ref);
+    const point = asked ?? (await pointFor(tx, item));
+    return { item, point, notes: await notesOf(tx.db, item.id), evidence: await evidenceOf(tx.db, item.id) };
+  });
+  const { item, notes, point } = read;
+  const files =
+    point === 'finish' && !isAttested(call)
+      ? await changedFiles(checkoutFor(call, item), item.state.startCommit)
+      : undefined;
+  return { ...read, changedFiles: files, digest: digestOf(item, notes) };
+}
+
+/** Users' text is indented, so that it can't pass for one of our own lines. `most` cuts each text. */
+export function dossierText({ item, point, notes, evidence, changedFiles: files }: Dossier, most = Infinity): string {
+  const section = (heading: string, text: string): string => `${heading}\n${clip(text, most).replace(/^/gm, '    ')}`;
+  const runs = evidence.map(
+    ({ name, command, status, commit }) =>
+      `${name}: ${status} (${command}${commit ? `, at ${commit.slice(0, 8)}` : ''})`,
+  );
+  return [
+    section(`Approval to ${point} ${item.id} (${item.role})`, item.title),
+    item.description && section('Description', item.description),
+    item.summary && section('Summary', item.summary),
+    ...notes.map(({ key, role, body, author }) =>
+      section(`Note ${JSON.stringify(key)} (${role}${author ? `, by ${JSON.stringify(author.id)}` : ''})`, body),
+    ),
+    item.state.commit && section('Commit', item.state.commit),
+    point === 'finish' && section('Checks', runs.join('\n') || 'None has run.'),
+    files && section(`Changed files (${files.length})`, some(files, 40) || 'None.'),
+    item.state.overridden && 'A person has overridden a gate on this item; its history says which.',
+    item.state.rejection && section('Rejected before', item.state.rejection.reason ?? ''),
+  ]
+    .filter(Boolean)
+    .join('\n\n');
+}
+
+/** Records an approval. Only a caller that has heard from a person may use it. */
+export async function grant(
+  tx: Tx,
+  { item: shown, point, digest }: Pick<Dossier, 'point' | 'digest'> & { item: Pick<Item, 'id'> },
+): Promise<Item> {
+  const item = await findItem(tx.db, shown.id);
+  if (item.role === 'terminal' || digestOf(item, await notesOf(tx.db, item.id)) !== digest) {
+    throw conflict(`${label(item)} changed while it was being shown, so it was not approved. Look at it again.`);
+  }
+  const approvals = { ...item.state.approvals, [point]: { by: tx.actor?.id ?? 'person', at: tx.db.now } };
+  await updateItem(tx.db, item, { state: { ...item.state, approvals, rejection: undefined } });
+  await record(tx, 'approved', item.id, { point });
+  return item;
+}
+
+export async function reject(tx: Tx, item: Item, reason: string): Promise<void> {
+  const point = await pointFor(tx, item);
+  const rejection = { by: tx.actor?.id ?? 'person', at: tx.db.now, reason };
+  await updateItem(tx.db, item, { awaiting: null, state: { ...item.state, approvals: undefined, rejection } });
+  await record(tx, 'rejected', item.id, { point, reason });
+}
+
+/** Asks the person behind the client. The move that needed it is then judged again. */
+export async function askApproval(call: Call, id: string, point: ApprovalPoint): Promise<void> {
+  const dossier = await dossierOf(call, id, point);
+  const { verdict, reason } = await call.ask(dossierText(dossier, 1500));
+  const asPerson = (tx: Tx): Tx => ({ ...tx, actor: { id: 'person', kind: 'user' } });
+  if (verdict === 'yes') {
+    checksOf(call).forget();
+    await call.write((tx) => grant(asPerson(tx), dossier));
+  } else if (verdict === 'no' && reason) {
+    await call.write(async (tx) => reject(asPerson(tx), await findItem(tx.db, id), reason));
+  }
+}

@@ -1,0 +1,106 @@
+import type { Item } from '../../rules/model/item.ts';
+import { type Decision, decide } from '../../rules/moves/decide.ts';
+import { inheritanceOf } from '../../rules/policy/policy.ts';
+import type { Trigger } from '../../rules/policy/route.ts';
+import { updateItem } from '../../store/items/writes.ts';
+import type { Tx } from '../call/call.ts';
+import { record, requireActor } from '../call/journal.ts';
+import { Pause } from '../call/pause.ts';
+import { checksOf } from '../checks/runs.ts';
+import { callersCheckout } from '../checks/workdir.ts';
+import { checkCredentialRefs } from '../claims/leases.ts';
+import { type Gathered, gather } from '../gates/facts.ts';
+import { gateNames } from '../gates/refusal.ts';
+import { guardDoors } from '../gates/side-doors.ts';
+import { askApproval } from './approval.ts';
+import { afterMove, closedDoors, type Effects, noEffects } from './cascades.ts';
+import { changeRole, withContribution } from './role-change.ts';
+
+export interface Transition {
+  trigger: Trigger;
+  summary?: string;
+  workdir?: string;
+  credentialRefs?: string[];
+  /** What the work is, where checks are attested. */
+  commit?: string;
+}
+
+export interface Move {
+  facts: Gathered;
+  decision: Decision;
+  /** Only where the move was made. */
+  effects?: Effects;
+}
+
+async function refuse(
+  tx: Tx,
+  { item, ancestors, job }: Gathered,
+  decision: Decision,
+  { trigger, workdir }: Transition,
+): Promise<void> {
+  const { invalid, awaitingApproval, heldBy = [], missingNotes, failedChecks } = decision.obstacles;
+  if (!invalid) {
+    const awaiting = decision.next === 'ask-approval' ? (awaitingApproval ?? null) : null;
+    // The person's approval will make this move, but the work is still this caller's, in this caller's checkout.
+    const state =
+      awaiting === 'start'
+        ? withContribution({ ...item.state, workdir: callersCheckout(tx.call, workdir) }, tx.actor)
+        : item.state;
+    const alone = (failedChecks || awaiting) && !inheritanceOf(tx.config, ancestors).covered;
+    await updateItem(tx.db, item, {
+      state: {
+        ...state,
+        touched: true,
+        ...(awaiting === 'finish' && { commit: job.commit }),
+        ...(alone && { answersForFlow: true }),
+      },
+      awaiting,
+    });
+  }
+  for (const ancestor of ancestors) {
+    const asked = heldBy.some(({ itemId, reason }) => itemId === ancestor.id && reason === 'approval');
+    if (asked) await updateItem(tx.db, ancestor, { awaiting: 'start' });
+  }
+  await record(tx, 'refused', item.id, {
+    trigger,
+    gates: gateNames(decision.obstacles),
+    notes: missingNotes?.map(({ key }) => key),
+    checks: failedChecks?.map(({ name }) => name),
+  });
+}
+
+/** Judges a trigger and, if the gates pass, writes the move with its cascades. Every trigger comes through here. */
+export async function move(
+  tx: Tx,
+  item: Item,
+  { commit, trigger, summary, credentialRefs, workdir }: Transition,
+): Promise<Move> {
+  const { call } = tx;
+  requireActor(tx);
+  if (workdir !== undefined) callersCheckout(call, workdir);
+  if (credentialRefs) checkCredentialRefs(tx, item, credentialRefs);
+  const facts = await gather(tx, item, workdir, trigger === 'start' || trigger === 'complete' ? commit : undefined);
+  const decision = decide(facts, trigger);
+  const point = decision.obstacles.awaitingApproval;
+  if (decision.next === 'run-checks') throw new Pause(() => checksOf(call).run(facts.job));
+  if (decision.next === 'ask-approval' && point && call.canAsk)
+    throw new Pause(() => askApproval(call, item.id, point));
+  if (decision.next !== 'move') {
+    await refuse(tx, facts, decision, { trigger, workdir });
+    return { facts, decision };
+  }
+  if (trigger === 'reopen') await guardDoors(tx, item, closedDoors(facts.ancestors));
+  const from = item.role;
+  const passed = trigger === 'start' || trigger === 'complete' ? facts : undefined;
+  const effects = noEffects(workdir);
+  effects.freed = await changeRole(tx, item, {
+    to: decision.to,
+    cause: trigger,
+    summary,
+    credentialRefs,
+    workdir,
+    passed,
+  });
+  await afterMove(tx, item, from, effects);
+  return { facts, decision, effects };
+}

@@ -1,0 +1,114 @@
+import { headCommit } from '../../git/changes.ts';
+import {
+  type Actor,
+  type Contribution,
+  type Item,
+  type ItemState,
+  phaseOf,
+  type Role,
+} from '../../rules/model/item.ts';
+import { gatesOf, isWritten } from '../../rules/moves/gate-set.ts';
+import { hasReviewPhase } from '../../rules/policy/policy.ts';
+import { type Cause, statusLabelFor } from '../../rules/policy/route.ts';
+import { type Patch, updateItem } from '../../store/items/writes.ts';
+import { readMeta, writeMeta } from '../../store/sql/meta.ts';
+import type { Tx } from '../call/call.ts';
+import { record } from '../call/journal.ts';
+import { checksOf } from '../checks/runs.ts';
+import { callersCheckout } from '../checks/workdir.ts';
+import { withoutClaim } from '../claims/claims.ts';
+import { freeLeases, takeLeases } from '../claims/leases.ts';
+import type { Gathered } from '../gates/facts.ts';
+
+interface RoleChange {
+  to: Role;
+  cause: Cause;
+  summary?: string;
+  workdir?: string;
+  credentialRefs?: string[];
+  /** What it was judged on, for a move that passed gates. */
+  passed?: Gathered;
+}
+
+export function withContribution(
+  state: ItemState,
+  actor: Actor | undefined,
+  part: Omit<Contribution, 'by'> = {},
+): ItemState {
+  if (!actor) return state;
+  const hand: Contribution = { by: { id: actor.id, session: actor.session, agent: actor.agent }, ...part };
+  const known = state.hands?.some((other) => JSON.stringify(other) === JSON.stringify(hand));
+  return known ? state : { ...state, hands: [...(state.hands ?? []), hand] };
+}
+
+function stateAfter(tx: Tx, item: Item, { to, cause, workdir, passed }: RoleChange): ItemState {
+  let state: ItemState = { ...item.state, touched: true };
+  if (item.role === 'terminal' || (item.role === 'review' && (to === 'work' || to === 'queue'))) {
+    state = { ...state, round: (state.round ?? 0) + 1, approvals: undefined, sealed: undefined, passed: undefined };
+  }
+  if (item.role === 'queue' && to !== 'blocked' && cause !== 'cancel') {
+    const checkout = callersCheckout(tx.call, workdir);
+    state = withContribution(
+      { ...state, workdir: checkout, startCommit: state.startCommit ?? headCommit(checkout) },
+      tx.actor,
+    );
+  }
+  if (to !== 'blocked' && cause !== 'resume') state.commit = to === 'work' ? undefined : passed?.job.commit;
+  if (to === 'terminal' && passed) {
+    const gates = [...gatesOf(passed.policy).keys()].filter((gate) => !isWritten(gate));
+    const sealed = passed.policy.approval.includes('finish') || undefined;
+    state = { ...state, passed: gates.length ? gates : undefined, sealed, movedOut: undefined, rejection: undefined };
+  }
+  return state;
+}
+
+/** What a later review needs, since the config and the files will have moved on by then. */
+function finishFacts({ call }: Tx, { policy, job }: Gathered): Record<string, unknown> {
+  const gates = [...gatesOf(policy).keys()];
+  return {
+    schema: policy.schema?.name,
+    gates: gates.length ? gates : undefined,
+    hasReview: hasReviewPhase(policy) || undefined,
+    ...checksOf(call).filesSeen(job),
+  };
+}
+
+/** The one place that writes a role. It judges nothing. Returns the items that no longer wait for a blocker. */
+export async function changeRole(tx: Tx, item: Item, change: RoleChange): Promise<string[]> {
+  const { db, config } = tx;
+  const { to, cause, summary, passed } = change;
+  const from = item.role;
+  const phase = phaseOf(item);
+  const pausing = to === 'blocked' || cause === 'resume';
+  await freeLeases(tx, item);
+  const used = [...new Set([...(to === 'work' ? await takeLeases(tx, item) : []), ...(change.credentialRefs ?? [])])];
+  const state = stateAfter(tx, item, change);
+  const patch: Patch = {
+    role: to,
+    previousRole: to === 'blocked' && phase !== 'terminal' ? phase : null,
+    outcome: to !== 'terminal' ? null : cause === 'cancel' ? 'cancelled' : 'done',
+    statusLabel: statusLabelFor(config, cause, to),
+    roleChangedAt: db.now,
+    modifiedAt: db.now,
+    state,
+    awaiting: null,
+    // A parent that only catches up with its children's start still has their completion to act on.
+    pendingCascade:
+      pausing || (from === 'queue' && to === 'work' && item.openChildren === 0) ? item.pendingCascade : null,
+  };
+  if (patch.pendingCascade === 'first_task_started' && !pausing) patch.pendingCascade = null;
+  if (to === 'terminal' || cause === 'requeue') Object.assign(patch, withoutClaim({ ...item, state }, tx.actor?.id));
+  // A finished item can't be claimed, so a former holder would have no way to reopen it.
+  if (to === 'terminal') patch.state = { ...state, formerHolders: undefined };
+  if (passed && to !== 'work') await checksOf(tx.call).attach(tx, passed.job);
+  if (passed?.startsLeft !== undefined && from === 'queue' && cause !== 'cascade') {
+    await writeMeta(db, 'starts', String(Number((await readMeta(db, 'starts')) ?? 0) + 1));
+  }
+  const freed = await updateItem(db, item, patch);
+  const checks =
+    passed && to !== 'work' && passed.policy.checks.length ? passed.policy.checks.map(({ name }) => name) : undefined;
+  const judgedOn = passed && to === 'terminal' ? finishFacts(tx, passed) : undefined;
+  const consumedCredentials = used.length ? used : undefined;
+  await record(tx, 'moved', item.id, { from, to, trigger: cause, summary, checks, consumedCredentials, ...judgedOn });
+  return freed;
+}

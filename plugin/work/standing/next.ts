@@ -1,0 +1,64 @@
+import { type Item, liveClaim } from '../../rules/model/item.ts';
+import { ancestorsOf, itemById } from '../../store/items/items.ts';
+import type { Filter } from '../../store/items/lists.ts';
+import type { Candidate, Order } from '../../store/items/unblocked.ts';
+import { unblockedItems } from '../../store/items/unblocked.ts';
+import type { Tx } from '../call/call.ts';
+import { holdsAmong } from '../gates/facts.ts';
+
+const SPARE_AT_HEAD = 8;
+
+interface NextOptions {
+  limit: number;
+  orderBy?: Order;
+  includeClaimed?: boolean;
+  /** Locks what it finds, and passes over rows that another transaction has locked. */
+  toClaim?: boolean;
+}
+
+/**
+ * The items that can be taken up now. The store's indexes know about blockers and holds. What depends on the config
+ * or the clock, an ancestor's start approval or claim, is judged here, once for each parent.
+ */
+export async function nextItems(
+  tx: Tx,
+  filter: Filter,
+  { limit, orderBy = 'priority', includeClaimed, toClaim }: NextOptions,
+): Promise<Item[]> {
+  const { db, config, actor } = tx;
+  const claimStatus = includeClaimed ? undefined : 'unclaimed';
+  const reader = (tags?: string[]) => unblockedItems(db, { ...filter, tags, claimStatus }, orderBy, toClaim);
+  const free = new Map([['', true]]);
+  const isFree = async (path: string): Promise<boolean> => {
+    const ancestors = await ancestorsOf(db, { path });
+    const taken =
+      !includeClaimed && ancestors.some((above) => ![undefined, actor?.id].includes(liveClaim(above, db.now)));
+    return !taken && holdsAmong(config, ancestors).length === 0;
+  };
+
+  const fills = async (found: Item[], rows: Candidate[]): Promise<boolean> => {
+    for (const { id, path } of rows) {
+      if (!free.has(path)) free.set(path, await isFree(path));
+      if (free.get(path) && found.push(await itemById(db, id)) === limit) return true;
+    }
+    return false;
+  };
+
+  // Asking by tag may read every item that has it. A common tag is found sooner at the head of the queue.
+  if (filter.tags?.length) {
+    const wanted = new Set(filter.tags.map((tag) => tag.toLowerCase()));
+    const head = await (await reader())(limit + SPARE_AT_HEAD, 0);
+    const tagged = head.filter(({ tags }) =>
+      (JSON.parse(tags) as string[]).some((tag) => wanted.has(tag.toLowerCase())),
+    );
+    const found: Item[] = [];
+    if (tagged.length >= limit && (await fills(found, tagged))) return found;
+  }
+
+  const read = await reader(filter.tags);
+  const found: Item[] = [];
+  for (let offset = 0, size = limit; ; offset += size, size *= 8) {
+    const rows = await read(size, offset);
+    if ((await fills(found, rows)) || rows.length < size) return found;
+  }
+}
