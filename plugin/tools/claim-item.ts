@@ -1,4 +1,5 @@
 import type { Item } from '../rules/model/item.ts';
+import { unlessEmpty } from '../rules/model/lists.ts';
 import { Fault, invalid } from '../rules/text/fault.ts';
 import { isoTime } from '../rules/text/text.ts';
 import { findItem } from '../store/items/items.ts';
@@ -7,7 +8,6 @@ import type { Tx } from '../work/call/call.ts';
 import { claim, giveUp } from '../work/claims/claims.ts';
 import { nextItems } from '../work/standing/next.ts';
 import { brief, described, integer, list, name, type Parsed, shape } from './frame/args.ts';
-import { unlessEmpty } from './frame/batch.ts';
 import { filterOf } from './frame/item-args.ts';
 import { defineTool } from './frame/tool.ts';
 import { SELECTOR } from './get-next-item.ts';
@@ -32,7 +32,7 @@ async function named({ db }: Tx, ref: string): Promise<Item | undefined> {
 }
 
 async function selected(tx: Tx, { orderBy, ...filters }: Parsed<typeof wanted>['selector'] = {}) {
-  return (await nextItems(tx, await filterOf(tx.db, filters), { limit: 1, orderBy, toClaim: true }))[0];
+  return (await nextItems(tx, await filterOf(tx.db, filters), { limit: 1, orderBy, toClaim: true }))[0]?.item;
 }
 
 async function claimOne(tx: Tx, actorId: string, entry: Parsed<typeof wanted>): Promise<[object, string[]]> {

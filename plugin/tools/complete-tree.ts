@@ -1,6 +1,6 @@
+import type { Blocker } from '../rules/gates/dependencies.ts';
 import { ancestorIds, type Item } from '../rules/model/item.ts';
 import { finishOrder } from '../rules/model/order.ts';
-import type { Blocker } from '../rules/moves/decide.ts';
 import { invalid } from '../rules/text/fault.ts';
 import { LIMITS } from '../rules/text/limits.ts';
 import { waitsOf } from '../store/items/dependencies.ts';

@@ -1,5 +1,5 @@
 import { DEPENDENCY_TYPES, type Item, PHASES, THRESHOLDS } from '../rules/model/item.ts';
-import { groupBy } from '../rules/model/order.ts';
+import { groupBy, unlessEmpty } from '../rules/model/lists.ts';
 import { Fault, invalid } from '../rules/text/fault.ts';
 import { LIMITS } from '../rules/text/limits.ts';
 import { findItem } from '../store/items/items.ts';
@@ -22,7 +22,6 @@ import {
   type Shaped,
   shape,
 } from './frame/args.ts';
-import { unlessEmpty } from './frame/batch.ts';
 import { findOptional, ITEM_FIELDS } from './frame/item-args.ts';
 import { defineTool } from './frame/tool.ts';
 import { createdView } from './views/created.ts';

@@ -1,11 +1,13 @@
+import { holdsAmong } from '../rules/gates/ancestors.ts';
 import type { Item } from '../rules/model/item.ts';
+import { unlessEmpty } from '../rules/model/lists.ts';
+import { obstacleFields } from '../rules/moves/explain.ts';
 import { ancestorsOf } from '../store/items/items.ts';
 import { itemsThatAre } from '../store/items/lists.ts';
 import type { Tx } from '../work/call/call.ts';
-import { blockersOf, holdsAmong } from '../work/gates/facts.ts';
+import { blockersOf } from '../work/gates/facts.ts';
 import { unapprovedParents } from '../work/gates/unapproved.ts';
 import { flag, integer, name, pageSize } from './frame/args.ts';
-import { unlessEmpty } from './frame/batch.ts';
 import { fitting, nextOffset } from './frame/fit.ts';
 import { filterOf } from './frame/item-args.ts';
 import { defineTool } from './frame/tool.ts';
@@ -31,7 +33,7 @@ async function whyBlocked(tx: Tx, item: Item): Promise<object> {
       via,
     })),
     blockerCount: blockers.length,
-    heldBy: unlessEmpty(holdsAmong(tx.config, ancestors)),
+    ...obstacleFields({ ancestors: unlessEmpty(holdsAmong(tx.config, ancestors)) }),
   };
 }
 

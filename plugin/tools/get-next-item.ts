@@ -1,5 +1,7 @@
 import { liveClaim } from '../rules/model/item.ts';
+import { advice } from '../work/gates/facts.ts';
 import { nextItems } from '../work/standing/next.ts';
+import { outlook } from '../work/standing/outlook.ts';
 import { flag, integer, oneOf, pageSize } from './frame/args.ts';
 import { fitting } from './frame/fit.ts';
 import { FILTERS, filterOf } from './frame/item-args.ts';
@@ -22,14 +24,17 @@ export const getNextItem = defineTool({
   run: (call, { limit = 1, orderBy, includeDetails, includeAncestors, includeClaimed, ...filters }) =>
     call.read(async (tx) => {
       const views: object[] = [];
-      for (const item of await nextItems(tx, await filterOf(tx.db, filters), { limit, orderBy, includeClaimed })) {
+      const offers = await nextItems(tx, await filterOf(tx.db, filters), { limit, orderBy, includeClaimed });
+      for (const { item, ancestors } of offers) {
+        const { facts, decision } = await outlook(tx, item, ancestors);
         views.push({
           itemId: item.id,
           title: item.title,
           role: item.role,
           priority: item.priority,
           complexity: item.complexity ?? undefined,
-          awaitingApproval: item.awaiting ?? undefined,
+          awaitingApproval: item.awaiting ?? decision.obstacles.approval?.point,
+          reason: advice(call, facts, decision.obstacles).join(' ') || undefined,
           isClaimed: includeClaimed ? liveClaim(item, tx.db.now) !== undefined : undefined,
           ...(includeDetails && {
             summary: item.summary || undefined,

@@ -1,9 +1,11 @@
+import { dependencies } from '../rules/gates/dependencies.ts';
+import { decide } from '../rules/moves/decide.ts';
+import { obstacleFields } from '../rules/moves/explain.ts';
 import { findItem } from '../store/items/items.ts';
-import { waitAdvice } from '../work/claims/leases.ts';
-import { advice, obstacleFields } from '../work/gates/refusal.ts';
+import { advice } from '../work/gates/facts.ts';
+import { outlook } from '../work/standing/outlook.ts';
 import { name } from './frame/args.ts';
 import { defineTool } from './frame/tool.ts';
-import { outlook } from './views/moves.ts';
 
 export const getNextStatus = defineTool({
   name: 'get_next_status',
@@ -23,16 +25,15 @@ export const getNextStatus = defineTool({
         };
       const { facts, decision, ready } = await outlook(tx, item);
       if (currentRole === 'blocked') {
-        const { blockers } = facts;
-        const contention = item.previousRole === 'work' ? facts.contention : undefined;
+        const { obstacles } = decide(facts, 'resume');
         return {
           recommendation: 'Blocked',
           currentRole,
           nextRole: item.previousRole ?? 'queue',
           trigger: 'resume',
-          blockers,
-          ...contention,
-          reason: `It is on hold; resume takes it up again.${contention ? ` ${waitAdvice(contention)}` : ''}`,
+          ...dependencies.fields(facts.blockers),
+          ...obstacleFields(obstacles),
+          reason: ['It is on hold; resume takes it up again.', ...advice(call, facts, obstacles)].join(' '),
         };
       }
       return {
@@ -41,7 +42,7 @@ export const getNextStatus = defineTool({
         nextRole: decision.to,
         trigger: 'start',
         blockers: [],
-        ...obstacleFields(facts, decision.obstacles),
+        ...obstacleFields(decision.obstacles),
         reason: advice(call, facts, decision.obstacles).join(' ') || undefined,
       };
     }),

@@ -1,6 +1,6 @@
 import { trace } from '../project/trace.ts';
+import type { Actor } from '../rules/model/actor.ts';
 import { isRecord } from '../rules/model/freeform.ts';
-import type { Actor } from '../rules/model/item.ts';
 import { Fault, type FaultCode, type FaultKind, invalid, messageOf } from '../rules/text/fault.ts';
 import { didYouMean } from '../rules/text/nearest.ts';
 import { clip } from '../rules/text/text.ts';

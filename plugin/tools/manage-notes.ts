@@ -10,7 +10,7 @@ import { batch, flag, integer, list, longText, name, needed, oneOf, type Shaped,
 import { eachEntry } from './frame/batch.ts';
 import { actingAs, actorArg } from './frame/identity.ts';
 import { defineTool } from './frame/tool.ts';
-import { progressOf } from './views/notes.ts';
+import { phaseNotes } from './views/notes.ts';
 
 const ARGS = {
   operation: oneOf(['upsert', 'delete']),
@@ -38,7 +38,7 @@ const ARGS = {
 type Args = Shaped<typeof ARGS>;
 
 function contextOf(facts: NoteFacts): object {
-  const { open, noteProgress } = progressOf(facts);
+  const { open, noteProgress } = phaseNotes(facts);
   return { guidancePointer: open[0]?.guidance, skillPointer: open[0]?.skill, noteProgress };
 }
 

@@ -54,6 +54,11 @@ test('all SQL is in store/', () => {
   expect(filesWith(sql, elsewhere)).toEqual([]);
 });
 
+test("only its owner looks inside an item's state", () => {
+  const others = sourceFiles.filter((file) => !file.startsWith('rules/model/state'));
+  expect(filesWith(/\.state(\??\.(?!length)\w|;)|\.\.\.[\w.]*\bstate\b|\bstate: \{/, others)).toEqual([]);
+});
+
 test('the rules do no input or output', () => {
   const rules = sourceFiles.filter((file) => file.startsWith('rules/'));
   expect(filesWith(/'node:(fs|child_process|net|https?|os)|process\.(env|stdout|stderr)|Date\.now/, rules)).toEqual([]);

@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import registration from '../../hooks/hooks.json' with { type: 'json' };
 import { TOOLS } from '../../plugin/tools/registry.ts';
-import registration from '../../plugin/ways-in/hooks/hooks.json' with { type: 'json' };
 import { taskorch } from '../support/cli.ts';
 import { scratchProject } from '../support/scratch.ts';
 import { serve } from '../support/server.ts';

@@ -2,8 +2,8 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import registration from '../../hooks/hooks.json' with { type: 'json' };
 import { eventsIn } from '../../plugin/ways-in/hooks/cascade/events.ts';
-import registration from '../../plugin/ways-in/hooks/hooks.json' with { type: 'json' };
 import { taskorch } from '../support/cli.ts';
 import { scratchProject } from '../support/scratch.ts';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import registration from '../../plugin/ways-in/hooks/hooks.json' with { type: 'json' };
+import registration from '../../hooks/hooks.json' with { type: 'json' };
 import { taskorch } from '../support/cli.ts';
 import { scratchProject } from '../support/scratch.ts';
 import { serve } from '../support/server.ts';

@@ -9,7 +9,7 @@ import { scratchProject } from '../support/scratch.ts';
 import { sql, storeOf } from '../support/store-file.ts';
 
 const CREATE = ['call', 'manage_items', JSON.stringify({ operation: 'create', items: [{ title: 'Old' }] })];
-const NEXT = [...MIGRATIONS, () => "UPDATE items SET title = title || ' and new';"];
+const NEXT = [...MIGRATIONS, { sql: () => "UPDATE items SET title = title || ' and new';" }];
 const BACKUP = `tasks.db.format-${MIGRATIONS.length}.backup`;
 
 const backupsBeside = (file) => readdirSync(path.dirname(file)).filter((name) => name.includes('backup'));
@@ -41,7 +41,7 @@ test('a migration waits its turn, and runs once, after a backup', async () => {
 
 test('a migration that fails changes nothing', async () => {
   const { file, connections } = await usedStore();
-  expect(() => migrate(connections[0], file, [...NEXT, () => 'DROP TABLE missing;'])).toThrow(/missing/);
+  expect(() => migrate(connections[0], file, [...NEXT, { sql: () => 'DROP TABLE missing;' }])).toThrow(/missing/);
   expect(await sql(file, 'SELECT title FROM items')).toEqual([{ title: 'Old' }]);
   expect(await sql(file, 'PRAGMA user_version')).toEqual([{ user_version: MIGRATIONS.length }]);
 });

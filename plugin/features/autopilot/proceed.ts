@@ -1,13 +1,13 @@
 /** Takes a run as far as it can go without the agent: finishes what is committed, and starts the next task. */
 
+import type { CheckResult } from '../../rules/gates/checks.ts';
 import type { Item } from '../../rules/model/item.ts';
-import type { CheckResult } from '../../rules/moves/decide.ts';
+import { unlessEmpty } from '../../rules/model/lists.ts';
 import { label, some } from '../../rules/text/text.ts';
 import { itemById } from '../../store/items/items.ts';
 import type { Call } from '../../work/call/call.ts';
 import { checksOf } from '../../work/checks/runs.ts';
-import { policyAt } from '../../work/gates/facts.ts';
-import { advice } from '../../work/gates/refusal.ts';
+import { advice, policyAt } from '../../work/gates/facts.ts';
 import { noEffects, settle } from '../../work/moves/cascades.ts';
 import { move } from '../../work/moves/move.ts';
 import { idOf, snapshot } from './repository.ts';
@@ -31,7 +31,7 @@ const advance = (call: Call, { workdir }: Run, id: string): Promise<Wait | undef
     if (effects) return undefined;
     const { obstacles } = decision;
     const waitingOn = `${label(item)}: ${advice(call, facts, obstacles).join(' ')}`;
-    return { waitingOn, failedChecks: obstacles.failedChecks };
+    return { waitingOn, failedChecks: unlessEmpty(obstacles.checks?.failed ?? []) };
   });
 
 /** Runs a parent's own checks. Its cascade closes it, so one that is manual or needs confirming stays open. */

@@ -1,6 +1,6 @@
 /** RED and GREEN: the tests are run here, and nobody's word is taken for them. */
 
-import type { CheckResult } from '../../rules/moves/decide.ts';
+import type { CheckResult } from '../../rules/gates/checks.ts';
 import { conflict } from '../../rules/text/fault.ts';
 import { clip, some } from '../../rules/text/text.ts';
 import { itemById } from '../../store/items/items.ts';

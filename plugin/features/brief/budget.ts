@@ -1,4 +1,4 @@
-import { groupBy } from '../../rules/model/order.ts';
+import { groupBy } from '../../rules/model/lists.ts';
 import { invalid } from '../../rules/text/fault.ts';
 import { LIMITS } from '../../rules/text/limits.ts';
 import { clip } from '../../rules/text/text.ts';

@@ -1,5 +1,5 @@
 import type { Item, Note } from '../../rules/model/item.ts';
-import { groupBy } from '../../rules/model/order.ts';
+import { groupBy } from '../../rules/model/lists.ts';
 import { waitsOf } from '../../store/items/dependencies.ts';
 import { ancestorsOf, itemsById } from '../../store/items/items.ts';
 import { notesOfAll } from '../../store/items/notes.ts';

@@ -1,5 +1,8 @@
 import type { NoteRule, Phase, Seat } from '../../rules/model/config.ts';
 import type { Item, Note } from '../../rules/model/item.ts';
+import { rejectionOf } from '../../rules/model/state.ts';
+import { announcements } from '../../rules/moves/explain.ts';
+import { lengthTerms } from '../../rules/policy/filled.ts';
 import { type NoteFacts, noteProblem } from '../../rules/policy/notes.ts';
 import { evidenceOf } from '../../store/history/evidence.ts';
 import type { Db } from '../../store/sql/db.ts';
@@ -26,17 +29,11 @@ export const taskPart = ({ id, title, description, summary }: Item): Part => ({
   weight: 4,
 });
 
-function limits({ minLength, maxLength }: { minLength?: number; maxLength?: number }): string[] {
-  return [minLength && `at least ${minLength} characters`, maxLength && `at most ${maxLength} characters`].filter(
-    (limit) => typeof limit === 'string',
-  );
-}
-
 function demand(rule: NoteRule): string {
   const terms = [
     rule.role,
     rule.required ? 'required' : 'optional',
-    ...limits(rule),
+    ...lengthTerms(rule),
     rule.mustInclude?.length && `must include ${rule.mustInclude.join(' and ')}`,
     rule.independent && 'not by whoever did the work',
     rule.seat && `seat ${rule.seat}`,
@@ -57,19 +54,15 @@ export function gateParts(facts: NoteFacts, phase: Phase, seat?: Seat): Part[] {
     const mine = !seat || !rule.seat || rule.seat === seat.name;
     return due && mine && (!note || noteProblem(facts, rule, note) !== undefined);
   });
-  const gates = lines(
-    ...policy.checks.map(({ name, run }) => `Check ${name} must pass: ${run}`),
-    ...policy.approval.map((point) => `A person must approve its ${point}.`),
-    policy.summary && `It needs a summary: ${limits(policy.summary).join(', ')}`,
-  );
   return [
     { source: 'notes to write', text: lines(...open.map(demand)), fetch, kind, weight: 3 },
-    { source: 'gates', text: gates, fetch, kind },
+    { source: 'gates', text: lines(...announcements(policy)), fetch, kind },
   ];
 }
 
 /** Why it came back: a person's rejection, and each check whose last run did not pass. */
-export async function setbackParts(db: Db, { id, state: { rejection } }: Item): Promise<Part[]> {
+export async function setbackParts(db: Db, item: Item): Promise<Part[]> {
+  const [id, rejection] = [item.id, rejectionOf(item)];
   const fetch = { tool: 'get_context', args: { itemId: id } };
   const kind = { source: 'failures', fetch };
   const failed = (await evidenceOf(db, id)).filter(({ status }) => status !== 'passed');

@@ -1,5 +1,5 @@
 import { hasReached, type Item } from '../../rules/model/item.ts';
-import { groupBy } from '../../rules/model/order.ts';
+import { groupBy } from '../../rules/model/lists.ts';
 import { type Wait, waitsOf } from '../../store/items/dependencies.ts';
 import { ancestorsOf, descendantsOf, itemsAnywhere } from '../../store/items/items.ts';
 import type { Db } from '../../store/sql/db.ts';

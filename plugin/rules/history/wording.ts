@@ -1,5 +1,5 @@
+import type { Actor } from '../model/actor.ts';
 import { isRecord } from '../model/freeform.ts';
-import type { Actor } from '../model/item.ts';
 import { clip, plural } from '../text/text.ts';
 
 type Detail = Record<string, unknown>;

@@ -1,4 +1,6 @@
+import type { Actor } from './actor.ts';
 import type { ApprovalPoint, CascadeName, Phase } from './config.ts';
+import type { ItemState } from './state.ts';
 
 export const PHASES = ['queue', 'work', 'review'] as const;
 export const ROLES = [...PHASES, 'blocked', 'terminal'] as const;
@@ -13,83 +15,6 @@ export type DependencyType = (typeof DEPENDENCY_TYPES)[number];
 
 /** `metadata` and `properties`, kept in the form in which they were last written. */
 export type Freeform = string | Record<string, unknown>;
-
-/** What came of an actor's proof. `cached`: it is sound by keys that could not be refreshed. */
-export interface Verification {
-  status: 'verified' | 'cached' | 'absent' | 'rejected' | 'unavailable';
-  reason?: string;
-}
-
-export interface Actor {
-  id: string;
-  kind?: string;
-  parent?: string;
-  /** From the host, through `origin`: the agent can't choose these. */
-  session?: string;
-  agent?: string;
-  agentType?: string;
-  verification?: Verification;
-}
-
-/** Someone who started an item's work or, with `note`, wrote that note. */
-export interface Contribution {
-  by: Actor;
-  note?: string;
-  role?: Phase;
-}
-
-export interface Verdict {
-  by: string;
-  at: number;
-  reason?: string;
-}
-
-/** What an item's place in the tree adds to its gates. */
-export interface Inheritance {
-  tags: string[];
-  /** Its parent's finish answers for the flow's gates. */
-  covered: boolean;
-  /** The root item above it, whose own config may add gates. */
-  root?: string;
-}
-
-/** What the gates remember about an item. No query filters on it. */
-export interface ItemState {
-  /** It has left the queue or been refused a move. */
-  touched?: true;
-  /** Counts reworks and reopenings; a review note from an earlier round is stale. */
-  round?: number;
-  workdir?: string;
-  startCommit?: string;
-  /** Where checks are attested: the commit that left work, or that waits for approval to. */
-  commit?: string;
-  hands?: Contribution[];
-  approvals?: Partial<Record<ApprovalPoint, Verdict>>;
-  rejection?: Verdict;
-  /** It finished under approval, and is read-only. */
-  sealed?: true;
-  /** The checks and approvals that it passed to finish. */
-  passed?: string[];
-  /** A child has left it. It keeps a parent's gates, or emptying it would shed them. */
-  wasParent?: true;
-  /** It was refused at gates that it answered for itself. A new parent, which could be cancelled, can't take them over. */
-  answersForFlow?: true;
-  movedOut?: { id: string; title: string }[];
-  /** The last change that was refused as a side door. */
-  wanted?: string;
-  /** A person's leave for one such change: the one in `change`, if it names one. */
-  permit?: Verdict & { change?: string };
-  overridden?: true;
-  /** Actors whose claim was taken from them. Each is refused until it claims the item again. */
-  formerHolders?: string[];
-  /** It has held a lease, so it can't go back to work while the config that names its resources is broken. */
-  leased?: true;
-  /** The format that it came in from, with a state that passed no gate here. */
-  imported?: string;
-  /** The item whose deletion took this one along, and where this one stood then. */
-  deletedWith?: string;
-  deletedFrom?: Inheritance;
-}
 
 export interface Item {
   /** Order of creation, and the key of the text index. */

@@ -1,4 +1,5 @@
 import { ancestorIds, type Item } from './item.ts';
+import { groupBy } from './lists.ts';
 
 /** Everything that can be reached from `starts`, each after all that it needs. A cycle is cut where it closes. */
 export function afterNeeds(starts: string[], needsOf: (node: string) => string[]): string[] {
@@ -17,16 +18,6 @@ export function afterNeeds(starts: string[], needsOf: (node: string) => string[]
     }
   }
   return order;
-}
-
-export function groupBy<T>(values: Iterable<T>, keyOf: (value: T) => string): Map<string, T[]> {
-  const groups = new Map<string, T[]>();
-  for (const value of values) {
-    const group = groups.get(keyOf(value));
-    if (group) group.push(value);
-    else groups.set(keyOf(value), [value]);
-  }
-  return groups;
 }
 
 /** An order in which items can finish: children before parents, blockers before all that they hold back. */

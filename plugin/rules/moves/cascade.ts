@@ -1,18 +1,13 @@
-import type { ApprovalPoint, CascadeName, Config } from '../model/config.ts';
+import type { CheckResult } from '../gates/checks.ts';
+import type { WaitingOn } from '../gates/gate.ts';
+import type { Facts } from '../gates/list.ts';
+import type { CascadeName, Config } from '../model/config.ts';
 import { type Item, phaseOf, type Role, type Threshold } from '../model/item.ts';
+import { childrenMovedOut } from '../model/state.ts';
 import { closesByItself, flowName, hasReviewPhase, type Policy, schemaFor } from '../policy/policy.ts';
 import { label, plural, some } from '../text/text.ts';
-import { type CheckResult, type Decision, decideForward, type Facts } from './decide.ts';
-
-export interface WaitingOn {
-  notes?: string[];
-  checks?: string[];
-  blockers?: string[];
-  approval?: ApprovalPoint;
-  resources?: string[];
-  summary?: string;
-  config?: string;
-}
+import { type Decision, decideForward } from './decide.ts';
+import { waitingOn } from './explain.ts';
 
 export interface CascadeEvent {
   event: CascadeName;
@@ -58,6 +53,14 @@ export const hasPendingCascade = (config: Config, parent: Item): boolean =>
   parent.pendingCascade === 'first_task_started' ||
   (parent.pendingCascade !== null && closesByItself(schemaFor(config, parent)?.lifecycle));
 
+/** Its children are finished, and it could be closed. A start that was only suggested holds nothing up. */
+export const awaitsClosing = (config: Config, item: Item): boolean =>
+  !item.awaiting &&
+  item.pendingCascade !== 'first_task_started' &&
+  hasPendingCascade(config, item) &&
+  item.role !== 'blocked' &&
+  item.unmet + item.held === 0;
+
 export function cascadeEvent(
   event: CascadeName,
   parent: Item,
@@ -82,26 +85,11 @@ export function cascadeEvent(
   };
 }
 
-function waitingOn({ obstacles }: Decision): WaitingOn | undefined {
-  const listed = (names: string[]): string[] | undefined => (names.length ? [...new Set(names)] : undefined);
-  const { missingNotes = [], failedChecks = [], pendingChecks = [], blockers = [], heldBy = [] } = obstacles;
-  const waiting: WaitingOn = {
-    notes: listed(missingNotes.map(({ key }) => key)),
-    checks: listed([...failedChecks.map(({ name }) => name), ...pendingChecks]),
-    blockers: listed([...blockers.map(({ fromItemId }) => fromItemId), ...heldBy.map(({ itemId }) => itemId)]),
-    approval: obstacles.awaitingApproval,
-    resources: obstacles.contention?.contendedResources,
-    summary: obstacles.summaryProblem,
-    config: obstacles.configError,
-  };
-  return Object.values(waiting).some(Boolean) ? waiting : undefined;
-}
-
 function judged(facts: Facts, event: CascadeEvent, to: Threshold): Suggestion {
   const onHold = facts.item.role === 'blocked';
-  const heldBy = onHold ? [...facts.heldBy, { itemId: facts.item.id, reason: 'blocked' as const }] : facts.heldBy;
+  const heldBy = onHold ? [...facts.heldBy, { ancestor: facts.item, reason: 'blocked' as const }] : facts.heldBy;
   const decision = decideForward({ ...facts, heldBy }, to, 'cascade');
-  return { event: { ...event, waitingOn: waitingOn(decision) }, decision };
+  return { event: { ...event, waitingOn: waitingOn(decision.obstacles) }, decision };
 }
 
 export function suggestStart(facts: Facts, nested: boolean): Suggestion {
@@ -116,7 +104,7 @@ export function suggestCompletion(facts: Facts, outcomes: ChildOutcomes): Sugges
   const lost = Object.entries({
     cancelled: outcomes.cancelled,
     deleted: outcomes.deleted,
-    'moved out': item.state.movedOut,
+    'moved out': childrenMovedOut(item),
   })
     .filter(([, children]) => children?.length)
     .map(([how, children = []]) => `${how}: ${some(children.map(label))}`);

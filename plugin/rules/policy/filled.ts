@@ -13,7 +13,7 @@ const DEFERRAL = /\b(later|here|soon|text)\b/g;
 const PILED_MARKS = /([\p{M}\uff9e\uff9f]{30})[\p{M}\uff9e\uff9f]+/gu;
 
 const visible = (text: string): string => text.replace(INVISIBLE, '');
-const squeezed = (text: string): string => visible(text).replace(/\s+/g, ' ').trim();
+export const squeezed = (text: string): string => visible(text).replace(/\s+/g, ' ').trim();
 const folded = (text: string): string => squeezed(text.replace(PILED_MARKS, '$1').normalize('NFKC')).toLowerCase();
 const wordsOf = (text: string): string => text.replace(/[^\p{L}\p{N}\p{Extended_Pictographic}✓✗]+/gu, ' ').trim();
 
@@ -73,11 +73,8 @@ export function bodyProblem(body: string, rule: NoteRule): string | undefined {
 
 export const isBlank = (text: string): boolean => squeezed(text) === '';
 
-export function summaryProblem(summary: string, limits: SummaryLimits | undefined): string | undefined {
-  if (!limits) return undefined;
-  const { minLength = 0, maxLength = Infinity } = limits;
-  const length = characters(squeezed(summary));
-  if (length >= minLength && length <= maxLength) return undefined;
-  const wanted = maxLength === Infinity ? `at least ${minLength}` : `${minLength} to ${maxLength}`;
-  return `The item's summary has ${length} characters and needs ${wanted}. Set it with manage_items update.`;
+export function lengthTerms({ minLength, maxLength }: SummaryLimits): string[] {
+  return [minLength && `at least ${minLength} characters`, maxLength && `at most ${maxLength} characters`].filter(
+    (limit) => typeof limit === 'string',
+  );
 }

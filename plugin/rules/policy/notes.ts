@@ -1,5 +1,7 @@
+import type { Actor } from '../model/actor.ts';
 import type { Config, NoteRule } from '../model/config.ts';
-import { type Actor, type Item, type Note, rankOf, type Threshold } from '../model/item.ts';
+import { type Item, type Note, rankOf, type Threshold } from '../model/item.ts';
+import { contributionsTo, roundOf } from '../model/state.ts';
 import { bodyProblem } from './filled.ts';
 import type { Policy } from './policy.ts';
 
@@ -39,10 +41,11 @@ function independenceProblem({ item, policy }: NoteFacts, rule: NoteRule, note: 
   if (!author) return 'it must be written by a named actor who did not do the work';
   const excuses = (other: NoteRule) => other.independent && (rule.independentByPush || !other.independentByPush);
   const reviews = new Set(policy.notes.filter(excuses).map((other) => other.key));
-  const workers = (item.state.hands ?? []).filter(
-    (hand) => hand.note === undefined || (hand.role === 'work' && !reviews.has(hand.note)),
+  const workers = contributionsTo(item).filter(
+    (contribution) =>
+      contribution.note === undefined || (contribution.role === 'work' && !reviews.has(contribution.note)),
   );
-  if (workers.some((hand) => mayBeSame(author, hand.by))) {
+  if (workers.some((contribution) => mayBeSame(author, contribution.by))) {
     return 'its author did the work, or the host did not show it to be another agent; have another agent write it';
   }
   const duringReview = note.writtenIn === 'review' || note.writtenIn === 'terminal';
@@ -65,8 +68,11 @@ function seatViolation(facts: NoteFacts, rule: NoteRule, note: Note): Violation 
   const { author } = note;
   if (!author) return { key, seat, constraint: 'missing_actor' };
   const seatOf = (noteKey?: string): string | undefined => policy.notes.find((other) => other.key === noteKey)?.seat;
-  const clash = item.state.hands?.find(
-    (hand) => hand.note !== key && rule.independentOf?.includes(seatOf(hand.note) ?? '') && mayBeSame(author, hand.by),
+  const clash = contributionsTo(item).find(
+    (contribution) =>
+      contribution.note !== key &&
+      rule.independentOf?.includes(seatOf(contribution.note) ?? '') &&
+      mayBeSame(author, contribution.by),
   );
   if (clash) return { key, seat, constraint: 'same_actor', conflictingSeat: seatOf(clash.note) };
   const unsigned = unsignedRule(facts, rule);
@@ -85,7 +91,7 @@ export function violations(facts: NoteFacts): Violation[] {
 export function noteProblem(facts: NoteFacts, rule: NoteRule, note: Note): string | undefined {
   const problem = bodyProblem(note.body, rule);
   if (problem) return problem;
-  if (rule.role === 'review' && note.round !== (facts.item.state.round ?? 0)) {
+  if (rule.role === 'review' && note.round !== roundOf(facts.item)) {
     return 'it is from before the item was reworked or reopened; write it afresh';
   }
   const violation = facts.independence === 'reject' && seatViolation(facts, rule, note);

@@ -14,7 +14,9 @@ import type {
   SummaryLimits,
   Trait,
 } from '../model/config.ts';
-import type { Inheritance, Item } from '../model/item.ts';
+import type { Item } from '../model/item.ts';
+import type { Inheritance } from '../model/state.ts';
+import { answersForFlow, wasParent } from '../model/state.ts';
 import { closesByItself, notesWith, schemaWith } from './added-gates.ts';
 
 export { closesByItself };
@@ -112,7 +114,7 @@ export function withoutFlows(config: Config): Config {
   return { ...config, flows: new Map(), roots };
 }
 
-export const isParent = (item: Subject): boolean => item.children > 0 || item.state.wasParent === true;
+export const isParent = (item: Subject): boolean => item.children > 0 || wasParent(item);
 
 const traitsNamed = (config: Config, names: string[]): Trait[] =>
   [...new Set(names)].flatMap((name) => config.traits.get(name) ?? []);
@@ -141,7 +143,7 @@ export function policyFor(config: Config, item: Subject, inherited: Inheritance)
   const flows = flowsFor(config, [...inherited.tags, ...item.tags], rootOf(item, inherited));
   const gating = [
     ...demands,
-    ...flows.filter((flow) => flow.everyItem || isParent(item) || !inherited.covered || item.state.answersForFlow),
+    ...flows.filter((flow) => flow.everyItem || isParent(item) || !inherited.covered || answersForFlow(item)),
   ];
   const confirm =
     isParent(item) && (config.confirmCascades || pushed?.confirmCascades || flows.some((flow) => flow.confirm));
@@ -169,6 +171,8 @@ export function policyFor(config: Config, item: Subject, inherited: Inheritance)
 export const flowName = (policy: Policy): string => policy.flows[0]?.name ?? 'default_flow';
 
 export const hasReviewPhase = (policy: Policy): boolean => policy.notes.some((rule) => rule.role === 'review');
+
+export const afterWork = (policy: Policy): 'review' | 'terminal' => (hasReviewPhase(policy) ? 'review' : 'terminal');
 
 /** Who should take a phase: the item's own traits win, then its schema's, then the config's `agents`. */
 export function dispatchFor(config: Config, item: Subject, policy: Policy, phase: Phase): Dispatch | undefined {

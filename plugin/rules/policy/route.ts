@@ -1,6 +1,7 @@
 import type { Config } from '../model/config.ts';
 import { type Item, phaseOf, type Role } from '../model/item.ts';
-import { hasReviewPhase, type Policy } from './policy.ts';
+import type { Policy } from './policy.ts';
+import { afterWork } from './policy.ts';
 
 export const TRIGGERS = [
   'start',
@@ -32,13 +33,16 @@ const FROM: Record<Trigger, Role[]> = {
 
 export const triggersFrom = (role: Role): Trigger[] => TRIGGERS.filter((trigger) => FROM[trigger].includes(role));
 
+export const applies = (cause: Cause, role: Role): boolean =>
+  cause === 'cascade' || cause === 'set' || FROM[cause].includes(role);
+
 /** Where a trigger leads, gates aside; nowhere if it does not apply to the item's role. */
 export function destination(item: Item, policy: Policy, trigger: Trigger): Role | undefined {
-  if (!FROM[trigger].includes(item.role)) return undefined;
+  if (!applies(trigger, item.role)) return undefined;
   switch (trigger) {
     case 'start':
       if (item.role === 'queue') return 'work';
-      return item.role === 'work' && hasReviewPhase(policy) ? 'review' : 'terminal';
+      return item.role === 'work' ? afterWork(policy) : 'terminal';
     case 'complete':
     case 'cancel':
       return 'terminal';

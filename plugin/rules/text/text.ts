@@ -23,3 +23,5 @@ export const characters = (text: string): number => text.length - (text.match(/[
 
 /** One UTF-16 unit as JSON and YAML escape it. */
 export const unicodeEscape = (char: string): string => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
+
+export const capitalised = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);

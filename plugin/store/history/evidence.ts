@@ -1,5 +1,6 @@
 import type { Check } from '../../rules/model/config.ts';
 import type { Item } from '../../rules/model/item.ts';
+import { roundOf } from '../../rules/model/state.ts';
 import { type Db, one } from '../sql/db.ts';
 
 /** One run of a check. */
@@ -71,7 +72,7 @@ export const attestedRun = (db: Db, item: Item, check: Check, commit: string): P
     db,
     `${ATTESTED} AND commit_id = ? AND name = ? AND command = ? AND cwd = ? ORDER BY n DESC LIMIT 1`,
     item.id,
-    item.state.round ?? 0,
+    roundOf(item),
     commit,
     check.name,
     check.run,
@@ -79,7 +80,7 @@ export const attestedRun = (db: Db, item: Item, check: Check, commit: string): P
   );
 
 export const lastAttestedCommit = async (db: Db, item: Item): Promise<string | undefined> =>
-  (await one<Evidence>(db, `${ATTESTED} ORDER BY n DESC LIMIT 1`, item.id, item.state.round ?? 0))?.commit ?? undefined;
+  (await one<Evidence>(db, `${ATTESTED} ORDER BY n DESC LIMIT 1`, item.id, roundOf(item)))?.commit ?? undefined;
 
 /** Whether a fingerprint is worth taking: the command has passed among the latest runs. */
 export const passedLately = async (db: Db, check: Check): Promise<boolean> =>

@@ -1,4 +1,5 @@
-import type { Actor, Item } from '../../rules/model/item.ts';
+import type { Actor } from '../../rules/model/actor.ts';
+import type { Item } from '../../rules/model/item.ts';
 import { under } from '../items/items.ts';
 import { allOf, type Clause, count, type Db } from '../sql/db.ts';
 import { ownerInReach } from '../sql/reach.ts';

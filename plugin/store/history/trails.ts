@@ -1,4 +1,4 @@
-import type { Actor } from '../../rules/model/item.ts';
+import type { Actor } from '../../rules/model/actor.ts';
 import { ANY_OF, type Db, likePattern } from '../sql/db.ts';
 import type { Entry, EntryKind } from './history.ts';
 

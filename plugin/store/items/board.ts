@@ -15,10 +15,6 @@ export interface BoardFilter extends Pick<Filter, 'priority' | 'type' | 'tags' |
   held?: { ids: string[]; parents: Item[] };
 }
 
-/** The latest run of a check, since the item last moved, did not pass. */
-const FAILING = `e.item_id = i.id AND e.status <> 'passed' AND e.at >= i.role_changed_at
-  AND e.n = (SELECT max(l.n) FROM evidence l WHERE l.item_id = e.item_id AND l.name = e.name)`;
-
 const plain = (sql: string): Clause => ({ sql, params: [] });
 const among = (column: string, ids: string[]): Clause => ({
   sql: `${column} IN ${ANY_OF}`,
@@ -36,10 +32,7 @@ function heldClauses({ ids, parents }: NonNullable<BoardFilter['held']>): Clause
     params: [JSON.stringify(parents.map(({ id }) => id))],
   };
   const own = plain("i.role = 'blocked' OR i.unmet > 0 OR i.held > 0 OR i.awaiting IS NOT NULL");
-  // A quote inside a JSON string is escaped, so no text of a user's can look like this key.
-  const rejected = { sql: 'i.state LIKE ?', params: ['%"rejection":{%'] };
-  const failing = plain(`EXISTS (SELECT 1 FROM evidence e WHERE ${FAILING})`);
-  return [plain("i.role <> 'terminal'"), anyOf([own, among('i.id', ids), below, rejected, failing])];
+  return [plain("i.role <> 'terminal'"), anyOf([own, among('i.id', ids), below])];
 }
 
 async function boardCondition(db: Db, { top, terms, held, ...filter }: BoardFilter): Promise<Clause> {
@@ -95,34 +88,6 @@ export const nodesShown = async (db: Db, top: Item | undefined, parents: string[
   const first = top ? among('i.id', [top.id]) : plain('i.parent_id IS NULL');
   return nodes(db, allOf([await boardCondition(db, { top }), anyOf([first, among('i.parent_id', parents)])]));
 };
-
-export interface Tally {
-  done: number;
-  cancelled: number;
-  total: number;
-}
-
-/** Counts the items under a parent that have no children of their own. */
-export async function tallyUnder(db: Db, parent: Item): Promise<Tally> {
-  const { sql, params } = under(parent);
-  const rows = await db.all<Pick<Item, 'role' | 'outcome'> & { total: number }>(
-    `SELECT i.role, i.outcome, count(*) AS total FROM items i
-     WHERE ${sql} AND i.deleted_at IS NULL AND i.children = 0 GROUP BY i.outcome, i.role`,
-    ...params,
-  );
-  const tally = { done: 0, cancelled: 0, total: 0 };
-  for (const { role, outcome, total } of rows) {
-    tally.total += total;
-    if (role === 'terminal') tally[outcome === 'cancelled' ? 'cancelled' : 'done'] += total;
-  }
-  return tally;
-}
-
-export const failingChecks = (db: Db, ids: string[]): Promise<{ id: string; name: string }[]> =>
-  db.all(
-    `SELECT i.id, e.name FROM items i CROSS JOIN evidence e WHERE i.id IN ${ANY_OF} AND ${FAILING} ORDER BY e.name`,
-    JSON.stringify(ids),
-  );
 
 /** The most used first. */
 export async function facetsOf(db: Db, top: Item | undefined): Promise<{ tags: string[]; types: string[] }> {

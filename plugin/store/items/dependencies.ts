@@ -1,5 +1,5 @@
+import type { Blocker } from '../../rules/gates/dependencies.ts';
 import { blockingEnds, type Dependency, hasReached, type Item, type Threshold } from '../../rules/model/item.ts';
-import type { Blocker } from '../../rules/moves/decide.ts';
 import { ANY_OF, allOf, type Db, type Param } from '../sql/db.ts';
 import { HIDDEN, inReach, isInReach } from '../sql/reach.ts';
 import { itemById } from './items.ts';

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import type { Actor, Note } from '../../rules/model/item.ts';
+import type { Actor } from '../../rules/model/actor.ts';
+import type { Note } from '../../rules/model/item.ts';
 import { ANY_OF, type Db, type Param } from '../sql/db.ts';
 import { ownerInReach } from '../sql/reach.ts';
 

@@ -3,7 +3,18 @@ import type { Clause, Db } from '../sql/db.ts';
 import { under } from './items.ts';
 import { selection } from './rows.ts';
 
-const FIELDS = ['id', 'parentId', 'title', 'role', 'outcome', 'priority', 'awaiting', 'unmet', 'held'] as const;
+const FIELDS = [
+  'id',
+  'parentId',
+  'title',
+  'role',
+  'outcome',
+  'priority',
+  'awaiting',
+  'children',
+  'unmet',
+  'held',
+] as const;
 
 export type Outlined = Pick<Item, (typeof FIELDS)[number]>;
 

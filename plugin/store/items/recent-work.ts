@@ -1,4 +1,5 @@
-import type { Actor, Item } from '../../rules/model/item.ts';
+import type { Actor } from '../../rules/model/actor.ts';
+import type { Item } from '../../rules/model/item.ts';
 import { type Db, likePattern } from '../sql/db.ts';
 import { conditionOf } from './lists.ts';
 import { selectItems } from './rows.ts';

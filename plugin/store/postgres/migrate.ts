@@ -1,6 +1,7 @@
 import type { ClientBase } from 'pg';
 import { Fault } from '../../rules/text/fault.ts';
-import { type Dialect, MIGRATIONS, newerStore } from '../sql/migrations.ts';
+import type { Migration, StateRow } from '../sql/migrations.ts';
+import { type Dialect, MIGRATIONS, newerStore, STORED_STATES, upgradedStates } from '../sql/migrations.ts';
 import { SEARCH_TABLES } from './search.ts';
 
 const POSTGRES: Dialect = {
@@ -40,6 +41,16 @@ async function versionOf(client: ClientBase, schema: string, where: string, know
   return version;
 }
 
+async function apply(client: ClientBase, { sql, state: upgrade }: Migration): Promise<void> {
+  if (sql) await client.query(withSameTypes(sql(POSTGRES)));
+  if (!upgrade) return;
+  const { rows } = await client.query<StateRow>(STORED_STATES);
+  await client.query(
+    'UPDATE items SET state = u.state FROM json_to_recordset($1) AS u (state TEXT, n BIGINT) WHERE items.n = u.n',
+    [JSON.stringify(upgradedStates(rows, upgrade))],
+  );
+}
+
 /** Brings a schema to this release's format, in one transaction. After an error the caller drops the connection. */
 export async function migrate(client: ClientBase, schema: string, where: string): Promise<void> {
   if ((await versionOf(client, schema, where, MIGRATIONS.length)) === MIGRATIONS.length) return;
@@ -54,6 +65,6 @@ export async function migrate(client: ClientBase, schema: string, where: string)
     const found = await client.query('SELECT 1 FROM pg_namespace WHERE nspname = $1', [schema]);
     await client.query(`${found.rowCount ? '' : `CREATE SCHEMA "${schema}";`} ${GROUNDWORK}`);
   }
-  for (const migration of MIGRATIONS.slice(version)) await client.query(withSameTypes(migration(POSTGRES)));
+  for (const migration of MIGRATIONS.slice(version)) await apply(client, migration);
   await client.query(`UPDATE store_format SET version = ${MIGRATIONS.length}; COMMIT`);
 }

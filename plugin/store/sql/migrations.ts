@@ -1,3 +1,5 @@
+import type { ItemState } from '../../rules/model/state.ts';
+import { stateInFormat2 } from '../../rules/model/state-upgrade.ts';
 import { Fault } from '../../rules/text/fault.ts';
 /** What an engine puts into the shared SQL. */
 export interface Dialect {
@@ -178,8 +180,27 @@ CREATE TABLE plan_documents (
 );
 ${search}`;
 
+export interface Migration {
+  sql?(dialect: Dialect): string;
+  /** Gives each item's state its new form. */
+  state?(old: ItemState): ItemState;
+}
+
 /** The store's format version is the number of these that it has had. A released one never changes. */
-export const MIGRATIONS: ((dialect: Dialect) => string)[] = [first];
+export const MIGRATIONS: Migration[] = [{ sql: first }, { state: stateInFormat2 }];
+
+export interface StateRow {
+  state: string;
+  n: number;
+}
+
+export const STORED_STATES = "SELECT state, n FROM items WHERE state <> '{}'";
+
+/** The rows that a migration changes, as they are to be written. */
+export const upgradedStates = (rows: StateRow[], upgrade: (old: ItemState) => ItemState): StateRow[] =>
+  rows
+    .map(({ state, n }) => ({ state: JSON.stringify(upgrade(JSON.parse(state))), n }))
+    .filter(({ state }, at) => state !== rows[at]?.state);
 
 export const newerStore = (where: string, found: number, known: number): Fault =>
   new Fault(

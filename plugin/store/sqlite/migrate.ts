@@ -1,6 +1,7 @@
 import { renameSync, rmSync } from 'node:fs';
 import { Fault } from '../../rules/text/fault.ts';
-import { type Dialect, MIGRATIONS, newerStore } from '../sql/migrations.ts';
+import type { Migration, StateRow } from '../sql/migrations.ts';
+import { type Dialect, MIGRATIONS, newerStore, STORED_STATES, upgradedStates } from '../sql/migrations.ts';
 import { type Database, sqliteCode } from './driver.ts';
 import { SEARCH_TABLES } from './search.ts';
 
@@ -55,6 +56,14 @@ export function copyTo(database: Database, target: string): void {
   }
 }
 
+function apply(database: Database, { sql, state: upgrade }: Migration): void {
+  if (sql) database.exec(sql(SQLITE));
+  if (!upgrade) return;
+  const write = database.prepare('UPDATE items SET state = ? WHERE n = ?');
+  const rows = database.prepare(STORED_STATES).all() as StateRow[];
+  for (const { state, n } of upgradedStates(rows, upgrade)) write.run(state, n);
+}
+
 /** Brings a file to this release's format. It throws SQLITE_BUSY while another process does, and can be run again. */
 export function migrate(database: Database, file: string, migrations = MIGRATIONS): void {
   const seen = versionOf(database, file, migrations.length);
@@ -69,7 +78,7 @@ export function migrate(database: Database, file: string, migrations = MIGRATION
     try {
       const version = versionOf(database, file, migrations.length);
       if (seen > 0 && version === seen) renameSync(copy, backup);
-      for (const migration of migrations.slice(version)) database.exec(migration(SQLITE));
+      for (const migration of migrations.slice(version)) apply(database, migration);
       database.exec(`PRAGMA application_id = ${APPLICATION_ID}; PRAGMA user_version = ${migrations.length}; COMMIT`);
     } catch (error) {
       rollBack(database);

@@ -5,7 +5,7 @@ import { notesOfAll } from '../items/notes.ts';
 import { selectItems } from '../items/rows.ts';
 import { type Db, one } from '../sql/db.ts';
 
-export type CheckResult = Pick<Evidence, 'itemId' | 'name' | 'command' | 'status' | 'at'>;
+export type LatestCheck = Pick<Evidence, 'itemId' | 'name' | 'command' | 'status' | 'at'>;
 
 /** The project as it stands, without its history or what was deleted. */
 export interface PageFacts {
@@ -13,7 +13,7 @@ export interface PageFacts {
   notes: Note[];
   waits: Wait[];
   related: { source: string; target: string }[];
-  checks: CheckResult[];
+  checks: LatestCheck[];
 }
 
 export async function pageFacts(db: Db): Promise<PageFacts> {

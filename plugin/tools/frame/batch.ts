@@ -1,3 +1,4 @@
+import { unlessEmpty } from '../../rules/model/lists.ts';
 import type { CascadeEvent } from '../../rules/moves/cascade.ts';
 import { Fault } from '../../rules/text/fault.ts';
 import type { Tx } from '../../work/call/call.ts';
@@ -9,8 +10,6 @@ interface Failure {
   id?: string;
   error: string;
 }
-
-export const unlessEmpty = <T>(values: T[]): T[] | undefined => (values.length ? values : undefined);
 
 /** Runs each entry of a batch on its own, in one transaction, and gathers what came of them. */
 export async function eachEntry<Entry, Result>(

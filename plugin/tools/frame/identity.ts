@@ -1,5 +1,5 @@
+import type { Actor } from '../../rules/model/actor.ts';
 import type { Grant } from '../../rules/model/grant.ts';
-import type { Actor } from '../../rules/model/item.ts';
 import type { Tx } from '../../work/call/call.ts';
 import { brief, described, name, oneOf, type Parsed, shape, text } from './args.ts';
 

@@ -8,11 +8,11 @@ import type {
   Schema,
   Trait,
 } from '../../rules/model/config.ts';
+import { unlessEmpty } from '../../rules/model/lists.ts';
 import { notFound } from '../../rules/text/fault.ts';
 import { didYouMean } from '../../rules/text/nearest.ts';
 import { plural, some } from '../../rules/text/text.ts';
 import type { Call } from '../../work/call/call.ts';
-import { unlessEmpty } from '../frame/batch.ts';
 
 export interface Validation {
   file: string;

@@ -1,5 +1,8 @@
 import { type Item, liveClaim } from '../../rules/model/item.ts';
+import { unlessEmpty } from '../../rules/model/lists.ts';
+import { isOverridden, isTouched, rejectionOf } from '../../rules/model/state.ts';
 import { hasPendingCascade } from '../../rules/moves/cascade.ts';
+import { obstacleFields } from '../../rules/moves/explain.ts';
 import { noteProblem } from '../../rules/policy/notes.ts';
 import { flowName } from '../../rules/policy/policy.ts';
 import { isoTime } from '../../rules/text/text.ts';
@@ -7,13 +10,12 @@ import { evidenceOf } from '../../store/history/evidence.ts';
 import { entries } from '../../store/history/history.ts';
 import type { Tx } from '../../work/call/call.ts';
 import { leaseStandings } from '../../work/claims/leases.ts';
-import { advice, obstacleFields } from '../../work/gates/refusal.ts';
+import { advice } from '../../work/gates/facts.ts';
 import { suggestionFor } from '../../work/moves/cascades.ts';
-import { unlessEmpty } from '../frame/batch.ts';
+import { outlook } from '../../work/standing/outlook.ts';
 import { entryView } from './history.ts';
 import { listed } from './items.ts';
-import { outlook } from './moves.ts';
-import { isFilled, phaseGuide, progressOf } from './notes.ts';
+import { isFilled, phaseGuide, phaseNotes } from './notes.ts';
 
 function claimDetail(item: Item, now: number): object | undefined {
   if (item.claimedBy === null) return undefined;
@@ -25,10 +27,10 @@ function claimDetail(item: Item, now: number): object | undefined {
 export async function itemContext(tx: Tx, item: Item): Promise<Record<string, unknown>> {
   const { db, config, call } = tx;
   const { facts, decision, ready } = await outlook(tx, item);
-  const { missingNotes = [], errorCode: _, ...others } = obstacleFields(facts, decision.obstacles);
+  const { errorCode: _, ...others } = obstacleFields({ ...decision.obstacles, notes: undefined });
   const { missingBySeat, violations, ...guide } = phaseGuide(config, facts);
-  const { rejection, overridden } = item.state;
-  const runs = facts.policy.checks.length || item.state.touched ? await evidenceOf(db, item.id) : [];
+  const rejection = rejectionOf(item);
+  const runs = facts.policy.checks.length || isTouched(item) ? await evidenceOf(db, item.id) : [];
   return {
     mode: 'item',
     item: listed(item),
@@ -48,13 +50,13 @@ export async function itemContext(tx: Tx, item: Item): Promise<Record<string, un
     gateStatus: {
       canAdvance: ready,
       phase: item.role,
-      missing: missingNotes.map(({ key }) => key),
+      missing: decision.obstacles.notes?.map(({ key }) => key) ?? [],
       missingBySeat,
       violations,
       ...others,
-      reason: ready || item.role === 'terminal' ? undefined : advice(call, facts, decision.obstacles).join(' '),
+      reason: (item.role !== 'terminal' && advice(call, facts, decision.obstacles).join(' ')) || undefined,
     },
-    guidancePointer: progressOf(facts).open[0]?.guidance,
+    guidancePointer: phaseNotes(facts).open[0]?.guidance,
     ...guide,
     missingBySeat,
     flow: flowName(facts.policy),
@@ -74,9 +76,9 @@ export async function itemContext(tx: Tx, item: Item): Promise<Record<string, un
       }),
     ),
     rejection: rejection && { reason: rejection.reason, by: rejection.by, at: isoTime(rejection.at) },
-    overrides:
-      overridden &&
-      unlessEmpty((await entries(db, { itemId: item.id, kind: 'override' }, 5)).map((entry) => entryView(entry))),
+    overrides: isOverridden(item)
+      ? unlessEmpty((await entries(db, { itemId: item.id, kind: 'override' }, 5)).map((entry) => entryView(entry)))
+      : undefined,
     pendingCascades: hasPendingCascade(config, item) ? [(await suggestionFor(tx, item)).event] : undefined,
     claimDetail: claimDetail(item, db.now),
     resourceLeases: unlessEmpty(

@@ -1,5 +1,6 @@
 import { asText } from '../../rules/model/freeform.ts';
 import type { Item } from '../../rules/model/item.ts';
+import { importedFrom, isOverridden } from '../../rules/model/state.ts';
 import { clip, isoTime } from '../../rules/text/text.ts';
 import { ancestorsOf, itemById } from '../../store/items/items.ts';
 import type { Listed } from '../../store/items/lists.ts';
@@ -61,8 +62,8 @@ export function whole(
     requiresVerification: item.requiresVerification,
     previousRole: item.previousRole ?? undefined,
     outcome: item.outcome ?? undefined,
-    overridden: item.state.overridden,
-    imported: item.state.imported,
+    overridden: isOverridden(item) || undefined,
+    imported: importedFrom(item),
     deleted: item.deletedAt === null ? undefined : true,
     ...(options.includeTimestamps && {
       createdAt: isoTime(item.createdAt),

@@ -1,5 +1,6 @@
 import type { Dependency } from '../../rules/model/item.ts';
-import { afterNeeds, groupBy } from '../../rules/model/order.ts';
+import { groupBy } from '../../rules/model/lists.ts';
+import { afterNeeds } from '../../rules/model/order.ts';
 import { type Wait, waitsOf } from '../../store/items/dependencies.ts';
 import type { Db } from '../../store/sql/db.ts';
 import { idsInReach } from '../../store/sql/reach.ts';

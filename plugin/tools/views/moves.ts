@@ -1,14 +1,12 @@
-import type { Item } from '../../rules/model/item.ts';
-import { decide } from '../../rules/moves/decide.ts';
+import { unlessEmpty } from '../../rules/model/lists.ts';
+import { obstacleFields } from '../../rules/moves/explain.ts';
 import { Fault } from '../../rules/text/fault.ts';
 import { findItem, itemsById } from '../../store/items/items.ts';
 import type { Tx } from '../../work/call/call.ts';
 import { ResourceUnavailable } from '../../work/claims/leases.ts';
-import { gather } from '../../work/gates/facts.ts';
-import { advice, obstacleFields } from '../../work/gates/refusal.ts';
+import { advice } from '../../work/gates/facts.ts';
 import { attempt } from '../../work/gates/side-doors.ts';
 import { type Move, move, type Transition } from '../../work/moves/move.ts';
-import { unlessEmpty } from '../frame/batch.ts';
 import { expectedNotes, phaseGuide } from './notes.ts';
 
 export type MoveResult = { itemId?: string; applied: boolean; error?: string } & Record<string, unknown>;
@@ -17,7 +15,7 @@ async function moveResult(tx: Tx, { facts, decision, effects }: Move): Promise<M
   const { item, policy, notes } = facts;
   if (!effects) {
     const error = advice(tx.call, facts, decision.obstacles).join(' ');
-    return { itemId: item.id, applied: false, error, ...obstacleFields(facts, decision.obstacles) };
+    return { itemId: item.id, applied: false, error, ...obstacleFields(decision.obstacles) };
   }
   const freed = await itemsById(tx.db, effects.freed);
   const free = freed.filter(
@@ -50,11 +48,4 @@ export async function tryMove(tx: Tx, ref: string, transition: Transition): Prom
       ...result.contention,
     };
   return result instanceof Fault ? { itemId: ref, applied: false, error: result.message } : result;
-}
-
-/** What a `start` would meet, by the function that judges a real one. A reader names no actor, so claims are left out. */
-export async function outlook(tx: Tx, item: Item): Promise<Move & { ready: boolean }> {
-  const facts = await gather(tx, item);
-  const decision = decide({ ...facts, unproven: undefined, actor: { id: item.claimedBy ?? '' } }, 'start');
-  return { facts, decision, ready: decision.next !== 'refuse' && !decision.obstacles.awaitingApproval };
 }

@@ -1,9 +1,8 @@
 import type { Config, NoteRule } from '../../rules/model/config.ts';
 import { phaseOf } from '../../rules/model/item.ts';
-import { groupBy } from '../../rules/model/order.ts';
+import { groupBy, unlessEmpty } from '../../rules/model/lists.ts';
 import { type NoteFacts, noteProblem, violations } from '../../rules/policy/notes.ts';
 import { dispatchFor } from '../../rules/policy/policy.ts';
-import { unlessEmpty } from '../frame/batch.ts';
 
 export const expectedNotes = (rules: NoteRule[], written: { key: string }[]): object[] =>
   rules.map(({ key, role, required, seat }) => ({
@@ -19,13 +18,13 @@ export function isFilled(facts: NoteFacts, rule: NoteRule): boolean {
   return note !== undefined && noteProblem(facts, rule, note) === undefined;
 }
 
-interface Progress {
+interface PhaseNotes {
   open: NoteRule[];
   noteProgress?: { filled: number; remaining: number; total: number };
 }
 
 /** How far the required notes of the item's present phase have come. */
-export function progressOf(facts: NoteFacts): Progress {
+export function phaseNotes(facts: NoteFacts): PhaseNotes {
   const phase = phaseOf(facts.item);
   if (phase === 'terminal' || facts.policy.notes.length === 0) return { open: [] };
   const required = facts.policy.notes.filter((rule) => rule.required && rule.role === phase);
@@ -40,7 +39,7 @@ export function progressOf(facts: NoteFacts): Progress {
 export function phaseGuide(config: Config, facts: NoteFacts): Record<string, unknown> {
   const { item, policy } = facts;
   const phase = phaseOf(item);
-  const { open, noteProgress } = progressOf(facts);
+  const { open, noteProgress } = phaseNotes(facts);
   const seats = unlessEmpty(policy.seats.filter((seat) => seat.phase === phase));
   const bySeat = [...groupBy(open, (rule) => rule.seat ?? 'unowned')].map(([seat, rules]) => [
     seat,

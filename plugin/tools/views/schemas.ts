@@ -1,10 +1,11 @@
 import type { Config } from '../../rules/model/config.ts';
+import { unlessEmpty } from '../../rules/model/lists.ts';
+import { blankState } from '../../rules/model/state.ts';
 import { flowName, type Policy, policyFor, type Subject, TOP_LEVEL } from '../../rules/policy/policy.ts';
 import { notFound } from '../../rules/text/fault.ts';
 import { didYouMean } from '../../rules/text/nearest.ts';
 import { some } from '../../rules/text/text.ts';
 import type { Tx } from '../../work/call/call.ts';
-import { unlessEmpty } from '../frame/batch.ts';
 
 const ofType = (type: string): Subject => ({
   type,
@@ -12,7 +13,7 @@ const ofType = (type: string): Subject => ({
   traits: [],
   requiresVerification: false,
   children: 0,
-  state: {},
+  ...blankState(),
 });
 
 export function policyView(policy: Policy): Record<string, unknown> {

@@ -7,10 +7,10 @@ import { entries } from '../../store/history/history.ts';
 import { findItem } from '../../store/items/items.ts';
 import { itemsThatAre } from '../../store/items/lists.ts';
 import type { Tx } from '../../work/call/call.ts';
-import { noteFacts, startsLeft } from '../../work/gates/facts.ts';
+import { startsLeft } from '../../work/gates/budget.ts';
 import { suggestionFor } from '../../work/moves/cascades.ts';
+import { outlook } from '../../work/standing/outlook.ts';
 import { breadcrumbs, tagString } from './items.ts';
-import { progressOf } from './notes.ts';
 
 type Line = Pick<Item, 'id' | 'title' | 'role'> & { tags?: string; ancestors?: object[] };
 
@@ -85,9 +85,9 @@ export async function situation(
   };
   for (const item of active.items) {
     const shown = await line(item);
-    const missingNotes = progressOf(await noteFacts(tx, item)).open.map(({ key }) => key);
+    const missingNotes = (await outlook(tx, item)).decision.obstacles.notes?.map(({ key }) => key);
     result.activeItems.push(shown);
-    if (missingNotes.length) result.stalledItems.push({ ...shown, missingNotes });
+    if (missingNotes) result.stalledItems.push({ ...shown, missingNotes });
   }
   for (const item of onHold.items) result.blockedItems.push(await line(item));
   for (const item of pending) result.pendingCascades.push((await suggestionFor(tx, item)).event);

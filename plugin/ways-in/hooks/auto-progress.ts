@@ -16,7 +16,7 @@ async function progress(session: Session, targetId: string): Promise<SeenEvent[]
   const events = (await session.ask((engine) => engine.progress(targetId))) ?? [];
   const [own] = events;
   if (own && !own.applied) {
-    session.remarks.push(waitingText(own));
+    session.remarks.push(waitingText(own, (await session.ask((engine) => engine.advice(targetId))) ?? []));
     return [];
   }
   for (const event of events) if (event.applied) session.remarks.push(appliedText(event), ...handlerTexts(event));

@@ -8,6 +8,7 @@ import { type Arg, name, shape, text } from '../../tools/frame/args.ts';
 import { actorOf } from '../../tools/frame/identity.ts';
 import { Call } from '../../work/call/call.ts';
 import { release } from '../../work/claims/release.ts';
+import { refill } from '../../work/gates/budget.ts';
 import { dossierText } from '../../work/moves/approval.ts';
 import {
   approve,
@@ -15,7 +16,6 @@ import {
   type Proposal,
   permit,
   propose,
-  refill,
   turnDown,
   wantedChange,
 } from '../../work/moves/decisions.ts';

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
+import type { Actor } from '../../rules/model/actor.ts';
 import type { Grant, Scope } from '../../rules/model/grant.ts';
-import type { Actor } from '../../rules/model/item.ts';
 import { sha256 } from '../../rules/text/digest.ts';
 import { invalid, notFound } from '../../rules/text/fault.ts';
 import { clip, label } from '../../rules/text/text.ts';

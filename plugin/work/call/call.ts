@@ -1,8 +1,8 @@
 import { commandLine } from '../../project/installation.ts';
+import type { Actor } from '../../rules/model/actor.ts';
 import type { Config, LoadedConfig } from '../../rules/model/config.ts';
 import type { Grant } from '../../rules/model/grant.ts';
-import type { Actor } from '../../rules/model/item.ts';
-import { Fault } from '../../rules/text/fault.ts';
+import { conflict, Fault } from '../../rules/text/fault.ts';
 import type { Db } from '../../store/sql/db.ts';
 import { limitedTo } from '../../store/sql/reach.ts';
 import { noteConfigChange } from './config-changes.ts';
@@ -151,4 +151,8 @@ export function perCall<T>(make: (call: Call) => T): (call: Call) => T {
 export function requireSoundConfig(tx: Tx, what: string): void {
   const { error } = tx.call.loaded;
   if (error) throw new Fault('CONFIG_ERROR', `${what} can't be judged while the config has an error. ${error}`);
+}
+
+export function requirePerson(call: Call): void {
+  if (!call.caller.person) throw conflict('Only a person can decide this.');
 }

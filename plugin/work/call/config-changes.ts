@@ -2,25 +2,29 @@
 
 import type { LoadedConfig } from '../../rules/model/config.ts';
 import { configGates } from '../../rules/moves/config-gates.ts';
-import type { GateSet } from '../../rules/moves/gate-set.ts';
-import { lostGates } from '../../rules/moves/gate-set.ts';
+import type { DemandSet } from '../../rules/moves/demands.ts';
+import { lostDemands, namedDemands, namesOf } from '../../rules/moves/demands.ts';
 import type { Entry } from '../../store/history/history.ts';
 import { insertEntry } from '../../store/history/history.ts';
 import type { Db } from '../../store/sql/db.ts';
 import { readMeta, writeMeta } from '../../store/sql/meta.ts';
-export const storedGates = async (db: Db): Promise<GateSet> =>
-  new Map(JSON.parse((await readMeta(db, 'config-gates')) ?? '[]'));
+export const storedGates = async (db: Db): Promise<DemandSet> =>
+  namedDemands(JSON.parse((await readMeta(db, 'config-gates')) ?? '[]'));
 
 export async function rememberConfig(db: Db, { fingerprint, config }: LoadedConfig): Promise<void> {
   await writeMeta(db, 'config-fingerprint', fingerprint);
-  await writeMeta(db, 'config-gates', JSON.stringify([...configGates(config)]));
+  await writeMeta(
+    db,
+    'config-gates',
+    JSON.stringify([...configGates(config).values()].map(({ name, strength = 1 }) => [name, strength])),
+  );
 }
 
 /** How the config differs from the one that the last write saw: the entry that the next write will add. */
 export async function pendingConfigChange(db: Db, loaded: LoadedConfig): Promise<Omit<Entry, 'n'> | undefined> {
   const previous = await readMeta(db, 'config-fingerprint');
   if (loaded.error || previous === undefined || previous === loaded.fingerprint) return undefined;
-  const dropped = lostGates(await storedGates(db), configGates(loaded.config));
+  const dropped = namesOf(lostDemands(await storedGates(db), configGates(loaded.config)));
   const detail = { previous, dropped: dropped.length ? dropped : undefined };
   // Whoever writes next is not known to be whoever edited the file.
   return { at: db.now, itemId: null, kind: 'config', actor: null, config: loaded.fingerprint, detail };

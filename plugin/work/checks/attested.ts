@@ -1,7 +1,9 @@
 /** The checks gate where no command may run: it rests on what CI attested for one commit. */
+
+import type { CheckResult } from '../../rules/gates/checks.ts';
 import type { Check } from '../../rules/model/config.ts';
 import { type Item, phaseOf } from '../../rules/model/item.ts';
-import type { CheckResult } from '../../rules/moves/decide.ts';
+import { roundOf, submittedCommit } from '../../rules/model/state.ts';
 import { conflict } from '../../rules/text/fault.ts';
 import { label } from '../../rules/text/text.ts';
 import { attestedRun } from '../../store/history/evidence.ts';
@@ -18,7 +20,7 @@ export const howToAttest = (item: Item): string =>
 /** The commit that a move is judged on. Once an item is in review, that is the one that left work. */
 export function commitFor(call: Call, item: Item, named?: string): string | undefined {
   if (!isAttested(call)) return undefined;
-  const { commit } = item.state;
+  const commit = submittedCommit(item);
   if (phaseOf(item) !== 'review' || !commit) return named ?? (item.awaiting === 'finish' ? commit : undefined);
   if (named === undefined || named === commit) return commit;
   throw conflict(
@@ -40,7 +42,7 @@ export async function attestedResults(
       results.set(name, { name, status: run.status, exitCode: run.exitCode ?? undefined, output: run.output });
       continue;
     }
-    const since = item.state.round ? ' since the item was last reworked or reopened' : '';
+    const since = roundOf(item) ? ' since the item was last reworked or reopened' : '';
     const output = commit
       ? `Nothing is attested for commit ${commit}${since}. Have CI run ${attestCommand(item)} on it, then try again.`
       : `No commit is named. ${howToAttest(item)}`;

@@ -1,6 +1,6 @@
 import { isTrusted } from '../../checks/trust.ts';
+import type { CheckResult } from '../../rules/gates/checks.ts';
 import type { CascadeEvent } from '../../rules/moves/cascade.ts';
-import type { CheckResult } from '../../rules/moves/decide.ts';
 import type { Call } from '../call/call.ts';
 import { isAttested } from './attested.ts';
 import { execute, untrusted } from './command.ts';

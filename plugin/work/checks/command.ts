@@ -1,10 +1,11 @@
 /** What gates and cascade handlers share: a person's trust in a command, and running it on a caller's behalf. */
+
 import { reveal } from '../../checks/reveal.ts';
 import { type RunOptions, type RunResult, runCommand } from '../../checks/run.ts';
 import { isTrusted, trustChecks } from '../../checks/trust.ts';
 import { trace } from '../../project/trace.ts';
+import type { CheckResult } from '../../rules/gates/checks.ts';
 import type { Check } from '../../rules/model/config.ts';
-import type { CheckResult } from '../../rules/moves/decide.ts';
 import type { Call } from '../call/call.ts';
 
 const HEARTBEAT_MS = 5000;

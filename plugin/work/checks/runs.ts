@@ -1,8 +1,8 @@
 import { isTrusted } from '../../checks/trust.ts';
 import { fingerprint } from '../../git/fingerprint.ts';
+import type { CheckResult } from '../../rules/gates/checks.ts';
 import type { Check } from '../../rules/model/config.ts';
 import type { Item } from '../../rules/model/item.ts';
-import type { CheckResult } from '../../rules/moves/decide.ts';
 import { conflict } from '../../rules/text/fault.ts';
 import { type Evidence, insertEvidence, latestRun } from '../../store/history/evidence.ts';
 import type { Call, Tx } from '../call/call.ts';

@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { checkoutOf } from '../../project/locate.ts';
 import type { Item } from '../../rules/model/item.ts';
+import { workdirOf } from '../../rules/model/state.ts';
 import { invalid } from '../../rules/text/fault.ts';
 import type { Call } from '../call/call.ts';
 import { isAttested } from './attested.ts';
@@ -20,6 +21,6 @@ export function callersCheckout({ workspace, caller }: Call, workdir?: string): 
 
 /** Where an item's checks run: where it entered work, unless it is a parent or that worktree is gone. */
 export function checkoutFor(call: Call, item: Item, workdir?: string): string {
-  const entered = item.children === 0 && item.state.workdir;
+  const entered = item.children === 0 && workdirOf(item);
   return (entered && checkoutOf(call.workspace.location, entered)) || callersCheckout(call, workdir);
 }

@@ -1,10 +1,10 @@
 import { type Item, liveClaim } from '../../rules/model/item.ts';
+import type { Stateful } from '../../rules/model/state.ts';
+import { forgetHolder, rememberHolder } from '../../rules/model/state.ts';
 import { itemsClaimedBy } from '../../store/items/claims.ts';
 import { type Patch, updateItem } from '../../store/items/writes.ts';
 import type { Tx } from '../call/call.ts';
 import { record } from '../call/journal.ts';
-
-const FORMER_HOLDERS_KEPT = 100;
 
 type Claim =
   | { outcome: 'success'; expiresAt: number; freed: string[] }
@@ -12,18 +12,10 @@ type Claim =
   | { outcome: 'terminal_item' };
 
 /** Ends an item's claim. Unless `by` is the holder, the holder may not know, and is remembered so as to be refused. */
-export function withoutClaim(
-  { claimedBy, state }: Pick<Item, 'claimedBy' | 'state'>,
-  by: string | undefined,
-): Patch & Pick<Item, 'state'> {
-  const others = state.formerHolders?.filter((id) => id !== claimedBy) ?? [];
-  const former = claimedBy === null || claimedBy === by ? others : [...others, claimedBy].slice(-FORMER_HOLDERS_KEPT);
-  return {
-    claimedBy: null,
-    claimedAt: null,
-    claimExpiresAt: null,
-    state: { ...state, formerHolders: former.length ? former : undefined },
-  };
+export function withoutClaim(item: Pick<Item, 'claimedBy'> & Stateful, by: string | undefined): Patch & Stateful {
+  const holder = item.claimedBy;
+  const remembered = holder === null || holder === by ? forgetHolder(item, holder) : rememberHolder(item, holder);
+  return { claimedBy: null, claimedAt: null, claimExpiresAt: null, ...remembered };
 }
 
 /** Gives up the actor's own claim, expired or not. False if it has none on this item. */
@@ -50,13 +42,11 @@ export async function claim(tx: Tx, item: Item, actorId: string, ttlSeconds: num
   const earlier = await itemsClaimedBy(db, actorId);
   for (const last of earlier) await giveUp(tx, last, actorId);
   const takenFrom = item.claimedBy ?? undefined;
-  const { state } = withoutClaim(item, actorId);
-  const former = state.formerHolders?.filter((id) => id !== actorId);
   await updateItem(db, item, {
     claimedBy: actorId,
     claimedAt: db.now,
     claimExpiresAt: expiresAt,
-    state: { ...state, formerHolders: former?.length ? former : undefined },
+    ...forgetHolder(withoutClaim(item, actorId), actorId),
   });
   await record(tx, 'claimed', item.id, { ttlSeconds, takenFrom });
   return { outcome: 'success', expiresAt, freed: earlier.map(({ id }) => id) };

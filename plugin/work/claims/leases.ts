@@ -1,6 +1,8 @@
+import type { Contention } from '../../rules/gates/resources.ts';
+import { waitAdvice } from '../../rules/gates/resources.ts';
 import type { ResourceUse } from '../../rules/model/config.ts';
 import type { Item } from '../../rules/model/item.ts';
-import type { Contention } from '../../rules/moves/decide.ts';
+import { hasLeased, markLeased } from '../../rules/model/state.ts';
 import { policyFor, TOP_LEVEL } from '../../rules/policy/policy.ts';
 import { conflict, Fault, invalid } from '../../rules/text/fault.ts';
 import { label, some } from '../../rules/text/text.ts';
@@ -14,9 +16,6 @@ const DEFAULT_TTL_SECONDS = 3600;
 const usesOf = ({ config }: Tx, item: Item): ResourceUse[] => policyFor(config, item, TOP_LEVEL).resources;
 const exclusive = (uses: ResourceUse[]): ResourceUse[] => uses.filter(({ mode }) => mode === 'exclusive');
 const keysOf = (uses: ResourceUse[]): string[] => uses.map(({ key }) => key);
-
-export const waitAdvice = ({ contendedResources }: Contention): string =>
-  `Other items in work hold ${some(contendedResources)}. Take another item, or try again later.`;
 
 /** For the ways into work that no gate judges first. It undoes the write that led there. */
 export class ResourceUnavailable extends Fault {
@@ -51,14 +50,14 @@ export async function contentionFor(tx: Tx, item: Item, uses: ResourceUse[]): Pr
 /** Takes all of an item's leases or throws. Returns the resources that it uses, advisory ones too. */
 export async function takeLeases(tx: Tx, item: Item, uses = usesOf(tx, item)): Promise<string[]> {
   const { db, config, call } = tx;
-  if (call.loaded.error && item.state.leased)
+  if (call.loaded.error && hasLeased(item))
     throw conflict(`The config has an error, so the resources of ${label(item)} are unknown. ${call.loaded.error}`);
   const contention = await contentionFor(tx, item, uses);
   if (contention) throw new ResourceUnavailable(item, contention);
   for (const { key, ttlSeconds } of exclusive(uses)) {
     const seconds = ttlSeconds ?? config.resources.get(key)?.defaultTtlSeconds ?? DEFAULT_TTL_SECONDS;
     await putLease(db, { resource: key, itemId: item.id, expiresAt: db.now + seconds * 1000 });
-    if (!item.state.leased) await updateItem(db, item, { state: { ...item.state, leased: true } });
+    await updateItem(db, item, markLeased(item));
   }
   return keysOf(uses);
 }

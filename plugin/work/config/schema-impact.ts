@@ -1,7 +1,9 @@
 import type { Change, Rename } from '../../config/edit/change.ts';
 import type { Config, Demands } from '../../rules/model/config.ts';
 import type { Item, Note } from '../../rules/model/item.ts';
-import { type GateSet, lostGates } from '../../rules/moves/gate-set.ts';
+import { contributionsTo } from '../../rules/model/state.ts';
+import type { DemandSet } from '../../rules/moves/demands.ts';
+import { lostDemands, namedDemands, namesOf } from '../../rules/moves/demands.ts';
 import { closesByItself, inheritanceBelow, type Policy, policyFor, TOP_LEVEL } from '../../rules/policy/policy.ts';
 import { conflict } from '../../rules/text/fault.ts';
 import { label } from '../../rules/text/text.ts';
@@ -50,7 +52,7 @@ function policies(config: Config, items: Item[]): Map<string, Policy> {
 }
 
 /** What no change to an item can weaken, and a change to the config can. */
-function configOnlyGates(config: Config, { lifecycle, flows, checks, notes }: Policy): GateSet {
+function configOnlyGates(config: Config, { lifecycle, flows, checks, notes }: Policy): DemandSet {
   const gates: string[] = [];
   if (!closesByItself(lifecycle)) gates.push('a lifecycle that its children do not close');
   if (flows.some(({ confirm }) => confirm)) gates.push('cascade confirm');
@@ -58,13 +60,15 @@ function configOnlyGates(config: Config, { lifecycle, flows, checks, notes }: Po
   for (const { name, run, cwd } of [...checks, ...ofFlows]) gates.push(`check ${name} as \`${run}\` in ${cwd}`);
   const watched = notes.flatMap(({ independentOf = [] }) => independentOf);
   for (const { key, seat } of notes) if (seat && watched.includes(seat)) gates.push(`seat ${seat} of note ${key}`);
-  return new Map(gates.map((gate) => [gate, 1]));
+  return namedDemands(gates.map((gate) => [gate]));
 }
 
 /** The author of an `independent` note does not count as having done the work, and so could review it. */
-function excusedWorkers({ state }: Item, old: Policy, base: Policy, next: Policy): string[] {
+function excusedWorkers(item: Item, old: Policy, base: Policy, next: Policy): string[] {
   if (!old.notes.some(({ independent }) => independent)) return [];
-  const written = (state.hands ?? []).filter(({ role }) => role === 'work').map(({ note }) => note);
+  const written = contributionsTo(item)
+    .filter(({ role }) => role === 'work')
+    .map(({ note }) => note);
   const isReview = ({ notes }: Policy, key: string): boolean =>
     notes.some((rule) => rule.key === key && rule.independent);
   return next.notes
@@ -89,8 +93,8 @@ export function lossesBetween(before: Config, after: Config, items: Item[], unre
     const [old, base, next] = [then, renamed, now].map((found) => found?.get(item.id));
     const [had, has] = [gatesThen?.get(item.id), gatesNow?.get(item.id)];
     if (item.outcome === 'done' || !old || !base || !next || !had || !has) return [];
-    const lost = gatesLost(had, has);
-    const more = lostGates(configOnlyGates(before, base), configOnlyGates(after, next));
+    const lost = namesOf(gatesLost(had, has));
+    const more = namesOf(lostDemands(configOnlyGates(before, base), configOnlyGates(after, next)));
     const gates = [...lost, ...more.filter((gate) => !lost.some((whole) => gate.startsWith(`${whole} as `)))];
     gates.push(...excusedWorkers(item, old, base, next));
     return gates.length ? [{ item, gates }] : [];
@@ -120,7 +124,7 @@ export async function impactOf(tx: Tx, file: Config, change: Change, names: stri
     const [had, has] = [gatesThen?.get(item.id), gatesNow?.get(item.id)];
     if (!old || !base || !next || !had || !has) continue;
     if (uses(change, names, old) || uses(change, names, next)) reached.push({ item, old, base, next });
-    if (item.outcome === 'done' && !item.deletedAt && lostGates(has.own, had.own).length)
+    if (item.outcome === 'done' && !item.deletedAt && lostDemands(has.own, had.own).length)
       impact.doneBefore.push(item.id);
   }
   const notesByItem = new Map<string, Note[]>(reached.map(({ item }) => [item.id, []]));

@@ -4,8 +4,9 @@ import { save, savedBytes } from '../../config/edit/save.ts';
 import { parseConfig } from '../../config/parse.ts';
 import { findTestCommand } from '../../project/test-command.ts';
 import type { LoadedConfig } from '../../rules/model/config.ts';
+import { permitOf, renameContributions } from '../../rules/model/state.ts';
 import { configGates } from '../../rules/moves/config-gates.ts';
-import { lostGates } from '../../rules/moves/gate-set.ts';
+import { lostDemands, namesOf } from '../../rules/moves/demands.ts';
 import { Fault } from '../../rules/text/fault.ts';
 import { clip, plural, some } from '../../rules/text/text.ts';
 import { removeNote, saveNote } from '../../store/items/notes.ts';
@@ -60,9 +61,7 @@ async function carryNotes(tx: Tx, { carried }: Impact): Promise<void> {
       await saveNote(tx.db, { ...note, key });
       await record(tx, 'note-renamed', item.id, { from: note.key, to: key });
     }
-    if (!item.state.hands?.some(({ note }) => renamed(note))) continue;
-    const hands = item.state.hands.map((hand) => ({ ...hand, note: renamed(hand.note) ?? hand.note }));
-    await updateItem(tx.db, item, { state: { ...item.state, hands } });
+    await updateItem(tx.db, item, renameContributions(item, renamed));
   }
 }
 
@@ -70,7 +69,7 @@ async function carryNotes(tx: Tx, { carried }: Impact): Promise<void> {
 function allowAndCarry(tx: Tx, impact: Impact, { fingerprint }: LoadedConfig): Promise<unknown> {
   const items = impact.losses.map(({ item }) => item).filter(({ deletedAt }) => !deletedAt);
   // Leave given in advance for one item must not cover the others.
-  const named = items.find(({ state }) => !state.permit || state.permit.change) ?? items[0];
+  const named = items.find((item) => !permitOf(item) || permitOf(item)?.change) ?? items[0];
   const doors = impact.losses.length ? [`${lossWording(impact)} by config change ${fingerprint}`] : [];
   return attempt(tx, async () => {
     await carryNotes(tx, impact);
@@ -79,8 +78,7 @@ function allowAndCarry(tx: Tx, impact: Impact, { fingerprint }: LoadedConfig): P
 }
 
 async function journal(tx: Tx, change: Change, { loaded, names }: Rewrite, { doneBefore }: Impact): Promise<void> {
-  const gates = configGates(loaded.config);
-  const dropped = lostGates(configGates(withRenames(tx.config, change, names)), gates);
+  const dropped = namesOf(lostDemands(configGates(withRenames(tx.config, change, names)), configGates(loaded.config)));
   await rememberConfig(tx.db, loaded);
   await record(tx, 'config', null, {
     previous: tx.call.loaded.fingerprint,

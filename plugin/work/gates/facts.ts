@@ -1,19 +1,24 @@
-import type { Config } from '../../rules/model/config.ts';
-import type { Inheritance, Item } from '../../rules/model/item.ts';
-import type { Blocker, Facts, Hold } from '../../rules/moves/decide.ts';
+import { holdsAmong } from '../../rules/gates/ancestors.ts';
+import type { Blocker } from '../../rules/gates/dependencies.ts';
+import type { Judged } from '../../rules/gates/gate.ts';
+import type { Facts, Obstacles } from '../../rules/gates/list.ts';
+import type { Item } from '../../rules/model/item.ts';
+import type { Inheritance } from '../../rules/model/state.ts';
+import { sentencesFor } from '../../rules/moves/explain.ts';
 import type { NoteFacts } from '../../rules/policy/notes.ts';
-import { inheritanceBelow, inheritanceOf, type Policy, policyFor, TOP_LEVEL } from '../../rules/policy/policy.ts';
+import { inheritanceOf, type Policy, policyFor, TOP_LEVEL } from '../../rules/policy/policy.ts';
+import { entries } from '../../store/history/history.ts';
 import { unmetBlockers } from '../../store/items/dependencies.ts';
 import { ancestorsOf, openChildrenOf } from '../../store/items/items.ts';
 import { notesOf } from '../../store/items/notes.ts';
-import { readMeta } from '../../store/sql/meta.ts';
 import { policyRefusal } from '../access/proofs/policy.ts';
-import type { Tx } from '../call/call.ts';
-import { commitFor } from '../checks/attested.ts';
+import type { Call, Tx } from '../call/call.ts';
+import { commitFor, isAttested } from '../checks/attested.ts';
 import type { CheckJob } from '../checks/runs.ts';
 import { checkResults } from '../checks/runs.ts';
 import { checkoutFor } from '../checks/workdir.ts';
 import { contentionFor } from '../claims/leases.ts';
+import { startsLeft } from './budget.ts';
 
 /** How many blockers or open children a refusal names. */
 const NAMED = 50;
@@ -21,6 +26,13 @@ const NAMED = 50;
 export interface Gathered extends Facts {
   ancestors: Item[];
   job: CheckJob;
+}
+
+/** What the caller has named, or has read already. */
+interface Known {
+  workdir?: string;
+  commit?: string;
+  ancestors?: Item[];
 }
 
 export const inheritanceAt = async (tx: Tx, item: Item): Promise<Inheritance> =>
@@ -35,29 +47,9 @@ export async function noteFacts(tx: Tx, item: Item): Promise<NoteFacts> {
   return { item, policy, notes: await notesOf(tx.db, item.id), independence: tx.config.independence };
 }
 
-/** The ancestors, root first, that hold back what is under them. */
-export function holdsAmong(config: Config, ancestors: Item[]): Hold[] {
-  const found: Hold[] = [];
-  let inherited = TOP_LEVEL;
-  for (const ancestor of ancestors) {
-    const { id: itemId, role, unmet, state } = ancestor;
-    if (role === 'blocked') found.push({ itemId, reason: 'blocked' });
-    if (unmet > 0) found.push({ itemId, reason: 'dependency' });
-    if (
-      role === 'queue' &&
-      !state.approvals?.start &&
-      policyFor(config, ancestor, inherited).approval.includes('start')
-    ) {
-      found.push({ itemId, reason: 'approval' });
-    }
-    inherited = inheritanceBelow(config, ancestor, inherited);
-  }
-  return found;
-}
-
 /** An item's own unmet blockers, then its ancestors'. */
-export async function blockersOf(tx: Tx, item: Item, ancestors: Item[]): Promise<(Blocker & { title: string })[]> {
-  const found: (Blocker & { title: string })[] = [];
+export async function blockersOf(tx: Tx, item: Item, ancestors: Item[]): Promise<Blocker[]> {
+  const found: Blocker[] = [];
   for (const waiting of [item, ...ancestors].filter(({ unmet }) => unmet > 0)) {
     const via = waiting === item ? undefined : waiting.id;
     for (const blocker of await unmetBlockers(tx.db, waiting.id)) found.push({ ...blocker, via });
@@ -65,15 +57,17 @@ export async function blockersOf(tx: Tx, item: Item, ancestors: Item[]): Promise
   return found;
 }
 
-export async function startsLeft({ db, config }: Tx): Promise<number | undefined> {
-  const { starts } = config.budget;
-  return starts === undefined ? undefined : Math.max(0, starts - Number((await readMeta(db, 'starts')) ?? 0));
+async function holdReason({ db }: Tx, { id, statusLabel }: Item): Promise<string | undefined> {
+  const [move] = await entries(db, { itemId: id, kind: 'moved' }, 1);
+  const said = String(move?.detail.summary || statusLabel || '');
+  return said === 'blocked' ? undefined : said;
 }
 
-/** Reads all that `decide` needs. It runs no check and takes no fingerprint. */
-export async function gather(tx: Tx, item: Item, workdir?: string, commit?: string): Promise<Gathered> {
+/** Reads all that the gates need. It runs no check and takes no fingerprint. */
+export async function gather(tx: Tx, item: Item, known: Known = {}): Promise<Gathered> {
+  const { workdir, commit } = known;
   const { db, call, config } = tx;
-  const ancestors = await ancestorsOf(db, item);
+  const ancestors = known.ancestors ?? (await ancestorsOf(db, item));
   const policy = policyFor(config, item, inheritanceOf(config, ancestors));
   const job = {
     item,
@@ -89,7 +83,9 @@ export async function gather(tx: Tx, item: Item, workdir?: string, commit?: stri
     job,
     notes: policy.notes.length ? await notesOf(db, item.id) : [],
     independence: config.independence,
-    blockers: blockers.slice(0, NAMED).map(({ title: _, ...blocker }) => blocker),
+    blockers: blockers.slice(0, NAMED),
+    holdReason: item.role === 'blocked' ? await holdReason(tx, item) : undefined,
+    attested: isAttested(call),
     heldBy: holdsAmong(config, ancestors),
     openChildren: item.openChildren > 0 ? await openChildrenOf(db, item.id, NAMED) : [],
     checks: await checkResults(tx, job),
@@ -102,3 +98,7 @@ export async function gather(tx: Tx, item: Item, workdir?: string, commit?: stri
     now: db.now,
   };
 }
+
+/** One sentence for each thing in the way, with what an agent can do about it. */
+export const advice = (call: Call, { item }: Judged, obstacles: Obstacles): string[] =>
+  sentencesFor(obstacles, { item, command: (...args) => call.command(...args) });

@@ -1,20 +1,23 @@
+import { holdsAmong, unapprovedAmong } from '../../rules/gates/ancestors.ts';
+import type { Demand } from '../../rules/gates/gate.ts';
 import type { Config } from '../../rules/model/config.ts';
-import type { Inheritance, Item } from '../../rules/model/item.ts';
-import { flowGates, type GateSet, gatesOf, isWritten, lostGates } from '../../rules/moves/gate-set.ts';
-import { summaryProblem } from '../../rules/policy/filled.ts';
-import { missingNotes } from '../../rules/policy/notes.ts';
+import type { Item } from '../../rules/model/item.ts';
+import type { Inheritance } from '../../rules/model/state.ts';
+import { isTouched, passedDemands } from '../../rules/model/state.ts';
+import type { DemandSet } from '../../rules/moves/demands.ts';
+import { demandsFrom, demandsOf, lostDemands, namesOf } from '../../rules/moves/demands.ts';
 import { flowsFor, inheritanceBelow, policyFor, pushedFor, withoutFlows } from '../../rules/policy/policy.ts';
 import { ancestorsOf, descendantsOf, itemById } from '../../store/items/items.ts';
 import type { Tx } from '../call/call.ts';
-import { holdsAmong, inheritanceAt, noteFacts, policyAt } from './facts.ts';
+import { inheritanceAt, noteFacts, policyAt } from './facts.ts';
 
 interface Gated {
   item: Item;
-  own: GateSet;
+  own: DemandSet;
   /** Those of its own that no flow gave it, and that a parent therefore can't take over. */
-  fixed: GateSet;
+  fixed: DemandSet;
   /** The flow's gates that its parent passes for it. */
-  deferred: GateSet;
+  deferred: DemandSet;
   /** Its root's own config. Not even a fresh item may shed a gate by leaving that. */
   pushed?: Config;
 }
@@ -31,9 +34,9 @@ export function mapGates(config: Config, items: Item[], inherited: Inheritance):
     below.set(item.id, inheritanceBelow(config, item, place));
     map.set(item.id, {
       item,
-      own: gatesOf(policyFor(config, item, place)),
-      fixed: gatesOf(policyFor(flowless, item, place)),
-      deferred: place.covered ? flowGates(flowsFor(config, place.tags, place.root)) : new Map(),
+      own: demandsOf(policyFor(config, item, place)),
+      fixed: demandsOf(policyFor(flowless, item, place)),
+      deferred: place.covered ? demandsFrom(...flowsFor(config, place.tags, place.root)) : new Map(),
       pushed: pushedFor(config, item, place),
     });
   }
@@ -46,28 +49,21 @@ export async function gatesUnder(tx: Tx, id: string, withDescendants: boolean): 
   return mapGates(tx.config, [item, ...below], await inheritanceAt(tx, item));
 }
 
-export function gatesLost(before: Gated, after: Gated): string[] {
-  const handedOn = (gate: string): boolean => !before.fixed.has(gate) && after.deferred.has(gate);
-  const own = lostGates(before.own, after.own).filter((gate) => !handedOn(gate));
-  const deferred = lostGates(before.deferred, new Map([...after.deferred, ...after.own]));
-  return [...new Set([...own, ...deferred])];
+export function gatesLost(before: Gated, after: Gated): Demand[] {
+  const handedOn = ({ id }: Demand): boolean => !before.fixed.has(id) && after.deferred.has(id);
+  const own = lostDemands(before.own, after.own).filter((demand) => !handedOn(demand));
+  const deferred = lostDemands(before.deferred, new Map([...after.deferred, ...after.own]));
+  return [...own, ...deferred.filter(({ id }) => !own.some((demand) => demand.id === id))];
 }
 
-async function unpassedGains(tx: Tx, before: Gated, after: Gated): Promise<string[]> {
-  const gained = lostGates(after.own, before.own);
+async function unpassedGains(tx: Tx, before: Gated, after: Gated): Promise<Demand[]> {
+  const gained = lostDemands(after.own, before.own);
   if (gained.length === 0) return [];
   const facts = await noteFacts(tx, after.item);
-  const missing = missingNotes(facts, 'terminal').map(({ key }) => `note ${key}`);
-  if (summaryProblem(after.item.summary, facts.policy.summary)) missing.push('summary');
-  const coveredBy =
-    before.deferred.size && before.item.parentId ? await itemById(tx.db, before.item.parentId) : undefined;
-  const passed = [
-    ...(after.item.state.passed ?? []),
-    ...(coveredBy?.state.passed ?? []).filter((gate) => before.deferred.has(gate)),
-  ];
-  return gained.filter((gate) =>
-    isWritten(gate) ? missing.some((name) => gate === name || gate.startsWith(`${name} (`)) : !passed.includes(gate),
-  );
+  const { parentId } = before.item;
+  const byParent = before.deferred.size && parentId ? passedDemands(await itemById(tx.db, parentId)) : [];
+  const passed = [...passedDemands(after.item), ...byParent.filter((id) => before.deferred.has(id))];
+  return gained.filter(({ id, isMet }) => !(isMet ? isMet(facts) : passed.includes(id)));
 }
 
 /** The ancestors that hold an item back until a person approves their start. */
@@ -75,7 +71,7 @@ export async function unapprovedAbove(tx: Tx, item: Item): Promise<string[]> {
   // Cancelling an ancestor must not stand in for approving it.
   const asReopened = (one: Item): Item => (one.outcome === 'cancelled' ? { ...one, role: 'queue' } : one);
   const holds = holdsAmong(tx.config, (await ancestorsOf(tx.db, item)).map(asReopened));
-  return holds.filter(({ reason }) => reason === 'approval').map(({ itemId }) => itemId);
+  return unapprovedAmong(holds).map(({ id }) => id);
 }
 
 /** A move may trade one start approval for another, but not for none. `heldBy` is from before the move. */
@@ -86,12 +82,12 @@ export async function escapeDoors(tx: Tx, item: Item, heldBy: string[]): Promise
 }
 
 /** A parent that has already ended will never pass the gates that a done child brings along unpassed. */
-async function strandedGates({ db }: Tx, before: Gated, { item, deferred }: Gated): Promise<string[]> {
+async function strandedGates({ db }: Tx, before: Gated, { item, deferred }: Gated): Promise<Demand[]> {
   const left = before.item.parentId;
   if (deferred.size === 0 || !item.parentId || item.parentId === left) return [];
   if ((await itemById(db, item.parentId)).role !== 'terminal') return [];
-  const passed = [...(item.state.passed ?? []), ...((left && (await itemById(db, left)).state.passed) || [])];
-  return [...before.deferred.keys()].filter((gate) => deferred.has(gate) && !passed.includes(gate));
+  const passed = [...passedDemands(item), ...(left ? passedDemands(await itemById(db, left)) : [])];
+  return [...before.deferred.values()].filter(({ id }) => deferred.has(id) && !passed.includes(id));
 }
 
 /** The side doors between two states of the same items: a gate lost, or one gained by an item that is already done. */
@@ -100,13 +96,13 @@ export async function doorsBetween(tx: Tx, before: GateMap, after: GateMap): Pro
   for (const [id, then] of before) {
     const now = after.get(id);
     if (!now) continue;
-    const fresh =
-      then.item.role === 'queue' && !then.item.state.touched && (!then.pushed || then.pushed === now.pushed);
-    const lost = gatesLost(then, now).filter((gate) => !(fresh && isWritten(gate)));
+    const fresh = then.item.role === 'queue' && !isTouched(then.item) && (!then.pushed || then.pushed === now.pushed);
+    const lost = gatesLost(then, now).filter(({ isMet }) => !(fresh && isMet));
     if (now.item.outcome === 'done') lost.push(...(await strandedGates(tx, then, now)));
-    if (lost.length) doors.push(`${id} would lose a gate (${lost.join(', ')})`);
+    if (lost.length) doors.push(`${id} would lose a gate (${namesOf(lost).join(', ')})`);
     const gained = now.item.outcome === 'done' ? await unpassedGains(tx, then, now) : [];
-    if (gained.length) doors.push(`${id} is done and would gain a gate that it has not passed (${gained.join(', ')})`);
+    if (gained.length)
+      doors.push(`${id} is done and would gain a gate that it has not passed (${namesOf(gained).join(', ')})`);
   }
   return doors;
 }

@@ -1,4 +1,6 @@
 import type { Item } from '../../rules/model/item.ts';
+import { isSealed, markOverridden, permitOf, unchanged, wantChange } from '../../rules/model/state.ts';
+import { changeId } from '../../rules/text/digest.ts';
 import { Fault } from '../../rules/text/fault.ts';
 import { label, some } from '../../rules/text/text.ts';
 import { itemById, itemsAnywhere } from '../../store/items/items.ts';
@@ -25,7 +27,7 @@ class SideDoor extends Fault {
 }
 
 export const readOnlyDoor = (item: Item): string[] =>
-  item.state.sealed ? [`${item.id} finished under approval and is read-only until it is reopened`] : [];
+  isSealed(item) ? [`${item.id} finished under approval and is read-only until it is reopened`] : [];
 
 /**
  * Lets a write stand only if it opens none of `doors`, or a person has allowed just that. Call it once for a write.
@@ -37,8 +39,8 @@ export async function guardDoors(tx: Tx, item: Item | undefined, doors: string[]
   const change = some(doors, 8);
   const key = `${item?.id} ${change}`;
   const current = item && (await itemById(db, item.id));
-  const permit = current?.state.permit;
-  const permitted = permit && (permit.change ?? change) === change;
+  const permit = current && permitOf(current);
+  const permitted = permit && (permit.change === undefined || permit.change === changeId(change));
   if (!permitted && !call.allowed.has(key)) {
     if (call.canAsk) {
       throw new Pause(async () => {
@@ -51,10 +53,8 @@ export async function guardDoors(tx: Tx, item: Item | undefined, doors: string[]
     throw item ? new SideDoor(tx, item, change) : new Fault('CONFLICT_ERROR', `Refused, as ${change}.`);
   }
   if (item && current) {
-    await updateItem(db, current, {
-      state: { ...current.state, permit: undefined, wanted: undefined, overridden: true },
-    });
-    item.state = current.state;
+    await updateItem(db, current, markOverridden(current));
+    Object.assign(item, unchanged(current));
   }
   const by = permitted ? permit.by : 'the person, when asked';
   await record(tx, 'override', item?.id ?? null, {
@@ -79,7 +79,7 @@ export async function attempt<T>(tx: Tx, work: () => Promise<T>): Promise<T | Fa
     tx.changed.value = changed;
     if (error instanceof SideDoor && (tx.actor || !tx.config.actors.required)) {
       for (const item of await itemsAnywhere(tx.db, [error.itemId])) {
-        await updateItem(tx.db, item, { state: { ...item.state, wanted: error.change } });
+        await updateItem(tx.db, item, wantChange(item, changeId(error.change)));
         await record(tx, 'refused', item.id, { gates: ['side door'], change: error.change });
       }
     }

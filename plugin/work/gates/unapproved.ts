@@ -1,7 +1,7 @@
+import { holdsAmong, unapprovedAmong } from '../../rules/gates/ancestors.ts';
 import { ancestorsOf } from '../../store/items/items.ts';
 import { queuedParents } from '../../store/items/lists.ts';
 import type { Tx } from '../call/call.ts';
-import { holdsAmong } from './facts.ts';
 
 /** The parents that hold back what is under them for want of a start approval. The store can't know: the config decides. */
 export async function unapprovedParents({ db, config }: Tx): Promise<string[]> {
@@ -13,9 +13,8 @@ export async function unapprovedParents({ db, config }: Tx): Promise<string[]> {
   if (!sources.some(({ approval }) => approval.includes('start'))) return [];
   const ids = new Set<string>();
   for (const parent of await queuedParents(db)) {
-    for (const { itemId, reason } of holdsAmong(config, [...(await ancestorsOf(db, parent)), parent])) {
-      if (reason === 'approval') ids.add(itemId);
-    }
+    const holds = holdsAmong(config, [...(await ancestorsOf(db, parent)), parent]);
+    for (const { id } of unapprovedAmong(holds)) ids.add(id);
   }
   return [...ids];
 }

@@ -1,5 +1,6 @@
 import { requireWholeProject } from '../../rules/model/grant.ts';
 import type { Item, Role } from '../../rules/model/item.ts';
+import { blankState, markOverridden } from '../../rules/model/state.ts';
 import { decideForward } from '../../rules/moves/decide.ts';
 import { clip } from '../../rules/text/text.ts';
 import { ancestorsOf, newIdentity } from '../../store/items/items.ts';
@@ -8,7 +9,6 @@ import type { Tx } from '../call/call.ts';
 import { requireSoundConfig } from '../call/call.ts';
 import { record } from '../call/journal.ts';
 import { gather } from '../gates/facts.ts';
-import { gateNames } from '../gates/refusal.ts';
 import { guardDoors } from '../gates/side-doors.ts';
 import { afterMove, childOpened, closedDoors, type Effects } from '../moves/cascades.ts';
 import { changeRole } from '../moves/role-change.ts';
@@ -39,11 +39,11 @@ export const blankItem = (now: number): Omit<Item, 'n' | 'id' | 'uuid' | 'title'
   claimedBy: null,
   claimedAt: null,
   claimExpiresAt: null,
-  state: {},
   children: 0,
   openChildren: 0,
   unmet: 0,
   // Last, because V8 is slow to add fields to an object that began as a copy.
+  ...blankState(),
   ...placeBelow(),
 });
 
@@ -57,11 +57,11 @@ async function bringTo(tx: Tx, item: Item, to: Role, effects: Effects): Promise<
   const facts = await gather(tx, item);
   const { next, obstacles } = decideForward(facts, to, 'set');
   if (next !== 'move') {
-    const notes = obstacles.missingNotes?.map(({ key }) => key) ?? [];
-    const gates = [...gateNames(obstacles), ...(obstacles.pendingChecks ? ['checks'] : []), ...notes].join(', ');
+    const notes = obstacles.notes?.map(({ key }) => key) ?? [];
+    const gates = [...Object.keys(obstacles), ...notes].join(', ');
     const door = `"${clip(item.title, 60)}" would be created in ${to} without passing its gates (${gates}); create it in the queue and use advance_item`;
     await guardDoors(tx, undefined, [door]);
-    await updateItem(tx.db, item, { state: { overridden: true } });
+    await updateItem(tx.db, item, markOverridden(item));
     await record(tx, 'override', item.id, { change: door, by: 'the person, when asked', used: true });
   }
   await changeRole(tx, item, { to, cause: 'set', passed: next === 'move' ? facts : undefined });

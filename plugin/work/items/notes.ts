@@ -1,5 +1,6 @@
 import type { Phase } from '../../rules/model/config.ts';
 import { type Item, type Note, phaseOf, type Threshold } from '../../rules/model/item.ts';
+import { contribute, lapseApprovals, roundOf, unchanged } from '../../rules/model/state.ts';
 import { bodyProblem } from '../../rules/policy/filled.ts';
 import { missingNotes, type NoteFacts, noteProblem } from '../../rules/policy/notes.ts';
 import { invalid } from '../../rules/text/fault.ts';
@@ -13,8 +14,6 @@ import { requireSoundConfig } from '../call/call.ts';
 import { record } from '../call/journal.ts';
 import { noteFacts } from '../gates/facts.ts';
 import { guardDoors, readOnlyDoor } from '../gates/side-doors.ts';
-import { withApprovalsLapsed } from '../moves/approval.ts';
-import { withContribution } from '../moves/role-change.ts';
 
 export interface NoteDraft {
   key: string;
@@ -97,12 +96,12 @@ export async function writeNote(
     body,
     author: actor ?? null,
     writtenIn: phase,
-    round: item.state.round ?? 0,
+    round: roundOf(item),
     createdAt: old?.createdAt ?? db.now,
     modifiedAt: db.now,
   });
-  const state = body === old?.body ? item.state : withApprovalsLapsed(item);
-  await updateItem(db, item, { state: body ? withContribution(state, actor, { note: key, role }) : state });
+  const lapsed = body === old?.body ? unchanged(item) : lapseApprovals(item);
+  await updateItem(db, item, body ? contribute(lapsed, actor, { note: key, role }) : lapsed);
 
   const facts = { ...before, item, notes: [...before.notes.filter((other) => other !== old), note] };
   const misfiled =
@@ -121,7 +120,7 @@ export async function deleteNotes(tx: Tx, item: Item, notes: Note[]): Promise<vo
   const kept = before.notes.filter(({ id }) => !notes.some((note) => note.id === id));
   for (const note of notes) protectWhileBroken(tx, item, note, '');
   await guardDoors(tx, item, [...readOnlyDoor(item), ...undoneGates(before, { ...before, notes: kept })]);
-  await updateItem(tx.db, item, { state: withApprovalsLapsed(item) });
+  await updateItem(tx.db, item, lapseApprovals(item));
   for (const note of notes) {
     await removeNote(tx.db, note);
     await record(tx, 'note-deleted', item.id, { key: note.key, role: note.role, previousBody: note.body });

@@ -1,4 +1,5 @@
 import type { Item } from '../../rules/model/item.ts';
+import { deletionOf, markDeleted, markParent, markRestored } from '../../rules/model/state.ts';
 import { TOP_LEVEL } from '../../rules/policy/policy.ts';
 import { conflict } from '../../rules/text/fault.ts';
 import { label, plural } from '../../rules/text/text.ts';
@@ -28,19 +29,16 @@ export async function deleteItem(tx: Tx, item: Item, recursive: boolean, effects
   const all = [item, ...(await descendantsOf(db, item))];
   await guardDoors(tx, item, all.flatMap(readOnlyDoor));
   for (const one of all.toReversed()) {
-    const state = { ...one.state, deletedWith: item.id, deletedFrom: one === item ? deletedFrom : undefined };
-    const patch = {
-      deletedAt: db.now,
-      modifiedAt: db.now,
-      ...withoutClaim({ ...one, state }, tx.actor?.id),
-    };
+    const unclaimed = withoutClaim(one, tx.actor?.id);
+    const marked = markDeleted(unclaimed, item.id, one === item ? deletedFrom : undefined);
+    const patch = { ...unclaimed, ...marked, deletedAt: db.now, modifiedAt: db.now };
     await freeLeases(tx, one);
     effects.freed.push(...(await updateItem(db, one, patch)));
     await record(tx, 'deleted', one.id, { title: one.title, with: one === item ? undefined : item.id });
   }
   if (item.parentId) {
     const parent = await itemById(db, item.parentId);
-    await updateItem(db, parent, { state: { ...parent.state, wasParent: true } });
+    await updateItem(db, parent, markParent(parent));
     if (item.role !== 'terminal') await childClosed(tx, parent.id, effects);
   }
   return all.map(({ id }) => id);
@@ -54,12 +52,11 @@ export async function restoreItem(tx: Tx, item: Item, effects: Effects): Promise
   const ancestors = await ancestorsOf(db, item);
   const gone = ancestors.find(({ deletedAt }) => deletedAt !== null);
   if (gone) throw conflict(`${label(item)} is under ${label(gone)}, which is deleted. Restore that first.`);
-  const { deletedFrom = TOP_LEVEL } = item.state;
+  const deletedFrom = deletionOf(item).from ?? TOP_LEVEL;
   const below = await descendantsOf(db, item, { deleted: true });
-  const all = [item, ...below.filter(({ state }) => state.deletedWith === item.id)];
+  const all = [item, ...below.filter((one) => deletionOf(one).with === item.id)];
   for (const one of all) {
-    const state = { ...one.state, deletedWith: undefined, deletedFrom: undefined };
-    await updateItem(db, one, { deletedAt: null, modifiedAt: db.now, state });
+    await updateItem(db, one, { deletedAt: null, modifiedAt: db.now, ...markRestored(one) });
     if (one.role === 'work') await takeLeases(tx, one);
     await record(tx, 'restored', one.id, { title: one.title });
   }

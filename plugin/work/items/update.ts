@@ -1,6 +1,7 @@
+import { summaryProblem } from '../../rules/gates/summary.ts';
 import { requireWholeProject } from '../../rules/model/grant.ts';
 import { ancestorIds, type Item, type Role } from '../../rules/model/item.ts';
-import { summaryProblem } from '../../rules/policy/filled.ts';
+import { lapseApprovals, moveChildIn, moveChildOut } from '../../rules/model/state.ts';
 import { schemaFor } from '../../rules/policy/policy.ts';
 import { conflict, invalid } from '../../rules/text/fault.ts';
 import { label } from '../../rules/text/text.ts';
@@ -12,13 +13,10 @@ import { record } from '../call/journal.ts';
 import { adjustLeases } from '../claims/leases.ts';
 import { doorsBetween, escapeDoors, type GateMap, gatesUnder, unapprovedAbove } from '../gates/gate-watch.ts';
 import { guardDoors, readOnlyDoor } from '../gates/side-doors.ts';
-import { withApprovalsLapsed } from '../moves/approval.ts';
 import { afterMove, childClosed, childOpened, closedDoors, type Effects } from '../moves/cascades.ts';
 import { changeRole } from '../moves/role-change.ts';
 import { refuseCycleAround } from './cycles.ts';
 import { checkDepth, type Draft, type Fields, labelDoors, resolved } from './fields.ts';
-
-const MOVED_OUT_KEPT = 50;
 
 function changesTo(item: Item, fields: Fields): Fields {
   const differs = ([field, value]: [string, unknown]): boolean =>
@@ -40,19 +38,12 @@ async function reparent(tx: Tx, item: Item, parent: Item | null): Promise<void> 
   await updateItem(db, item, { parentId: parent?.id ?? null });
   if (left) {
     const old = await itemById(db, left);
-    const movedOut = [...(old.state.movedOut ?? []), { id: item.id, title: item.title }].slice(-MOVED_OUT_KEPT);
-    await updateItem(db, old, {
-      state: { ...old.state, wasParent: true, movedOut: old.role === 'terminal' ? undefined : movedOut },
-    });
+    await updateItem(db, old, moveChildOut(old, item));
   }
   if (!parent) return;
   await refuseCycleAround(db, item);
   const now = await itemById(db, parent.id);
-  if (now.state.movedOut) {
-    await updateItem(db, now, {
-      state: { ...now.state, movedOut: now.state.movedOut.filter(({ id }) => id !== item.id) },
-    });
-  }
+  await updateItem(db, now, moveChildIn(now, item.id));
 }
 
 async function forceRole(tx: Tx, item: Item, to: Role, effects: Effects): Promise<void> {
@@ -118,7 +109,7 @@ export async function editItem(
   await updateItem(db, item, {
     ...changes,
     modifiedAt: db.now,
-    state: reworded ? withApprovalsLapsed(item) : item.state,
+    ...(reworded && lapseApprovals(item)),
   });
   if (moves) await reparent(tx, item, parent ?? null);
   const gatesAfter = await watch();

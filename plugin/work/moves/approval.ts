@@ -1,7 +1,18 @@
-import { createHash } from 'node:crypto';
 import { changedFiles } from '../../git/changes.ts';
 import type { ApprovalPoint } from '../../rules/model/config.ts';
-import type { Item, ItemState, Note } from '../../rules/model/item.ts';
+import type { Item, Note } from '../../rules/model/item.ts';
+import type { Verdict } from '../../rules/model/state.ts';
+import {
+  approvalOf,
+  isOverridden,
+  markApproved,
+  markRejected,
+  rejectionOf,
+  roundOf,
+  startCommitOf,
+  submittedCommit,
+} from '../../rules/model/state.ts';
+import { digestOf } from '../../rules/text/digest.ts';
 import { conflict } from '../../rules/text/fault.ts';
 import { clip, label, some } from '../../rules/text/text.ts';
 import { type Evidence, evidenceOf } from '../../store/history/evidence.ts';
@@ -27,22 +38,14 @@ export interface Dossier {
   digest: string;
 }
 
-const digestOf = (item: Item, notes: Note[]): string =>
-  createHash('sha256')
-    .update(
-      JSON.stringify([
-        item.title,
-        item.description,
-        item.state.round,
-        item.state.commit,
-        notes.map(({ key, body }) => [key, body]),
-      ]),
-    )
-    .digest('hex');
-
-/** An approval given ahead of time is for the text as it was. */
-export const withApprovalsLapsed = (item: Item): ItemState =>
-  item.state.approvals && item.role !== 'terminal' ? { ...item.state, approvals: undefined } : item.state;
+const textDigest = (item: Item, notes: Note[]): string =>
+  digestOf([
+    item.title,
+    item.description,
+    roundOf(item),
+    submittedCommit(item),
+    notes.map(({ key, body }) => [key, body]),
+  ]);
 
 export async function pointFor(tx: Tx, item: Item): Promise<ApprovalPoint> {
   if (tx.call.loaded.error)
@@ -50,7 +53,7 @@ export async function pointFor(tx: Tx, item: Item): Promise<ApprovalPoint> {
   if (item.role === 'terminal') throw conflict(`${label(item)} is already terminal.`);
   const { approval } = await policyAt(tx, item);
   const starting = item.role === 'queue' && approval.includes('start');
-  if (starting && !(item.state.approvals?.start && approval.includes('finish'))) return 'start';
+  if (starting && !(approvalOf(item, 'start') && approval.includes('finish'))) return 'start';
   if (approval.includes('finish')) return 'finish';
   throw conflict(`${label(item)} needs no approval now. advance_item moves it.`);
 }
@@ -64,14 +67,15 @@ export async function dossierOf(call: Call, ref: string, asked?: ApprovalPoint):
   const { item, notes, point } = read;
   const files =
     point === 'finish' && !isAttested(call)
-      ? await changedFiles(checkoutFor(call, item), item.state.startCommit)
+      ? await changedFiles(checkoutFor(call, item), startCommitOf(item))
       : undefined;
-  return { ...read, changedFiles: files, digest: digestOf(item, notes) };
+  return { ...read, changedFiles: files, digest: textDigest(item, notes) };
 }
 
 /** Users' text is indented, so that it can't pass for one of our own lines. `most` cuts each text. */
 export function dossierText({ item, point, notes, evidence, changedFiles: files }: Dossier, most = Infinity): string {
   const section = (heading: string, text: string): string => `${heading}\n${clip(text, most).replace(/^/gm, '    ')}`;
+  const [submitted, rejection] = [submittedCommit(item), rejectionOf(item)];
   const runs = evidence.map(
     ({ name, command, status, commit }) =>
       `${name}: ${status} (${command}${commit ? `, at ${commit.slice(0, 8)}` : ''})`,
@@ -83,15 +87,21 @@ export function dossierText({ item, point, notes, evidence, changedFiles: files 
     ...notes.map(({ key, role, body, author }) =>
       section(`Note ${JSON.stringify(key)} (${role}${author ? `, by ${JSON.stringify(author.id)}` : ''})`, body),
     ),
-    item.state.commit && section('Commit', item.state.commit),
+    submitted && section('Commit', submitted),
     point === 'finish' && section('Checks', runs.join('\n') || 'None has run.'),
     files && section(`Changed files (${files.length})`, some(files, 40) || 'None.'),
-    item.state.overridden && 'A person has overridden a gate on this item; its history says which.',
-    item.state.rejection && section('Rejected before', item.state.rejection.reason ?? ''),
+    isOverridden(item) && 'A person has overridden a gate on this item; its history says which.',
+    rejection && section('Rejected before', rejection.reason ?? ''),
   ]
     .filter(Boolean)
     .join('\n\n');
 }
+
+export const verdictOf = ({ actor, db }: Tx, reason?: string): Verdict => ({
+  by: actor?.id ?? 'person',
+  at: db.now,
+  reason,
+});
 
 /** Records an approval. Only a caller that has heard from a person may use it. */
 export async function grant(
@@ -99,19 +109,17 @@ export async function grant(
   { item: shown, point, digest }: Pick<Dossier, 'point' | 'digest'> & { item: Pick<Item, 'id'> },
 ): Promise<Item> {
   const item = await findItem(tx.db, shown.id);
-  if (item.role === 'terminal' || digestOf(item, await notesOf(tx.db, item.id)) !== digest) {
+  if (item.role === 'terminal' || textDigest(item, await notesOf(tx.db, item.id)) !== digest) {
     throw conflict(`${label(item)} changed while it was being shown, so it was not approved. Look at it again.`);
   }
-  const approvals = { ...item.state.approvals, [point]: { by: tx.actor?.id ?? 'person', at: tx.db.now } };
-  await updateItem(tx.db, item, { state: { ...item.state, approvals, rejection: undefined } });
+  await updateItem(tx.db, item, markApproved(item, point, verdictOf(tx)));
   await record(tx, 'approved', item.id, { point });
   return item;
 }
 
 export async function reject(tx: Tx, item: Item, reason: string): Promise<void> {
   const point = await pointFor(tx, item);
-  const rejection = { by: tx.actor?.id ?? 'person', at: tx.db.now, reason };
-  await updateItem(tx.db, item, { awaiting: null, state: { ...item.state, approvals: undefined, rejection } });
+  await updateItem(tx.db, item, { awaiting: null, ...markRejected(item, verdictOf(tx, reason)) });
   await record(tx, 'rejected', item.id, { point, reason });
 }
 

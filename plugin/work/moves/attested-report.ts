@@ -2,6 +2,7 @@
 
 import type { Check } from '../../rules/model/config.ts';
 import type { Item } from '../../rules/model/item.ts';
+import { roundOf } from '../../rules/model/state.ts';
 import { conflict } from '../../rules/text/fault.ts';
 import { clip, label, some } from '../../rules/text/text.ts';
 import type { Evidence } from '../../store/history/evidence.ts';
@@ -36,8 +37,8 @@ export async function assignmentFor(tx: Tx, item: Item): Promise<Assignment> {
     throw conflict('This server runs checks itself and takes no attestation. Start it with --attested.');
   requireSoundConfig(tx, 'Attesting');
   if (item.role === 'terminal') throw conflict(`${label(item)} is already terminal. Reopen it to attest it again.`);
-  const { id, title, type, tags, role, state } = item;
-  return { item: { id, title, type, tags, role }, round: state.round ?? 0, checks: (await policyAt(tx, item)).checks };
+  const { id, title, type, tags, role } = item;
+  return { item: { id, title, type, tags, role }, round: roundOf(item), checks: (await policyAt(tx, item)).checks };
 }
 
 function requireConfigured({ checks }: Assignment, { name, run, cwd }: ReportedRun): void {

@@ -1,4 +1,5 @@
 import type { Item, Role } from '../../rules/model/item.ts';
+import { isSealed, submitCommit, submittedCommit, touch } from '../../rules/model/state.ts';
 import {
   type CascadeEvent,
   cascadeEvent,
@@ -33,7 +34,7 @@ export const noEffects = (workdir?: string): Effects => ({ events: [], freed: []
 
 /** The cascade that is pending for a parent, judged as things stand now. */
 export async function suggestionFor(tx: Tx, parent: Item, workdir?: string): Promise<Suggestion & { facts: Gathered }> {
-  const facts = await gather(tx, parent, workdir);
+  const facts = await gather(tx, parent, { workdir });
   const suggestion =
     parent.pendingCascade === 'first_task_started'
       ? suggestStart(facts, await hasGrandchildren(tx.db, parent.id))
@@ -75,11 +76,8 @@ export async function settle(tx: Tx, parent: Item, effects: Effects, again = fal
     effects.freed.push(...(await changeRole(tx, parent, change)));
     return afterMove(tx, parent, from, effects);
   }
-  const awaiting = decision.next === 'refuse' ? null : (decision.obstacles.awaitingApproval ?? null);
-  await updateItem(tx.db, parent, {
-    awaiting,
-    state: parent.state.touched || !event.waitingOn ? parent.state : { ...parent.state, touched: true },
-  });
+  const awaiting = decision.next === 'refuse' ? null : (decision.obstacles.approval?.point ?? null);
+  await updateItem(tx.db, parent, { awaiting, ...(event.waitingOn && touch(parent)) });
   if (again) effects.events.push(event);
   else await noteEvent(tx, event, effects);
 }
@@ -88,8 +86,8 @@ export async function settle(tx: Tx, parent: Item, effects: Effects, again = fal
 export async function childClosed(tx: Tx, parentId: string, effects: Effects): Promise<void> {
   const parent = await itemById(tx.db, parentId);
   // The commit that was named for the parent may not hold this child's work.
-  if (parent.state.commit && parent.role !== 'terminal')
-    await updateItem(tx.db, parent, { state: { ...parent.state, commit: undefined } });
+  if (submittedCommit(parent) && parent.role !== 'terminal')
+    await updateItem(tx.db, parent, submitCommit(parent, undefined));
   if (parent.openChildren > 0 || parent.role === 'terminal') return;
   if (!closesByItself(schemaFor(tx.config, parent)?.lifecycle)) return;
   await updateItem(tx.db, parent, { pendingCascade: completionOf(parent, await hasGrandchildren(tx.db, parentId)) });
@@ -99,7 +97,7 @@ export async function childClosed(tx: Tx, parentId: string, effects: Effects): P
 /** Why an open item may not stand under these ancestors without a person's leave. */
 export function closedDoors(ancestors: Item[]): string[] {
   return ancestors
-    .filter(({ outcome, state }) => outcome === 'cancelled' || state.sealed)
+    .filter((ancestor) => ancestor.outcome === 'cancelled' || isSealed(ancestor))
     .map((closed) => {
       const how = closed.outcome === 'cancelled' ? 'was cancelled' : 'finished under approval';
       return `it puts an open item under ${label(closed)}, which ${how} (reopen that first)`;

@@ -1,26 +1,24 @@
 import { existsSync } from 'node:fs';
 import type { ApprovalPoint } from '../../rules/model/config.ts';
 import type { Item } from '../../rules/model/item.ts';
+import { permitChange, wantedChangeId, workdirOf } from '../../rules/model/state.ts';
 import { type Decision, decide } from '../../rules/moves/decide.ts';
+import { changeId } from '../../rules/text/digest.ts';
 import { conflict, invalid } from '../../rules/text/fault.ts';
 import { label } from '../../rules/text/text.ts';
+import { entries } from '../../store/history/history.ts';
 import { findItem } from '../../store/items/items.ts';
 import { updateItem } from '../../store/items/writes.ts';
-import { readMeta, writeMeta } from '../../store/sql/meta.ts';
-import type { Call } from '../call/call.ts';
+import type { Call, Tx } from '../call/call.ts';
+import { requirePerson } from '../call/call.ts';
 import { record } from '../call/journal.ts';
 import { checksOf } from '../checks/runs.ts';
-import { type Gathered, gather } from '../gates/facts.ts';
-import { advice } from '../gates/refusal.ts';
-import { type Dossier, dossierOf, grant, pointFor, reject } from './approval.ts';
+import { advice, type Gathered, gather } from '../gates/facts.ts';
+import { type Dossier, dossierOf, grant, pointFor, reject, verdictOf } from './approval.ts';
 import { type Move, move } from './move.ts';
 
 const LONGEST_REASON = 2000;
 const TRIGGER = { start: 'start', finish: 'complete' } as const satisfies Record<ApprovalPoint, string>;
-
-function requirePerson(call: Call): void {
-  if (!call.caller.person) throw conflict('Only a person can decide this.');
-}
 
 export function reasonFrom(given: unknown): string {
   const reason = typeof given === 'string' ? given.replaceAll('\0', '').trim() : '';
@@ -31,7 +29,7 @@ export function reasonFrom(given: unknown): string {
 
 /** What holds a move back, other than the approval that the person is giving. */
 export const otherObstacles = (call: Call, facts: Gathered, { obstacles }: Decision): string[] =>
-  advice(call, facts, { ...obstacles, awaitingApproval: undefined });
+  advice(call, facts, { ...obstacles, approval: undefined });
 
 export interface Proposal {
   dossier: Dossier;
@@ -71,7 +69,7 @@ export async function approve(
     if (!moves) return undefined;
     if (item.awaiting !== dossier.point)
       throw conflict(`${label(item)} no longer awaits this approval, so it was not given. Look at it again.`);
-    const asked = dossier.point === 'start' ? item.state.workdir : undefined;
+    const asked = dossier.point === 'start' ? workdirOf(item) : undefined;
     const workdir = asked && existsSync(asked) ? asked : undefined;
     const made = await move(tx, item, { trigger: TRIGGER[dossier.point], workdir });
     // Left standing, it would cover repairs that the person never saw.
@@ -93,11 +91,21 @@ export async function turnDown(call: Call, ref: string, why: unknown): Promise<I
   });
 }
 
-/** The last change to an item, deleted or not, that was refused as a side door. */
-export async function wantedChange(call: Call, ref: string): Promise<{ item: Item; change?: string }> {
-  const item = await call.read((tx) => findItem(tx.db, ref, { deleted: true }));
-  return { item, change: item.state.wanted };
+async function refusedChange({ db }: Tx, item: Item): Promise<string | undefined> {
+  for (let offset = 0, wanted = wantedChangeId(item); wanted; offset += 100) {
+    const refusals = await entries(db, { itemId: item.id, kind: 'refused' }, 100, offset);
+    const change = refusals.map(({ detail }) => String(detail.change)).find((words) => changeId(words) === wanted);
+    if (change || refusals.length === 0) return change;
+  }
+  return undefined;
 }
+
+/** The last change to an item, deleted or not, that was refused as a side door. */
+export const wantedChange = (call: Call, ref: string): Promise<{ item: Item; change?: string }> =>
+  call.read(async (tx) => {
+    const item = await findItem(tx.db, ref, { deleted: true });
+    return { item, change: await refusedChange(tx, item) };
+  });
 
 /** Allows the change that was shown, once; where none has been refused, the next one. */
 export async function permit(call: Call, id: string, change: string | undefined, why: unknown): Promise<void> {
@@ -105,26 +113,10 @@ export async function permit(call: Call, id: string, change: string | undefined,
   const reason = reasonFrom(why);
   await call.write(async (tx) => {
     const item = await findItem(tx.db, id, { deleted: true });
-    if (item.state.wanted !== change)
+    if ((await refusedChange(tx, item)) !== change)
       throw conflict(`The change wanted for ${label(item)} is no longer the one shown. Look at it again.`);
-    const by = tx.actor?.id ?? 'person';
-    await updateItem(tx.db, item, { state: { ...item.state, permit: { by, at: tx.db.now, reason, change } } });
-    await record(tx, 'override', item.id, { change, by, reason });
+    const verdict = verdictOf(tx, reason);
+    await updateItem(tx.db, item, permitChange(item, verdict));
+    await record(tx, 'override', item.id, { change, by: verdict.by, reason });
   });
-}
-
-export async function refill(call: Call): Promise<{ starts: number; used: number }> {
-  requirePerson(call);
-  return call.write(
-    async (tx) => {
-      if (call.loaded.error) throw conflict(`The config has an error, so its budget is unknown. ${call.loaded.error}`);
-      const { starts } = tx.config.budget;
-      if (starts === undefined) throw conflict('The config sets no budget.starts, so there is nothing to refill.');
-      const used = Number((await readMeta(tx.db, 'starts')) ?? 0);
-      await writeMeta(tx.db, 'starts', '0');
-      await record(tx, 'refill', null, { starts, used });
-      return { starts, used };
-    },
-    { creates: true },
-  );
 }

@@ -1,10 +1,11 @@
 import type { Location } from '../../project/types.ts';
+import type { CheckResult } from '../../rules/gates/checks.ts';
 import { type CascadeEvent, hasPendingCascade } from '../../rules/moves/cascade.ts';
-import type { CheckResult } from '../../rules/moves/decide.ts';
 import { cascadingItem } from '../../store/items/items.ts';
 import { Call } from '../call/call.ts';
 import { Workspace } from '../call/workspace.ts';
 import { checksOf } from '../checks/runs.ts';
+import { advice } from '../gates/facts.ts';
 import { noEffects, settle, suggestionFor } from './cascades.ts';
 
 export type FailedCheck = CheckResult & { status: 'failed' | 'timeout' | 'untrusted' | 'unattested' };
@@ -15,6 +16,8 @@ export interface FollowUp {
   check(targetId: string): Promise<{ event: CascadeEvent; failed: FailedCheck[]; passed: string[] } | undefined>;
   /** The target's event, applied if it can be, and then those that this caused further up. It runs no check. */
   progress(targetId: string): Promise<CascadeEvent[]>;
+  /** What to do about each gate that the target's cascade waits on. */
+  advice(targetId: string): Promise<string[]>;
   close(): Promise<void>;
 }
 
@@ -39,7 +42,7 @@ export async function followUp(location: Location, cwd?: string): Promise<Follow
       const results = [...now.facts.checks.values()];
       return {
         event: now.event,
-        failed: (now.decision.obstacles.failedChecks ?? []) as FailedCheck[],
+        failed: (now.decision.obstacles.checks?.failed ?? []) as FailedCheck[],
         passed: results.filter(({ status }) => status === 'passed').map(({ name }) => name),
       };
     },
@@ -51,6 +54,10 @@ export async function followUp(location: Location, cwd?: string): Promise<Follow
         if (parent) await settle(tx, parent, effects, true);
         return effects.events;
       });
+    },
+    async advice(targetId) {
+      const now = await look(targetId);
+      return now ? advice(call, now.facts, now.decision.obstacles) : [];
     },
     close: () => workspace.close(),
   };

@@ -1,5 +1,9 @@
+import { unapprovedAmong } from '../../rules/gates/ancestors.ts';
 import type { Item } from '../../rules/model/item.ts';
+import { unlessEmpty } from '../../rules/model/lists.ts';
+import { answerForFlow, contribute, submitCommit, touch, workIn } from '../../rules/model/state.ts';
 import { type Decision, decide } from '../../rules/moves/decide.ts';
+import { shutGates } from '../../rules/moves/explain.ts';
 import { inheritanceOf } from '../../rules/policy/policy.ts';
 import type { Trigger } from '../../rules/policy/route.ts';
 import { updateItem } from '../../store/items/writes.ts';
@@ -10,11 +14,10 @@ import { checksOf } from '../checks/runs.ts';
 import { callersCheckout } from '../checks/workdir.ts';
 import { checkCredentialRefs } from '../claims/leases.ts';
 import { type Gathered, gather } from '../gates/facts.ts';
-import { gateNames } from '../gates/refusal.ts';
 import { guardDoors } from '../gates/side-doors.ts';
 import { askApproval } from './approval.ts';
 import { afterMove, closedDoors, type Effects, noEffects } from './cascades.ts';
-import { changeRole, withContribution } from './role-change.ts';
+import { changeRole } from './role-change.ts';
 
 export interface Transition {
   trigger: Trigger;
@@ -38,33 +41,22 @@ async function refuse(
   decision: Decision,
   { trigger, workdir }: Transition,
 ): Promise<void> {
-  const { invalid, awaitingApproval, heldBy = [], missingNotes, failedChecks } = decision.obstacles;
-  if (!invalid) {
-    const awaiting = decision.next === 'ask-approval' ? (awaitingApproval ?? null) : null;
+  const { obstacles } = decision;
+  const failedChecks = unlessEmpty(obstacles.checks?.failed ?? []);
+  if (!obstacles.trigger) {
+    const awaiting = decision.next === 'ask-approval' ? (obstacles.approval?.point ?? null) : null;
     // The person's approval will make this move, but the work is still this caller's, in this caller's checkout.
-    const state =
-      awaiting === 'start'
-        ? withContribution({ ...item.state, workdir: callersCheckout(tx.call, workdir) }, tx.actor)
-        : item.state;
-    const alone = (failedChecks || awaiting) && !inheritanceOf(tx.config, ancestors).covered;
-    await updateItem(tx.db, item, {
-      state: {
-        ...state,
-        touched: true,
-        ...(awaiting === 'finish' && { commit: job.commit }),
-        ...(alone && { answersForFlow: true }),
-      },
-      awaiting,
-    });
+    let marked = touch(item);
+    if (awaiting === 'start') marked = contribute(workIn(marked, callersCheckout(tx.call, workdir)), tx.actor);
+    if (awaiting === 'finish') marked = submitCommit(marked, job.commit);
+    if ((failedChecks || awaiting) && !inheritanceOf(tx.config, ancestors).covered) marked = answerForFlow(marked);
+    await updateItem(tx.db, item, { ...marked, awaiting });
   }
-  for (const ancestor of ancestors) {
-    const asked = heldBy.some(({ itemId, reason }) => itemId === ancestor.id && reason === 'approval');
-    if (asked) await updateItem(tx.db, ancestor, { awaiting: 'start' });
-  }
+  for (const ancestor of unapprovedAmong(obstacles.ancestors)) await updateItem(tx.db, ancestor, { awaiting: 'start' });
   await record(tx, 'refused', item.id, {
     trigger,
-    gates: gateNames(decision.obstacles),
-    notes: missingNotes?.map(({ key }) => key),
+    gates: shutGates(obstacles),
+    notes: obstacles.notes?.map(({ key }) => key),
     checks: failedChecks?.map(({ name }) => name),
   });
 }
@@ -79,9 +71,10 @@ export async function move(
   requireActor(tx);
   if (workdir !== undefined) callersCheckout(call, workdir);
   if (credentialRefs) checkCredentialRefs(tx, item, credentialRefs);
-  const facts = await gather(tx, item, workdir, trigger === 'start' || trigger === 'complete' ? commit : undefined);
+  const forward = trigger === 'start' || trigger === 'complete';
+  const facts = await gather(tx, item, { workdir, commit: forward ? commit : undefined });
   const decision = decide(facts, trigger);
-  const point = decision.obstacles.awaitingApproval;
+  const point = decision.obstacles.approval?.point;
   if (decision.next === 'run-checks') throw new Pause(() => checksOf(call).run(facts.job));
   if (decision.next === 'ask-approval' && point && call.canAsk)
     throw new Pause(() => askApproval(call, item.id, point));
@@ -91,7 +84,7 @@ export async function move(
   }
   if (trigger === 'reopen') await guardDoors(tx, item, closedDoors(facts.ancestors));
   const from = item.role;
-  const passed = trigger === 'start' || trigger === 'complete' ? facts : undefined;
+  const passed = forward ? facts : undefined;
   const effects = noEffects(workdir);
   effects.freed = await changeRole(tx, item, {
     to: decision.to,

@@ -1,23 +1,27 @@
 import { headCommit } from '../../git/changes.ts';
+import { spendsStart } from '../../rules/gates/budget.ts';
+import { type Item, phaseOf, type Role } from '../../rules/model/item.ts';
+import type { Stateful } from '../../rules/model/state.ts';
 import {
-  type Actor,
-  type Contribution,
-  type Item,
-  type ItemState,
-  phaseOf,
-  type Role,
-} from '../../rules/model/item.ts';
-import { gatesOf, isWritten } from '../../rules/moves/gate-set.ts';
+  beginRound,
+  contribute,
+  forgetHolders,
+  markFinished,
+  submitCommit,
+  touch,
+  workIn,
+} from '../../rules/model/state.ts';
+import { demandsOf, namesOf } from '../../rules/moves/demands.ts';
 import { hasReviewPhase } from '../../rules/policy/policy.ts';
 import { type Cause, statusLabelFor } from '../../rules/policy/route.ts';
 import { type Patch, updateItem } from '../../store/items/writes.ts';
-import { readMeta, writeMeta } from '../../store/sql/meta.ts';
 import type { Tx } from '../call/call.ts';
 import { record } from '../call/journal.ts';
 import { checksOf } from '../checks/runs.ts';
 import { callersCheckout } from '../checks/workdir.ts';
 import { withoutClaim } from '../claims/claims.ts';
 import { freeLeases, takeLeases } from '../claims/leases.ts';
+import { spendStart } from '../gates/budget.ts';
 import type { Gathered } from '../gates/facts.ts';
 
 interface RoleChange {
@@ -30,41 +34,23 @@ interface RoleChange {
   passed?: Gathered;
 }
 
-export function withContribution(
-  state: ItemState,
-  actor: Actor | undefined,
-  part: Omit<Contribution, 'by'> = {},
-): ItemState {
-  if (!actor) return state;
-  const hand: Contribution = { by: { id: actor.id, session: actor.session, agent: actor.agent }, ...part };
-  const known = state.hands?.some((other) => JSON.stringify(other) === JSON.stringify(hand));
-  return known ? state : { ...state, hands: [...(state.hands ?? []), hand] };
-}
-
-function stateAfter(tx: Tx, item: Item, { to, cause, workdir, passed }: RoleChange): ItemState {
-  let state: ItemState = { ...item.state, touched: true };
-  if (item.role === 'terminal' || (item.role === 'review' && (to === 'work' || to === 'queue'))) {
-    state = { ...state, round: (state.round ?? 0) + 1, approvals: undefined, sealed: undefined, passed: undefined };
-  }
+function stateAfter(tx: Tx, item: Item, { to, cause, workdir, passed }: RoleChange): Stateful {
+  let next = touch(item);
+  if (item.role === 'terminal' || (item.role === 'review' && (to === 'work' || to === 'queue')))
+    next = beginRound(next);
   if (item.role === 'queue' && to !== 'blocked' && cause !== 'cancel') {
     const checkout = callersCheckout(tx.call, workdir);
-    state = withContribution(
-      { ...state, workdir: checkout, startCommit: state.startCommit ?? headCommit(checkout) },
-      tx.actor,
-    );
+    next = contribute(workIn(next, checkout, headCommit(checkout)), tx.actor);
   }
-  if (to !== 'blocked' && cause !== 'resume') state.commit = to === 'work' ? undefined : passed?.job.commit;
-  if (to === 'terminal' && passed) {
-    const gates = [...gatesOf(passed.policy).keys()].filter((gate) => !isWritten(gate));
-    const sealed = passed.policy.approval.includes('finish') || undefined;
-    state = { ...state, passed: gates.length ? gates : undefined, sealed, movedOut: undefined, rejection: undefined };
-  }
-  return state;
+  if (to !== 'blocked' && cause !== 'resume') next = submitCommit(next, to === 'work' ? undefined : passed?.job.commit);
+  if (to !== 'terminal' || !passed) return next;
+  const met = [...demandsOf(passed.policy).values()].filter(({ isMet }) => !isMet).map(({ id }) => id);
+  return markFinished(next, met, passed.policy.approval.includes('finish'));
 }
 
 /** What a later review needs, since the config and the files will have moved on by then. */
 function finishFacts({ call }: Tx, { policy, job }: Gathered): Record<string, unknown> {
-  const gates = [...gatesOf(policy).keys()];
+  const gates = namesOf(demandsOf(policy).values());
   return {
     schema: policy.schema?.name,
     gates: gates.length ? gates : undefined,
@@ -82,7 +68,7 @@ export async function changeRole(tx: Tx, item: Item, change: RoleChange): Promis
   const pausing = to === 'blocked' || cause === 'resume';
   await freeLeases(tx, item);
   const used = [...new Set([...(to === 'work' ? await takeLeases(tx, item) : []), ...(change.credentialRefs ?? [])])];
-  const state = stateAfter(tx, item, change);
+  const { state } = stateAfter(tx, item, change);
   const patch: Patch = {
     role: to,
     previousRole: to === 'blocked' && phase !== 'terminal' ? phase : null,
@@ -99,11 +85,9 @@ export async function changeRole(tx: Tx, item: Item, change: RoleChange): Promis
   if (patch.pendingCascade === 'first_task_started' && !pausing) patch.pendingCascade = null;
   if (to === 'terminal' || cause === 'requeue') Object.assign(patch, withoutClaim({ ...item, state }, tx.actor?.id));
   // A finished item can't be claimed, so a former holder would have no way to reopen it.
-  if (to === 'terminal') patch.state = { ...state, formerHolders: undefined };
+  if (to === 'terminal') Object.assign(patch, forgetHolders({ state }));
   if (passed && to !== 'work') await checksOf(tx.call).attach(tx, passed.job);
-  if (passed?.startsLeft !== undefined && from === 'queue' && cause !== 'cascade') {
-    await writeMeta(db, 'starts', String(Number((await readMeta(db, 'starts')) ?? 0) + 1));
-  }
+  if (spendsStart(item, { to, cause, forward: passed !== undefined })) await spendStart(tx);
   const freed = await updateItem(db, item, patch);
   const checks =
     passed && to !== 'work' && passed.policy.checks.length ? passed.policy.checks.map(({ name }) => name) : undefined;

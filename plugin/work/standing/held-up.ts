@@ -1,35 +1,33 @@
 import { isTrusted } from '../../checks/trust.ts';
 import type { Item } from '../../rules/model/item.ts';
-import { hasPendingCascade } from '../../rules/moves/cascade.ts';
+import { rejectionOf } from '../../rules/model/state.ts';
+import { awaitsClosing } from '../../rules/moves/cascade.ts';
+import { policyFor, TOP_LEVEL } from '../../rules/policy/policy.ts';
 import { some } from '../../rules/text/text.ts';
-import { entries } from '../../store/history/history.ts';
-import { ancestorsOf, itemById } from '../../store/items/items.ts';
+import { liveLeases } from '../../store/items/leases.ts';
 import { itemsThatAre } from '../../store/items/lists.ts';
+import { setBackItems } from '../../store/items/standing.ts';
 import type { Tx } from '../call/call.ts';
-import { blockersOf, holdsAmong, startsLeft } from '../gates/facts.ts';
+import { startsLeft } from '../gates/budget.ts';
 import { unapprovedParents } from '../gates/unapproved.ts';
-import { stateOf, type Tree } from './progress.ts';
+import { hindrancesOf, isStuck } from './outlook.ts';
+import type { Tree } from './tree.ts';
 
-/** Why an item can't go on, a phrase for each cause. */
-export async function whyBlocked(tx: Tx, id: string): Promise<string[]> {
-  const item = await itemById(tx.db, id);
-  const ancestors = await ancestorsOf(tx.db, item);
-  const reasons: string[] = [];
-  if (item.role === 'blocked') {
-    const [move] = await entries(tx.db, { itemId: id, kind: 'moved' }, 1);
-    const said = move?.detail.summary || item.statusLabel;
-    reasons.push(said && said !== 'blocked' ? `on hold: ${said}` : 'on hold');
+/** The stuck items that the store's counts don't show: a failed check, a rejection, or a lease that others hold. */
+export async function stuckByGates(tx: Tx, top?: Item): Promise<Item[]> {
+  const contested = (await liveLeases(tx.db)).length > 0;
+  const stuck: Item[] = [];
+  for (const item of await setBackItems(tx.db, top, contested)) {
+    const mayWait = item.role === 'queue' && policyFor(tx.config, item, TOP_LEVEL).resources.length > 0;
+    if (!mayWait && item.role === 'queue' && !rejectionOf(item)) continue;
+    if ((await hindrancesOf(tx, item)).some(isStuck)) stuck.push(item);
   }
-  for (const { fromItemId, title, requiredRole, via } of await blockersOf(tx, item, ancestors)) {
-    const until = requiredRole === 'terminal' ? '' : ` to reach ${requiredRole}:`;
-    reasons.push(`${via ? `its ancestor ${via} ` : ''}waits for ${fromItemId}${until} ${title}`);
-  }
-  for (const { itemId, reason } of holdsAmong(tx.config, ancestors)) {
-    if (reason === 'dependency') continue;
-    reasons.push(`its ancestor ${itemId} ${reason === 'blocked' ? 'is on hold' : 'needs approval to start'}`);
-  }
-  return reasons;
+  return stuck;
 }
+
+/** Why an item is stuck, a phrase for each cause. */
+export const whyStuck = async (tx: Tx, item: Item): Promise<string[]> =>
+  (await hindrancesOf(tx, item)).filter(isStuck).map(({ text }) => text);
 
 export interface Request {
   itemId?: string;
@@ -59,9 +57,7 @@ export async function waitingForPerson(tx: Tx, { branches }: Tree, top?: Item): 
   }
   const { items } = await itemsThatAre(tx.db, 'cascading', { ancestor: top }, { limit: branches.length + 1 });
   for (const item of top ? [top, ...items] : items) {
-    // A start that was only suggested holds nothing up, and a blocked parent can't be finished yet.
-    if (item.pendingCascade === 'first_task_started' || stateOf(item) === 'blocked') continue;
-    if (item.awaiting || !hasPendingCascade(tx.config, item)) continue;
+    if (!awaitsClosing(tx.config, item)) continue;
     const needs = 'its children are finished: tell the agent whether to finish it';
     found.push({ itemId: item.id, title: item.title, needs });
   }

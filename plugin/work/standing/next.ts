@@ -1,10 +1,10 @@
+import { holdsAmong } from '../../rules/gates/ancestors.ts';
 import { type Item, liveClaim } from '../../rules/model/item.ts';
 import { ancestorsOf, itemById } from '../../store/items/items.ts';
 import type { Filter } from '../../store/items/lists.ts';
 import type { Candidate, Order } from '../../store/items/unblocked.ts';
 import { unblockedItems } from '../../store/items/unblocked.ts';
 import type { Tx } from '../call/call.ts';
-import { holdsAmong } from '../gates/facts.ts';
 
 const SPARE_AT_HEAD = 8;
 
@@ -16,6 +16,11 @@ interface NextOptions {
   toClaim?: boolean;
 }
 
+export interface Offer {
+  item: Item;
+  ancestors: Item[];
+}
+
 /**
  * The items that can be taken up now. The store's indexes know about blockers and holds. What depends on the config
  * or the clock, an ancestor's start approval or claim, is judged here, once for each parent.
@@ -24,22 +29,23 @@ export async function nextItems(
   tx: Tx,
   filter: Filter,
   { limit, orderBy = 'priority', includeClaimed, toClaim }: NextOptions,
-): Promise<Item[]> {
+): Promise<Offer[]> {
   const { db, config, actor } = tx;
   const claimStatus = includeClaimed ? undefined : 'unclaimed';
   const reader = (tags?: string[]) => unblockedItems(db, { ...filter, tags, claimStatus }, orderBy, toClaim);
-  const free = new Map([['', true]]);
-  const isFree = async (path: string): Promise<boolean> => {
+  const free = new Map<string, Item[] | undefined>([['', []]]);
+  const unlessHeld = async (path: string): Promise<Item[] | undefined> => {
     const ancestors = await ancestorsOf(db, { path });
     const taken =
       !includeClaimed && ancestors.some((above) => ![undefined, actor?.id].includes(liveClaim(above, db.now)));
-    return !taken && holdsAmong(config, ancestors).length === 0;
+    return taken || holdsAmong(config, ancestors).length ? undefined : ancestors;
   };
 
-  const fills = async (found: Item[], rows: Candidate[]): Promise<boolean> => {
+  const fills = async (found: Offer[], rows: Candidate[]): Promise<boolean> => {
     for (const { id, path } of rows) {
-      if (!free.has(path)) free.set(path, await isFree(path));
-      if (free.get(path) && found.push(await itemById(db, id)) === limit) return true;
+      if (!free.has(path)) free.set(path, await unlessHeld(path));
+      const ancestors = free.get(path);
+      if (ancestors && found.push({ item: await itemById(db, id), ancestors }) === limit) return true;
     }
     return false;
   };
@@ -51,12 +57,12 @@ export async function nextItems(
     const tagged = head.filter(({ tags }) =>
       (JSON.parse(tags) as string[]).some((tag) => wanted.has(tag.toLowerCase())),
     );
-    const found: Item[] = [];
+    const found: Offer[] = [];
     if (tagged.length >= limit && (await fills(found, tagged))) return found;
   }
 
   const read = await reader(filter.tags);
-  const found: Item[] = [];
+  const found: Offer[] = [];
   for (let offset = 0, size = limit; ; offset += size, size *= 8) {
     const rows = await read(size, offset);
     if ((await fills(found, rows)) || rows.length < size) return found;

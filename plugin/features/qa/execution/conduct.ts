@@ -1,7 +1,7 @@
 /** Rules on how an item was moved, and by whom. */
 
-import type { Actor } from '../../../rules/model/item.ts';
-import { groupBy } from '../../../rules/model/order.ts';
+import type { Actor } from '../../../rules/model/actor.ts';
+import { groupBy } from '../../../rules/model/lists.ts';
 import { clip, some } from '../../../rules/text/text.ts';
 import type { Finding } from '../finding.ts';
 import { isFarOver } from './token-range.ts';

@@ -1,5 +1,5 @@
 /** Rules on what stood behind a finish. */
-import { groupBy } from '../../../rules/model/order.ts';
+import { groupBy } from '../../../rules/model/lists.ts';
 import { some } from '../../../rules/text/text.ts';
 import type { Finding } from '../finding.ts';
 import { domainTagsOf } from '../plan/domains.ts';

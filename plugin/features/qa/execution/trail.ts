@@ -1,6 +1,7 @@
-import type { Inheritance, Item, Note } from '../../../rules/model/item.ts';
+import type { Item, Note } from '../../../rules/model/item.ts';
 import { ancestorIds } from '../../../rules/model/item.ts';
-import { groupBy } from '../../../rules/model/order.ts';
+import { groupBy } from '../../../rules/model/lists.ts';
+import type { Inheritance } from '../../../rules/model/state.ts';
 import { inheritanceOf, type Policy, policyFor } from '../../../rules/policy/policy.ts';
 import { type Entry, type EntryKind, entries } from '../../../store/history/history.ts';
 import { entriesOfAll } from '../../../store/history/trails.ts';

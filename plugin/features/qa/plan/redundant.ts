@@ -1,4 +1,5 @@
-import { afterNeeds, groupBy } from '../../../rules/model/order.ts';
+import { groupBy } from '../../../rules/model/lists.ts';
+import { afterNeeds } from '../../../rules/model/order.ts';
 import type { Tree } from '../batches.ts';
 import type { Finding } from '../finding.ts';
 

@@ -1,5 +1,5 @@
 import { ancestorIds, type Item } from '../../../rules/model/item.ts';
-import { groupBy } from '../../../rules/model/order.ts';
+import { groupBy } from '../../../rules/model/lists.ts';
 import { label, plural, some } from '../../../rules/text/text.ts';
 import { notesOfAll } from '../../../store/items/notes.ts';
 import type { Tx } from '../../../work/call/call.ts';

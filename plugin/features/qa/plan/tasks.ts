@@ -1,5 +1,6 @@
 import type { Config } from '../../../rules/model/config.ts';
 import { type Item, type Note, phaseOf } from '../../../rules/model/item.ts';
+import { contributionsTo, roundOf } from '../../../rules/model/state.ts';
 import { characters, clip, some } from '../../../rules/text/text.ts';
 import type { Finding, Severity } from '../finding.ts';
 import { placeholdersIn } from '../placeholders.ts';
@@ -83,8 +84,8 @@ export function* textFindings(item: Item, notes: Note[]): Generator<Finding> {
   if (
     item.summary.trim() &&
     phaseOf(item) === 'queue' &&
-    !item.state.round &&
-    !item.state.hands?.some(({ note }) => !note)
+    !roundOf(item) &&
+    !contributionsTo(item).some(({ note }) => !note)
   ) {
     const fix = 'Move it to the description: a summary reports finished work.';
     yield finding('early-summary', 'WARN', clip(item.summary, 60), 'no summary before work starts', fix);

@@ -1,7 +1,7 @@
 /** Figures that need no finished item. Each reads only the latest entries of one kind, in the store or under `tree`. */
 
 import type { Item } from '../../../rules/model/item.ts';
-import { groupBy } from '../../../rules/model/order.ts';
+import { groupBy } from '../../../rules/model/lists.ts';
 import { type Entry, type EntryKind, entries } from '../../../store/history/history.ts';
 import { creationTimes } from '../../../store/history/trails.ts';
 import type { Db } from '../../../store/sql/db.ts';

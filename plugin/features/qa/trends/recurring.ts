@@ -1,4 +1,4 @@
-import { groupBy } from '../../../rules/model/order.ts';
+import { groupBy } from '../../../rules/model/lists.ts';
 import { clip, plural } from '../../../rules/text/text.ts';
 import type { Finding } from '../finding.ts';
 import type { Reviewed } from './finished.ts';

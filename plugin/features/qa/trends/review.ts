@@ -1,5 +1,5 @@
 import type { Item } from '../../../rules/model/item.ts';
-import { groupBy } from '../../../rules/model/order.ts';
+import { groupBy } from '../../../rules/model/lists.ts';
 import { clip } from '../../../rules/text/text.ts';
 import type { Tx } from '../../../work/call/call.ts';
 import { type Page, paged } from '../finding.ts';

@@ -1,4 +1,5 @@
 import { type Item, phaseOf } from '../../../rules/model/item.ts';
+import { blankState, markImported, roundOf, touch } from '../../../rules/model/state.ts';
 import { insertEntry } from '../../../store/history/history.ts';
 import { newIdentity } from '../../../store/items/items.ts';
 import { newRowId, saveNote } from '../../../store/items/notes.ts';
@@ -59,7 +60,7 @@ export async function bringNote({ db }: Tx, item: Item, note: PlannedNote): Prom
     itemId: item.id,
     author: note.author ?? null,
     writtenIn: phaseOf(item),
-    round: item.state.round ?? 0,
+    round: roundOf(item),
     createdAt,
     modifiedAt: note.modifiedAt ?? createdAt,
   });
@@ -82,7 +83,7 @@ export async function bringItem(
     Object.assign(blankItem(createdAt), kept ?? (await newIdentity(db)), placeBelow(parent), fields, status, {
       modifiedAt,
       roleChangedAt: planned.roleChangedAt ?? modifiedAt,
-      state: { imported: format, ...(planned.role !== 'queue' && { touched: true as const }) },
+      ...markImported(planned.role === 'queue' ? blankState() : touch(blankState()), format),
     }),
   );
   const seen: Seen = { status: statusDigest(status), parent: digest(item.parentId) };

@@ -1,4 +1,5 @@
 import { type Item, liveClaim } from '../../../rules/model/item.ts';
+import { isSealed } from '../../../rules/model/state.ts';
 import { completionOf } from '../../../rules/moves/cascade.ts';
 import { closesByItself, schemaFor } from '../../../rules/policy/policy.ts';
 import { LIMITS } from '../../../rules/text/limits.ts';
@@ -25,7 +26,7 @@ async function suggestCascade({ db, config }: Tx, id: string): Promise<void> {
 }
 
 async function hasRoom({ db }: Tx, parent: Item, child: PlannedItem): Promise<boolean> {
-  if (parent.state.sealed || parent.depth + 1 >= LIMITS.levels) return false;
+  if (isSealed(parent) || parent.depth + 1 >= LIMITS.levels) return false;
   if (parent.role !== 'terminal' || child.role === 'terminal') return true;
   return closedDoors([...(await ancestorsOf(db, parent)), parent]).length === 0;
 }

@@ -1,4 +1,5 @@
 import { ancestorIds, type Item } from '../../../rules/model/item.ts';
+import { isSealed, markParent, touch } from '../../../rules/model/state.ts';
 import { Fault } from '../../../rules/text/fault.ts';
 import { LIMITS } from '../../../rules/text/limits.ts';
 import { ancestorsOf, descendantsOf, itemById } from '../../../store/items/items.ts';
@@ -32,7 +33,7 @@ async function take(arrival: Arrival, item: Item, change: Change, warnings: stri
   const here = await change.here();
   let obstacle: string | undefined;
   if (here === there) obstacle = undefined;
-  else if (item.state.sealed) obstacle = 'it finished under approval';
+  else if (isSealed(item)) obstacle = 'it finished under approval';
   else if (here !== arrival.seen[part]) obstacle = 'it was changed here too';
   else if (!harmless && (await arrival.worked())) obstacle = 'it has been worked on here';
   else obstacle = await change.make();
@@ -47,7 +48,8 @@ async function take(arrival: Arrival, item: Item, change: Change, warnings: stri
 async function moveUnder(tx: Tx, item: Item, parentId: string | null): Promise<string | undefined> {
   const parent = parentId === null ? undefined : await itemById(tx.db, parentId);
   if (parent && [...ancestorIds(parent), parent.id].includes(item.id)) return 'that is under it here';
-  if (parent?.state.sealed || (parent?.role === 'terminal' && item.role !== 'terminal')) return 'that is closed here';
+  if ((parent && isSealed(parent)) || (parent?.role === 'terminal' && item.role !== 'terminal'))
+    return 'that is closed here';
   const height = ((await descendantsOf(tx.db, item)).at(-1) ?? item).depth - item.depth;
   if (parent && parent.depth + 1 + height >= LIMITS.levels) return 'the tree would be too deep';
   const old = item.parentId === null ? undefined : await itemById(tx.db, item.parentId);
@@ -61,7 +63,7 @@ async function moveUnder(tx: Tx, item: Item, parentId: string | null): Promise<s
     if (error instanceof Fault && error.code === 'CONFLICT_ERROR') return 'that would make a cycle';
     throw error;
   }
-  if (old) await updateItem(tx.db, old, { state: { ...old.state, wasParent: true } });
+  if (old) await updateItem(tx.db, old, markParent(old));
   return undefined;
 }
 
@@ -109,9 +111,8 @@ export async function refreshStatus(tx: Tx, arrival: Arrival, warnings: string[]
     const reopens = item.role === 'terminal' && status.role !== 'terminal';
     if (status.role === 'terminal' && item.openChildren > 0) return 'it has open children here';
     if (reopens && closedDoors(await ancestorsOf(db, item)).length) return 'its parent is closed here';
-    const state = { ...item.state, touched: true as const };
     const times = { modifiedAt: db.now, roleChangedAt: arrival.planned.roleChangedAt ?? db.now };
-    await updateItem(db, item, { ...status, ...times, state, pendingCascade: null });
+    await updateItem(db, item, { ...status, ...times, ...touch(item), pendingCascade: null });
     if (reopens) await childOpened(tx, item, noEffects());
     return undefined;
   };

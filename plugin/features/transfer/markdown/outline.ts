@@ -1,13 +1,9 @@
 import type { Item } from '../../../rules/model/item.ts';
+import type { Progress } from '../../../rules/model/progress.ts';
+import { countIn, noProgress } from '../../../rules/model/progress.ts';
 import type { PageFacts } from '../../../store/transfer/page-facts.ts';
 
 /** Of the items without children. Cancelled ones count on neither side. */
-export interface Progress {
-  done: number;
-  total: number;
-}
-
-/** An item with all that its page shows. */
 export interface Topic extends Pick<PageFacts, 'notes' | 'checks'> {
   item: Item;
   parent?: Topic;
@@ -18,16 +14,13 @@ export interface Topic extends Pick<PageFacts, 'notes' | 'checks'> {
   progress: Progress;
 }
 
-export const progressOf = (topics: Topic[]): Progress => ({
-  done: topics.reduce((sum, { progress }) => sum + progress.done, 0),
-  total: topics.reduce((sum, { progress }) => sum + progress.total, 0),
-});
+export const progressOf = (topics: Topic[]): Progress =>
+  topics.reduce((progress, { item }) => countIn(progress, item), noProgress());
 
-/** Every item in reading order: each is followed by all that is under it. */
 export function outline(facts: PageFacts): Topic[] {
   const topics = new Map<string | null, Topic>();
   for (const item of facts.items) {
-    const progress = { done: Number(item.outcome === 'done'), total: Number(item.outcome !== 'cancelled') };
+    const progress = noProgress();
     topics.set(item.id, { item, progress, children: [], waitsFor: [], blocks: [], related: [], notes: [], checks: [] });
   }
   for (const topic of topics.values()) {
@@ -55,6 +48,7 @@ export function outline(facts: PageFacts): Topic[] {
     ordered.push(topic);
     for (const child of [...topic.children].reverse()) pending.push(child);
   }
-  for (const topic of [...ordered].reverse()) if (topic.children.length) topic.progress = progressOf(topic.children);
+  for (const topic of ordered)
+    for (let at: Topic | undefined = topic; at; at = at.parent) countIn(at.progress, topic.item);
   return ordered;
 }

@@ -1,7 +1,8 @@
 import { type Freeform, hasReached, type Item } from '../../../rules/model/item.ts';
+import type { Progress } from '../../../rules/model/progress.ts';
 import { isoTime } from '../../../rules/text/text.ts';
 import type { PageFacts } from '../../../store/transfer/page-facts.ts';
-import { outline, type Progress, progressOf, type Topic } from './outline.ts';
+import { outline, progressOf, type Topic } from './outline.ts';
 import { fenced, literal, prose } from './text.ts';
 
 export const PROGRESS_PAGE = 'progress.md';
@@ -64,7 +65,7 @@ function progressPage(topics: Topic[]): string {
   const active = those((item) => ['work', 'review'].includes(item.role) && item.openChildren === 0);
   return page([
     '# Progress',
-    bar(progressOf(topics.filter(({ parent }) => !parent))),
+    bar(progressOf(topics)),
     section('Waiting for approval', awaiting),
     section('In progress', active),
     section('Blocked', list(blocked)),

@@ -1,5 +1,6 @@
 /** The SQLite file of jpicklyk/task-orchestrator v3. */
-import { type Actor, DEPENDENCY_TYPES, PHASES, THRESHOLDS } from '../../../rules/model/item.ts';
+import type { Actor } from '../../../rules/model/actor.ts';
+import { DEPENDENCY_TYPES, PHASES, THRESHOLDS } from '../../../rules/model/item.ts';
 import { type Row, readV3File, type V3File } from '../../../store/transfer/v3-file.ts';
 import { timeOf } from '../source/dates.ts';
 import type { ImportPlan, PlannedItem } from '../source/plan.ts';

@@ -1,4 +1,4 @@
-import type { ItemState } from '../../../rules/model/item.ts';
+import type { ItemState } from '../../../rules/model/state.ts';
 import type { Holds, Values } from '../../../store/transfer/export-tables.ts';
 
 type Test = (value: unknown) => boolean;

@@ -1,3 +1,5 @@
+import type { ItemState } from '../../../rules/model/state.ts';
+import { stateInFormat2 } from '../../../rules/model/state-upgrade.ts';
 import type { Fault } from '../../../rules/text/fault.ts';
 import { clip } from '../../../rules/text/text.ts';
 import { fingerprintOf } from '../../../store/project/root-configs.ts';
@@ -83,6 +85,7 @@ export function parseExport(text: string, refuse: Refuse): Records {
   const records = Object.fromEntries(RECORD_KINDS.map((kind): [RecordKind, Line[]] => [kind, []])) as Records;
   let last = 0;
   let ended = false;
+  let format: unknown;
   for (const [index, raw] of text.split(/\r\n?|\n/).entries()) {
     const content = raw.trim();
     if (!content) continue;
@@ -97,12 +100,14 @@ export function parseExport(text: string, refuse: Refuse): Records {
           `This export is from a newer release (format ${shown(record.taskorch)}).`,
           'Update taskorch.',
         );
-      if (record.taskorch !== EXPORT_VERSION) throw refuse(line, 'This is not the start of a taskorch export.');
+      format = record.taskorch;
+      if (format !== 1 && format !== EXPORT_VERSION) throw refuse(line, 'This is not the start of a taskorch export.');
     } else if (record.record === 'end') ended = true;
     else {
       const kind = RECORD_KINDS.find((known) => known === record.record);
       if (!kind) throw refuse(line, `This is no record of an export: its "record" is ${shown(record.record)}.`);
       const values = valuesAt(kind, record, line, refuse);
+      if (kind === 'item' && format === 1) values.state = stateInFormat2(values.state as ItemState);
       if (!staysBehind(kind, values)) records[kind].push({ line, values });
     }
     last = line;

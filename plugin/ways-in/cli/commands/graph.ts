@@ -1,6 +1,6 @@
 import { findItem } from '../../../store/items/items.ts';
 import { allArrows, outlineOf } from '../../../store/items/outline.ts';
-import { stateOf } from '../../../work/standing/progress.ts';
+import { stateOf } from '../../../work/standing/tree.ts';
 import { print, printError, printJson } from '../../terminal/terminal.ts';
 import type { Run } from '../frame/command.ts';
 import { readProject } from '../frame/reading.ts';

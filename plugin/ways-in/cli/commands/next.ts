@@ -3,7 +3,7 @@ import { paint, print, printJson } from '../../terminal/terminal.ts';
 import type { Run } from '../frame/command.ts';
 import { limitOf, readProject } from '../frame/reading.ts';
 import { detailLine } from '../pages/item-lines.ts';
-import { readyItems, readyLine } from '../pages/ready.ts';
+import { readyItems, readyLines } from '../pages/ready.ts';
 
 export const run: Run = async ({ args: [ref], flags }) => {
   const limit = limitOf(flags, 5);
@@ -16,7 +16,7 @@ export const run: Run = async ({ args: [ref], flags }) => {
     return 0;
   }
   for (const ready of recommendations) {
-    print(readyLine(ready));
+    print(readyLines(ready).join('\n'));
     if (ready.parent) print(detailLine(`in ${ready.parent.id} ${ready.parent.title}`));
   }
   if (found.length === 0) print('Nothing can be started now. taskorch status shows why.');

@@ -1,5 +1,5 @@
 import { plural } from '../../../rules/text/text.ts';
-import { refill } from '../../../work/moves/decisions.ts';
+import { refill } from '../../../work/gates/budget.ts';
 import { print } from '../../terminal/terminal.ts';
 import { asPerson } from '../frame/as-person.ts';
 import type { Run } from '../frame/command.ts';

@@ -4,7 +4,7 @@ import { oneLine } from '../../../rules/text/printable.ts';
 import { itemsById } from '../../../store/items/items.ts';
 import type { Corpus, Db } from '../../../store/sql/db.ts';
 import { searchReply } from '../../../tools/views/search.ts';
-import { stateOf } from '../../../work/standing/progress.ts';
+import { stateOf } from '../../../work/standing/tree.ts';
 import { fold } from '../../terminal/fold.ts';
 import { pageWidth, paint, print, printJson } from '../../terminal/terminal.ts';
 import type { Run } from '../frame/command.ts';

@@ -1,19 +1,16 @@
 import { blockingEnds, type Item, liveClaim } from '../../../rules/model/item.ts';
-import { noteProblem } from '../../../rules/policy/notes.ts';
-import { isoTime, plural } from '../../../rules/text/text.ts';
-import { type Evidence, evidenceOf } from '../../../store/history/evidence.ts';
+import { checklist, hindrances } from '../../../rules/moves/explain.ts';
+import { isoTime } from '../../../rules/text/text.ts';
+import { evidenceOf } from '../../../store/history/evidence.ts';
 import { linksOf } from '../../../store/items/dependencies.ts';
 import { findItem, itemsById } from '../../../store/items/items.ts';
 import { notesOf } from '../../../store/items/notes.ts';
 import { outlineOf } from '../../../store/items/outline.ts';
 import { itemContext } from '../../../tools/views/context.ts';
 import { whole } from '../../../tools/views/items.ts';
-import { outlook } from '../../../tools/views/moves.ts';
-import { isFilled } from '../../../tools/views/notes.ts';
 import type { Tx } from '../../../work/call/call.ts';
-import type { Gathered } from '../../../work/gates/facts.ts';
-import { whyBlocked } from '../../../work/standing/held-up.ts';
-import { stateOf, treeOf } from '../../../work/standing/progress.ts';
+import { ahead, outlook } from '../../../work/standing/outlook.ts';
+import { stateOf, treeOf } from '../../../work/standing/tree.ts';
 import { print, printJson } from '../../terminal/terminal.ts';
 import type { Run } from '../frame/command.ts';
 import { readProject } from '../frame/reading.ts';
@@ -33,49 +30,19 @@ async function linksAround({ db }: Tx, { id }: Item): Promise<ItemPage['links']>
   });
 }
 
-function gatesOf(facts: Gathered, evidence: Evidence[]): ItemPage['gates'] {
-  const { item, policy, notes } = facts;
-  return [
-    ...policy.notes.map((rule) => {
-      const note = notes.find(({ key }) => key === rule.key);
-      const lack = note ? (noteProblem(facts, rule, note) ?? 'empty') : rule.required ? 'missing' : 'optional';
-      return { gate: `note ${rule.key}`, when: rule.role, state: isFilled(facts, rule) ? 'written' : lack };
-    }),
-    ...policy.checks.map(({ name }) => {
-      const last = evidence.find((run) => run.name === name);
-      return { gate: `check ${name}`, when: 'after work', state: last ? `last run: ${last.status}` : 'not run' };
-    }),
-    ...policy.approval.map((point) => {
-      const given = item.state.approvals?.[point];
-      const lack = item.awaiting === point ? 'waits for you' : 'not given';
-      return { gate: 'approval', when: point, state: given ? `given by ${given.by}` : lack };
-    }),
-  ];
-}
-
 async function pageOf(tx: Tx, item: Item): Promise<ItemPage> {
-  const { facts, decision } = await outlook(tx, item);
-  const { configError, budgetSpent, missingNotes, summaryProblem, openChildren } = decision.obstacles;
-  const evidence = await evidenceOf(tx.db, item.id);
-  const obstacles = async () => [
-    configError && `the config has an error: ${configError}`,
-    budgetSpent && 'the budget of starts is spent: taskorch refill',
-    ...(await whyBlocked(tx, item.id)),
-    missingNotes && `notes to write: ${missingNotes.map(({ key }) => key).join(', ')}`,
-    summaryProblem,
-    openChildren && plural(item.openChildren, 'open child item'),
-    item.awaiting && `your approval of its ${item.awaiting}: taskorch approve ${item.id}`,
-  ];
+  const view = await outlook(tx, item);
+  const { facts } = view;
   return {
     item,
     ancestors: facts.ancestors,
     tree: treeOf(await outlineOf(tx.db, item)),
     claimedBy: liveClaim(item, tx.db.now),
-    gates: gatesOf(facts, evidence),
-    obstacles: item.role === 'terminal' ? [] : (await obstacles()).filter((text) => typeof text === 'string'),
+    gates: checklist(facts, { ...ahead(view), obstacles: {} }),
+    obstacles: hindrances(item, ahead(view).obstacles).map(({ text }) => text),
     links: await linksAround(tx, item),
     notes: await notesOf(tx.db, item.id),
-    evidence,
+    evidence: await evidenceOf(tx.db, item.id),
   };
 }
 

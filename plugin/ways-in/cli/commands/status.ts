@@ -1,16 +1,18 @@
 import { basename } from 'node:path';
+import type { Progress } from '../../../rules/model/progress.ts';
 import { oneLine } from '../../../rules/text/printable.ts';
-import { findItem } from '../../../store/items/items.ts';
+import { findItem, itemById } from '../../../store/items/items.ts';
 import { outlineOf } from '../../../store/items/outline.ts';
 import type { Tx } from '../../../work/call/call.ts';
-import { type Request, waitingForPerson, whyBlocked } from '../../../work/standing/held-up.ts';
-import { type Counts, isOpen, progressOf, type State, type Tree, treeOf } from '../../../work/standing/progress.ts';
+import { type Request, stuckByGates, waitingForPerson, whyStuck } from '../../../work/standing/held-up.ts';
+import type { Branch } from '../../../work/standing/tree.ts';
+import { type Counts, isOpen, type State, type Tree, treeOf } from '../../../work/standing/tree.ts';
 import { fold, shorten } from '../../terminal/fold.ts';
 import { pageWidth, paint, print, printJson } from '../../terminal/terminal.ts';
 import type { Run } from '../frame/command.ts';
 import { readProject } from '../frame/reading.ts';
 import { bar, detailLine, heading, itemLine, number } from '../pages/item-lines.ts';
-import { type Ready, readyItems, readyLine } from '../pages/ready.ts';
+import { type Ready, readyItems, readyLines } from '../pages/ready.ts';
 import { treeLines } from '../pages/tree-lines.ts';
 
 const LISTED = 5;
@@ -33,18 +35,27 @@ interface Status {
   next: Ready[];
 }
 
+const onlyWaits = ({ state, item }: Branch): boolean => state === 'blocked' && item.role !== 'blocked';
+
 async function statusOf(tx: Tx, ref: string | undefined, most: number): Promise<Status> {
   const top = ref === undefined ? undefined : await findItem(tx.db, ref);
   const tree = treeOf(await outlineOf(tx.db, top));
+  const setBack = new Set((await stuckByGates(tx, top)).map(({ id }) => id));
   const causes = tree.branches
     .filter(
-      ({ state, item, parent }) => state === 'blocked' && (item.role === 'blocked' || parent?.state !== 'blocked'),
+      ({ state, item, parent }) =>
+        setBack.has(item.id) || (state === 'blocked' && (item.role === 'blocked' || parent?.state !== 'blocked')),
     )
-    // A hold comes first: unlike a wait for other work, it does not end by itself.
-    .sort((a, b) => Number(b.item.role === 'blocked') - Number(a.item.role === 'blocked'));
+    // A wait for other work comes last: it ends by itself.
+    .sort((a, b) => Number(onlyWaits(a)) - Number(onlyWaits(b)));
   const blocked: Status['blocked'] = [];
   for (const { item, below } of causes.slice(0, most))
-    blocked.push({ itemId: item.id, title: item.title, reasons: await whyBlocked(tx, item.id), holds: below.blocked });
+    blocked.push({
+      itemId: item.id,
+      title: item.title,
+      reasons: await whyStuck(tx, await itemById(tx.db, item.id)),
+      holds: below.blocked,
+    });
   return {
     name: top?.title ?? basename(tx.call.workspace.location.root),
     tree,
@@ -61,12 +72,11 @@ function countsOf({ roots, counts }: Tree, scoped: boolean): Counts {
   return scoped && top?.children.length ? top.below : counts;
 }
 
-function summaryLines(name: string, counts: Counts): string[] {
-  const { done, total } = progressOf(counts);
+function summaryLines(name: string, { done, total }: Progress, counts: Counts): string[] {
   const rest = WORDING.filter(([state]) => counts[state]).map(([state, words]) => `${number(counts[state])} ${words}`);
   return [
     paint('bold', shorten(oneLine(name), pageWidth())),
-    `${bar({ done, total }, 20)}  ${Math.floor((100 * done) / (total || 1))}%  ${number(done)} of ${number(total)} done`,
+    `${bar({ done, total }, 20)}  ${Math.floor((100 * done) / (total || 1))}%  ${number(done)} of ${number(total)} ${total === 1 ? 'task' : 'tasks'} done`,
     ...(rest.length ? fold(rest.join(', '), pageWidth()) : []),
   ];
 }
@@ -104,11 +114,11 @@ function pageOf(status: Status, counts: Counts, all: boolean): string[] {
     ? `${number(hidden)} not shown: --all shows every item, and status ID one part.`
     : 'Nothing is open. --all shows the finished items.';
   return [
-    ...summaryLines(name, counts),
+    ...summaryLines(name, tree.progress, counts),
     ...(lines.length ? ['', ...lines] : []),
     ...(hidden ? fold(hint, pageWidth()).map((line) => paint('dim', line)) : []),
     ...blockedLines(status, all),
-    ...(next.length ? [...heading('Next'), ...next.map(readyLine)] : []),
+    ...(next.length ? [...heading('Next'), ...next.flatMap(readyLines)] : []),
     // Last, where it stays on the screen.
     ...waiting,
   ];
@@ -123,14 +133,14 @@ export const run: Run = async ({ args: [ref], flags }) => {
     print(pageOf(status, counts, all).join('\n'));
     return 0;
   }
-  const items = (all ? tree.branches : tree.branches.filter(isOpen)).map(({ item, state, children, below }) => ({
+  const items = (all ? tree.branches : tree.branches.filter(isOpen)).map(({ item, state, children, progress }) => ({
     id: item.id,
     parentId: item.parentId ?? undefined,
     title: item.title,
     role: item.role,
     state,
-    progress: children.length ? progressOf(below) : undefined,
+    progress: children.length ? progress : undefined,
   }));
-  printJson({ progress: progressOf(counts), counts, items, blocked, waiting, next });
+  printJson({ progress: tree.progress, counts, items, blocked, waiting, next });
   return 0;
 };

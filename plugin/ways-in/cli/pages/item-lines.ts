@@ -1,5 +1,5 @@
 import { oneLine } from '../../../rules/text/printable.ts';
-import type { State } from '../../../work/standing/progress.ts';
+import type { State } from '../../../work/standing/tree.ts';
 import { pad, shorten } from '../../terminal/fold.ts';
 import type { Style } from '../../terminal/terminal.ts';
 import { pageWidth, paint } from '../../terminal/terminal.ts';

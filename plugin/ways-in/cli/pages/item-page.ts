@@ -1,9 +1,11 @@
+import type { ChecklistLine } from '../../../rules/gates/gate.ts';
 import { asText } from '../../../rules/model/freeform.ts';
 import type { Item, Note } from '../../../rules/model/item.ts';
+import { isOverridden, rejectionOf } from '../../../rules/model/state.ts';
 import { oneLine, plain } from '../../../rules/text/printable.ts';
 import { isoTime } from '../../../rules/text/text.ts';
 import type { Evidence } from '../../../store/history/evidence.ts';
-import { progressOf, stateOf, type Tree } from '../../../work/standing/progress.ts';
+import { stateOf, type Tree } from '../../../work/standing/tree.ts';
 import { fold } from '../../terminal/fold.ts';
 import { table } from '../../terminal/table.ts';
 import { pageWidth, paint } from '../../terminal/terminal.ts';
@@ -17,7 +19,7 @@ export interface ItemPage {
   ancestors: Item[];
   tree: Tree;
   claimedBy?: string;
-  gates: { gate: string; when: string; state: string }[];
+  gates: ChecklistLine[];
   obstacles: string[];
   links: { relation: string; itemId: string; title: string; state: string }[];
   notes: Note[];
@@ -46,7 +48,7 @@ const localTime = (at: number): string =>
 
 function factLines({ item, ancestors, claimedBy, tree }: ItemPage): string[] {
   const state = stateOf(item);
-  const progress = item.children > 0 && tree.roots[0] && progressOf(tree.roots[0].below);
+  const progress = item.children > 0 && tree.progress;
   const facts = {
     Status: item.statusLabel !== state && item.statusLabel,
     Progress: progress && `${progress.done} of ${progress.total} done`,
@@ -57,8 +59,8 @@ function factLines({ item, ancestors, claimedBy, tree }: ItemPage): string[] {
     Tags: item.tags.join(', '),
     Traits: item.traits.join(', '),
     'Claimed by': claimedBy,
-    Rejected: item.state.rejection?.reason,
-    Overridden: item.state.overridden && `taskorch log ${item.id} says which gate`,
+    Rejected: rejectionOf(item)?.reason,
+    Overridden: isOverridden(item) && `taskorch log ${item.id} says which gate`,
     Created: localTime(item.createdAt),
     Changed: item.modifiedAt !== item.createdAt && localTime(item.modifiedAt),
   };
@@ -87,7 +89,11 @@ export function itemPageLines(page: ItemPage): string[] {
     Metadata: asText(item.metadata),
     Properties: asText(item.properties),
   };
-  const gateRows = gates.map(({ gate, when, state }) => [gate, when, state]);
+  const gateRows = gates.map(({ kind, name, before, state, detail }) => [
+    kind === 'note' || kind === 'check' ? `${kind} ${name}` : name,
+    before === 'terminal' ? 'done' : before,
+    detail ? `${state}: ${detail}` : state,
+  ]);
   return [
     ...factLines(page),
     ...Object.entries(texts).flatMap(([title, text]) => section(title, text ? quoted(text) : [])),
@@ -101,7 +107,7 @@ export function itemPageLines(page: ItemPage): string[] {
       ...wrapped(`Note ${key} (${role}${author ? `, by ${author.id}` : ''})`).map((line) => paint('bold', line)),
       ...quoted(body),
     ]),
-    ...section('Gates', gates.length ? table(['Gate', 'When', 'State'], gateRows, pageWidth()) : []),
+    ...section('Gates', gates.length ? table(['Gate', 'Before', 'State'], gateRows, pageWidth()) : []),
     ...section('Evidence', evidence.flatMap(runLines)),
     ...section(
       'In the way',

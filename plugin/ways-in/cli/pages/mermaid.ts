@@ -1,7 +1,7 @@
 import { oneLine } from '../../../rules/text/printable.ts';
 import { clip } from '../../../rules/text/text.ts';
 import type { Arrow } from '../../../store/items/outline.ts';
-import type { State } from '../../../work/standing/progress.ts';
+import type { State } from '../../../work/standing/tree.ts';
 
 interface GraphNode {
   id: string;

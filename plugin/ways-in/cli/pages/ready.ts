@@ -1,24 +1,32 @@
 import type { Item } from '../../../rules/model/item.ts';
-import { itemById } from '../../../store/items/items.ts';
 import type { Tx } from '../../../work/call/call.ts';
 import { nextItems } from '../../../work/standing/next.ts';
-import { itemLine } from './item-lines.ts';
+import { hindrancesOf } from '../../../work/standing/outlook.ts';
+import { detailLine, itemLine } from './item-lines.ts';
 
 export interface Ready extends Pick<Item, 'title' | 'role' | 'priority'> {
   itemId: string;
   complexity?: number;
   parent?: Pick<Item, 'id' | 'title'>;
+  /** What its start would meet. */
+  obstacles: string[];
 }
 
 /** What `get_next_item` would offer, in its order. */
 export async function readyItems(tx: Tx, top: Item | undefined, limit: number): Promise<Ready[]> {
   const scope = top?.children === 0 ? { itemId: top.id } : { ancestor: top };
   const found: Ready[] = [];
-  for (const { id, title, role, priority, complexity, parentId } of await nextItems(tx, scope, { limit })) {
-    const parent = parentId ? { id: parentId, title: (await itemById(tx.db, parentId)).title } : undefined;
-    found.push({ itemId: id, title, role, priority, complexity: complexity ?? undefined, parent });
+  for (const { item, ancestors } of await nextItems(tx, scope, { limit })) {
+    const { id, title, role, priority, complexity } = item;
+    const above = ancestors.at(-1);
+    const parent = above && { id: above.id, title: above.title };
+    const obstacles = (await hindrancesOf(tx, item)).map(({ text }) => text);
+    found.push({ itemId: id, title, role, priority, complexity: complexity ?? undefined, parent, obstacles });
   }
   return found;
 }
 
-export const readyLine = ({ itemId, title, priority }: Ready): string => itemLine(itemId, title, priority);
+export const readyLines = ({ itemId, title, priority, obstacles }: Ready): string[] => [
+  itemLine(itemId, title, priority),
+  ...obstacles.map(detailLine),
+];

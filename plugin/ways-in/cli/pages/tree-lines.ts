@@ -1,5 +1,5 @@
 import { oneLine } from '../../../rules/text/printable.ts';
-import { type Branch, isOpen, progressOf, type Tree } from '../../../work/standing/progress.ts';
+import { type Branch, isOpen, type Tree } from '../../../work/standing/tree.ts';
 import { pad, shorten } from '../../terminal/fold.ts';
 import { pageWidth, paint } from '../../terminal/terminal.ts';
 import { bar, number, STATES } from './item-lines.ts';
@@ -48,8 +48,8 @@ function* rowsOf(siblings: Branch[], shown: Set<Branch>, indent?: string): Gener
   }
 }
 
-function fraction({ children, below }: Branch): string {
-  const { done, total } = progressOf(below);
+function fraction({ children, progress }: Branch): string {
+  const { done, total } = progress;
   return children.length ? `${done}/${total}` : '';
 }
 
@@ -66,7 +66,7 @@ export function treeLines(tree: Tree, all: boolean): { lines: string[]; hidden: 
     if (typeof of === 'number') return paint('dim', `${' '.repeat(10)}${lead}… ${number(of)} more`);
     const title = pad(shorten(oneLine(of.item.title), room - lead.length), room - lead.length);
     const progress = of.children.length
-      ? `${' '.repeat(states - of.state.length)}  ${bar(progressOf(of.below), BAR)} ${fraction(of).padStart(fractions)}`
+      ? `${' '.repeat(states - of.state.length)}  ${bar(of.progress, BAR)} ${fraction(of).padStart(fractions)}`
       : '';
     return `${paint('dim', `${of.item.id}  ${lead}`)}${title}  ${paint(STATES[of.state], of.state)}${progress}`;
   });

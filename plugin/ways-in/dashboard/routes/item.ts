@@ -1,21 +1,26 @@
+import type { ChecklistLine } from '../../../rules/gates/gate.ts';
 import { actorWording, type Wording, wordingOf } from '../../../rules/history/wording.ts';
 import type { NoteRule } from '../../../rules/model/config.ts';
 import { SCOPES } from '../../../rules/model/grant.ts';
 import { blockingEnds, type Item, liveClaim, type Note, type Role } from '../../../rules/model/item.ts';
+import type { Progress } from '../../../rules/model/progress.ts';
+import type { Verdict } from '../../../rules/model/state.ts';
+import { rejectionOf } from '../../../rules/model/state.ts';
+import { checklist } from '../../../rules/moves/explain.ts';
 import { flowName } from '../../../rules/policy/policy.ts';
 import { destination, type Trigger, triggersFrom } from '../../../rules/policy/route.ts';
 import { type Evidence, evidenceOf } from '../../../store/history/evidence.ts';
 import { entries } from '../../../store/history/history.ts';
 import { linksOf } from '../../../store/items/dependencies.ts';
-import { ancestorsOf, findItem, itemsById } from '../../../store/items/items.ts';
+import { findItem, itemsById } from '../../../store/items/items.ts';
 import { listItems } from '../../../store/items/lists.ts';
 import { notesOf } from '../../../store/items/notes.ts';
+import { progressUnder } from '../../../store/items/standing.ts';
 import { integer, name } from '../../../tools/frame/args.ts';
 import { hideOtherRoots } from '../../../tools/views/history.ts';
-import { outlook } from '../../../tools/views/moves.ts';
 import { Call, type Tx } from '../../../work/call/call.ts';
+import { ahead, outlook } from '../../../work/standing/outlook.ts';
 import { API, type Route } from '../../http/exchange.ts';
-import { type Gate, gatesOf } from '../item-gates.ts';
 
 const MOST_RELATIVES = 100;
 const HISTORY_PAGE = 20;
@@ -27,13 +32,14 @@ export interface ItemReply {
   item: Omit<Item, 'state'>;
   flow?: string;
   claimedBy?: string;
-  rejection?: Item['state']['rejection'];
+  rejection?: Verdict;
   ancestors: Relative[];
   children: Relative[];
   links: (Relative & { relation: 'Waits for' | 'Blocks' | 'Relates to' })[];
   linkCount: number;
   moves: { trigger: Trigger; to?: Role }[];
-  gates: Gate[];
+  gates: ChecklistLine[];
+  progress?: Progress;
   rules: NoteRule[];
   notes: ShownNote[];
   runs: Evidence[];
@@ -51,24 +57,26 @@ const relative = ({ id, title, role, statusLabel }: Relative): Relative => ({ id
 async function itemReply(tx: Tx, item: Item): Promise<ItemReply> {
   const { db } = tx;
   const view = await outlook(tx, item);
-  const { policy, blockers } = view.facts;
+  const { policy, ancestors } = view.facts;
   // The facts hold notes only where a gate asks for some.
   const notes = await notesOf(db, item.id);
-  const ancestors = await ancestorsOf(db, item);
   const allLinks = await linksOf(db, item.id);
   const ends = allLinks.slice(0, MOST_RELATIVES).map((link) => ({
     id: link.fromItemId === item.id ? link.toItemId : link.fromItemId,
     blocked: blockingEnds(link)?.blocked,
   }));
-  const others = await itemsById(db, [...ends.map(({ id }) => id), ...blockers.map(({ fromItemId }) => fromItemId)]);
+  const others = await itemsById(
+    db,
+    ends.map(({ id }) => id),
+  );
   const page = { limit: MOST_RELATIVES, offset: 0, sortBy: 'createdAt', sortOrder: 'asc' } as const;
   const runs = await evidenceOf(db, item.id);
-  const { state, ...fields } = item;
+  const { state: _, ...fields } = item;
   return {
     item: fields,
     flow: flowName(policy),
     claimedBy: liveClaim(item, db.now),
-    rejection: state.rejection,
+    rejection: rejectionOf(item),
     ancestors: ancestors.toSorted((a, b) => a.depth - b.depth).map(relative),
     children: item.children ? (await listItems(db, { parent: item }, page)).items.map(relative) : [],
     links: ends.flatMap(({ id, blocked }) => {
@@ -78,7 +86,8 @@ async function itemReply(tx: Tx, item: Item): Promise<ItemReply> {
     }),
     linkCount: allLinks.length,
     moves: triggersFrom(item.role).map((trigger) => ({ trigger, to: destination(item, policy, trigger) })),
-    gates: gatesOf(view, runs, new Map([...ancestors, ...others].map(({ id, title }) => [id, title]))),
+    gates: checklist(view.facts, ahead(view)),
+    progress: item.children ? await progressUnder(db, item) : undefined,
     rules: policy.notes,
     notes: notes.map(({ key, role, body, modifiedAt, author }) => ({
       key,

@@ -3,13 +3,14 @@
 import { reveal } from '../../../checks/reveal.ts';
 import { isTrusted, trustChecks } from '../../../checks/trust.ts';
 import type { Check } from '../../../rules/model/config.ts';
-import type { Verdict } from '../../../rules/model/item.ts';
+import type { Verdict } from '../../../rules/model/state.ts';
 import { digestOf } from '../../../rules/text/digest.ts';
 import { conflict } from '../../../rules/text/fault.ts';
 import { readMeta, writeMeta } from '../../../store/sql/meta.ts';
 import type { Call, Tx } from '../../../work/call/call.ts';
 import { record } from '../../../work/call/journal.ts';
 import { isAttested } from '../../../work/checks/attested.ts';
+import { verdictOf } from '../../../work/moves/approval.ts';
 import { reasonFrom } from '../../../work/moves/decisions.ts';
 
 export interface Commands {
@@ -64,7 +65,7 @@ export async function rejectCommands(call: Call, digest: string, why: string): P
   const checks = asShown(call, digest).map(({ name }) => name);
   await call.write(
     async (tx) => {
-      const rejection = { by: tx.actor?.id ?? 'person', at: tx.db.now, reason };
+      const rejection = verdictOf(tx, reason);
       await writeMeta(tx.db, 'rejected-commands', JSON.stringify({ digest, rejection }));
       await record(tx, 'rejected', null, { point: 'commands', checks, reason });
     },

@@ -2,14 +2,16 @@
 
 import type { ApprovalPoint } from '../../../rules/model/config.ts';
 import { type Item, liveClaim } from '../../../rules/model/item.ts';
-import { hasPendingCascade } from '../../../rules/moves/cascade.ts';
+import { rejectionOf } from '../../../rules/model/state.ts';
+import { awaitsClosing } from '../../../rules/moves/cascade.ts';
 import { clip } from '../../../rules/text/text.ts';
 import { ancestorsOf, itemsById } from '../../../store/items/items.ts';
 import { itemsThatAre } from '../../../store/items/lists.ts';
+import { progressUnder } from '../../../store/items/standing.ts';
 import type { Tx } from '../../../work/call/call.ts';
-import { startsLeft } from '../../../work/gates/facts.ts';
+import { startsLeft } from '../../../work/gates/budget.ts';
 import { unapprovedParents } from '../../../work/gates/unapproved.ts';
-import { whyBlocked } from '../../../work/standing/held-up.ts';
+import { stuckByGates, whyStuck } from '../../../work/standing/held-up.ts';
 import { type Commands, commandsOf } from './commands.ts';
 
 const MOST = { requests: 30, listed: 6, read: 1000 };
@@ -32,27 +34,19 @@ export interface WaitingReply {
 
 const named = ({ id, title, role }: Item): Named => ({ id, title: clip(title, 200), role });
 
-/** A start that was only suggested holds nothing up, and a parent that is held itself can't be finished yet. */
-export const isHeldCascade = ({ config }: Tx, item: Item): boolean =>
-  !item.awaiting &&
-  item.pendingCascade !== 'first_task_started' &&
-  hasPendingCascade(config, item) &&
-  item.role !== 'blocked' &&
-  item.unmet + item.held === 0;
-
 async function requestsOf(tx: Tx, root: Item | undefined): Promise<{ items: Item[]; total: number }> {
   const find = (standing: 'awaiting' | 'cascading') =>
     itemsThatAre(tx.db, standing, { ancestor: root }, { limit: MOST.read });
   const [awaiting, cascading] = [await find('awaiting'), await find('cascading')];
   const own = root ? [root] : [];
   const unasked = (await itemsById(tx.db, await unapprovedParents(tx)))
-    .filter((item) => !item.awaiting && !item.state.rejection)
+    .filter((item) => !item.awaiting && !rejectionOf(item))
     .filter((item) => !root || item.id === root.id || item.path.includes(`${root.id}/`))
     .map((item): Item => ({ ...item, awaiting: 'start' }));
   const items = [
     ...[...own, ...awaiting.items, ...unasked].filter((item) => item.awaiting),
     // One whose approval was turned down waits for the agent.
-    ...[...own, ...cascading.items].filter((item) => isHeldCascade(tx, item) && !item.state.rejection),
+    ...[...own, ...cascading.items].filter((item) => awaitsClosing(tx.config, item) && !rejectionOf(item)),
   ].filter(({ role }) => role !== 'terminal');
   return { items, total: items.length + awaiting.total - awaiting.items.length };
 }
@@ -66,21 +60,21 @@ export async function waitingOf(tx: Tx, root: Item | undefined): Promise<Waiting
     requests.push({ ...named(item), kind: item.awaiting ?? 'cascade', trail: trail.join(' / ') });
   }
 
-  const asked = new Set(found.items.map(({ id }) => id));
+  const setBack = await stuckByGates(tx, root);
+  const elsewhere = new Set([...found.items, ...setBack].map(({ id }) => id));
   const active = await itemsThatAre(db, 'active', { ancestor: root }, { limit: MOST.read });
-  const going = active.items.filter((item) => !asked.has(item.id) && item.unmet + item.held === 0);
-  const moving = going
-    .toSorted((a, b) => b.roleChangedAt - a.roleChangedAt)
-    .slice(0, MOST.listed)
-    .map((item) => {
-      const holder = liveClaim(item, db.now);
-      const progress = item.children ? `${item.children - item.openChildren} of ${item.children} finished` : undefined;
-      return { ...named(item), why: holder ? `claimed by ${clip(holder, 60)}` : progress };
-    });
+  const going = active.items.filter((item) => !elsewhere.has(item.id) && item.unmet + item.held === 0);
+  const moving: ListedItem[] = [];
+  for (const item of going.toSorted((a, b) => b.roleChangedAt - a.roleChangedAt).slice(0, MOST.listed)) {
+    const holder = liveClaim(item, db.now);
+    const progress = item.children ? await progressUnder(db, item) : undefined;
+    const why = holder ? `claimed by ${clip(holder, 60)}` : progress && `${progress.done} of ${progress.total} done`;
+    moving.push({ ...named(item), why });
+  }
   const held = await itemsThatAre(db, 'stuck', { ancestor: root }, { limit: MOST.listed });
   const stuck: ListedItem[] = [];
-  for (const item of held.items)
-    stuck.push({ ...named(item), why: clip((await whyBlocked(tx, item.id)).join('; '), 140) });
+  for (const item of [...setBack, ...held.items].slice(0, MOST.listed))
+    stuck.push({ ...named(item), why: clip((await whyStuck(tx, item)).join('; '), 140) });
 
   const commands = await commandsOf(tx);
   const configError = call.loaded.error && clip(call.loaded.error, 2000);
@@ -93,6 +87,6 @@ export async function waitingOf(tx: Tx, root: Item | undefined): Promise<Waiting
     configError,
     budgetSpent,
     moving: { items: moving, total: active.total - (active.items.length - going.length) },
-    stuck: { items: stuck, total: held.total },
+    stuck: { items: stuck, total: setBack.length + held.total },
   };
 }

@@ -1,6 +1,8 @@
 /** One request as a person is shown it, and their verdict. Showing it runs no check. */
 
 import type { Item } from '../../../rules/model/item.ts';
+import { isOverridden, rejectionOf, submittedCommit } from '../../../rules/model/state.ts';
+import { awaitsClosing } from '../../../rules/moves/cascade.ts';
 import { decide } from '../../../rules/moves/decide.ts';
 import type { Trigger } from '../../../rules/policy/route.ts';
 import { digestOf } from '../../../rules/text/digest.ts';
@@ -10,13 +12,12 @@ import type { Evidence } from '../../../store/history/evidence.ts';
 import { findItem } from '../../../store/items/items.ts';
 import { notesOf } from '../../../store/items/notes.ts';
 import type { Call, Tx } from '../../../work/call/call.ts';
-import { gather } from '../../../work/gates/facts.ts';
-import { advice } from '../../../work/gates/refusal.ts';
+import { advice, gather } from '../../../work/gates/facts.ts';
 import { type Dossier, dossierOf, pointFor } from '../../../work/moves/approval.ts';
 import { suggestionFor } from '../../../work/moves/cascades.ts';
 import { approve, otherObstacles, reasonFrom, turnDown } from '../../../work/moves/decisions.ts';
 import { type Move, move, type Transition } from '../../../work/moves/move.ts';
-import { isHeldCascade, type Request } from './list.ts';
+import type { Request } from './list.ts';
 
 const MOST = { texts: 30, characters: 18_000, files: 30, runs: 12, output: 4000 };
 
@@ -47,10 +48,11 @@ const TRIGGERS: Record<Review['to'], Trigger> = {
 };
 
 async function judge(tx: Tx, item: Item): Promise<Pick<Review, 'kind' | 'to' | 'reason' | 'cautions'>> {
-  if (isHeldCascade(tx, item)) {
+  if (awaitsClosing(tx.config, item)) {
     const { event, facts, decision } = await suggestionFor(tx, item);
     const { suggestedStatus: to, reason } = event;
-    const { pendingChecks, ...obstacles } = decision.obstacles;
+    const { obstacles } = decision;
+    const pendingChecks = obstacles.checks?.pending;
     const cautions = advice(tx.call, facts, obstacles);
     if (pendingChecks?.length) cautions.push(`These checks must pass when you approve: ${some(pendingChecks)}.`);
     return { kind: 'cascade', to: to === 'review' || to === 'cancelled' ? to : 'terminal', reason, cautions };
@@ -58,9 +60,7 @@ async function judge(tx: Tx, item: Item): Promise<Pick<Review, 'kind' | 'to' | '
   const kind = await pointFor(tx, item);
   const to = kind === 'start' ? 'work' : 'terminal';
   const facts = await gather(tx, item);
-  const decision = decide(facts, TRIGGERS[to]);
-  const obstacles = { ...decision.obstacles, pendingChecks: undefined };
-  return { kind, to, cautions: otherObstacles(tx.call, facts, { ...decision, obstacles }) };
+  return { kind, to, cautions: otherObstacles(tx.call, facts, decide(facts, TRIGGERS[to])) };
 }
 
 /** Short texts leave their share of the room to the long ones. */
@@ -92,9 +92,9 @@ export async function reviewOf(call: Call, ref: string): Promise<{ review: Revie
   const judged = await call.read(async (tx) => judge(tx, await findItem(tx.db, ref)));
   const dossier = await dossierOf(call, ref, judged.kind === 'start' ? 'start' : 'finish');
   const { item, evidence, changedFiles } = dossier;
-  const { rejection, overridden, commit } = item.state;
+  const rejection = rejectionOf(item);
   const cautions = judged.cautions.slice(0, 6).map((caution) => clip(caution, 500));
-  if (overridden) cautions.push('A person has overridden a gate on this item; its history says which.');
+  if (isOverridden(item)) cautions.push('A person has overridden a gate on this item; its history says which.');
   if (rejection) cautions.push(`Rejected before by ${rejection.by}: ${rejection.reason}`);
   const runs = evidence.slice(-MOST.runs);
   const results = evidence.map(({ name, command, status }) => [name, command, status]);
@@ -113,7 +113,7 @@ export async function reviewOf(call: Call, ref: string): Promise<{ review: Revie
     })),
     files: changedFiles?.slice(0, MOST.files).map((file) => clip(file, 160)),
     totalFiles: changedFiles?.length,
-    commit,
+    commit: submittedCommit(item),
     digest: digestOf([
       item.id,
       dossier.digest,
@@ -137,7 +137,7 @@ async function moveCascade(call: Call, { item: shown, notes }: Dossier, transiti
     const item = await findItem(tx.db, shown.id);
     const texts = ({ title, description, summary, role }: Item) => [title, description, summary, role];
     const same = digestOf([texts(item), await notesOf(tx.db, item.id)]) === digestOf([texts(shown), notes]);
-    if (!same || !isHeldCascade(tx, item)) throw changed(item);
+    if (!same || !awaitsClosing(tx.config, item)) throw changed(item);
     return move(tx, item, transition);
   });
   if (!made.effects)

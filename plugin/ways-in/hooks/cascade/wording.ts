@@ -13,21 +13,11 @@ export function appliedText(event: CascadeEvent): string {
   return `The ${nameOf(event)} ${move}. ${event.reason}.`;
 }
 
-function needsOf({ waitingOn = {}, targetId }: CascadeEvent): string[] {
-  const { config, notes, summary, blockers, checks, resources, approval } = waitingOn;
-  return [
-    config && `Fix the config: ${config}`,
-    notes?.length && `Write its notes with manage_notes: ${notes.join(', ')}.`,
-    summary && `Set its summary with manage_items: ${summary}`,
-    blockers?.length && `Finish what blocks it: ${blockers.join(', ')}.`,
-    checks?.length && `Its checks must pass: ${checks.join(', ')}. run_checks with itemId ${targetId} runs them.`,
-    resources?.length && `Wait for these resources: ${resources.join(', ')}.`,
-    approval && `A person must approve its ${approval}; you can't. Tell them that it is waiting.`,
-  ].filter((need): need is string => Boolean(need));
-}
-
-export function waitingText(event: CascadeEvent): string {
-  const needs = needsOf(event);
+export function waitingText(event: CascadeEvent, advice: string[]): string {
+  const { checks } = event.waitingOn ?? {};
+  const toRun =
+    checks && `Its checks must pass: ${checks.join(', ')}. run_checks with itemId ${event.targetId} runs them.`;
+  const needs = toRun ? [...advice, toRun] : advice;
   const head = `The ${nameOf(event)} stays in ${event.currentStatus}. ${event.reason}.`;
   const call = `call advance_item on ${event.targetId}`;
   let next = needs.length > 0 ? `Then ${call}.` : `To move it, ${call}.`;

@@ -2,6 +2,7 @@
 
 import { agentName, isFarOver, rangeFor } from '../../../features/qa/execution/token-range.ts';
 import type { Item } from '../../../rules/model/item.ts';
+import { workdirOf } from '../../../rules/model/state.ts';
 import { estimateTokens } from '../../../rules/text/token-estimate.ts';
 import { entriesByAgent } from '../../../store/history/trails.ts';
 import { itemById } from '../../../store/items/items.ts';
@@ -24,7 +25,7 @@ async function itemOf({ db }: Tx, agent: string): Promise<Item | undefined> {
 
 /** An agent may work in a worktree of its own, so a change in either checkout counts. */
 async function filesChanged(item: Item, cwd?: string): Promise<boolean | undefined> {
-  const checkouts = new Set([item.state.workdir, cwd].filter((folder) => folder !== undefined));
+  const checkouts = new Set([workdirOf(item), cwd].filter((folder) => folder !== undefined));
   const seen = await Promise.all([...checkouts].map((folder) => changedSinceStart(item, folder)));
   return seen.includes(true) || (seen.includes(undefined) ? undefined : seen[0]);
 }

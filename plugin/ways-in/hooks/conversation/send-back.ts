@@ -1,8 +1,10 @@
 /** Finds what a subagent has left unwritten on its own items. */
+
 import { type Item, liveClaim } from '../../../rules/model/item.ts';
+import { contributionsTo } from '../../../rules/model/state.ts';
 import { inWorkMentioning } from '../../../store/items/recent-work.ts';
 import { readMeta, writeMeta } from '../../../store/sql/meta.ts';
-import { progressOf } from '../../../tools/views/notes.ts';
+import { phaseNotes } from '../../../tools/views/notes.ts';
 import type { Call, Tx } from '../../../work/call/call.ts';
 import { noteFacts } from '../../../work/gates/facts.ts';
 import type { Answer } from '../frame/host.ts';
@@ -15,7 +17,7 @@ const NAMED = 5;
 function isOwn(item: Item, agent: string, now: number): boolean {
   const claim = liveClaim(item, now);
   if (claim === `agent-${agent}`) return true;
-  return (item.state.hands ?? []).some(
+  return contributionsTo(item).some(
     ({ by, note, role }) =>
       by.agent === agent &&
       (claim === undefined || claim === by.id) &&
@@ -28,7 +30,7 @@ async function unwritten(tx: Tx, agent: string): Promise<string[]> {
   for (const item of await inWorkMentioning(tx.db, agent)) {
     if (!isOwn(item, agent, tx.db.now)) continue;
     // An independent note is for another agent to write.
-    const keys = progressOf(await noteFacts(tx, item))
+    const keys = phaseNotes(await noteFacts(tx, item))
       .open.filter(({ independent, independentOf }) => !independent && !independentOf?.length)
       .map(({ key }) => key);
     if (keys.length > 0) lines.push(`${item.id} ${quoted(item.title, 60)} lacks ${quoted(keys.join(', '), 200)}`);

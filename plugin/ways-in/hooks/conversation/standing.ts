@@ -4,11 +4,10 @@ import type { Item } from '../../../rules/model/item.ts';
 import { hasPendingCascade } from '../../../rules/moves/cascade.ts';
 import { itemsThatAre } from '../../../store/items/lists.ts';
 import { latestActive } from '../../../store/items/recent-work.ts';
-import { progressOf } from '../../../tools/views/notes.ts';
 import { defaultScope } from '../../../tools/views/situation.ts';
 import type { Tx } from '../../../work/call/call.ts';
-import { noteFacts } from '../../../work/gates/facts.ts';
 import { nextItems } from '../../../work/standing/next.ts';
+import { hindrancesOf } from '../../../work/standing/outlook.ts';
 import { quoted, tokensIn } from './tokens.ts';
 
 /** The rest of the 400 is for the opening, the headings and the closing line. */
@@ -26,10 +25,11 @@ interface Section {
 
 const named = ({ id, title }: Item): string => `${id} ${quoted(title, TITLE_TOKENS)}`;
 
-async function activeRow(tx: Tx, item: Item): Promise<string> {
-  const open = progressOf(await noteFacts(tx, item)).open.map(({ key }) => key);
-  const lacks = open.length > 0 ? ` lacks ${quoted(open.join(', '), 26)}` : '';
-  return `${named(item)}${item.role === 'review' ? ' in review' : ''}${item.state.rejection ? ' rejected' : ''}${lacks}`;
+/** With what is in its way, other than what comes in the course of the work or holds the whole project. */
+async function rowOf(tx: Tx, item: Item): Promise<string> {
+  const causes = (await hindrancesOf(tx, item)).filter(({ kind }) => kind !== 'later' && kind !== 'project');
+  const why = causes.length > 0 ? `: ${quoted(causes.map(({ text }) => text).join('; '), 30)}` : '';
+  return `${named(item)}${item.role === 'review' ? ' in review' : ''}${why}`;
 }
 
 function configSections({ call: { loaded } }: Tx): Section[] {
@@ -50,16 +50,17 @@ async function sectionsOf(tx: Tx): Promise<Section[]> {
     total,
   });
   const active: string[] = [];
-  for (const item of await latestActive(db, ancestor, MOST_ROWS)) active.push(await activeRow(tx, item));
+  for (const item of await latestActive(db, ancestor, MOST_ROWS)) active.push(await rowOf(tx, item));
   const awaiting = await find('awaiting');
   const root = ancestor?.awaiting ? [ancestor] : [];
+  const [next] = await nextItems(tx, { ancestor }, { limit: 1 });
   const onHold = await find('onHold');
   const cascading = (await find('cascading')).items.filter((item) => hasPendingCascade(config, item) && !item.awaiting);
   return [
     ...configSections(tx),
     { heading: 'In work', rows: active, total: (await find('active', 1)).total },
     section("Waiting for a person's approval", [...root, ...awaiting.items], root.length + awaiting.total),
-    section('Next', await nextItems(tx, { ancestor }, { limit: 1 })),
+    { heading: 'Next', rows: next ? [await rowOf(tx, next.item)] : [], total: next ? 1 : 0 },
     section('Blocked', onHold.items, onHold.total),
     section('Cascade pending', cascading),
   ].filter(({ total }) => total > 0);

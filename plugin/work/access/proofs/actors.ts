@@ -1,5 +1,5 @@
+import type { Verification } from '../../../rules/model/actor.ts';
 import { isRecord } from '../../../rules/model/freeform.ts';
-import type { Verification } from '../../../rules/model/item.ts';
 import { invalid } from '../../../rules/text/fault.ts';
 import type { Workspace } from '../../call/workspace.ts';
 

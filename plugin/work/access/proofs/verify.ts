@@ -7,8 +7,8 @@ import {
   type JWTPayload,
   jwtVerify,
 } from 'jose';
+import type { Verification } from '../../../rules/model/actor.ts';
 import type { Verifier } from '../../../rules/model/config.ts';
-import type { Verification } from '../../../rules/model/item.ts';
 import { fragmentOf, isTrustedDid, trustsDids } from './did-web.ts';
 import { Rejected, Unavailable } from './fetch-document.ts';
 import { keysFor } from './keys.ts';

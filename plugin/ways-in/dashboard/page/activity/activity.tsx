@@ -1,5 +1,5 @@
 import { useRef } from 'preact/hooks';
-import { groupBy } from '../../../../rules/model/order.ts';
+import { groupBy } from '../../../../rules/model/lists.ts';
 import type { ActivityReply, Happening } from '../../routes/activity.ts';
 import { useLive } from '../frame/live.ts';
 import { go, href, queryOf, useRoute } from '../frame/route.ts';

@@ -21,7 +21,7 @@ export const Done = ({ card: { progress } }: { card: Card }) =>
   progress ? (
     <span class="done-so-far">
       {progress.cancelled > 0 && <span class="muted clipped">{progress.cancelled} cancelled</span>}
-      <Progress done={progress.done} total={progress.total - progress.cancelled} />
+      <Progress {...progress} />
     </span>
   ) : null;
 

@@ -28,7 +28,7 @@ export const PriorityBadge = ({ priority }: { priority: Priority }) => (
 
 export const Progress = ({ done, total }: { done: number; total: number }) => (
   <span class="progress">
-    <progress value={done} max={total || 1} aria-label={`${done} of ${total} finished`} />
+    <progress value={done} max={total || 1} aria-label={`${done} of ${total} done`} />
     <span aria-hidden="true">
       {done}/{total}
     </span>

@@ -1,4 +1,4 @@
-import type { CheckResult } from '../../../../rules/moves/decide.ts';
+import type { CheckResult } from '../../../../rules/gates/checks.ts';
 import type { ItemReply } from '../../routes/item.ts';
 import { tool } from '../frame/api.ts';
 import { Refusal, useAction } from './action.tsx';

@@ -1,4 +1,4 @@
-import type { Gate } from '../../item-gates.ts';
+import type { ChecklistLine } from '../../../../rules/gates/gate.ts';
 import type { ItemReply } from '../../routes/item.ts';
 import { href } from '../frame/route.ts';
 import { Section } from './parts.tsx';
@@ -12,7 +12,7 @@ function showNote(key: string): void {
   button?.click();
 }
 
-function Name({ gate: { kind, name, target, state }, waiting }: { gate: Gate; waiting: boolean }) {
+function Name({ gate: { kind, name, target, state }, waiting }: { gate: ChecklistLine; waiting: boolean }) {
   if (kind === 'item') return <a href={href('item', { id: target })}>{name}</a>;
   if (kind === 'approval' && state === 'open' && waiting) return <a href={href('waiting')}>{name}</a>;
   if (kind === 'note' && state === 'open')

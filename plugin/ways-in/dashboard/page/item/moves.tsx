@@ -1,6 +1,6 @@
 import type { ComponentChildren } from 'preact';
 import { useState } from 'preact/hooks';
-import type { CheckResult } from '../../../../rules/moves/decide.ts';
+import type { CheckResult } from '../../../../rules/gates/checks.ts';
 import type { ItemReply } from '../../routes/item.ts';
 import { tool } from '../frame/api.ts';
 import { href } from '../frame/route.ts';

@@ -17,11 +17,11 @@ const Rows = ({ items }: { items: (Relative & { relation?: string })[] }) => (
   </ul>
 );
 
-export function Children({ view: { item, children } }: { view: ItemReply }) {
+export function Children({ view: { item, children, progress } }: { view: ItemReply }) {
   const [adding, setAdding] = useState(false);
   const aside = (
     <>
-      {item.children > 0 && <Progress done={item.children - item.openChildren} total={item.children} />}
+      {progress && <Progress {...progress} />}
       <button type="button" class="quiet" onClick={() => setAdding(true)}>
         Add child
       </button>

@@ -1,3 +1,5 @@
+import type { Progress } from '../../rules/model/progress.ts';
+import { countIn, noProgress } from '../../rules/model/progress.ts';
 import type { Outlined } from '../../store/items/outline.ts';
 
 /** Where an item stands, in a person's words. */
@@ -17,6 +19,8 @@ export interface Branch {
   children: Branch[];
   /** Of all that is under it, at any depth. */
   below: Counts;
+  /** Of what is under it, or of itself where nothing is. */
+  progress: Progress;
 }
 
 export interface Tree {
@@ -24,27 +28,24 @@ export interface Tree {
   /** Shallowest first. */
   branches: Branch[];
   counts: Counts;
+  progress: Progress;
 }
 
 const none = (): Counts => ({ done: 0, review: 0, work: 0, approval: 0, queue: 0, blocked: 0, cancelled: 0 });
 
-/** Cancelled work is neither done nor left to do. */
-export const progressOf = ({ cancelled: _, ...counts }: Counts): { done: number; total: number } => ({
-  done: counts.done,
-  total: Object.values(counts).reduce((sum, count) => sum + count),
-});
-
 /** `outline` has parents before their children. */
 export function treeOf(outline: Outlined[]): Tree {
-  const tree: Tree = { roots: [], branches: [], counts: none() };
+  const tree: Tree = { roots: [], branches: [], counts: none(), progress: noProgress() };
   const byId = new Map<string | null, Branch>();
   for (const item of outline) {
     const parent = byId.get(item.parentId);
-    const branch: Branch = { item, state: stateOf(item), parent, children: [], below: none() };
+    const branch: Branch = { item, state: stateOf(item), parent, children: [], below: none(), progress: noProgress() };
     byId.set(item.id, branch);
     tree.branches.push(branch);
     (parent?.children ?? tree.roots).push(branch);
     tree.counts[branch.state]++;
+    countIn(tree.progress, item);
+    for (let at: Branch | undefined = branch; at; at = at.parent) countIn(at.progress, item);
     for (let above = parent; above; above = above.parent) above.below[branch.state]++;
   }
   return tree;

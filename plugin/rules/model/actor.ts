@@ -1,0 +1,16 @@
+/** What came of an actor's proof. `cached`: it is sound by keys that could not be refreshed. */
+export interface Verification {
+  status: 'verified' | 'cached' | 'absent' | 'rejected' | 'unavailable';
+  reason?: string;
+}
+
+export interface Actor {
+  id: string;
+  kind?: string;
+  parent?: string;
+  /** From the host, through `origin`: the agent can't choose these. */
+  session?: string;
+  agent?: string;
+  agentType?: string;
+  verification?: Verification;
+}

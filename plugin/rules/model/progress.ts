@@ -1,0 +1,17 @@
+import type { Item } from './item.ts';
+export interface Progress {
+  done: number;
+  /** Without the cancelled, which are neither done nor left to do. */
+  total: number;
+  cancelled: number;
+}
+
+export const noProgress = (): Progress => ({ done: 0, total: 0, cancelled: 0 });
+
+/** Counts an item, or `times` alike. A parent is no work of its own, so only the items under it count. */
+export function countIn(progress: Progress, item: Pick<Item, 'children' | 'outcome'>, times = 1): Progress {
+  if (item.children > 0) return progress;
+  progress[item.outcome === 'cancelled' ? 'cancelled' : 'total'] += times;
+  if (item.outcome === 'done') progress.done += times;
+  return progress;
+}

@@ -1,0 +1,190 @@
+/**
+ * What the gates remember about an item. Only this file looks inside it: the rest asks the questions below, and writes
+ * what the operations return. Each operation takes and gives a `{ state }`, so they chain, and the result is a patch.
+ */
+
+import type { Actor } from './actor.ts';
+import type { ApprovalPoint, Phase } from './config.ts';
+import { unlessEmpty } from './lists.ts';
+
+/** Someone who started an item's work or, with `note`, wrote that note. */
+export interface Contribution {
+  by: Actor;
+  note?: string;
+  role?: Phase;
+}
+
+export interface Verdict {
+  by: string;
+  at: number;
+  reason?: string;
+}
+
+/** What an item's place in the tree adds to its gates. */
+export interface Inheritance {
+  tags: string[];
+  /** Its parent's finish answers for the flow's gates. */
+  covered: boolean;
+  /** The root item above it, whose own config may add gates. */
+  root?: string;
+}
+
+type Child = { id: string; title: string };
+
+/** As it is stored and exported. The question that reads a field says what it means. */
+export interface ItemState {
+  touched?: true;
+  round?: number;
+  workdir?: string;
+  startCommit?: string;
+  commit?: string;
+  hands?: Contribution[];
+  approvals?: Partial<Record<ApprovalPoint, Verdict>>;
+  rejection?: Verdict;
+  sealed?: true;
+  passed?: string[];
+  wasParent?: true;
+  answersForFlow?: true;
+  movedOut?: Child[];
+  wanted?: string;
+  permit?: Verdict & { change?: string };
+  overridden?: true;
+  formerHolders?: string[];
+  leased?: true;
+  imported?: string;
+  deletedWith?: string;
+  deletedFrom?: Inheritance;
+}
+
+export interface Stateful {
+  state: ItemState;
+}
+
+const MOST_FORMER_HOLDERS = 100;
+const MOST_MOVED_OUT = 50;
+
+const having = ({ state }: Stateful, change: ItemState): Stateful => ({ state: { ...state, ...change } });
+
+export const blankState = (): Stateful => ({ state: {} });
+/** The same object as before where nothing changes, which spares a write. */
+export const unchanged = ({ state }: Stateful): Stateful => ({ state });
+
+// Its work.
+
+/** It has left the queue or been refused a move. */
+export const isTouched = ({ state }: Stateful): boolean => state.touched === true;
+export const touch = (item: Stateful): Stateful =>
+  isTouched(item) ? unchanged(item) : having(item, { touched: true });
+
+/** Counts reworks and reopenings; a review note from an earlier round is stale. */
+export const roundOf = ({ state }: Stateful): number => state.round ?? 0;
+export const beginRound = (item: Stateful): Stateful =>
+  having(item, { round: roundOf(item) + 1, approvals: undefined, sealed: undefined, passed: undefined });
+
+export const workdirOf = ({ state }: Stateful): string | undefined => state.workdir;
+export const startCommitOf = ({ state }: Stateful): string | undefined => state.startCommit;
+export const workIn = (item: Stateful, workdir: string, head?: string): Stateful =>
+  having(item, { workdir, startCommit: startCommitOf(item) ?? head });
+
+/** Where checks are attested: the commit that left work, or that waits for approval to. */
+export const submittedCommit = ({ state }: Stateful): string | undefined => state.commit;
+export const submitCommit = (item: Stateful, commit: string | undefined): Stateful => having(item, { commit });
+
+export const contributionsTo = ({ state }: Stateful): Contribution[] => state.hands ?? [];
+
+export function contribute(item: Stateful, actor: Actor | undefined, part: Omit<Contribution, 'by'> = {}): Stateful {
+  if (!actor) return unchanged(item);
+  const added = { by: { id: actor.id, session: actor.session, agent: actor.agent }, ...part };
+  const known = contributionsTo(item).some((other) => JSON.stringify(other) === JSON.stringify(added));
+  return known ? unchanged(item) : having(item, { hands: [...contributionsTo(item), added] });
+}
+
+export const renameContributions = (item: Stateful, renamed: (key?: string) => string | undefined): Stateful =>
+  contributionsTo(item).some(({ note }) => renamed(note))
+    ? having(item, { hands: contributionsTo(item).map((one) => ({ ...one, note: renamed(one.note) ?? one.note })) })
+    : unchanged(item);
+
+// A person's verdicts.
+
+export const approvalOf = ({ state }: Stateful, point: ApprovalPoint): Verdict | undefined => state.approvals?.[point];
+export const rejectionOf = ({ state }: Stateful): Verdict | undefined => state.rejection;
+export const markApproved = (item: Stateful, point: ApprovalPoint, verdict: Verdict): Stateful =>
+  having(item, { approvals: { ...item.state.approvals, [point]: verdict }, rejection: undefined });
+export const markRejected = (item: Stateful, rejection: Verdict): Stateful =>
+  having(item, { approvals: undefined, rejection });
+
+/** An approval given ahead of time is for the text as it was. */
+export const lapseApprovals = (item: Stateful & { role: string }): Stateful =>
+  item.state.approvals && item.role !== 'terminal' ? having(item, { approvals: undefined }) : unchanged(item);
+
+// Its finish.
+
+/** It finished under approval, and is read-only. */
+export const isSealed = ({ state }: Stateful): boolean => state.sealed === true;
+/** The ids of the demands, other than written ones, that it met to finish. */
+export const passedDemands = ({ state }: Stateful): string[] => state.passed ?? [];
+export const markFinished = (item: Stateful, passed: string[], sealed: boolean): Stateful =>
+  having(item, { passed: unlessEmpty(passed), sealed: sealed || undefined, movedOut: undefined, rejection: undefined });
+
+// Its place in the tree.
+
+/** A child has left it. It keeps a parent's gates, or emptying it would shed them. */
+export const wasParent = ({ state }: Stateful): boolean => state.wasParent === true;
+export const markParent = (item: Stateful): Stateful => having(item, { wasParent: true });
+
+export const childrenMovedOut = ({ state }: Stateful): Child[] => state.movedOut ?? [];
+export const moveChildOut = (parent: Stateful & { role: string }, { id, title }: Child): Stateful =>
+  having(markParent(parent), {
+    movedOut:
+      parent.role === 'terminal' ? undefined : [...childrenMovedOut(parent), { id, title }].slice(-MOST_MOVED_OUT),
+  });
+export const moveChildIn = (parent: Stateful, childId: string): Stateful =>
+  parent.state.movedOut
+    ? having(parent, { movedOut: childrenMovedOut(parent).filter(({ id }) => id !== childId) })
+    : unchanged(parent);
+
+/** It was refused at gates that it answered for itself. A new parent, which could be cancelled, can't take them over. */
+export const answersForFlow = ({ state }: Stateful): boolean => state.answersForFlow === true;
+export const answerForFlow = (item: Stateful): Stateful => having(item, { answersForFlow: true });
+
+/** The item whose deletion took this one along, and what that one inherited then. */
+export const deletionOf = ({ state }: Stateful): { with?: string; from?: Inheritance } => ({
+  with: state.deletedWith,
+  from: state.deletedFrom,
+});
+export const markDeleted = (item: Stateful, deletedWith: string, deletedFrom?: Inheritance): Stateful =>
+  having(item, { deletedWith, deletedFrom });
+export const markRestored = (item: Stateful): Stateful =>
+  having(item, { deletedWith: undefined, deletedFrom: undefined });
+
+/** The format that it came in from, with a role that passed no gate here. */
+export const importedFrom = ({ state }: Stateful): string | undefined => state.imported;
+export const markImported = (item: Stateful, imported: string): Stateful => having(item, { imported });
+
+// Side doors. A change is known by its id; the history has its words.
+
+/** The last change that was refused as a side door. */
+export const wantedChangeId = ({ state }: Stateful): string | undefined => state.wanted;
+export const wantChange = (item: Stateful, wanted: string): Stateful => having(item, { wanted });
+/** A person's leave for one such change: the one in `change`, if it names one. */
+export const permitOf = ({ state }: Stateful): ItemState['permit'] => state.permit;
+export const permitChange = (item: Stateful, verdict: Verdict): Stateful =>
+  having(item, { permit: { ...verdict, change: wantedChangeId(item) } });
+export const isOverridden = ({ state }: Stateful): boolean => state.overridden === true;
+export const markOverridden = (item: Stateful): Stateful =>
+  having(item, { permit: undefined, wanted: undefined, overridden: true });
+
+// Claims and leases.
+
+/** Actors whose claim was taken from them. Each is refused until it claims the item again. */
+export const formerHolders = ({ state }: Stateful): string[] => state.formerHolders ?? [];
+export const forgetHolder = (item: Stateful, id: string | null): Stateful =>
+  having(item, { formerHolders: unlessEmpty(formerHolders(item).filter((other) => other !== id)) });
+export const rememberHolder = (item: Stateful, id: string): Stateful =>
+  having(item, { formerHolders: [...formerHolders(forgetHolder(item, id)), id].slice(-MOST_FORMER_HOLDERS) });
+export const forgetHolders = (item: Stateful): Stateful => having(item, { formerHolders: undefined });
+
+/** It has held a lease, so it can't go back to work while the config that names its resources is broken. */
+export const hasLeased = ({ state }: Stateful): boolean => state.leased === true;
+export const markLeased = (item: Stateful): Stateful =>
+  hasLeased(item) ? unchanged(item) : having(item, { leased: true });
