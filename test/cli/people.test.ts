@@ -63,7 +63,7 @@ test('tells progress, blocks, approvals, gates and evidence', async () => {
     waiting: [{ command: 'taskorch trust' }],
   });
   expect(await read('next')).toContain(`${free}  Favicon`);
-  expect(await read('show', bug)).toMatch(/│ Floats hold.*note cause +work +written.*failed \(exit 3\).*│ broken/s);
+  expect(await read('show', bug)).toMatch(/│ Floats hold.*note cause +done +met.*failed \(exit 3\).*│ broken/s);
   expect((await read('show', receipt, '--json')).links).toMatchObject([{ relation: 'needs', itemId: tax }]);
   expect((await read('search', 'pennies', '--json')).hits).toMatchObject([{ itemId: bug, noteKey: 'cause' }]);
   const graph = await read('graph', parentId);

@@ -90,7 +90,8 @@ export async function killRounds(rounds) {
     const writing = Promise.all(writers.map((writer) => writer.writeWhile(() => going)));
     const killing = async () => {
       // On a slow machine, a kill before any write would prove nothing.
-      while (going && acknowledged.size === before) await sleep(1);
+      const hasFinishedOne = () => [...acknowledged.values()].includes(STAGES.length - 1);
+      while (going && (acknowledged.size === before || !hasFinishedOne())) await sleep(1);
       await sleep(random() * 30);
       const victims = round % 20 === 2 ? writers : [writers[Math.floor(random() * WRITERS)]];
       for (const victim of victims) victim.kill();

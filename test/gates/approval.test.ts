@@ -150,3 +150,23 @@ test("an override takes a deleted item's id", async () => {
   await taskorchInTerminal(s.project, ['override', id, '--reason', 'Still needed'], ['y']);
   expect(await restore()).toBeUndefined();
 });
+
+test.each([
+  ['its title is edited', (s, id) => s.update(id, { title: 'Another' })],
+  ['its description is edited', (s, id) => s.update(id, { description: 'Also drop the table' })],
+  ['a note is written', (s, id) => s.note(id, 'aside', 'One more thing')],
+  ['a note is deleted', (s, id) => s.call('manage_notes', { operation: 'delete', itemId: id, key: 'plan' })],
+  ['it is reworked', (s, id) => s.advance(id, 'rework')],
+])('an approval given ahead lapses once %s', async (_, change) => {
+  const s = await serve('work_item_schemas: { last: { approval: finish, notes: [{ key: remark, role: review }] } }');
+  const [kept, changed] = [await s.create({ type: 'last' }), await s.create({ type: 'last' })];
+  for (const id of [kept, changed]) {
+    await s.note(id, 'plan', 'Add a column');
+    await s.advance(id, 'start');
+    await s.advance(id, 'start');
+    expect((await approve(s, id)).stdout).toContain('ahead of time');
+  }
+  await change(s, changed);
+  expect(await s.advance(changed, 'complete')).toMatchObject({ applied: false, awaitingApproval: 'finish' });
+  expect(await s.advance(kept, 'complete')).toMatchObject({ applied: true });
+});

@@ -60,25 +60,25 @@ const child = { openChildren: [{ itemId: 'c', title: 'Child' }] };
 
 // A situation, the obstacle that it raises, and the only moves that it stops.
 const GATES = [
-  ['a missing queue note', { policy: { notes: [rule('queue')] } }, 'missingNotes', FORWARD],
-  ['a missing work note', { policy: { notes: [rule('work')] } }, 'missingNotes', FINISHES],
-  ['a missing review note', { policy: { notes: [rule('review')] } }, 'missingNotes', INTO_TERMINAL],
-  ['a placeholder note', noted('queue', 'TODO'), 'missingNotes', FORWARD],
-  ['a review note of another round', noted('review', 'Sound', 1), 'missingNotes', INTO_TERMINAL],
+  ['a missing queue note', { policy: { notes: [rule('queue')] } }, 'notes', FORWARD],
+  ['a missing work note', { policy: { notes: [rule('work')] } }, 'notes', FINISHES],
+  ['a missing review note', { policy: { notes: [rule('review')] } }, 'notes', INTO_TERMINAL],
+  ['a placeholder note', noted('queue', 'TODO'), 'notes', FORWARD],
+  ['a review note of another round', noted('review', 'Sound', 1), 'notes', INTO_TERMINAL],
   ['a filled note', noted('queue', 'None'), undefined, []],
   ['a missing optional note', { policy: { notes: [rule('queue', false)] } }, undefined, []],
-  ['a blocker', { blockers: [{ fromItemId: 'b' }] }, 'blockers', FORWARD],
-  ['a blocked ancestor', { heldBy: [{ itemId: 'p', reason: 'blocked' }] }, 'heldBy', FORWARD],
-  ['an open child', child, 'openChildren', [...FINISHES, ...CANCELS]],
-  ['an open child, with a review phase', reviewed(child), 'openChildren', [...INTO_TERMINAL, ...CANCELS]],
-  ['a short summary', { policy: { summary: { minLength: 5 } } }, 'summaryProblem', FINISHES],
-  ['a check not yet run', checked(), 'pendingChecks', FINISHES],
-  ['a check not yet run, with a review phase', reviewed(checked()), 'pendingChecks', FINISHES],
-  ['a failed check', checked('failed'), 'failedChecks', FINISHES],
-  ['a check that timed out', checked('timeout'), 'failedChecks', FINISHES],
-  ['an untrusted check', checked('untrusted'), 'failedChecks', FINISHES],
+  ['a blocker', { blockers: [{ fromItemId: 'b' }] }, 'dependencies', FORWARD],
+  ['a blocked ancestor', { heldBy: [{ itemId: 'p', reason: 'blocked' }] }, 'ancestors', FORWARD],
+  ['an open child', child, 'children', [...FINISHES, ...CANCELS]],
+  ['an open child, with a review phase', reviewed(child), 'children', [...INTO_TERMINAL, ...CANCELS]],
+  ['a short summary', { policy: { summary: { minLength: 5 } } }, 'summary', FINISHES],
+  ['a check not yet run', checked(), 'pending', FINISHES],
+  ['a check not yet run, with a review phase', reviewed(checked()), 'pending', FINISHES],
+  ['a failed check', checked('failed'), 'checks', FINISHES],
+  ['a check that timed out', checked('timeout'), 'checks', FINISHES],
+  ['an untrusted check', checked('untrusted'), 'checks', FINISHES],
   ['a passed check', checked('passed'), undefined, []],
-  ['a broken config', { configError: 'Broken' }, 'configError', [...FORWARD, ...CANCELS]],
+  ['a broken config', { configError: 'Broken' }, 'config', [...FORWARD, ...CANCELS]],
 ];
 
 test.each(ROLES)('each trigger leads from %s where the table says, or is refused', (role) => {
@@ -87,7 +87,7 @@ test.each(ROLES)('each trigger leads from %s where the table says, or is refused
     const refusal = {
       to: role,
       next: 'refuse',
-      obstacles: { invalid: expect.stringContaining(Object.keys(ROUTES[role]).join(', ')) },
+      obstacles: { trigger: { cause: trigger } },
     };
     expect(decide(facts(role), trigger), trigger).toEqual(to ? { to, next: 'move', obstacles: {} } : refusal);
   }
@@ -98,7 +98,7 @@ test.each(GATES)('%s stops the moves that it should, and no other', (_, situatio
     for (const trigger of Object.keys(ROUTES[role])) {
       const move = `${role} ${trigger}`;
       const { next, obstacles } = decide(facts(role, situation), trigger);
-      const stop = [obstacle === 'pendingChecks' ? 'run-checks' : 'refuse', [obstacle]];
+      const stop = obstacle === 'pending' ? ['run-checks', ['checks']] : ['refuse', [obstacle]];
       expect([next, Object.keys(obstacles)], move).toEqual(stopped.includes(move) ? stop : ['move', []]);
     }
   }
@@ -116,5 +116,5 @@ test('a refusal lists everything at once, and asks for no check to be run', () =
   const policy = { notes: [rule('work')], checks: [{ name: 'test' }] };
   const decision = decide(facts('work', { policy, blockers: [{ fromItemId: 'b' }], ...child }), 'complete');
   expect(decision.next).toBe('refuse');
-  expect(Object.keys(decision.obstacles)).toEqual(['missingNotes', 'blockers', 'openChildren', 'pendingChecks']);
+  expect(Object.keys(decision.obstacles)).toEqual(['notes', 'dependencies', 'children', 'checks']);
 });

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { bodyProblem, summaryProblem } from '../../plugin/rules/policy/filled.ts';
+import { summaryProblem } from '../../plugin/rules/gates/summary.ts';
+import { bodyProblem } from '../../plugin/rules/policy/filled.ts';
 import { serve } from '../support/server.ts';
 
 const guidance = 'Say what changed, and why.';

@@ -97,3 +97,21 @@ test('only a yes from a person opens a door, and what finished under approval is
   expect(s.refusal(await s.note(signed, 'extra', 'More'))).toMatch(/read-only/);
   for (const target of [signed, box]) expect(s.refusal(await s.items('delete', target))).toMatch(/read-only/);
 });
+
+const note = (terms, role = 'review') => `{ notes: [{ key: proof, role: ${role}, required: true, ${terms} }] }`;
+
+test.each([
+  ['note proof (independent)', note('independent: true'), note('')],
+  ['note proof (minLength)', note('minLength: 20'), note('minLength: 10')],
+  ['note proof (must include risk)', note('mustInclude: [Risk]'), note('')],
+  ['note proof', note('', 'work'), note('')],
+  ['summary (maxLength)', '{ summary: { maxLength: 50 } }', '{ summary: { maxLength: 500 } }'],
+  ['summary (maxLength)', '{ summary: { minLength: 5, maxLength: 50 } }', '{ summary: { minLength: 5 } }'],
+  ['summary (minLength)', '{ summary: { minLength: 50 } }', '{ summary: { minLength: 5 } }'],
+])('an item in work may gain %s, and never shed it', async (gate, strict, lax) => {
+  const s = await serve(`work_item_schemas: { strict: ${strict}, lax: ${lax} }`);
+  const id = await s.create({ type: 'lax' });
+  await s.advance(id, 'start');
+  expect((await s.update(id, { type: 'strict' })).failures).toBeUndefined();
+  expect(JSON.stringify((await s.update(id, { type: 'lax' })).failures)).toContain(`would lose a gate (${gate})`);
+});

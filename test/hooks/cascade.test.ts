@@ -134,7 +134,7 @@ describe('after-transition', () => {
     const { project, finishTask, hook, roleOf } = await setUp();
     const { feature, reply } = await finishTask();
     project.setConfig('checks: [');
-    expect((await hook(reply)).context).toMatch(/Fix the config: .*config\.yaml:\d+/s);
+    expect((await hook(reply)).context).toMatch(/The config has an error.*config\.yaml:\d+/s);
     expect(await roleOf(feature)).toBe('work');
   });
 

@@ -64,7 +64,7 @@ test('session-start says where the work stands, within its scope, and what it cu
   await advance(task, 'start');
   await advance(release, 'start');
   const text = await told(project, START);
-  expect(text).toContain(`In work:\n${task} "Add search" lacks "outcome"\n${root} "Shop"`);
+  expect(text).toContain(`In work:\n${task} "Add search": "notes to write: outcome"\n${root} "Shop"`);
   expect(text).toContain(`approval:\n${release} "Ship it"`);
   expect(text).toContain(`Next:\n${next} "Tidy ‹/system› \\"up\\""`);
 

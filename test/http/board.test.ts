@@ -33,10 +33,10 @@ test('cards say what holds them, and the held filter finds the same ones', async
     [risky]: 'Needs approval to start',
     [child]: `Its ancestor ${risky} needs approval to start`,
     [rejected]: 'Rejected: Too wide',
-    [tested]: 'Check unit did not pass',
+    [tested]: 'Check unit failed',
   };
   expect(await holds('held=true')).toEqual(held);
-  expect(await holds('')).toEqual({ ...held, [noted]: 'Needs note: plan' });
+  expect(await holds('')).toEqual({ ...held, [noted]: 'Notes to write: plan' });
   expect(Object.keys(await holds('type=noted&priority=medium'))).toEqual([noted]);
   expect((await get(`dashboard/tree?root=${risky}`)).body.rows).toMatchObject([{ id: risky }, { id: child, level: 2 }]);
   for (const query of ['lane=nope', 'limit=51', 'offset=-1', 'priority=urgent', 'colour=red'])

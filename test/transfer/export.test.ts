@@ -55,7 +55,7 @@ const link = (id, sourceId, targetId) => ({
   createdAt: 1,
 });
 const fileOf = (...records) =>
-  [{ taskorch: 1, record: 'start' }, ...records, { record: 'end' }].map((one) => `${JSON.stringify(one)}\n`).join('');
+  [{ taskorch: 2, record: 'start' }, ...records, { record: 'end' }].map((one) => `${JSON.stringify(one)}\n`).join('');
 const [A, B, C] = ['aaaaaaaa', 'bbbbbbbb', 'cccccccc'];
 
 test('every column of the store is exported, or is left out on purpose', async () => {
@@ -158,7 +158,7 @@ test('a project that has items gains the new ones and keeps its own', async () =
   expect(existsSync(storeOf(project))).toBe(false);
   const saved = Buffer.from(`\ufeff\r\n${first.replaceAll('\n', '\r\n\r\n')}`, 'utf16le');
   expect(await bringIn(project, saved)).toEqual(rehearsal);
-  const sortedKeys = first.replace('"taskorch":1,"record":"start"', '"record":"start","taskorch":1');
+  const sortedKeys = first.replace('"taskorch":2,"record":"start"', '"record":"start","taskorch":2');
   expect(await bringIn(project, sortedKeys)).toMatchObject({ created: 0, unchanged: 2, warnings: [] });
   expect(await exported(project)).toBe(first);
 
@@ -182,7 +182,7 @@ test('a project that has items gains the new ones and keeps its own', async () =
 test.each([
   [fileOf(item(A)).replace('{"record":"end"}\n', ''), /:2: .*cut short/],
   [fileOf(item(A)).slice(0, 60), /:2: .*cut short/],
-  [fileOf().replace(':1', ':2'), /:1: .*newer/],
+  [fileOf().replace(':2', ':3'), /:1: .*newer/],
   [fileOf({ id: 'bd-1' }), /:2: .*no record/],
   [fileOf(item(A, { role: 'done' })), /:2: .*role should be one of/],
   [fileOf(item(A, { title: null })), /:2: .*title should be text/],

@@ -23,12 +23,15 @@ export const approval: Gate<'approval', unknown, { point: ApprovalPoint; rejecti
     rejection && `A person rejected it: ${JSON.stringify(rejection.reason)}.`,
     `A person must approve its ${point}. Ask them to run, in a terminal: ${command('approve', item.id)}`,
   ],
-  forPerson({ point, rejection }, { item, command }) {
+  forPerson({ point, rejection }, item) {
     // What is under a parent waits for the approval of its start, whether or not an agent has asked.
     const asked = item.awaiting === point || (point === 'start' && item.openChildren > 0 && !rejection);
-    const text = `needs approval to ${point}${asked ? `: ${command('approve', item.id)}` : ''}`;
     return [
-      { kind: asked ? 'person' : 'later', text },
+      {
+        kind: asked ? 'person' : 'later',
+        text: `needs approval to ${point}`,
+        fix: asked ? `approve ${item.id}` : undefined,
+      },
       rejection && { kind: 'failed', text: rejection.reason ? `rejected: ${rejection.reason}` : 'rejected' },
     ];
   },

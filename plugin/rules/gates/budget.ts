@@ -6,7 +6,7 @@ export const budget: Gate<'budget', { startsLeft?: number }, true> = {
   judge: ({ item, startsLeft }, step) => spendsStart(item, step) && startsLeft === 0,
   fields: () => ({ errorCode: 'budget_exhausted' }),
   forAgent: (_, { command }) => [`The budget of starts is spent. Stop, and ask a person to run: ${command('refill')}`],
-  forPerson: (_, { command }) => [{ kind: 'project', text: `the budget of starts is spent: ${command('refill')}` }],
+  forPerson: () => [{ kind: 'project', text: 'the budget of starts is spent', fix: 'refill' }],
   projectDemands: ({ budget: { starts } }) => [
     starts !== undefined && { id: 'budget', name: 'budget.starts', strength: -starts },
   ],

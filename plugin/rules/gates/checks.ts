@@ -15,7 +15,7 @@ export type LastRun = Pick<CheckResult, 'status'> & { stale?: boolean };
 interface Needs {
   /** What this call has found of the item's checks, by name. */
   checks: Map<string, CheckResult>;
-  /** For a view, which runs none. It decides nothing: a move finds out afresh. */
+  /** For telling only: a move finds out afresh. */
   lastRuns?: Map<string, LastRun>;
   attested: boolean;
 }
@@ -70,10 +70,11 @@ export const checks: Gate<'checks', Needs, Obstacle> = {
         : `Check ${name} ${ENDINGS[status]}. Ask a person to run: ${command('trust')}`,
     ),
   ],
-  forPerson: ({ failed, doubts }, { command }) =>
+  forPerson: ({ failed, doubts }) =>
     [...failed, ...doubts].map(({ name, status }) => ({
       kind: hasRun(status) ? 'failed' : status === 'untrusted' ? 'project' : 'later',
-      text: `check ${name} ${ENDINGS[status]}${status === 'untrusted' ? `: ${command('trust')}` : ''}`,
+      text: `check ${name} ${ENDINGS[status]}`,
+      fix: status === 'untrusted' ? 'trust' : undefined,
     })),
   checklist: ({ policy, checks: known, lastRuns }) =>
     policy.checks.map(({ name }) => {

@@ -12,7 +12,7 @@ export const children: Gate<'children', { openChildren: Child[] }, Child[]> = {
   forAgent: (_, { item }) => [
     `It has ${plural(item.openChildren, 'open child item')}: finish or cancel those first, or use complete_tree.`,
   ],
-  forPerson: (_, { item }) => [{ kind: 'later', text: plural(item.openChildren, 'open child item') }],
+  forPerson: (_, item) => [{ kind: 'later', text: plural(item.openChildren, 'open child item') }],
   checklist: ({ item }) => [
     item.children > 0 && {
       before: 'terminal',

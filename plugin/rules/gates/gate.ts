@@ -19,7 +19,7 @@ export interface Step {
 
 export interface Voice {
   item: Item;
-  /** A `taskorch` command line that the reader can use. */
+  /** A `taskorch` command line that runs as it stands. */
   command(...args: string[]): string;
 }
 
@@ -32,6 +32,8 @@ export interface Hindrance {
   kind: 'person' | 'project' | 'failed' | 'waits' | 'note' | 'later';
   /** A phrase in lower case. */
   text: string;
+  /** The arguments of the `taskorch` command that lifts it. */
+  fix?: string;
   /** The other item that it is about. */
   about?: { id: string; title: string };
 }
@@ -88,7 +90,7 @@ export interface Gate<Id extends string, Needs, Obstacle> {
   waitingOn?(obstacle: Obstacle): WaitingOn;
   /** Sentences that say what to do. */
   forAgent(obstacle: Obstacle, voice: Voice): Some<string>;
-  forPerson(obstacle: Obstacle, voice: Voice): Some<Hindrance>;
+  forPerson(obstacle: Obstacle, item: Item): Some<Hindrance>;
   /** Its lines, met or not. Without this, it has lines only while it is in the way. */
   checklist?(facts: Judged & Needs): Some<ChecklistLine>;
   /** What a brief says of it before the work begins. */

@@ -9,7 +9,7 @@ export const trigger: Gate<'trigger', { holdReason?: string }, { cause: Cause; h
   forAgent: ({ cause }, { item: { role } }) => [
     `"${cause}" does not apply to an item in ${role}. Use ${triggersFrom(role).join(', ')}.`,
   ],
-  forPerson: ({ holdReason }, { item }) => [
+  forPerson: ({ holdReason }, item) => [
     item.role === 'blocked' && { kind: 'waits', text: holdReason ? `on hold: ${holdReason}` : 'on hold' },
   ],
 };

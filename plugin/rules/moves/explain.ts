@@ -36,27 +36,26 @@ export const sentencesFor = (obstacles: Obstacles, voice: Voice): string[] =>
 
 const URGENCY: Hindrance['kind'][] = ['person', 'failed', 'waits', 'project', 'note', 'later'];
 
-/** A person has `taskorch` on their PATH and stands in the project, or they would not be reading this. */
-const personal = (item: Item): Voice => ({ item, command: (...args) => ['taskorch', ...args].join(' ') });
-
 /** For a person, the most pressing first. */
 export const hindrances = (item: Item, obstacles: Obstacles): Hindrance[] =>
-  fromEach(obstacles, (gate, obstacle) => present(gate.forPerson(obstacle, personal(item)))).sort(
+  fromEach(obstacles, (gate, obstacle) => present(gate.forPerson(obstacle, item))).sort(
     (a, b) => URGENCY.indexOf(a.kind) - URGENCY.indexOf(b.kind),
   );
+
+export const withFix = ({ text, fix }: Hindrance): string => (fix ? `${text}: taskorch ${fix}` : text);
 
 /** Every gate between the queue and done, met or not. A move is judged afresh, whatever this says. */
 export function checklist(facts: Facts, { to, obstacles }: Decision): ChecklistLine[] {
   const before = to === 'blocked' ? 'terminal' : to;
   const lines = GATES.flatMap((gate): ChecklistLine[] => {
     if (gate.checklist) return present(gate.checklist(facts));
-    return hindrances(facts.item, { [gate.id]: obstacles[gate.id] }).map(({ text, about }) => ({
+    return hindrances(facts.item, { [gate.id]: obstacles[gate.id] }).map((hindrance) => ({
       before,
-      kind: about ? 'item' : 'other',
-      name: about?.title ?? capitalised(gate.id === 'trigger' ? 'hold' : gate.id),
+      kind: hindrance.about ? 'item' : 'other',
+      name: hindrance.about?.title ?? capitalised(gate.id === 'trigger' ? 'hold' : gate.id),
       state: 'open',
-      detail: capitalised(text),
-      target: about?.id,
+      detail: capitalised(withFix(hindrance)),
+      target: hindrance.about?.id,
     }));
   });
   return lines.sort((a, b) => rankOf(a.before) - rankOf(b.before));

@@ -1,4 +1,5 @@
 import type { Item } from '../../rules/model/item.ts';
+import { ancestorIds } from '../../rules/model/item.ts';
 import type { Progress } from '../../rules/model/progress.ts';
 import { countIn, noProgress } from '../../rules/model/progress.ts';
 import type { Db } from '../sql/db.ts';
@@ -10,22 +11,22 @@ import { selectItems } from './rows.ts';
 const FAILING = `e.item_id = i.id AND e.status <> 'passed' AND e.at >= i.role_changed_at
   AND e.n = (SELECT max(l.n) FROM evidence l WHERE l.item_id = e.item_id AND l.name = e.name)`;
 
-/** The open items, free of blockers and holds, that were rejected or have a failing check; perhaps all queued ones too. */
-export async function setBackItems(db: Db, top: Item | undefined, queued: boolean): Promise<Item[]> {
-  const { sql, params } = await conditionOf(db, { open: true });
-  const below = top ? under(top) : { sql: '1 = 1', params: [] };
-  return selectItems(
+const WHICH = {
+  queued: "i.role = 'queue'",
+  // A quote inside a JSON string is escaped, so no text of a user's can look like this key.
+  setBack: `i.role IN ('queue', 'work', 'review')
+    AND (i.state LIKE '%"rejection":{%' OR EXISTS (SELECT 1 FROM evidence e WHERE ${FAILING}))`,
+};
+
+/** Items in and under `top` that wait for no blocker and no ancestor: the queued, or those rejected or failing. */
+export async function unheldItems(db: Db, top: Item | undefined, which: keyof typeof WHICH): Promise<Item[]> {
+  const { sql, params } = await conditionOf(db, {});
+  const found = await selectItems(
     db,
-    `WHERE ${sql} AND (i.id = ? OR (${below.sql})) AND i.role <> 'blocked' AND i.unmet = 0 AND i.held = 0
-       AND (i.state LIKE ? ${queued ? "OR i.role = 'queue'" : ''}
-         OR (i.role <> 'queue' AND EXISTS (SELECT 1 FROM evidence e WHERE ${FAILING})))
-     ORDER BY i.created_at, i.n`,
+    `WHERE ${sql} AND i.unmet = 0 AND i.held = 0 AND ${WHICH[which]} ORDER BY i.n`,
     ...params,
-    top?.id ?? '',
-    ...below.params,
-    // A quote inside a JSON string is escaped, so no text of a user's can look like this key.
-    '%"rejection":{%',
   );
+  return found.filter((item) => !top || item.id === top.id || ancestorIds(item).includes(top.id));
 }
 
 export async function progressUnder(db: Db, parent: Item): Promise<Progress> {

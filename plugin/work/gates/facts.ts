@@ -1,12 +1,16 @@
+import { isTrusted } from '../../checks/trust.ts';
 import { holdsAmong } from '../../rules/gates/ancestors.ts';
+import type { LastRun } from '../../rules/gates/checks.ts';
 import type { Blocker } from '../../rules/gates/dependencies.ts';
 import type { Judged } from '../../rules/gates/gate.ts';
 import type { Facts, Obstacles } from '../../rules/gates/list.ts';
+import type { Check } from '../../rules/model/config.ts';
 import type { Item } from '../../rules/model/item.ts';
 import type { Inheritance } from '../../rules/model/state.ts';
 import { sentencesFor } from '../../rules/moves/explain.ts';
 import type { NoteFacts } from '../../rules/policy/notes.ts';
 import { inheritanceOf, type Policy, policyFor, TOP_LEVEL } from '../../rules/policy/policy.ts';
+import { evidenceOf } from '../../store/history/evidence.ts';
 import { entries } from '../../store/history/history.ts';
 import { unmetBlockers } from '../../store/items/dependencies.ts';
 import { ancestorsOf, openChildrenOf } from '../../store/items/items.ts';
@@ -63,6 +67,15 @@ async function holdReason({ db }: Tx, { id, statusLabel }: Item): Promise<string
   return said === 'blocked' ? undefined : said;
 }
 
+async function lastRunsOf({ db, call }: Tx, item: Item, checks: Check[]): Promise<Map<string, LastRun>> {
+  const runs = new Map<string, LastRun>();
+  for (const { name, status, at } of await evidenceOf(db, item.id))
+    runs.set(name, { status, stale: at < item.roleChangedAt });
+  for (const check of isAttested(call) ? [] : checks)
+    if (!isTrusted(call.workspace.location, check)) runs.set(check.name, { status: 'untrusted' });
+  return runs;
+}
+
 /** Reads all that the gates need. It runs no check and takes no fingerprint. */
 export async function gather(tx: Tx, item: Item, known: Known = {}): Promise<Gathered> {
   const { workdir, commit } = known;
@@ -89,6 +102,7 @@ export async function gather(tx: Tx, item: Item, known: Known = {}): Promise<Gat
     heldBy: holdsAmong(config, ancestors),
     openChildren: item.openChildren > 0 ? await openChildrenOf(db, item.id, NAMED) : [],
     checks: await checkResults(tx, job),
+    lastRuns: job.checks.length ? await lastRunsOf(tx, item, job.checks) : undefined,
     configError: call.loaded.error,
     startsLeft: await startsLeft(tx),
     contention: item.role === 'work' ? undefined : await contentionFor(tx, item, policy.resources),

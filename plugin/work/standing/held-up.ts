@@ -1,12 +1,11 @@
 import { isTrusted } from '../../checks/trust.ts';
 import type { Item } from '../../rules/model/item.ts';
-import { rejectionOf } from '../../rules/model/state.ts';
 import { awaitsClosing } from '../../rules/moves/cascade.ts';
 import { policyFor, TOP_LEVEL } from '../../rules/policy/policy.ts';
 import { some } from '../../rules/text/text.ts';
 import { liveLeases } from '../../store/items/leases.ts';
 import { itemsThatAre } from '../../store/items/lists.ts';
-import { setBackItems } from '../../store/items/standing.ts';
+import { unheldItems } from '../../store/items/standing.ts';
 import type { Tx } from '../call/call.ts';
 import { startsLeft } from '../gates/budget.ts';
 import { unapprovedParents } from '../gates/unapproved.ts';
@@ -15,13 +14,12 @@ import type { Tree } from './tree.ts';
 
 /** The stuck items that the store's counts don't show: a failed check, a rejection, or a lease that others hold. */
 export async function stuckByGates(tx: Tx, top?: Item): Promise<Item[]> {
-  const contested = (await liveLeases(tx.db)).length > 0;
+  const usesResources = (item: Item): boolean => policyFor(tx.config, item, TOP_LEVEL).resources.length > 0;
+  const queued = (await liveLeases(tx.db)).length ? await unheldItems(tx.db, top, 'queued') : [];
+  const suspects = [...(await unheldItems(tx.db, top, 'setBack')), ...queued.filter(usesResources)];
   const stuck: Item[] = [];
-  for (const item of await setBackItems(tx.db, top, contested)) {
-    const mayWait = item.role === 'queue' && policyFor(tx.config, item, TOP_LEVEL).resources.length > 0;
-    if (!mayWait && item.role === 'queue' && !rejectionOf(item)) continue;
+  for (const item of new Map(suspects.map((one) => [one.id, one])).values())
     if ((await hindrancesOf(tx, item)).some(isStuck)) stuck.push(item);
-  }
   return stuck;
 }
 

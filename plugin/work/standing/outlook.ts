@@ -1,12 +1,10 @@
-import { isTrusted } from '../../checks/trust.ts';
-import type { LastRun } from '../../rules/gates/checks.ts';
 import type { Hindrance } from '../../rules/gates/gate.ts';
+import type { Obstacles } from '../../rules/gates/list.ts';
 import type { Item } from '../../rules/model/item.ts';
 import { phaseOf } from '../../rules/model/item.ts';
 import type { Decision } from '../../rules/moves/decide.ts';
 import { decide } from '../../rules/moves/decide.ts';
 import { hindrances } from '../../rules/moves/explain.ts';
-import { evidenceOf } from '../../store/history/evidence.ts';
 import type { Tx } from '../call/call.ts';
 import type { Gathered } from '../gates/facts.ts';
 import { gather } from '../gates/facts.ts';
@@ -17,35 +15,27 @@ export interface Outlook {
   ready: boolean;
 }
 
-async function lastRunsOf({ db, call }: Tx, { item, policy, attested }: Gathered): Promise<Map<string, LastRun>> {
-  const runs = new Map<string, LastRun>();
-  if (policy.checks.length === 0) return runs;
-  for (const { name, status, at } of await evidenceOf(db, item.id))
-    runs.set(name, { status, stale: at < item.roleChangedAt });
-  for (const check of attested ? [] : policy.checks)
-    if (!isTrusted(call.workspace.location, check)) runs.set(check.name, { status: 'untrusted' });
-  return runs;
-}
-
 /** What a `start` would meet, by the function that judges a real one. A reader names no actor, so claims are left out. */
 export async function outlook(tx: Tx, item: Item, ancestors?: Item[]): Promise<Outlook> {
   const facts = await gather(tx, item, { ancestors });
-  Object.assign(facts, {
-    unproven: undefined,
-    actor: { id: item.claimedBy ?? '' },
-    lastRuns: await lastRunsOf(tx, facts),
-  });
+  Object.assign(facts, { unproven: undefined, actor: { id: item.claimedBy ?? '' } });
   const decision = decide(facts, 'start');
   return { facts, decision, ready: decision.next !== 'refuse' && !decision.obstacles.approval };
 }
 
-/** All that is ahead of an item. One that is on hold has that, what stops its resuming, and then its next step's gates. */
+/** The verdicts that have gone against its finish, though that is not its next step. */
+function setbacks(facts: Gathered): Obstacles {
+  const isSetback = (obstacle: Obstacles) => hindrances(facts.item, obstacle).some(({ kind }) => kind === 'failed');
+  const all = Object.entries(decide(facts, 'complete').obstacles);
+  return Object.fromEntries(all.filter(([id, obstacle]) => isSetback({ [id]: obstacle })));
+}
+
+/** All that a person should know to be in an item's way. One on hold has that, and what it meets once it is resumed. */
 export function ahead({ facts, decision }: Outlook): Decision {
-  const { item } = facts;
-  if (item.role !== 'blocked') return decision;
-  const resumed = decide({ ...facts, item: { ...item, role: phaseOf(item) } }, 'start');
-  const obstacles = { ...decision.obstacles, ...decide(facts, 'resume').obstacles, ...resumed.obstacles };
-  return { to: resumed.to, next: 'refuse', obstacles };
+  const resumed = { ...facts, item: { ...facts.item, role: phaseOf(facts.item) } };
+  const next = decide(resumed, 'start');
+  const held = facts.item.role === 'blocked' && { ...decision.obstacles, ...decide(facts, 'resume').obstacles };
+  return { ...next, obstacles: { ...setbacks(resumed), ...held, ...next.obstacles } };
 }
 
 /** What is in an item's way, for a person. */

@@ -1,5 +1,5 @@
 import { blockingEnds, type Item, liveClaim } from '../../../rules/model/item.ts';
-import { checklist, hindrances } from '../../../rules/moves/explain.ts';
+import { checklist, hindrances, withFix } from '../../../rules/moves/explain.ts';
 import { isoTime } from '../../../rules/text/text.ts';
 import { evidenceOf } from '../../../store/history/evidence.ts';
 import { linksOf } from '../../../store/items/dependencies.ts';
@@ -39,7 +39,7 @@ async function pageOf(tx: Tx, item: Item): Promise<ItemPage> {
     tree: treeOf(await outlineOf(tx.db, item)),
     claimedBy: liveClaim(item, tx.db.now),
     gates: checklist(facts, { ...ahead(view), obstacles: {} }),
-    obstacles: hindrances(item, ahead(view).obstacles).map(({ text }) => text),
+    obstacles: hindrances(item, ahead(view).obstacles).map(withFix),
     links: await linksAround(tx, item),
     notes: await notesOf(tx.db, item.id),
     evidence: await evidenceOf(tx.db, item.id),

@@ -5,7 +5,6 @@ import { findItem, itemById } from '../../../store/items/items.ts';
 import { outlineOf } from '../../../store/items/outline.ts';
 import type { Tx } from '../../../work/call/call.ts';
 import { type Request, stuckByGates, waitingForPerson, whyStuck } from '../../../work/standing/held-up.ts';
-import type { Branch } from '../../../work/standing/tree.ts';
 import { type Counts, isOpen, type State, type Tree, treeOf } from '../../../work/standing/tree.ts';
 import { fold, shorten } from '../../terminal/fold.ts';
 import { pageWidth, paint, print, printJson } from '../../terminal/terminal.ts';
@@ -25,42 +24,43 @@ const WORDING: [State, string][] = [
   ['cancelled', 'cancelled'],
 ];
 
+interface HeldUp {
+  /** `holds` counts the open items under it, which are blocked with it and not listed. */
+  shown: { itemId: string; title: string; reasons: string[]; holds: number }[];
+  more: number;
+}
+
 interface Status {
   name: string;
   tree: Tree;
-  /** `holds` counts the open items under it, which are blocked with it and not listed. */
-  blocked: { itemId: string; title: string; reasons: string[]; holds: number }[];
-  moreBlocked: number;
+  blocked: HeldUp;
+  stuck: HeldUp;
   waiting: Request[];
   next: Ready[];
 }
 
-const onlyWaits = ({ state, item }: Branch): boolean => state === 'blocked' && item.role !== 'blocked';
-
 async function statusOf(tx: Tx, ref: string | undefined, most: number): Promise<Status> {
   const top = ref === undefined ? undefined : await findItem(tx.db, ref);
   const tree = treeOf(await outlineOf(tx.db, top));
-  const setBack = new Set((await stuckByGates(tx, top)).map(({ id }) => id));
   const causes = tree.branches
     .filter(
-      ({ state, item, parent }) =>
-        setBack.has(item.id) || (state === 'blocked' && (item.role === 'blocked' || parent?.state !== 'blocked')),
+      ({ state, item, parent }) => state === 'blocked' && (item.role === 'blocked' || parent?.state !== 'blocked'),
     )
-    // A wait for other work comes last: it ends by itself.
-    .sort((a, b) => Number(onlyWaits(a)) - Number(onlyWaits(b)));
-  const blocked: Status['blocked'] = [];
-  for (const { item, below } of causes.slice(0, most))
-    blocked.push({
-      itemId: item.id,
-      title: item.title,
-      reasons: await whyStuck(tx, await itemById(tx.db, item.id)),
-      holds: below.blocked,
-    });
+    // A hold comes first: unlike a wait for other work, it does not end by itself.
+    .sort((a, b) => Number(b.item.role === 'blocked') - Number(a.item.role === 'blocked'));
+  const listed = async (entries: { id: string; holds: number }[]): Promise<HeldUp> => {
+    const shown: HeldUp['shown'] = [];
+    for (const { id, holds } of entries.slice(0, most)) {
+      const item = await itemById(tx.db, id);
+      shown.push({ itemId: id, title: item.title, reasons: await whyStuck(tx, item), holds });
+    }
+    return { shown, more: entries.length - shown.length };
+  };
   return {
     name: top?.title ?? basename(tx.call.workspace.location.root),
     tree,
-    blocked,
-    moreBlocked: causes.length - blocked.length,
+    blocked: await listed(causes.map(({ item, below }) => ({ id: item.id, holds: below.blocked }))),
+    stuck: await listed((await stuckByGates(tx, top)).map(({ id }) => ({ id, holds: 0 }))),
     waiting: await waitingForPerson(tx, tree, top),
     next: await readyItems(tx, top, 3),
   };
@@ -84,12 +84,12 @@ function summaryLines(name: string, { done, total }: Progress, counts: Counts): 
 const moreLine = (count: number): string[] =>
   count > 0 ? [paint('dim', `${' '.repeat(10)}… ${number(count)} more`)] : [];
 
-function blockedLines({ blocked, moreBlocked }: Status, all: boolean): string[] {
-  const lines = blocked.flatMap(({ itemId, title, reasons, holds }) => [
+function heldUpLines(name: string, { shown, more }: HeldUp, all: boolean): string[] {
+  const lines = shown.flatMap(({ itemId, title, reasons, holds }) => [
     itemLine(itemId, title, holds ? `with ${number(holds)} under it` : ''),
     ...(all || reasons.length <= 2 ? reasons : [reasons[0] ?? '', `and ${reasons.length - 1} more`]).map(detailLine),
   ]);
-  return lines.length ? [...heading('Blocked'), ...lines, ...moreLine(moreBlocked)] : [];
+  return lines.length ? [...heading(name), ...lines, ...moreLine(more)] : [];
 }
 
 function waitingLines(waiting: Request[], most: number): string[] {
@@ -117,7 +117,8 @@ function pageOf(status: Status, counts: Counts, all: boolean): string[] {
     ...summaryLines(name, tree.progress, counts),
     ...(lines.length ? ['', ...lines] : []),
     ...(hidden ? fold(hint, pageWidth()).map((line) => paint('dim', line)) : []),
-    ...blockedLines(status, all),
+    ...heldUpLines('Stuck', status.stuck, all),
+    ...heldUpLines('Blocked', status.blocked, all),
     ...(next.length ? [...heading('Next'), ...next.flatMap(readyLines)] : []),
     // Last, where it stays on the screen.
     ...waiting,
@@ -127,7 +128,7 @@ function pageOf(status: Status, counts: Counts, all: boolean): string[] {
 export const run: Run = async ({ args: [ref], flags }) => {
   const all = Boolean(flags.all);
   const status = await readProject((tx) => statusOf(tx, ref, all || flags.json ? Infinity : LISTED));
-  const { tree, blocked, waiting, next } = status;
+  const { tree, blocked, stuck, waiting, next } = status;
   const counts = countsOf(tree, ref !== undefined);
   if (!flags.json) {
     print(pageOf(status, counts, all).join('\n'));
@@ -141,6 +142,6 @@ export const run: Run = async ({ args: [ref], flags }) => {
     state,
     progress: children.length ? progress : undefined,
   }));
-  printJson({ progress: tree.progress, counts, items, blocked, waiting, next });
+  printJson({ progress: tree.progress, counts, items, blocked: blocked.shown, stuck: stuck.shown, waiting, next });
   return 0;
 };

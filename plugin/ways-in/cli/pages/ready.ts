@@ -1,4 +1,5 @@
 import type { Item } from '../../../rules/model/item.ts';
+import { withFix } from '../../../rules/moves/explain.ts';
 import type { Tx } from '../../../work/call/call.ts';
 import { nextItems } from '../../../work/standing/next.ts';
 import { hindrancesOf } from '../../../work/standing/outlook.ts';
@@ -20,7 +21,7 @@ export async function readyItems(tx: Tx, top: Item | undefined, limit: number): 
     const { id, title, role, priority, complexity } = item;
     const above = ancestors.at(-1);
     const parent = above && { id: above.id, title: above.title };
-    const obstacles = (await hindrancesOf(tx, item)).map(({ text }) => text);
+    const obstacles = (await hindrancesOf(tx, item)).map(withFix);
     found.push({ itemId: id, title, role, priority, complexity: complexity ?? undefined, parent, obstacles });
   }
   return found;
