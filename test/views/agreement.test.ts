@@ -92,6 +92,7 @@ function expectAgreement(views, move) {
 test('every view names the obstacles that a real move meets', async () => {
   const seen = new Set();
   const samples = fc.sample(stores, {
+    unbiased: true,
     seed: Number(process.env.VIEWS_SEED ?? 3),
     numRuns: Number(process.env.VIEWS_RUNS ?? 6),
   });
