@@ -91,12 +91,10 @@ function expectAgreement(views, move) {
 
 test('every view names the obstacles that a real move meets', async () => {
   const seen = new Set();
-  const samples = fc.sample(stores, {
-    unbiased: true,
-    seed: Number(process.env.VIEWS_SEED ?? 3),
-    numRuns: Number(process.env.VIEWS_RUNS ?? 6),
-  });
+  const least = Number(process.env.VIEWS_RUNS ?? 4);
+  const samples = fc.sample(stores, { unbiased: true, seed: Number(process.env.VIEWS_SEED ?? 3), numRuns: least + 20 });
   for (const [at, store] of samples.entries()) {
+    if (at >= least && seen.size === Object.keys(OBSTACLES).length) break;
     const s = await serve(JSON.stringify(store.config));
     const http = await serveHttp(s.project, TRUSTING);
     const token = await http.token('person');

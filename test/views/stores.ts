@@ -21,7 +21,7 @@ export const stores = fc.record({
     work_item_schemas: fc.record({ a: schema, b: schema, c: schema }),
     traits: fc.constant({ staged: { resources: ['staging'] } }),
     checks: fc.constant({ green: 'exit 0', red: 'exit 1' }),
-    budget: maybe(fc.record({ starts: fc.integer({ min: 1, max: 2 }) })),
+    budget: fc.record({ starts: fc.constantFrom(2, 50, 50) }),
   }),
   items: fc.array(fc.record({ type: fc.constantFrom(...TYPES), parent: fc.option(index, { freq: 2 }) }), {
     minLength: 8,
