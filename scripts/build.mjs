@@ -15,6 +15,7 @@ const ENTRIES = { cli: 'plugin/ways-in/cli/main.ts', hook: 'plugin/ways-in/hooks
 const OTHER_SOURCES = [
   'package-lock.json',
   'schemas/config.schema.json',
+  'schemas/export.schema.json',
   'schemas/template.schema.json',
   'scripts/build.mjs',
   'scripts/notices.mjs',

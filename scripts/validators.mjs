@@ -3,7 +3,7 @@ import { Ajv } from 'ajv';
 import standalone from 'ajv/dist/standalone/index.js';
 
 /** Matches the import of a validator, and captures the name of its schema. */
-export const VALIDATOR = /^virtual:(config|template)-validator$/;
+export const VALIDATOR = /^virtual:(config|template|export)-validator$/;
 
 /**
  * A schema's validator as an ES module with no imports. Compiling at build time keeps ajv out of every start.
@@ -18,9 +18,10 @@ export function validatorSource(id) {
     allowUnionTypes: true,
     inlineRefs: false,
     messages: false,
-    // A template's errors carry their part of the schema, from which a mistyped key is corrected.
-    verbose: file.startsWith('template'),
-    keywords: ['x-shorthand', 'x-aliases', 'x-commas'],
+    // Errors carry their part of the schema, from which a mistyped key is corrected or what was expected is worded.
+    verbose: !file.startsWith('config'),
+    discriminator: true,
+    keywords: ['x-shorthand', 'x-aliases', 'x-commas', 'x-table', 'x-key', 'x-keyed'],
     code: { source: true, esm: true },
   });
   const source = standalone(ajv, ajv.compile(schema));

@@ -1,5 +1,5 @@
+import { ENTRY_KINDS } from '../rules/history/entry.ts';
 import { invalid } from '../rules/text/fault.ts';
-import { ENTRY_KINDS } from '../store/history/history.ts';
 import { findItem } from '../store/items/items.ts';
 import { listItems, SORT_KEYS, tagsInUse } from '../store/items/lists.ts';
 import type { Tx } from '../work/call/call.ts';

@@ -75,7 +75,6 @@ test.each([
   ['dependency', { blocker: 'a1', unblockAt: 'work' }, 'Dependency added: waits for a1 to reach work', []],
   ['updated', { before: { tags: ['a'] }, after: { tags: [] } }, 'Updated', ['tags: a -> none']],
   ['plan', { slug: 'launch' }, 'Plan launch stashed', []],
-  ['novelty', { slug: 'launch' }, 'Novelty', ['slug: launch']],
 ])('words an entry of kind %s', (kind, detail, headline, facts) => {
   expect(wordingOf({ kind, detail })).toEqual({ headline, facts, texts: [] });
 });

@@ -67,7 +67,9 @@ async function snapshot(db) {
   const dependencies = await db.all(
     'SELECT source_id AS "from", target_id AS "to", unblock_at AS at FROM dependencies ORDER BY n',
   );
-  const [{ entries }] = await db.all("SELECT count(*) AS entries FROM history WHERE kind <> 'config'");
+  const [{ entries }] = await db.all(
+    "SELECT count(*) AS entries FROM history WHERE kind NOT IN ('config', 'adjusted')",
+  );
   return { items, notes, dependencies, entries, deleted: all.filter((item) => !items.includes(item)) };
 }
 

@@ -4,9 +4,11 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { exportLines } from '../../plugin/features/transfer/export/export.ts';
 import { parseExport, refuserFor } from '../../plugin/features/transfer/restore/records.ts';
+import { ENTRY_KINDS } from '../../plugin/rules/history/entry.ts';
+import { DEPENDENCY_TYPES, PHASES, PRIORITIES, ROLES, THRESHOLDS } from '../../plugin/rules/model/item.ts';
 import { inconsistencies } from '../../plugin/store/audit/audit.ts';
 import { IN_MEMORY, openSqlite } from '../../plugin/store/sqlite/sqlite.ts';
-import { LEFT_OUT, RECORDS, snakeCase } from '../../plugin/store/transfer/export-tables.ts';
+import { RECORD_KINDS, snakeCase, tableOf } from '../../plugin/store/transfer/export-tables.ts';
 import { openStore } from '../../plugin/work/call/workspace.ts';
 import { taskorch } from '../support/cli.ts';
 import { scratchProject } from '../support/scratch.ts';
@@ -54,9 +56,20 @@ const link = (id, sourceId, targetId) => ({
   id,
   createdAt: 1,
 });
+const entryOf = (kind, detail) => ({ record: 'history', at: 1, kind, detail, config: 'x' });
 const fileOf = (...records) =>
   [{ taskorch: 2, record: 'start' }, ...records, { record: 'end' }].map((one) => `${JSON.stringify(one)}\n`).join('');
 const [A, B, C] = ['aaaaaaaa', 'bbbbbbbb', 'cccccccc'];
+
+/** The tables and columns that an export omits. */
+const LEFT_OUT = {
+  'kept as the order of the lines': ['items.n', 'notes.n', 'dependencies.n', 'evidence.n', 'history.n'],
+  'worked out again': [
+    ...['path', 'depth', 'urgency', 'children', 'open_children', 'unmet', 'held'].map((column) => `items.${column}`),
+    ...['tallies', 'item_tags', 'item_words', 'item_grams', 'note_words', 'note_grams'],
+  ],
+  'true only of the store that saw it': ['leases', 'requests', 'tokens', 'evidence.reusable', 'evidence.round'],
+};
 
 test('every column of the store is exported, or is left out on purpose', async () => {
   const store = await openSqlite(IN_MEMORY);
@@ -65,11 +78,20 @@ test('every column of the store is exported, or is left out on purpose', async (
             WHERE t.type IN ('table', 'virtual') AND t.name NOT LIKE 'sqlite%'`),
   );
   await store.close();
-  const known = Object.values(RECORDS)
+  const known = RECORD_KINDS.map(tableOf)
     .flatMap(({ table, fields }) => Object.keys(fields).map((name) => `${table}.${snakeCase(name)}`))
     .concat(Object.values(LEFT_OUT).flat());
   const found = columns.map(({ owner, name }) => (known.includes(owner) ? owner : `${owner}.${name}`));
   expect(new Set(found)).toEqual(new Set(known));
+});
+
+test("the schema's words are the model's", () => {
+  const { item, note, dependency, history } = Object.fromEntries(
+    RECORD_KINDS.map((kind) => [kind, tableOf(kind).fields]),
+  );
+  const stated = [item.role, item.priority, note.role, note.writtenIn, dependency.type, history.kind];
+  const known = [ROLES, PRIORITIES, PHASES, THRESHOLDS, DEPENDENCY_TYPES, [...ENTRY_KINDS, 'adjusted']];
+  expect(stated.map((field) => field.enum)).toEqual(known);
 });
 
 const words = fc.constantFrom('plain', 'naïve 😀', 'a "b" \\ c', 'x\u2028y\u009b\u202e', 'two\r\nlines', '{"a":1}');
@@ -186,7 +208,12 @@ test.each([
   [fileOf({ id: 'bd-1' }), /:2: .*no record/],
   [fileOf(item(A, { role: 'done' })), /:2: .*role should be one of/],
   [fileOf(item(A, { title: null })), /:2: .*title should be text/],
-  [fileOf(item(A, { state: { hands: 3 } })), /:2: .*state/],
+  [fileOf(item(A, { state: { hands: 3 } })), /:2: .*state.hands should be a list, and is 3/],
+  [fileOf(item(A, { claimedAt: 'noon' })), /:2: .*claimedAt should be a time in milliseconds/],
+  [fileOf(entryOf('novelty', {})), /:2: .*kind should be one of/],
+  [fileOf(entryOf('refused', { gates: 'notes' })), /:2: .*detail.gates should be a list of texts/],
+  [fileOf(entryOf('updated', { before: {} })), /:2: .*detail.after should be an object, and is nothing/],
+  [fileOf(entryOf('moved')), /:2: .*detail should be an object, and is nothing/],
   [fileOf(item(A, { colour: 'red' })), /:2: .*"colour"/],
   [fileOf(item(A), item(A)), /:3: .*also on line 2/],
   [fileOf(item(A), link('1111', A, B)), /:3: .*not in the file/],

@@ -1,8 +1,7 @@
 import type { Actor } from '../model/actor.ts';
 import { isRecord } from '../model/freeform.ts';
 import { clip, plural } from '../text/text.ts';
-
-type Detail = Record<string, unknown>;
+import type { Details, EntryKind } from './entry.ts';
 
 /** One history entry in words. It holds users' text as it is: whoever shows it must escape it. */
 export interface Wording {
@@ -16,7 +15,7 @@ export interface Wording {
 interface Parts {
   headline: string;
   facts?: (string | undefined)[];
-  texts?: Record<string, unknown>;
+  texts?: Record<string, string | undefined>;
 }
 
 const isEmpty = (value: unknown): boolean =>
@@ -32,12 +31,9 @@ function shown(value: unknown): string {
 const fact = (label: string, value: unknown): string | undefined =>
   isEmpty(value) ? undefined : `${label}: ${shown(value)}`;
 
-const fieldsOf = (value: unknown): Detail => (isRecord(value) ? value : {});
-
 const BRIEF = 60;
 
-function updated(detail: Detail): Parts {
-  const [before, after] = [fieldsOf(detail.before), fieldsOf(detail.after)];
+function updated({ before, after }: Record<'before' | 'after', Record<string, unknown>>): Parts {
   const fields = Object.keys({ ...before, ...after });
   const whole = (value: unknown): string => (isRecord(value) ? JSON.stringify(value) : shown(value));
   const long = fields.filter((field) => whole(before[field]).length > BRIEF);
@@ -50,31 +46,31 @@ function updated(detail: Detail): Parts {
   };
 }
 
-function check(d: Detail): Parts {
-  const status = d.status === 'timeout' ? 'timed out' : shown(d.status);
+function check(d: Details['check']): Parts {
+  const status = d.status === 'timeout' ? 'timed out' : d.status;
   const exit = d.exitCode ? ` with exit code ${d.exitCode}` : '';
-  const time = d.reused ? 'an earlier run on the same files' : `${(Number(d.durationMs) / 1000).toFixed(1)} s`;
+  const time = d.reused ? 'an earlier run on the same files' : `${(d.durationMs / 1000).toFixed(1)} s`;
   return {
     headline: `Check ${d.name} ${status}${exit} (${time})`,
-    facts: [fact('Command', d.command), fact('Commit', d.commit && String(d.commit).slice(0, 12))],
+    facts: [fact('Command', d.command), fact('Commit', d.commit?.slice(0, 12))],
     texts: { Output: d.output },
   };
 }
 
-const link = (d: Detail): string =>
+const link = (d: Details['dependency']): string =>
   d.blocker
     ? `waits for ${d.blocker}${d.unblockAt ? ` to reach ${d.unblockAt}` : ''}`
     : `${d.fromItemId} relates to ${d.toItemId}`;
 
-function config({ dropped }: Detail): Parts {
-  if (!Array.isArray(dropped)) return { headline: 'Config changed; no gate was dropped' };
+function config({ dropped }: Details['config']): Parts {
+  if (!dropped) return { headline: 'Config changed; no gate was dropped' };
   return {
     headline: `Config changed and dropped or weakened ${plural(dropped.length, 'gate')}`,
-    facts: dropped.map(shown),
+    facts: dropped,
   };
 }
 
-const BY_KIND: Record<string, (detail: Detail) => Parts> = {
+const BY_KIND: { [K in EntryKind]: (detail: Details[K]) => Parts } = {
   created: (d) => ({
     headline: `Created${d.type ? ` as ${d.type}` : ''}${d.parentId ? ` under ${d.parentId}` : ''}`,
     facts: [fact('Tags', d.tags), fact('Traits', d.traits)],
@@ -103,11 +99,11 @@ const BY_KIND: Record<string, (detail: Detail) => Parts> = {
     headline: `Cascade to ${d.to} ${d.applied ? 'applied' : 'suggested'} (${d.event})`,
     facts: [
       fact('Reason', d.reason),
-      ...Object.entries(fieldsOf(d.waitingOn)).map(([gate, what]) => fact(`Waiting on ${gate}`, what)),
+      ...Object.entries(d.waitingOn ?? {}).map(([gate, what]) => fact(`Waiting on ${gate}`, what)),
     ],
   }),
   note: (d) => ({
-    headline: `Note ${d.key} ${d.appended ? 'extended' : d.previousBody ? 'rewritten' : 'written'} (${d.role}, ${plural(Number(d.length), 'character')})`,
+    headline: `Note ${d.key} ${d.appended ? 'extended' : d.previousBody ? 'rewritten' : 'written'} (${d.role}, ${plural(d.length, 'character')})`,
     texts: { 'Earlier version': d.previousBody },
   }),
   'note-deleted': (d) => ({ headline: `Note ${d.key} deleted`, texts: { 'Earlier version': d.previousBody } }),
@@ -122,7 +118,7 @@ const BY_KIND: Record<string, (detail: Detail) => Parts> = {
     facts: [fact('Change', d.change), fact('Allowed by', d.by), fact('Reason', d.reason)],
   }),
   'hand-back': (d) => ({
-    headline: `${d.agent} handed back about ${plural(Number(d.tokens), 'token')}`,
+    headline: `${d.agent} handed back about ${plural(d.tokens, 'token')}`,
     facts: [fact('At least', d.min), fact('At most', d.max)],
   }),
   token: (d) => ({
@@ -147,18 +143,12 @@ const BY_KIND: Record<string, (detail: Detail) => Parts> = {
   }),
 };
 
-/** A kind with no wording of its own is shown with all its fields, so that nothing is hidden. */
-const fieldByField = (kind: string, detail: Detail): Parts => ({
-  headline: kind.charAt(0).toUpperCase() + kind.slice(1),
-  facts: Object.entries(detail).map(([field, value]) => fact(field, value)),
-});
-
-export function wordingOf({ kind, detail }: { kind: string; detail: Detail }): Wording {
-  const { headline, facts = [], texts = {} } = BY_KIND[kind]?.(detail) ?? fieldByField(kind, detail);
+export function wordingOf<K extends EntryKind>({ kind, detail }: { kind: K; detail: Details[K] }): Wording {
+  const { headline, facts = [], texts = {} } = BY_KIND[kind](detail);
   return {
     headline,
     facts: facts.filter((line) => line !== undefined),
-    texts: Object.entries(texts).flatMap(([label, body]) => (body ? [{ label, body: String(body) }] : [])),
+    texts: Object.entries(texts).flatMap(([label, body]) => (body ? [{ label, body }] : [])),
   };
 }
 

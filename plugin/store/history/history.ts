@@ -1,68 +1,56 @@
+import type { Entry, EntryKind, NewEntry } from '../../rules/history/entry.ts';
+import type { Write } from '../../rules/history/write.ts';
 import type { Actor } from '../../rules/model/actor.ts';
 import type { Item } from '../../rules/model/item.ts';
 import { under } from '../items/items.ts';
+import type { Param } from '../sql/db.ts';
 import { allOf, type Clause, count, type Db } from '../sql/db.ts';
 import { ownerInReach } from '../sql/reach.ts';
 
-export const ENTRY_KINDS = [
-  'created',
-  'updated',
-  'deleted',
-  'restored',
-  'imported',
-  'moved',
-  'refused',
-  'cascade',
-  'note',
-  'note-deleted',
-  'note-renamed',
-  'dependency',
-  'dependency-removed',
-  'check',
-  'approved',
-  'rejected',
-  'override',
-  'refill',
-  'claimed',
-  'released',
-  'config',
-  'root-config',
-  'plan',
-  'autopilot',
-  'hand-back',
-  'token',
-] as const;
+/** The kind of an entry that has nothing to tell: it only holds writes that no other entry of its item took. */
+const ADJUSTED = 'adjusted';
 
-export type EntryKind = (typeof ENTRY_KINDS)[number];
+type Row = Omit<NewEntry, 'kind'> & { kind: EntryKind | typeof ADJUSTED };
 
-export interface Entry {
-  n: number;
-  at: number;
-  itemId: string | null;
-  kind: EntryKind;
-  actor: Actor | null;
-  /** The config's fingerprint. */
-  config: string;
-  detail: Record<string, unknown>;
-}
-
-export async function insertEntry(db: Db, entry: Omit<Entry, 'n'>): Promise<void> {
+export async function insertEntry(db: Db, entry: Row, writes?: readonly Write[]): Promise<void> {
   await db.send(
-    'INSERT INTO history (at, item_id, kind, actor, config, detail) VALUES (?, ?, ?, ?, ?, ?)',
+    'INSERT INTO history (at, item_id, kind, actor, config, detail, writes) VALUES (?, ?, ?, ?, ?, ?, ?)',
     entry.at,
     entry.itemId,
     entry.kind,
     entry.actor && JSON.stringify(entry.actor),
     entry.config,
     JSON.stringify(entry.detail),
+    writes ? JSON.stringify(writes) : null,
   );
 }
 
-interface HistoryFilter {
+/** Ends a transaction's history: a move can change its parent too, with nothing to say about it. */
+export async function insertAdjustments(db: Db, actor: Actor | null, config: string): Promise<void> {
+  for (const [itemId, writes] of db.unrecorded ?? [])
+    await insertEntry(db, { at: db.now, itemId, kind: ADJUSTED, actor, config, detail: {} }, writes);
+}
+
+const TOLD = `history WHERE kind <> '${ADJUSTED}'`;
+
+/** Every reader comes through here, and none is given what is kept only for repeating. `rest` must select only `K`. */
+export async function selectEntries<K extends EntryKind>(
+  db: Db,
+  rest: string,
+  ...params: Param[]
+): Promise<Entry<K>[]> {
+  const rows = await db.all<Entry<K> & { actor: string | null; detail: string }>(
+    `SELECT n, at, item_id AS "itemId", kind, actor, config, detail FROM ${TOLD} AND ${rest}`,
+    ...params,
+  );
+  return rows.map((row) => ({ ...row, actor: JSON.parse(row.actor ?? 'null'), detail: JSON.parse(row.detail) }));
+}
+
+interface HistoryFilter<K extends EntryKind = EntryKind> {
   itemId?: string;
   /** The item and all that is under it. */
   tree?: Item;
-  kind?: EntryKind;
+  kind?: K;
   since?: number;
 }
 
@@ -83,23 +71,18 @@ function conditionOf(db: Db, { itemId, tree, kind, since }: HistoryFilter): Clau
 }
 
 /** Newest first. */
-export async function entries(db: Db, filter: HistoryFilter, limit: number, offset = 0): Promise<Entry[]> {
+export function entries<K extends EntryKind>(
+  db: Db,
+  filter: HistoryFilter<K>,
+  limit: number,
+  offset = 0,
+): Promise<Entry<K>[]> {
   const { sql, params } = conditionOf(db, filter);
-  const rows = await db.all<Omit<Entry, 'actor' | 'detail'> & { actor: string | null; detail: string }>(
-    `SELECT n, at, item_id AS "itemId", kind, actor, config, detail FROM history WHERE ${sql} ORDER BY n DESC LIMIT ? OFFSET ?`,
-    ...params,
-    limit,
-    offset,
-  );
-  return rows.map((row) => ({
-    ...row,
-    actor: row.actor === null ? null : (JSON.parse(row.actor) as Actor),
-    detail: JSON.parse(row.detail) as Entry['detail'],
-  }));
+  return selectEntries(db, `${sql} ORDER BY n DESC LIMIT ? OFFSET ?`, ...params, limit, offset);
 }
 
 /** Counts no further than `most`, so that a long history costs no more than a short one. */
 export function countEntries(db: Db, filter: HistoryFilter, most: number): Promise<number> {
   const { sql, params } = conditionOf(db, filter);
-  return count(db, `SELECT count(*) AS total FROM (SELECT 1 FROM history WHERE ${sql} LIMIT ?) found`, ...params, most);
+  return count(db, `SELECT count(*) AS total FROM (SELECT 1 FROM ${TOLD} AND ${sql} LIMIT ?) found`, ...params, most);
 }

@@ -1,40 +1,32 @@
-import type { Actor } from '../../rules/model/actor.ts';
+import type { Entry, EntryKind } from '../../rules/history/entry.ts';
 import { ANY_OF, type Db, likePattern } from '../sql/db.ts';
-import type { Entry, EntryKind } from './history.ts';
+import { selectEntries } from './history.ts';
 
 /** How far back an agent's own entries are looked for. */
 const LATELY = 5000;
 
-type Row = Omit<Entry, 'actor' | 'detail'> & { actor: string | null; detail: string };
-
-const ENTRY = 'SELECT n, at, item_id AS "itemId", kind, actor, config, detail FROM history';
-
-const entryOf = (row: Row): Entry => ({
-  ...row,
-  actor: row.actor === null ? null : (JSON.parse(row.actor) as Actor),
-  detail: JSON.parse(row.detail) as Entry['detail'],
-});
-
 /** The latest `most` entries of these items, oldest first. `kind || ''` keeps the query on the index by item. */
 export async function entriesOfAll(db: Db, ids: string[], kinds: EntryKind[], most: number): Promise<Entry[]> {
-  const rows = await db.all<Row>(
-    `${ENTRY} WHERE item_id IN ${ANY_OF} AND kind || '' IN ${ANY_OF} ORDER BY n DESC LIMIT ?`,
+  const rows = await selectEntries(
+    db,
+    `item_id IN ${ANY_OF} AND kind || '' IN ${ANY_OF} ORDER BY n DESC LIMIT ?`,
     JSON.stringify(ids),
     JSON.stringify(kinds),
     most,
   );
-  return rows.map(entryOf).reverse();
+  return rows.reverse();
 }
 
 /** What a subagent has lately done to items, newest first. */
 export async function entriesByAgent(db: Db, agent: string): Promise<Entry[]> {
-  const rows = await db.all<Row>(
-    `${ENTRY} WHERE n > (SELECT max(n) FROM history) - ? AND item_id IS NOT NULL AND actor LIKE ? ESCAPE '\\'
+  const rows = await selectEntries(
+    db,
+    `n > (SELECT max(n) FROM history) - ? AND item_id IS NOT NULL AND actor LIKE ? ESCAPE '\\'
      ORDER BY n DESC`,
     LATELY,
     likePattern(JSON.stringify(agent)),
   );
-  return rows.map(entryOf).filter(({ actor }) => actor?.agent === agent);
+  return rows.filter(({ actor }) => actor?.agent === agent);
 }
 
 export async function creationTimes(db: Db, ids: string[]): Promise<Map<string, number>> {

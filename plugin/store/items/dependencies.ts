@@ -1,6 +1,7 @@
 import type { Blocker } from '../../rules/gates/dependencies.ts';
+import { unusual } from '../../rules/history/write.ts';
 import { blockingEnds, type Dependency, hasReached, type Item, type Threshold } from '../../rules/model/item.ts';
-import { ANY_OF, allOf, type Db, type Param } from '../sql/db.ts';
+import { ANY_OF, allOf, type Db, type Param, wrote } from '../sql/db.ts';
 import { HIDDEN, inReach, isInReach } from '../sql/reach.ts';
 import { itemById } from './items.ts';
 import { isUnmet, shiftUnmet } from './writes.ts';
@@ -69,6 +70,9 @@ async function countOnBlocked(db: Db, link: Dependency, by: 1 | -1): Promise<voi
   if (ends && isUnmet(await itemById(db, ends.blocker), link.unblockAt)) await shiftUnmet(db, ends.blocked, by);
 }
 
+/** The item in whose history a link is. */
+export const ownerOf = (link: Dependency): string => blockingEnds(link)?.blocked ?? link.fromItemId;
+
 export async function insertLink(db: Db, link: Dependency): Promise<void> {
   const ends = blockingEnds(link);
   await db.run(
@@ -80,9 +84,12 @@ export async function insertLink(db: Db, link: Dependency): Promise<void> {
     link.unblockAt,
     link.createdAt,
   );
+  wrote(db, ownerOf(link), { link: unusual(link, { unblockAt: null, createdAt: db.now }) });
   await countOnBlocked(db, link, 1);
 }
 
 export async function removeLink(db: Db, link: Dependency): Promise<void> {
-  if (await db.run('DELETE FROM dependencies WHERE id = ?', link.id)) await countOnBlocked(db, link, -1);
+  if (!(await db.run('DELETE FROM dependencies WHERE id = ?', link.id))) return;
+  wrote(db, ownerOf(link), { linkRemoved: link.id });
+  await countOnBlocked(db, link, -1);
 }

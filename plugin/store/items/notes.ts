@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
+import { unusual } from '../../rules/history/write.ts';
 import type { Actor } from '../../rules/model/actor.ts';
 import type { Note } from '../../rules/model/item.ts';
-import { ANY_OF, type Db, type Param } from '../sql/db.ts';
+import { ANY_OF, type Db, type Param, wrote } from '../sql/db.ts';
 import { ownerInReach } from '../sql/reach.ts';
 
 /** Ids of notes and dependencies: 48 random bits. */
@@ -29,7 +30,8 @@ export async function noteById(db: Db, id: string): Promise<Note | undefined> {
 export const noteByNumber = async (db: Db, n: number): Promise<Note | undefined> =>
   (await selectNotes(db, 'n = ?', n))[0];
 
-export async function saveNote(db: Db, note: Omit<Note, 'n'>): Promise<Note> {
+/** `kept` is the length of the text that an append left standing. */
+export async function saveNote(db: Db, note: Omit<Note, 'n'>, kept = 0): Promise<Note> {
   const [row] = await db.all<{ n: number }>(
     `INSERT INTO notes (id, item_id, key, role, body, author, written_in, round, created_at, modified_at)
      VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
@@ -49,10 +51,16 @@ export async function saveNote(db: Db, note: Omit<Note, 'n'>): Promise<Note> {
   );
   const n = row?.n ?? 0;
   await db.text.put('note', n, note.key, note.body);
+  const usual = { itemId: note.itemId, author: null, round: 0, createdAt: db.now, modifiedAt: db.now };
+  wrote(db, note.itemId, {
+    note: unusual({ ...note, n: undefined, body: note.body.slice(kept) }, usual),
+    appended: kept > 0 || undefined,
+  });
   return { ...note, n };
 }
 
 export async function removeNote(db: Db, note: Note): Promise<void> {
   await db.run('DELETE FROM notes WHERE n = ?', note.n);
   await db.text.remove('note', note.n);
+  wrote(db, note.itemId, { noteRemoved: note.id });
 }

@@ -1,5 +1,8 @@
+import { unusual } from '../../rules/history/write.ts';
 import { hasReached, type Item, pathBelow, phaseOf, type Threshold } from '../../rules/model/item.ts';
+import { blankState } from '../../rules/model/state.ts';
 import type { Db } from '../sql/db.ts';
+import { wrote } from '../sql/db.ts';
 import { under } from './items.ts';
 import { columnOf, type Field, insertRow, paramOf, selectItems, urgencyOf } from './rows.ts';
 
@@ -29,6 +32,39 @@ export const placeBelow = (parent?: Item): Pick<Item, 'parentId' | 'path' | 'dep
         held: parent.held + Number(holds(parent)),
       }
     : { parentId: null, path: '', depth: 0, held: 0 };
+
+/** The fields of an item about which nothing has been said. */
+export const blankItem = (now: number): Omit<Item, 'n' | 'id' | 'uuid' | 'title'> => ({
+  description: null,
+  summary: '',
+  role: 'queue',
+  previousRole: null,
+  outcome: null,
+  statusLabel: null,
+  priority: 'medium',
+  complexity: null,
+  type: null,
+  tags: [],
+  traits: [],
+  metadata: null,
+  properties: null,
+  requiresVerification: false,
+  createdAt: now,
+  modifiedAt: now,
+  roleChangedAt: now,
+  deletedAt: null,
+  pendingCascade: null,
+  awaiting: null,
+  claimedBy: null,
+  claimedAt: null,
+  claimExpiresAt: null,
+  children: 0,
+  openChildren: 0,
+  unmet: 0,
+  // Last, because V8 is slow to add fields to an object that began as a copy.
+  ...blankState(),
+  ...placeBelow(),
+});
 
 async function tally(db: Db, item: Row, by: number): Promise<void> {
   if (!isLive(item)) return;
@@ -106,6 +142,8 @@ async function carrySubtree(db: Db, before: Item, after: Item): Promise<void> {
 
 export async function insertItem(db: Db, row: Row): Promise<Item> {
   const item = await insertRow(db, row);
+  const { path, depth, held } = row;
+  wrote(db, item.id, { created: unusual(row, Object.assign(blankItem(db.now), { id: item.id, path, depth, held })) });
   await tally(db, item, 1);
   await countInParent(db, item.parentId, Number(isLive(item)), Number(isOpen(item)));
   await indexTags(db, item.id, [], item.tags);
@@ -125,6 +163,9 @@ export async function updateItem(db: Db, item: Item, patch: Patch): Promise<stri
   Object.assign(item, change);
   const fields = (Object.keys(change) as Field[]).filter((field) => item[field] !== before[field]);
   if (fields.length === 0) return [];
+  wrote(db, item.id, {
+    set: Object.fromEntries(fields.filter((field) => field in patch).map((field) => [field, item[field]])),
+  });
   const changed = (...names: Field[]): boolean => names.some((name) => fields.includes(name));
 
   const sets = fields.map((field) => `${columnOf(field)} = ?`);

@@ -1,4 +1,6 @@
+import { unusual } from '../../rules/history/write.ts';
 import type { Db, Param } from '../sql/db.ts';
+import { wrote } from '../sql/db.ts';
 import { ownerInReach } from '../sql/reach.ts';
 
 export interface PlanDocument {
@@ -39,4 +41,6 @@ export async function savePlanDocument(db: Db, plan: PlanDocument): Promise<void
     plan.modifiedAt,
     plan.body,
   );
+  const usual = { rootId: '', adoptedBy: null, createdAt: db.now, modifiedAt: db.now };
+  wrote(db, plan.adoptedBy ?? (plan.rootId || null), { plan: unusual(plan, usual) });
 }

@@ -1,3 +1,5 @@
+import type { Write } from '../../rules/history/write.ts';
+
 export type Param = string | number | null;
 
 /** A piece of SQL with `?` placeholders, and their values. */
@@ -25,6 +27,8 @@ export interface Db {
   skipLocked: string;
   /** The root items that the caller is limited to: see reach.ts. */
   roots?: string[];
+  /** The writes that no history entry holds yet, by the item that they belong to. */
+  unrecorded?: Map<string | null, readonly Write[]>;
   all<Row>(sql: string, ...params: Param[]): Promise<Row[]>;
   /** Returns how many rows changed. */
   run(sql: string, ...params: Param[]): Promise<number>;
@@ -54,14 +58,22 @@ export const one = async <Row>(db: Db, sql: string, ...params: Param[]): Promise
 export const count = async (db: Db, sql: string, ...params: Param[]): Promise<number> =>
   Number((await one<{ total: number | null }>(db, sql, ...params))?.total ?? 0);
 
+/** Every function that changes the backlog says so here, and the item's next entry keeps it. */
+export function wrote({ unrecorded }: Db, itemId: string | null, write: Write): void {
+  unrecorded?.set(itemId, [...(unrecorded.get(itemId) ?? []), write]);
+}
+
 /** Undoes what `work` wrote if it throws, and leaves the rest of the transaction standing. */
 export async function savepoint<T>(db: Db, work: () => Promise<T>): Promise<T> {
+  const unrecorded = [...(db.unrecorded ?? [])];
   await db.send('SAVEPOINT entry');
   try {
     const result = await work();
     await db.send('RELEASE entry');
     return result;
   } catch (error) {
+    db.unrecorded?.clear();
+    for (const [itemId, writes] of unrecorded) db.unrecorded?.set(itemId, writes);
     // After a full disk the transaction is already gone; the first error is the one to report.
     await db.run('ROLLBACK TO entry').then(
       () => db.run('RELEASE entry'),

@@ -187,7 +187,10 @@ export interface Migration {
 }
 
 /** The store's format version is the number of these that it has had. A released one never changes. */
-export const MIGRATIONS: Migration[] = [{ sql: first }, { state: stateInFormat2 }];
+export const MIGRATIONS: Migration[] = [
+  { sql: first },
+  { sql: () => 'ALTER TABLE history ADD COLUMN writes TEXT;', state: stateInFormat2 },
+];
 
 export interface StateRow {
   state: string;

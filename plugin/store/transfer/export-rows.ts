@@ -1,20 +1,18 @@
 import type { Db, Param } from '../sql/db.ts';
-import { type Holds, type RecordKind, snakeCase, tableOf, type Values } from './export-tables.ts';
+import { type Field, type RecordKind, snakeCase, tableOf, type Values } from './export-tables.ts';
 
 const PAGE = 500;
-const AS_JSON: Holds[] = ['texts', 'object', 'actor', 'state', 'freeform'];
 
-function fromColumn(holds: Holds, stored: unknown): unknown {
-  if (stored === null) return null;
-  if (holds === 'flag') return Number(stored) === 1;
-  if (holds === 'time' || holds === 'whole') return Number(stored);
-  return AS_JSON.includes(holds) ? JSON.parse(String(stored)) : stored;
+function fromColumn({ type }: Field, stored: unknown): unknown {
+  if (stored === null || type === 'string') return stored;
+  if (type === 'boolean') return Number(stored) === 1;
+  return type === 'integer' ? Number(stored) : JSON.parse(String(stored));
 }
 
-function paramOf(holds: Holds, value: unknown): Param {
+function paramOf({ type }: Field, value: unknown): Param {
   if (value === null) return null;
-  if (holds === 'flag') return Number(value);
-  return AS_JSON.includes(holds) ? JSON.stringify(value) : (value as Param);
+  if (type === 'string') return String(value);
+  return type === 'boolean' || type === 'integer' ? Number(value) : JSON.stringify(value);
 }
 
 export const keyOf = (kind: RecordKind, values: Values): string =>
@@ -26,7 +24,7 @@ export async function* recordsOf(db: Db, kind: RecordKind): AsyncGenerator<Value
   const list = Object.entries(fields);
   const columns = list.map(([name]) => `${snakeCase(name)} AS "${name}"`).join(', ');
   const valuesOf = (row: Values): Values =>
-    Object.fromEntries(list.map(([name, { holds }]) => [name, fromColumn(holds, row[name])]));
+    Object.fromEntries(list.map(([name, field]) => [name, fromColumn(field, row[name])]));
   if (keyed) {
     // Sorted here, as engines differ in how they sort text.
     const rows = (await db.all<Values>(`SELECT ${columns} FROM ${table}`)).map((row) => ({
@@ -53,7 +51,7 @@ export function recordWriter(db: Db, kind: Exclude<RecordKind, 'item'>): (values
   const [column, value] = kind === 'evidence' ? [', reusable', ', 0'] : ['', ''];
   const sql = `INSERT INTO ${table} (${columns}${column}) VALUES (${list.map(() => '?').join(', ')}${value}) ON CONFLICT DO NOTHING`;
   return async (values) => {
-    const params = list.map(([name, { holds }]) => paramOf(holds, values[name]));
+    const params = list.map(([name, field]) => paramOf(field, values[name]));
     if (kind !== 'note') return (await db.run(sql, ...params)) > 0;
     const [row] = await db.all<{ n: number }>(`${sql} RETURNING n`, ...params);
     if (row) await db.text.put('note', row.n, String(values.key), String(values.body));

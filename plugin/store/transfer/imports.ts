@@ -1,10 +1,12 @@
+import type { Entry } from '../../rules/history/entry.ts';
 import type { Item } from '../../rules/model/item.ts';
+import { selectEntries } from '../history/history.ts';
 import { under } from '../items/items.ts';
-import { type Db, one, type TextIndex } from '../sql/db.ts';
+import { type Db, one, type TextIndex, wrote } from '../sql/db.ts';
 
 /** What each import wrote into the history, oldest first. */
-export const importEntries = (db: Db): Promise<{ itemId: string; detail: string }[]> =>
-  db.all(`SELECT item_id AS "itemId", detail FROM history WHERE kind = 'imported' AND kind <> 'created' ORDER BY n`);
+export const importEntries = (db: Db): Promise<Entry<'imported'>[]> =>
+  selectEntries(db, "kind = 'imported' AND kind <> 'created' ORDER BY n");
 
 /**
  * Whether it, or anything under it, has met a gate here: a parent answers for its children's work, and lends them
@@ -25,7 +27,8 @@ export async function workedSinceImport(db: Db, item: Item): Promise<boolean> {
 
 export async function addAlias(db: Db, alias: string, id: string): Promise<void> {
   const sql = 'INSERT INTO aliases (alias, item_id) VALUES (?, ?) ON CONFLICT DO NOTHING';
-  await db.run(sql, alias.trim().toLowerCase(), id);
+  const stored = alias.trim().toLowerCase();
+  if (await db.run(sql, stored, id)) wrote(db, id, { alias: stored });
 }
 
 /** The shortest start of a kept UUID that is no item's id, unless an item has that very UUID. */

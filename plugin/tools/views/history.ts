@@ -1,12 +1,13 @@
-import { isRecord } from '../../rules/model/freeform.ts';
+import type { Entry, EntryKind, NewEntry } from '../../rules/history/entry.ts';
 import type { Item } from '../../rules/model/item.ts';
 import { isoTime } from '../../rules/text/text.ts';
-import { countEntries, type Entry, type EntryKind, entries } from '../../store/history/history.ts';
+import { countEntries, entries } from '../../store/history/history.ts';
 import type { Db } from '../../store/sql/db.ts';
 import { HIDDEN, idsInReach } from '../../store/sql/reach.ts';
 import { fitting, nextOffset, textPage } from '../frame/fit.ts';
 
-type Shown = Omit<Entry, 'n'> & { n?: number };
+/** Its detail may have been cut down. */
+type Shown = Omit<NewEntry, 'detail'> & { n?: number; detail: object };
 
 /** An entry in full, however long. */
 export const entryJson = ({ n, at, itemId, kind, actor, config, detail }: Shown): Record<string, unknown> => ({
@@ -22,7 +23,7 @@ export const entryJson = ({ n, at, itemId, kind, actor, config, detail }: Shown)
 export function entryView(entry: Shown, bodyOffset = 0): Record<string, unknown> {
   const view = entryJson(entry);
   const { detail } = entry;
-  if (typeof detail.previousBody !== 'string') return view;
+  if (!('previousBody' in detail) || typeof detail.previousBody !== 'string') return view;
   const page = textPage(detail.previousBody, bodyOffset, 30_000);
   return {
     ...view,
@@ -31,21 +32,20 @@ export function entryView(entry: Shown, bodyOffset = 0): Record<string, unknown>
   };
 }
 
+const ID_FIELDS = ['fromItemId', 'toItemId', 'blocker', 'parentId'] as const;
+
+function partsWithIds({ kind, detail }: Entry): Partial<Record<(typeof ID_FIELDS)[number], string | null>>[] {
+  if (kind === 'updated') return [detail.before, detail.after];
+  return kind === 'created' || kind === 'dependency' || kind === 'dependency-removed' ? [detail] : [];
+}
+
 /** An entry of a visible item can name another root's item: the far end of a link, or an earlier parent. */
 export async function hideOtherRoots(db: Db, found: Entry[]): Promise<Entry[]> {
   if (!db.roots) return found;
-  const mentions = found
-    .flatMap(({ detail }) => [detail, detail.before, detail.after].filter(isRecord))
-    .flatMap((fields) =>
-      ['fromItemId', 'toItemId', 'blocker', 'parentId']
-        .filter((key) => typeof fields[key] === 'string')
-        .map((key) => ({ fields, key, id: String(fields[key]) })),
-    );
-  const seen = await idsInReach(
-    db,
-    mentions.map(({ id }) => id),
-  );
-  for (const { fields, key, id } of mentions) if (!seen.has(id)) fields[key] = HIDDEN;
+  const parts = found.flatMap(partsWithIds);
+  const ids = parts.flatMap((part) => ID_FIELDS.flatMap((key) => part[key] ?? []));
+  const seen = await idsInReach(db, ids);
+  for (const part of parts) for (const key of ID_FIELDS) if (part[key] && !seen.has(part[key])) part[key] = HIDDEN;
   return found;
 }
 

@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { trace } from '../../project/trace.ts';
+import type { Entry } from '../../rules/history/entry.ts';
 import { ROLES } from '../../rules/model/item.ts';
 import { invalid, messageOf } from '../../rules/text/fault.ts';
 import { clip } from '../../rules/text/text.ts';
 import { entriesAfter, latestEntry } from '../../store/history/feed.ts';
-import type { Entry } from '../../store/history/history.ts';
 import { visibleTo } from '../../store/sql/reach.ts';
 import { entryView } from '../../tools/views/history.ts';
 import { authenticate } from '../../work/access/tokens.ts';

@@ -3,6 +3,7 @@ import type { Actor } from '../../rules/model/actor.ts';
 import type { Config, LoadedConfig } from '../../rules/model/config.ts';
 import type { Grant } from '../../rules/model/grant.ts';
 import { conflict, Fault } from '../../rules/text/fault.ts';
+import { insertAdjustments } from '../../store/history/history.ts';
 import type { Db } from '../../store/sql/db.ts';
 import { limitedTo } from '../../store/sql/reach.ts';
 import { noteConfigChange } from './config-changes.ts';
@@ -126,10 +127,11 @@ export class Call {
   async #commit<T>(work: (tx: Tx) => Promise<T>, { creates, replies }: WriteOptions): Promise<T> {
     const store = await this.workspace.store(creates);
     const { result, tx } = await store.write(async (db) => {
-      const tx = await this.#tx(db);
+      const tx = await this.#tx({ ...db, unrecorded: new Map() });
       await this.request?.refuseRepeat(db);
       await noteConfigChange(db, this.loaded);
       const result = await work(tx);
+      await insertAdjustments(tx.db, tx.actor ?? null, this.loaded.fingerprint);
       if (tx.changed.value) await this.request?.reserve(db, replies ? result : undefined);
       return { result, tx };
     });

@@ -1,10 +1,10 @@
 /** The store remembers the gates of the config that its last write saw, so that an edit of the file leaves a trace. */
 
+import type { NewEntry } from '../../rules/history/entry.ts';
 import type { LoadedConfig } from '../../rules/model/config.ts';
 import { configGates } from '../../rules/moves/config-gates.ts';
 import type { DemandSet } from '../../rules/moves/demands.ts';
 import { lostDemands, namedDemands, namesOf } from '../../rules/moves/demands.ts';
-import type { Entry } from '../../store/history/history.ts';
 import { insertEntry } from '../../store/history/history.ts';
 import type { Db } from '../../store/sql/db.ts';
 import { readMeta, writeMeta } from '../../store/sql/meta.ts';
@@ -21,7 +21,7 @@ export async function rememberConfig(db: Db, { fingerprint, config }: LoadedConf
 }
 
 /** How the config differs from the one that the last write saw: the entry that the next write will add. */
-export async function pendingConfigChange(db: Db, loaded: LoadedConfig): Promise<Omit<Entry, 'n'> | undefined> {
+export async function pendingConfigChange(db: Db, loaded: LoadedConfig): Promise<NewEntry<'config'> | undefined> {
   const previous = await readMeta(db, 'config-fingerprint');
   if (loaded.error || previous === undefined || previous === loaded.fingerprint) return undefined;
   const dropped = namesOf(lostDemands(await storedGates(db), configGates(loaded.config)));

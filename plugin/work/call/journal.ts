@@ -1,6 +1,7 @@
+import type { Details, EntryKind } from '../../rules/history/entry.ts';
 import { ATTRIBUTION } from '../../rules/moves/config-gates.ts';
 import { Fault, invalid } from '../../rules/text/fault.ts';
-import { type EntryKind, insertEntry } from '../../store/history/history.ts';
+import { insertEntry } from '../../store/history/history.ts';
 import type { Tx } from './call.ts';
 import { storedGates } from './config-changes.ts';
 
@@ -23,17 +24,19 @@ function refuseFalseProof({ config, actor }: Tx): void {
 }
 
 /** Adds to the history. Every write comes through here, so this is also where attribution is enforced. */
-export async function record(
+export async function record<K extends EntryKind>(
   tx: Tx,
-  kind: EntryKind,
+  kind: K,
   itemId: string | null,
-  detail: Record<string, unknown>,
+  detail: Details[K],
 ): Promise<void> {
   if (kind !== 'check' && kind !== 'config') await requireAttribution(tx);
   if (!['refused', 'check', 'config'].includes(kind)) {
     refuseFalseProof(tx);
     tx.changed.value = true;
   }
-  const config = tx.call.loaded.fingerprint;
-  await insertEntry(tx.db, { at: tx.db.now, itemId, kind, actor: tx.actor ?? null, config, detail });
+  const { db, actor = null, call } = tx;
+  const writes = db.unrecorded?.get(itemId);
+  db.unrecorded?.delete(itemId);
+  await insertEntry(db, { at: db.now, itemId, kind, actor, config: call.loaded.fingerprint, detail }, writes);
 }

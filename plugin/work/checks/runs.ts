@@ -1,6 +1,7 @@
 import { isTrusted } from '../../checks/trust.ts';
 import { fingerprint } from '../../git/fingerprint.ts';
 import type { CheckResult } from '../../rules/gates/checks.ts';
+import type { FinishFacts } from '../../rules/history/entry.ts';
 import type { Check } from '../../rules/model/config.ts';
 import type { Item } from '../../rules/model/item.ts';
 import { conflict } from '../../rules/text/fault.ts';
@@ -22,12 +23,7 @@ export interface CheckJob {
 }
 
 /** For the history: the files as an item's checks left them, and whether its work had changed any. */
-interface FilesSeen {
-  fingerprint?: string;
-  filesChanged?: boolean;
-  commit?: string;
-}
-
+type FilesSeen = Pick<FinishFacts, 'fingerprint' | 'filesChanged' | 'commit'>;
 type Run = Omit<Evidence, 'n'>;
 type Tree = Awaited<ReturnType<typeof fingerprint>>;
 

@@ -35,7 +35,7 @@ export async function claim(tx: Tx, item: Item, actorId: string, ttlSeconds: num
   const expiresAt = db.now + ttlSeconds * 1000;
   if (item.claimedBy === actorId) {
     // Heartbeats would drown the history.
-    await updateItem(db, item, { claimExpiresAt: expiresAt });
+    await updateItem({ ...db, unrecorded: undefined }, item, { claimExpiresAt: expiresAt });
     tx.changed.value = true;
     return { outcome: 'success', expiresAt, freed: [] };
   }

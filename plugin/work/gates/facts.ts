@@ -63,7 +63,7 @@ export async function blockersOf(tx: Tx, item: Item, ancestors: Item[]): Promise
 
 async function holdReason({ db }: Tx, { id, statusLabel }: Item): Promise<string | undefined> {
   const [move] = await entries(db, { itemId: id, kind: 'moved' }, 1);
-  const said = String(move?.detail.summary || statusLabel || '');
+  const said = move?.detail.summary || statusLabel || '';
   return said === 'blocked' ? undefined : said;
 }
 

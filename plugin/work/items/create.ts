@@ -1,10 +1,10 @@
 import { requireWholeProject } from '../../rules/model/grant.ts';
 import type { Item, Role } from '../../rules/model/item.ts';
-import { blankState, markOverridden } from '../../rules/model/state.ts';
+import { markOverridden } from '../../rules/model/state.ts';
 import { decideForward } from '../../rules/moves/decide.ts';
 import { clip } from '../../rules/text/text.ts';
 import { ancestorsOf, newIdentity } from '../../store/items/items.ts';
-import { insertItem, placeBelow, updateItem } from '../../store/items/writes.ts';
+import { blankItem, insertItem, placeBelow, updateItem } from '../../store/items/writes.ts';
 import type { Tx } from '../call/call.ts';
 import { requireSoundConfig } from '../call/call.ts';
 import { record } from '../call/journal.ts';
@@ -13,39 +13,6 @@ import { guardDoors } from '../gates/side-doors.ts';
 import { afterMove, childOpened, closedDoors, type Effects } from '../moves/cascades.ts';
 import { changeRole } from '../moves/role-change.ts';
 import { checkDepth, type Draft, labelDoors, resolved } from './fields.ts';
-
-/** The fields of an item about which nothing has been said. */
-export const blankItem = (now: number): Omit<Item, 'n' | 'id' | 'uuid' | 'title'> => ({
-  description: null,
-  summary: '',
-  role: 'queue',
-  previousRole: null,
-  outcome: null,
-  statusLabel: null,
-  priority: 'medium',
-  complexity: null,
-  type: null,
-  tags: [],
-  traits: [],
-  metadata: null,
-  properties: null,
-  requiresVerification: false,
-  createdAt: now,
-  modifiedAt: now,
-  roleChangedAt: now,
-  deletedAt: null,
-  pendingCascade: null,
-  awaiting: null,
-  claimedBy: null,
-  claimedAt: null,
-  claimExpiresAt: null,
-  children: 0,
-  openChildren: 0,
-  unmet: 0,
-  // Last, because V8 is slow to add fields to an object that began as a copy.
-  ...blankState(),
-  ...placeBelow(),
-});
 
 /** An item is born in the queue, and reaches a later role through the same gates as any other. */
 async function bringTo(tx: Tx, item: Item, to: Role, effects: Effects): Promise<void> {

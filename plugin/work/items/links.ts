@@ -1,6 +1,6 @@
 import { blockingEnds, type Dependency, type DependencyType, type Threshold } from '../../rules/model/item.ts';
 import { conflict, invalid } from '../../rules/text/fault.ts';
-import { insertLink, linksBetween, removeLink } from '../../store/items/dependencies.ts';
+import { insertLink, linksBetween, ownerOf, removeLink } from '../../store/items/dependencies.ts';
 import { newRowId } from '../../store/items/notes.ts';
 import type { Tx } from '../call/call.ts';
 import { record } from '../call/journal.ts';
@@ -15,14 +15,8 @@ export interface LinkDraft {
 
 async function recordLink(tx: Tx, kind: 'dependency' | 'dependency-removed', link: Dependency): Promise<void> {
   const { fromItemId, toItemId, type, unblockAt } = link;
-  const ends = blockingEnds(link);
-  await record(tx, kind, ends?.blocked ?? fromItemId, {
-    fromItemId,
-    toItemId,
-    type,
-    unblockAt: unblockAt ?? undefined,
-    blocker: ends?.blocker,
-  });
+  const blocker = blockingEnds(link)?.blocker;
+  await record(tx, kind, ownerOf(link), { fromItemId, toItemId, type, unblockAt: unblockAt ?? undefined, blocker });
 }
 
 /** Both ends are ids of live items. */

@@ -88,7 +88,7 @@ export async function writeNote(
   if (overLength && tx.config.noteLimits === 'reject') throw invalid(`${overLength} Shorten it.`);
   protectWhileBroken(tx, item, old, body);
 
-  const note = await saveNote(db, {
+  const written = {
     id: old?.id ?? newRowId(),
     itemId: item.id,
     key,
@@ -99,7 +99,8 @@ export async function writeNote(
     round: roundOf(item),
     createdAt: old?.createdAt ?? db.now,
     modifiedAt: db.now,
-  });
+  };
+  const note = await saveNote(db, written, draft.append ? old?.body.length : 0);
   const lapsed = body === old?.body ? unchanged(item) : lapseApprovals(item);
   await updateItem(db, item, body ? contribute(lapsed, actor, { note: key, role }) : lapsed);
 

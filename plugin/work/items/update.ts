@@ -120,7 +120,7 @@ export async function editItem(
   await adjustLeases(tx, [...itself, ...(moves ? workingBelow(item, gatesBefore, gatesAfter) : [])]);
 
   const changed = [...(Object.keys(changes) as (keyof Fields)[]), ...(moves ? (['parentId'] as const) : [])];
-  const values = (of: Item): Record<string, unknown> => Object.fromEntries(changed.map((field) => [field, of[field]]));
+  const values = (of: Item): Partial<Item> => Object.fromEntries(changed.map((field) => [field, of[field]]));
   if (edits) await record(tx, 'updated', item.id, { before: values(before), after: values(item) });
   if (moves && open) {
     await childOpened(tx, item, effects);

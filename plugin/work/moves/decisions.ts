@@ -94,7 +94,7 @@ export async function turnDown(call: Call, ref: string, why: unknown): Promise<I
 async function refusedChange({ db }: Tx, item: Item): Promise<string | undefined> {
   for (let offset = 0, wanted = wantedChangeId(item); wanted; offset += 100) {
     const refusals = await entries(db, { itemId: item.id, kind: 'refused' }, 100, offset);
-    const change = refusals.map(({ detail }) => String(detail.change)).find((words) => changeId(words) === wanted);
+    const change = refusals.map(({ detail }) => detail.change).find((words) => words && changeId(words) === wanted);
     if (change || refusals.length === 0) return change;
   }
   return undefined;

@@ -1,5 +1,6 @@
 import { headCommit } from '../../git/changes.ts';
 import { spendsStart } from '../../rules/gates/budget.ts';
+import type { FinishFacts } from '../../rules/history/entry.ts';
 import { type Item, phaseOf, type Role } from '../../rules/model/item.ts';
 import type { Stateful } from '../../rules/model/state.ts';
 import {
@@ -48,8 +49,7 @@ function stateAfter(tx: Tx, item: Item, { to, cause, workdir, passed }: RoleChan
   return markFinished(next, met, passed.policy.approval.includes('finish'));
 }
 
-/** What a later review needs, since the config and the files will have moved on by then. */
-function finishFacts({ call }: Tx, { policy, job }: Gathered): Record<string, unknown> {
+function finishFacts({ call }: Tx, { policy, job }: Gathered): FinishFacts {
   const gates = namesOf(demandsOf(policy).values());
   return {
     schema: policy.schema?.name,

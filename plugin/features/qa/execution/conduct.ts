@@ -5,7 +5,7 @@ import { groupBy } from '../../../rules/model/lists.ts';
 import { clip, some } from '../../../rules/text/text.ts';
 import type { Finding } from '../finding.ts';
 import { isFarOver } from './token-range.ts';
-import { namesIn, ofKind, type Trail } from './trail.ts';
+import { ofKind, type Trail } from './trail.ts';
 
 const REPEATED = 3;
 
@@ -55,7 +55,7 @@ export function workersOf(trail: Trail): Actor[] {
 
 export function selfReview(trail: Trail): Finding[] {
   const workers = new Set(workersOf(trail).map(identity));
-  const latest = new Map(ofKind(trail, 'note').map((entry) => [String(entry.detail.key), entry]));
+  const latest = new Map(ofKind(trail, 'note').map((entry) => [entry.detail.key, entry]));
   const kept = new Set(trail.notes.map(({ key }) => key));
   return [...latest].flatMap(([noteKey, { actor, detail }]): Finding[] =>
     detail.role === 'review' && kept.has(noteKey) && actor && workers.has(identity(actor))
@@ -74,7 +74,7 @@ export function selfReview(trail: Trail): Finding[] {
 }
 
 export function repeatedRefusals(trail: Trail): Finding[] {
-  const gates = ofKind(trail, 'refused').flatMap(({ detail }) => namesIn(detail.gates));
+  const gates = ofKind(trail, 'refused').flatMap(({ detail }) => detail.gates);
   const often = [...groupBy(gates, (gate) => gate)].filter(([, times]) => times.length >= REPEATED);
   if (often.length === 0) return [];
   return [
@@ -89,14 +89,13 @@ export function repeatedRefusals(trail: Trail): Finding[] {
 }
 
 export const tokenRange = (trail: Trail): Finding[] =>
-  ofKind(trail, 'hand-back').flatMap(({ detail }): Finding[] => {
-    const [tokens, min, max] = [Number(detail.tokens), Number(detail.min ?? 0), Number(detail.max)];
+  ofKind(trail, 'hand-back').flatMap(({ detail: { agent, tokens, min = 0, max } }): Finding[] => {
     if (tokens >= min && tokens <= max) return [];
     return [
       {
         rule: 'token-range',
         severity: isFarOver(tokens, max) ? 'WARN' : 'INFO',
-        found: `${clip(String(detail.agent), 60)} handed back ${tokens} tokens`,
+        found: `${clip(agent, 60)} handed back ${tokens} tokens`,
         expected: min ? `${min} to ${max}` : `At most ${max}`,
         fix: tokens > max ? 'Have it put the detail in notes' : 'Check that it finished the task',
       },

@@ -1,24 +1,25 @@
 /** Rules on what stood behind a finish. */
+import { entriesOfKind } from '../../../rules/history/entry.ts';
 import { groupBy } from '../../../rules/model/lists.ts';
 import { some } from '../../../rules/text/text.ts';
 import type { Finding } from '../finding.ts';
 import { domainTagsOf } from '../plan/domains.ts';
-import { namesIn, ofKind, type Trail } from './trail.ts';
+import { ofKind, type Trail } from './trail.ts';
 
 export function staleEvidence(trail: Trail): Finding[] {
   const { finish } = trail;
   if (!finish) return [];
-  const { fingerprint, checks } = finish.detail;
+  const { fingerprint, checks = [] } = finish.detail;
   const sentBack = ofKind(trail, 'moved').findLast(
     ({ detail }) => detail.trigger === 'rework' || detail.from === 'terminal',
   );
   const passes = ofKind(trail, 'check').filter(({ n, detail }) => n < finish.n && detail.status === 'passed');
   // Any change during the last check is that check's own.
-  const last = namesIn(checks).at(-1);
-  const stale = [...groupBy(passes, ({ detail }) => String(detail.name))].filter(([name, runs]) =>
+  const last = checks.at(-1);
+  const stale = [...groupBy(passes, ({ detail }) => detail.name)].filter(([name, runs]) =>
     fingerprint
       ? name !== last && runs.every(({ detail }) => detail.fingerprint !== fingerprint)
-      : !namesIn(checks).includes(name) && runs.every(({ n }) => n < (sentBack?.n ?? 0)),
+      : !checks.includes(name) && runs.every(({ n }) => n < (sentBack?.n ?? 0)),
   );
   if (stale.length === 0) return [];
   return [
@@ -34,7 +35,7 @@ export function staleEvidence(trail: Trail): Finding[] {
 
 export function noFilesChanged({ item, entries, finish }: Trail): Finding[] {
   if (!finish || item.children > 0) return [];
-  const seen = entries.map(({ detail }) => detail.filesChanged);
+  const seen = entriesOfKind(entries, 'moved', 'hand-back').map(({ detail }) => detail.filesChanged);
   // Research and decisions rightly change no file.
   const isInFiles = finish.detail.checks || domainTagsOf(item).length > 0;
   if (!isInFiles || !seen.includes(false) || seen.includes(true)) return [];

@@ -1,11 +1,11 @@
+import type { Entry } from '../../../rules/history/entry.ts';
 import { isParent } from '../../../rules/policy/policy.ts';
 import { clip, some } from '../../../rules/text/text.ts';
-import type { Entry } from '../../../store/history/history.ts';
 import type { Finding } from '../finding.ts';
-import { namesIn, type Trail, type Trails } from './trail.ts';
+import type { Trail, Trails } from './trail.ts';
 
 /** The places in the config, as `configGates` names them, whose gates fell on this item. */
-function placesOf({ item, policy, setting }: Trail, finish: Entry, dropped: string[]): string[] {
+function placesOf({ item, policy, setting }: Trail, finish: Entry<'moved'>, dropped: string[]): string[] {
   const { schema } = finish.detail;
   const tags = [...setting.tags, ...item.tags].map((tag) => tag.toLowerCase());
   // A schema or a flow that is gone can be known only by the type or the tag that chose it.
@@ -29,10 +29,10 @@ function placesOf({ item, policy, setting }: Trail, finish: Entry, dropped: stri
   ];
 }
 
-function lostBy(trail: Trail, finish: Entry, change: Entry): string[] {
-  const dropped = namesIn(change.detail.dropped);
+function lostBy(trail: Trail, finish: Entry<'moved'>, change: Entry<'config'>): string[] {
+  const dropped = change.detail.dropped ?? [];
   const places = placesOf(trail, finish, dropped);
-  const passed = namesIn(finish.detail.gates);
+  const passed = finish.detail.gates ?? [];
   const approved = passed.includes('approval at finish');
   return dropped.filter((entry) => {
     if (entry === 'cascade: confirm') return isParent(trail.item) && !approved;

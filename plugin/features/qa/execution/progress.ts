@@ -30,7 +30,7 @@ function checkpointsOf(trail: Trail): [string, boolean][] {
     ({ n, detail }) => n > began && detail.key === 'checkpoints' && detail.previousBody,
   );
   const kept = new Set(now.map(([text]) => text));
-  const then = checklist(String(rewrite?.detail.previousBody ?? ''));
+  const then = checklist(rewrite?.detail.previousBody ?? '');
   // Reworded ones are not counted twice.
   const gone = then.filter(([text]) => !kept.has(text)).slice(0, Math.max(0, then.length - now.length));
   return [...now, ...gone];

@@ -1,9 +1,11 @@
+import type { Entry, EntryKind } from '../../../rules/history/entry.ts';
+import { entriesOfKind } from '../../../rules/history/entry.ts';
 import type { Item, Note } from '../../../rules/model/item.ts';
 import { ancestorIds } from '../../../rules/model/item.ts';
 import { groupBy } from '../../../rules/model/lists.ts';
 import type { Inheritance } from '../../../rules/model/state.ts';
 import { inheritanceOf, type Policy, policyFor } from '../../../rules/policy/policy.ts';
-import { type Entry, type EntryKind, entries } from '../../../store/history/history.ts';
+import { entries } from '../../../store/history/history.ts';
 import { entriesOfAll } from '../../../store/history/trails.ts';
 import { itemsById } from '../../../store/items/items.ts';
 import { notesOfAll } from '../../../store/items/notes.ts';
@@ -31,7 +33,7 @@ export interface Trail {
   notes: Note[];
   entries: Entry[];
   /** The move that made it done, if it still is. */
-  finish?: Entry;
+  finish?: Entry<'moved'>;
 }
 
 export interface Trails {
@@ -39,14 +41,12 @@ export interface Trails {
   /** The moves and deletions of each item that one of them ever waited for. */
   blockers: Map<string, Entry[]>;
   /** The changes of the config that dropped a gate. */
-  drops: Entry[];
+  drops: Entry<'config'>[];
   /** The oldest entries were not read. */
   partial: boolean;
 }
 
-export const ofKind = (trail: Trail, kind: EntryKind): Entry[] => trail.entries.filter((entry) => entry.kind === kind);
-
-export const namesIn = (value: unknown): string[] => (Array.isArray(value) ? value.map(String) : []);
+export const ofKind = <K extends EntryKind>(trail: Trail, kind: K): Entry<K>[] => entriesOfKind(trail.entries, kind);
 
 const byItem = <T extends { itemId: string | null }>(rows: T[]): Map<string, T[]> =>
   groupBy(rows, ({ itemId }) => itemId ?? '');
@@ -63,7 +63,7 @@ export async function trailsOf({ db, config }: Tx, items: Item[]): Promise<Trail
       ancestorIds(item).flatMap((id) => above.get(id) ?? []),
     );
     const own = history.get(item.id) ?? [];
-    const finish = item.outcome === 'done' ? own.findLast(({ kind }) => kind === 'moved') : undefined;
+    const finish = item.outcome === 'done' ? entriesOfKind(own, 'moved').at(-1) : undefined;
     return {
       item,
       setting,
@@ -73,7 +73,9 @@ export async function trailsOf({ db, config }: Tx, items: Item[]): Promise<Trail
       finish,
     };
   });
-  const waitedFor = new Set(all.flatMap(({ detail }) => (detail.blocker ? String(detail.blocker) : [])));
+  const waitedFor = new Set(
+    entriesOfKind(all, 'dependency', 'dependency-removed').flatMap(({ detail }) => detail.blocker ?? []),
+  );
   const changes = await entries(db, { kind: 'config' }, MOST_CONFIG_CHANGES);
   return {
     trails,

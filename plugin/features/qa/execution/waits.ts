@@ -1,19 +1,23 @@
 /** Rules on work that went on before its blocker had come far enough. */
-import { rankOf, THRESHOLDS } from '../../../rules/model/item.ts';
-import type { Entry } from '../../../store/history/history.ts';
+
+import type { Details, Entry } from '../../../rules/history/entry.ts';
+import { entriesOfKind } from '../../../rules/history/entry.ts';
+import { THRESHOLDS } from '../../../rules/model/item.ts';
 import type { Finding } from '../finding.ts';
 import type { Trail, Trails } from './trail.ts';
 
-const rank = (role: unknown): number => (THRESHOLDS as readonly unknown[]).indexOf(role);
+type Link = Entry<'dependency' | 'dependency-removed'>;
 
-const goesOn = ({ kind, detail: { from, to, trigger } }: Entry): boolean =>
-  kind === 'moved' && trigger !== 'cancel' && from !== 'blocked' && rank(to) > rank(from);
+const rank = (role: string): number => THRESHOLDS.findIndex((threshold) => threshold === role);
+
+const goesOn = ({ from, to, trigger }: Details['moved']): boolean =>
+  trigger !== 'cancel' && from !== 'blocked' && rank(to) > rank(from);
 
 /** Where a blocker stood before entry `n`. */
-function standing(history: Entry[], link: Entry, n: number): 'met' | 'cancelled' | 'deleted' | 'open' {
+function standing(history: Entry[], link: Link, n: number): 'met' | 'cancelled' | 'deleted' | 'open' {
   const before = history.filter((entry) => entry.n < n);
-  const moves = before.filter(({ kind }) => kind === 'moved');
-  const needed = link.detail.unblockAt ? rank(link.detail.unblockAt) : rankOf('terminal');
+  const moves = entriesOfKind(before, 'moved');
+  const needed = rank(link.detail.unblockAt ?? 'terminal');
   if (moves.some(({ detail }) => detail.trigger !== 'cancel' && rank(detail.to) >= needed)) return 'met';
   if (moves.at(-1)?.detail.trigger === 'cancel') return 'cancelled';
   return before.at(-1)?.kind === 'deleted' ? 'deleted' : 'open';
@@ -36,11 +40,11 @@ const removed = (blocker: string, how: string): Finding => ({
 });
 
 export function waits({ entries }: Trail, { blockers }: Trails): Finding[] {
-  const links = new Map<string, Entry>();
+  const links = new Map<string, Link>();
   const found = new Map<string, Finding>();
-  for (const entry of entries) {
-    if (entry.detail.blocker) links.set(String(entry.detail.blocker), entry);
-    if (!goesOn(entry)) continue;
+  for (const entry of entriesOfKind(entries, 'moved', 'dependency', 'dependency-removed')) {
+    if (entry.kind !== 'moved' && entry.detail.blocker) links.set(entry.detail.blocker, entry);
+    if (entry.kind !== 'moved' || !goesOn(entry.detail)) continue;
     for (const [blocker, link] of links) {
       const stood = standing(blockers.get(blocker) ?? [], link, entry.n);
       const live = link.kind === 'dependency';

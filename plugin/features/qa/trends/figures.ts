@@ -1,16 +1,16 @@
 /** Figures that need no finished item. Each reads only the latest entries of one kind, in the store or under `tree`. */
 
+import type { Entry, EntryKind } from '../../../rules/history/entry.ts';
 import type { Item } from '../../../rules/model/item.ts';
 import { groupBy } from '../../../rules/model/lists.ts';
-import { type Entry, type EntryKind, entries } from '../../../store/history/history.ts';
+import { entries } from '../../../store/history/history.ts';
 import { creationTimes } from '../../../store/history/trails.ts';
 import type { Db } from '../../../store/sql/db.ts';
-import { namesIn } from '../execution/trail.ts';
 
 const WINDOW = 5000;
 
 /** Oldest first. */
-export const latest = async (db: Db, kind: EntryKind, tree?: Item): Promise<Entry[]> =>
+export const latest = async <K extends EntryKind>(db: Db, kind: K, tree?: Item): Promise<Entry<K>[]> =>
   (await entries(db, { kind, tree }, WINDOW)).reverse();
 
 export const mean = (values: number[]): number | undefined =>
@@ -18,7 +18,7 @@ export const mean = (values: number[]): number | undefined =>
 
 /** The gate that refused most often comes first. */
 export async function refusalsByGate(db: Db, tree?: Item): Promise<Record<string, number>> {
-  const gates = (await latest(db, 'refused', tree)).flatMap(({ detail }) => namesIn(detail.gates));
+  const gates = (await latest(db, 'refused', tree)).flatMap(({ detail }) => detail.gates);
   const counts = [...groupBy(gates, (gate) => gate)].map(([gate, times]) => [gate, times.length] as const);
   return Object.fromEntries(counts.sort((a, b) => b[1] - a[1]));
 }
@@ -32,7 +32,7 @@ export async function timeInRole(db: Db, tree?: Item): Promise<Record<string, { 
   for (const { itemId, at, detail } of moves) {
     const since = entered.get(itemId) ?? (detail.from === 'queue' ? created.get(itemId ?? '') : undefined);
     if (since !== undefined && detail.from !== 'terminal')
-      stays.push({ role: String(detail.from), seconds: Math.max(0, at - since) / 1000 });
+      stays.push({ role: detail.from, seconds: Math.max(0, at - since) / 1000 });
     entered.set(itemId, at);
   }
   return Object.fromEntries(

@@ -54,9 +54,7 @@ export async function reviewEach(tx: Tx, items: Item[]): Promise<Reviewed[]> {
     if (content) left -= size;
     const written = size > 0 ? content : undefined;
     const { steps } = progressOf([{ ...trail, notes: [] }]);
-    const overrun = ofKind(trail, 'hand-back').map(({ detail }) =>
-      Math.max(0, Number(detail.tokens) - Number(detail.max)),
-    );
+    const overrun = ofKind(trail, 'hand-back').map(({ detail }) => Math.max(0, detail.tokens - detail.max));
     const findings = findingsOf(trail, all).map((finding, at, own) => ({
       ...finding,
       tokens:
@@ -65,11 +63,11 @@ export async function reviewEach(tx: Tx, items: Item[]): Promise<Reviewed[]> {
     reviewed.push({
       id: item.id,
       agent: await workerOf(tx, trail),
-      schema: String(finish?.detail.schema ?? policy.schema?.name ?? 'none'),
+      schema: finish?.detail.schema ?? policy.schema?.name ?? 'none',
       figures: {
         stepsPercent: (100 * steps.followed) / steps.expected,
         refusals: ofKind(trail, 'refused').length,
-        handBackTokens: mean(ofKind(trail, 'hand-back').map(({ detail }) => Number(detail.tokens))),
+        handBackTokens: mean(ofKind(trail, 'hand-back').map(({ detail }) => detail.tokens)),
         density: written?.density,
         redundancy: written?.redundancy,
         codeRatio: written?.codeRatio,

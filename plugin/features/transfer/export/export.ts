@@ -1,3 +1,4 @@
+import { unusual } from '../../../rules/history/write.ts';
 import { unicodeEscape } from '../../../rules/text/text.ts';
 import type { Db } from '../../../store/sql/db.ts';
 import { recordsOf } from '../../../store/transfer/export-rows.ts';
@@ -8,16 +9,9 @@ export const EXPORT_VERSION = 2;
 /** JSON leaves these as they are, and a terminal or an editor would act on them. */
 const UNSAFE = /[\u007f-\u009f\u202a-\u202e\u2066-\u2069\u2028\u2029\ufeff]/g;
 
-export function lineOf(kind: RecordKind, values: Values): string {
-  const record: Values = { record: kind };
-  for (const [name, { usual }] of Object.entries(tableOf(kind).fields)) {
-    const value = values[name];
-    const same =
-      value === usual || (typeof usual === 'object' && usual && JSON.stringify(value) === JSON.stringify(usual));
-    if (!same) record[name] = value;
-  }
-  return JSON.stringify(record).replace(UNSAFE, unicodeEscape);
-}
+/** `values` has its fields in the order of its table. */
+export const lineOf = (kind: RecordKind, values: Values): string =>
+  JSON.stringify({ record: kind, ...unusual(values, tableOf(kind).usual) }).replace(UNSAFE, unicodeEscape);
 
 /** An autopilot's turn is a lock that one process holds, and the config's folder binds only this store. */
 export const staysBehind = (kind: RecordKind, { key }: Values): boolean =>

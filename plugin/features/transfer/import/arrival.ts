@@ -3,10 +3,9 @@ import { blankState, markImported, roundOf, touch } from '../../../rules/model/s
 import { insertEntry } from '../../../store/history/history.ts';
 import { newIdentity } from '../../../store/items/items.ts';
 import { newRowId, saveNote } from '../../../store/items/notes.ts';
-import { insertItem, placeBelow } from '../../../store/items/writes.ts';
+import { blankItem, insertItem, placeBelow } from '../../../store/items/writes.ts';
 import { addAlias, keptIdentity } from '../../../store/transfer/imports.ts';
 import type { Tx } from '../../../work/call/call.ts';
-import { blankItem } from '../../../work/items/create.ts';
 import type { Format, PlannedItem, PlannedNote } from '../source/plan.ts';
 import { digest, type Seen } from './baseline.ts';
 

@@ -34,9 +34,8 @@ export async function baselinesOf(
   origin: string,
 ): Promise<{ origin: string; known: Map<string, Baseline> }> {
   const sources = new Map<string, Map<string, Baseline>>();
-  for (const { itemId, detail } of await importEntries(db)) {
-    const entry = JSON.parse(detail) as { format: string; origin: string; key: string; seen?: Seen };
-    if (entry.format !== plan.format) continue;
+  for (const { itemId, detail: entry } of await importEntries(db)) {
+    if (!itemId || entry.format !== plan.format) continue;
     const known = sources.get(entry.origin) ?? new Map<string, Baseline>();
     sources.set(entry.origin, known.set(entry.key, { id: itemId, seen: entry.seen ?? {} }));
   }

@@ -89,8 +89,9 @@ export async function refreshItem(
     const here = async () => noteDigest(await mine());
     const make = async (): Promise<undefined> => {
       const { key, role, body } = note;
-      await record(tx, 'note', item.id, { key, role, length: body.length, previousBody: (await mine())?.body });
+      const previousBody = (await mine())?.body;
       await bringNote(tx, item, note);
+      await record(tx, 'note', item.id, { key, role, length: body.length, previousBody });
     };
     const change = { part: `note ${note.key}`, there: noteDigest(note), here, harmless: note.role !== 'review', make };
     await take(arrival, item, change, warnings);

@@ -3,7 +3,6 @@ import { LIMITS } from '../../../rules/text/limits.ts';
 import { label } from '../../../rules/text/text.ts';
 import type { Db } from '../../../store/sql/db.ts';
 import { recordsOf } from '../../../store/transfer/export-rows.ts';
-import { lineOf } from '../export/export.ts';
 import type { Line, Refuse } from './records.ts';
 
 type Row = Omit<Item, 'n'>;
@@ -44,7 +43,7 @@ export async function sortOutItems(db: Db, lines: Line[], refuse: Refuse): Promi
       all.set(item.id, item);
       lineNumbers.set(item, line);
       arrivals.added.push(item);
-    } else if (lineOf('item', { ...known }) !== lineOf('item', values)) arrivals.differing.push(known);
+    } else if (JSON.stringify(known) !== JSON.stringify(item)) arrivals.differing.push(known);
   }
 
   const parentOf = ({ parentId }: Row): Row | undefined => (parentId === null ? undefined : all.get(parentId));

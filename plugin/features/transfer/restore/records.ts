@@ -1,13 +1,13 @@
+import { isRecord } from '../../../rules/model/freeform.ts';
 import type { ItemState } from '../../../rules/model/state.ts';
 import { stateInFormat2 } from '../../../rules/model/state-upgrade.ts';
 import type { Fault } from '../../../rules/text/fault.ts';
-import { clip } from '../../../rules/text/text.ts';
 import { fingerprintOf } from '../../../store/project/root-configs.ts';
 import { keyOf } from '../../../store/transfer/export-rows.ts';
 import { RECORD_KINDS, type RecordKind, tableOf, type Values } from '../../../store/transfer/export-tables.ts';
 import { EXPORT_VERSION, staysBehind } from '../export/export.ts';
 import { refuseAt } from '../source/source.ts';
-import { expected, isObject, isSoundMeta } from './fields.ts';
+import { isSoundMeta, problemIn, shown } from './validate.ts';
 
 export interface Line {
   line: number;
@@ -22,14 +22,12 @@ export const refuserFor =
   (line, cause, fix = 'Mend that line, or export again.') =>
     refuseAt(path, line, cause, fix);
 
-const shown = (value: unknown): string => clip(JSON.stringify(value) ?? 'nothing', 60);
-
 function objectAt(text: string, line: number, refuse: Refuse): Values {
   if (/^(<{7}|={7}|>{7})/.test(text))
     throw refuse(line, 'This is a git conflict marker.', 'Resolve the conflict, or import each side.');
   try {
     const value: unknown = JSON.parse(text);
-    if (isObject(value)) return value;
+    if (isRecord(value)) return value;
   } catch {
     // Refused below.
   }
@@ -37,18 +35,11 @@ function objectAt(text: string, line: number, refuse: Refuse): Values {
 }
 
 function valuesAt(kind: RecordKind, record: Values, line: number, refuse: Refuse): Values {
-  const { fields } = tableOf(kind);
-  const unknown = Object.keys(record).find((name) => name !== 'record' && !Object.hasOwn(fields, name));
-  if (unknown !== undefined)
-    throw refuse(line, `The ${kind} has an unknown field, ${shown(unknown)}.`, 'Remove it, or update taskorch.');
+  const problem = problemIn(record);
+  if (problem) throw refuse(line, problem.cause, problem.fix);
   const values: Values = {};
-  for (const [name, { holds, usual }] of Object.entries(fields)) {
-    const value = record[name] ?? usual;
-    const wanted = value === null ? undefined : expected(holds, value);
-    if (wanted) throw refuse(line, `The ${kind}'s ${name} should be ${wanted}, and is ${shown(record[name])}.`);
-    values[name] = value;
-  }
-  if (kind === 'meta' && !staysBehind(kind, values) && !isSoundMeta(values))
+  for (const [name, usual] of Object.entries(tableOf(kind).usual)) values[name] = record[name] ?? usual;
+  if (kind === 'meta' && !staysBehind(kind, values) && !isSoundMeta(String(values.key), String(values.value)))
     throw refuse(line, `The value of ${shown(values.key)} is damaged.`);
   if (kind === 'rootConfig' && values.fingerprint !== fingerprintOf(String(values.body)))
     throw refuse(line, 'This config was changed after it was pushed.', 'Export again, or remove the line.');

@@ -1,8 +1,10 @@
+import type { Entry, EntryKind, NewEntry } from '../../../rules/history/entry.ts';
+import { ENTRY_KINDS } from '../../../rules/history/entry.ts';
 import { actorWording, wordingOf } from '../../../rules/history/wording.ts';
 import { invalid } from '../../../rules/text/fault.ts';
 import { oneLine, plain } from '../../../rules/text/printable.ts';
 import { clip, isoTime, label } from '../../../rules/text/text.ts';
-import { ENTRY_KINDS, type Entry, type EntryKind, entries } from '../../../store/history/history.ts';
+import { entries } from '../../../store/history/history.ts';
 import { findItem, itemsById } from '../../../store/items/items.ts';
 import { entryJson } from '../../../tools/views/history.ts';
 import { Call, type Tx } from '../../../work/call/call.ts';
@@ -32,7 +34,7 @@ interface Log {
   /** Oldest first. */
   shown: Entry[];
   more: boolean;
-  pending?: Omit<Entry, 'n'>;
+  pending?: NewEntry<'config'>;
   labels: Map<string, string>;
 }
 
@@ -68,7 +70,7 @@ async function read(tx: Tx, { ref, kind, limit }: Query): Promise<Log> {
 }
 
 /** Users' text never starts in the margin, so it can't pass for an entry of its own. */
-function printEntry(margin: string, entry: Omit<Entry, 'n'>, full: boolean): void {
+function printEntry(margin: string, entry: NewEntry, full: boolean): void {
   const { headline, facts, texts } = wordingOf(entry);
   const colour = COLOURS[entry.kind];
   const room = WIDTH - MARGIN.length;

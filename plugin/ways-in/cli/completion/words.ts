@@ -1,6 +1,6 @@
 import { PRESETS } from '../../../config/presets.ts';
 import { CLIENTS } from '../../../features/clients/catalog.ts';
-import { ENTRY_KINDS } from '../../../store/history/history.ts';
+import { ENTRY_KINDS } from '../../../rules/history/entry.ts';
 import { TOOLS } from '../../../tools/registry.ts';
 import { HOOKS } from '../../hooks/run.ts';
 import { CATALOG, type CommandSpec } from '../frame/catalog.ts';

@@ -1,10 +1,12 @@
 import { automaticShare, refusalsByGate, timeInRole } from '../../../features/qa/trends/figures.ts';
+import type { Entry, EntryKind } from '../../../rules/history/entry.ts';
+import { ENTRY_KINDS } from '../../../rules/history/entry.ts';
 import { actorWording, wordingOf } from '../../../rules/history/wording.ts';
 import { SCOPES } from '../../../rules/model/grant.ts';
 import { type Item, pathBelow } from '../../../rules/model/item.ts';
 import { invalid } from '../../../rules/text/fault.ts';
 import { clip } from '../../../rules/text/text.ts';
-import { ENTRY_KINDS, type Entry, type EntryKind, entries } from '../../../store/history/history.ts';
+import { entries } from '../../../store/history/history.ts';
 import { itemsUnderClaim } from '../../../store/items/claims.ts';
 import { findItem, itemsById } from '../../../store/items/items.ts';
 import type { Db } from '../../../store/sql/db.ts';

@@ -1,6 +1,7 @@
 /** Records the size of a subagent's final answer on the item that it worked on. */
 
 import { agentName, isFarOver, rangeFor } from '../../../features/qa/execution/token-range.ts';
+import { entriesOfKind } from '../../../rules/history/entry.ts';
 import type { Item } from '../../../rules/model/item.ts';
 import { workdirOf } from '../../../rules/model/state.ts';
 import { estimateTokens } from '../../../rules/text/token-estimate.ts';
@@ -15,11 +16,11 @@ import { quoted } from './tokens.ts';
 
 /** The item that it last moved or wrote on. For a planner, which only makes items, the parent of its first. */
 async function itemOf({ db }: Tx, agent: string): Promise<Item | undefined> {
-  const own = (await entriesByAgent(db, agent)).filter(({ detail }) => detail.trigger !== 'cascade');
-  const made = own.findLast(({ kind }) => kind === 'created');
-  const moved = own.find(({ kind }) => kind === 'moved');
+  const own = await entriesByAgent(db, agent);
+  const made = entriesOfKind(own, 'created').at(-1);
+  const moved = entriesOfKind(own, 'moved').find(({ detail }) => detail.trigger !== 'cascade');
   const written = own.find(({ kind }) => kind === 'note' || kind === 'updated');
-  const id = moved?.itemId ?? (made ? (textOf(made.detail.parentId) ?? made.itemId) : written?.itemId);
+  const id = moved?.itemId ?? made?.detail.parentId ?? (made ?? written)?.itemId;
   return id ? itemById(db, id) : undefined;
 }
 
