@@ -7,7 +7,7 @@ export default defineConfig({
   test: {
     ...quick.test,
     include: [
-      'test/{tools,gates,model}/**/*.test.ts',
+      'test/{tools,gates,model,history}/**/*.test.ts',
       'test/fleet/{claims,leases,replay}.test.ts',
       'test/transfer/export.test.ts',
       'test/http/{access-routes,attest,board}.test.ts',
