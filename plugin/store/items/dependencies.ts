@@ -3,6 +3,7 @@ import { unusual } from '../../rules/history/write.ts';
 import { blockingEnds, type Dependency, hasReached, type Item, type Threshold } from '../../rules/model/item.ts';
 import { ANY_OF, allOf, type Db, type Param, wrote } from '../sql/db.ts';
 import { HIDDEN, inReach, isInReach } from '../sql/reach.ts';
+import { tableSql } from '../sql/table.ts';
 import { itemById } from './items.ts';
 import { isUnmet, shiftUnmet } from './writes.ts';
 
@@ -70,20 +71,14 @@ async function countOnBlocked(db: Db, link: Dependency, by: 1 | -1): Promise<voi
   if (ends && isUnmet(await itemById(db, ends.blocker), link.unblockAt)) await shiftUnmet(db, ends.blocked, by);
 }
 
+const LINKS = tableSql('dependencies', ['id', 'type', 'sourceId', 'targetId', 'unblockAt', 'createdAt']);
+
 /** The item in whose history a link is. */
 export const ownerOf = (link: Dependency): string => blockingEnds(link)?.blocked ?? link.fromItemId;
 
 export async function insertLink(db: Db, link: Dependency): Promise<void> {
-  const ends = blockingEnds(link);
-  await db.run(
-    'INSERT INTO dependencies (id, type, source_id, target_id, unblock_at, created_at) VALUES (?, ?, ?, ?, ?, ?)',
-    link.id,
-    link.type,
-    ends?.blocker ?? link.fromItemId,
-    ends?.blocked ?? link.toItemId,
-    link.unblockAt,
-    link.createdAt,
-  );
+  const { blocker: sourceId = link.fromItemId, blocked: targetId = link.toItemId } = blockingEnds(link) ?? {};
+  await db.run(LINKS.insert, ...LINKS.values({ ...link, sourceId, targetId }));
   wrote(db, ownerOf(link), { link: unusual(link, { unblockAt: null, createdAt: db.now }) });
   await countOnBlocked(db, link, 1);
 }

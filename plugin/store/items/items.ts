@@ -27,14 +27,11 @@ async function candidates(db: Db, ref: string): Promise<Item[]> {
   const { sql, params } = inReach(db);
   const exact = await selectItems(db, `WHERE i.id = ? AND ${sql}`, ref, ...params);
   if (exact.length) return exact;
-  const aliased = await selectItems(
-    db,
-    `JOIN aliases a ON a.item_id = i.id WHERE a.alias = ? AND ${sql} LIMIT 20`,
-    ref,
-    ...params,
-  );
+  const several = (rest: string, ...values: string[]) =>
+    selectItems(db, `${rest} AND ${sql} LIMIT 20`, ...values, ...params);
+  const aliased = await several('JOIN aliases a ON a.item_id = i.id WHERE a.alias = ?', ref);
   if (aliased.length || !/^[0-9a-f-]{4,36}$/.test(ref)) return aliased;
-  return selectItems(db, `WHERE i.uuid >= ? AND i.uuid < ? AND ${sql} LIMIT 20`, ref, `${ref}~`, ...params);
+  return several('WHERE i.uuid >= ? AND i.uuid < ?', ref, `${ref}~`);
 }
 
 /** By its id, its UUID, a prefix of that, or the id that it had before an import. */
@@ -84,8 +81,21 @@ export function deepestUnder(db: Db, item: Item): Promise<number> {
 /** Deleted ones too. Parents come before their children. */
 export const everyItem = (db: Db): Promise<Item[]> => selectItems(db, 'ORDER BY i.depth, i.n');
 
+/** All that the caller can see. Parents come before their children. */
+export function liveItems(db: Db): Promise<Item[]> {
+  const { sql, params } = inReach(db);
+  return selectItems(db, `WHERE i.deleted_at IS NULL AND ${sql} ORDER BY i.depth, i.n`, ...params);
+}
+
 export const itemsByNumber = (db: Db, numbers: number[]): Promise<Item[]> =>
   selectItems(db, `WHERE i.n IN (SELECT CAST(value AS BIGINT) FROM ${ANY_OF} wanted)`, JSON.stringify(numbers));
+
+/** Expired ones too. */
+export const itemsClaimedBy = (db: Db, actorId: string): Promise<Item[]> =>
+  selectItems(db, 'WHERE i.claimed_by = ?', actorId);
+
+export const itemsUnderClaim = (db: Db): Promise<Item[]> =>
+  selectItems(db, 'WHERE i.claimed_by IS NOT NULL AND i.claim_expires_at > ? ORDER BY i.claimed_at', db.now);
 
 /** By its id or its UUID, if a cascade is pending for it. */
 export async function cascadingItem(db: Db, id: string): Promise<Item | undefined> {
@@ -94,17 +104,13 @@ export async function cascadingItem(db: Db, id: string): Promise<Item | undefine
 }
 
 /** The live children with these ids, or of these parents, each with its parent's id. */
-export const parentLinks = async (
-  db: Db,
-  known: 'id' | 'parent_id',
-  ids: string[],
-): Promise<{ id: string; parent: string }[]> =>
-  ids.length === 0
-    ? []
-    : db.all(
-        `SELECT id, parent_id AS parent FROM items WHERE ${known} IN ${ANY_OF} AND parent_id IS NOT NULL AND deleted_at IS NULL`,
-        JSON.stringify(ids),
-      );
+export async function parentLinks(db: Db, known: 'id' | 'parent_id', ids: string[]) {
+  if (ids.length === 0) return [];
+  return db.all<{ id: string; parent: string }>(
+    `SELECT id, parent_id AS parent FROM items WHERE ${known} IN ${ANY_OF} AND parent_id IS NOT NULL AND deleted_at IS NULL`,
+    JSON.stringify(ids),
+  );
+}
 
 export const openChildrenOf = (db: Db, id: string, limit: number): Promise<{ itemId: string; title: string }[]> =>
   db.all(

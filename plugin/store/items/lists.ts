@@ -5,7 +5,7 @@ import { inReach } from '../sql/reach.ts';
 import { under } from './items.ts';
 import { selectItems, selection } from './rows.ts';
 
-export const TIME_FILTERS = {
+const TIME_FILTERS = {
   createdAfter: 'i.created_at > ?',
   createdBefore: 'i.created_at < ?',
   modifiedAfter: 'i.modified_at > ?',
@@ -178,13 +178,8 @@ export async function itemsThatAre(
   // Only `stuck` has an index in this order. For the others, `+ 0` stops a walk of the whole store by age.
   const age = standing === 'stuck' && !alsoUnder.length ? 'i.created_at' : 'i.created_at + 0';
   const offset = page.offset ?? 0;
-  const items = await selectItems(
-    db,
-    `WHERE ${sql} ORDER BY ${age}, i.n LIMIT ? OFFSET ?`,
-    ...params,
-    page.limit,
-    offset,
-  );
+  const window = `WHERE ${sql} ORDER BY ${age}, i.n LIMIT ? OFFSET ?`;
+  const items = await selectItems(db, window, ...params, page.limit, offset);
   if (offset === 0 && items.length < page.limit) return { items, total: items.length };
   return { items, total: await count(db, `SELECT count(*) AS total FROM items i WHERE ${sql}`, ...params) };
 }

@@ -1,5 +1,6 @@
 import { type Item, PRIORITIES } from '../../rules/model/item.ts';
 import type { Db, Param } from '../sql/db.ts';
+import { snakeCase, tableSql } from '../sql/table.ts';
 
 const FIELDS = [
   'id',
@@ -41,7 +42,7 @@ const FIELDS = [
 export type Field = (typeof FIELDS)[number];
 
 const AS_JSON = ['tags', 'traits', 'metadata', 'properties', 'state'] as const;
-const COLUMNS = new Map(FIELDS.map((field) => [field, field.replace(/[A-Z]/g, (upper) => `_${upper.toLowerCase()}`)]));
+const COLUMNS = new Map(FIELDS.map((field) => [field, snakeCase(field)]));
 
 export const columnOf = (field: Field): string => COLUMNS.get(field) ?? field;
 
@@ -71,8 +72,7 @@ export async function selectItems(db: Db, rest: string, ...params: Param[]): Pro
   return rows as unknown as Item[];
 }
 
-const INSERT = `INSERT INTO items (urgency, ${FIELDS.map(columnOf).join(', ')})
-  VALUES (?, ${FIELDS.map(() => '?').join(', ')}) RETURNING n`;
+const INSERT = `${tableSql('items', ['urgency', ...FIELDS]).insert} RETURNING n`;
 
 export async function insertRow(db: Db, item: Omit<Item, 'n'>): Promise<Item> {
   const [row] = await db.all<{ n: number }>(INSERT, urgencyOf(item), ...FIELDS.map((field) => paramOf(item, field)));

@@ -1,6 +1,5 @@
 import type { Db } from '../sql/db.ts';
-import type { Filter } from './lists.ts';
-import { conditionOf } from './lists.ts';
+import { conditionOf, type Filter } from './lists.ts';
 
 const ORDERS = {
   priority: 'i.urgency, i.created_at, i.n',

@@ -13,6 +13,8 @@ function isOutOfReach(error: unknown): boolean {
 /** Whether a fresh transaction may well succeed: also after a serialization failure or a deadlock. */
 export const isPassing = (error: unknown): boolean => isOutOfReach(error) || ['40001', '40P01'].includes(codeOf(error));
 
+const OUT_OF_REACH = 'can not be reached. Start the server or correct TASKORCH_DB, and try again.';
+const UNKNOWN = 'failed. Check TASKORCH_DB and the log of the server.';
 const ADVICE: [code: RegExp, advice: string, passes?: true][] = [
   [/^28/, 'refused the login. Check the user in TASKORCH_DB, and the password there, in PGPASSWORD or in ~/.pgpass.'],
   [/^3D000/, 'has no such database. Create it with createdb, or correct TASKORCH_DB.'],
@@ -27,12 +29,8 @@ const ADVICE: [code: RegExp, advice: string, passes?: true][] = [
 /** Turns an error of the driver or the server into one that says what to do. `where` has no password. */
 export function explained(error: unknown, where: string): Fault {
   if (error instanceof Fault) return error;
-  const [, advice, passes] = isOutOfReach(error)
-    ? [null, 'can not be reached. Start the server or correct TASKORCH_DB, and try again.', true]
-    : (ADVICE.find(([code]) => code.test(codeOf(error))) ?? [
-        null,
-        'failed. Check TASKORCH_DB and the log of the server.',
-      ]);
+  const known = ADVICE.find(([code]) => code.test(codeOf(error)));
+  const [, advice = UNKNOWN, passes] = isOutOfReach(error) ? [null, OUT_OF_REACH, true] : (known ?? []);
   const cause = messageOf(error) || codeOf(error);
   return new Fault('DATABASE_ERROR', `The store ${where} ${advice} (${cause})`, passes ? 'transient' : 'permanent');
 }

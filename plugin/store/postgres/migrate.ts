@@ -1,7 +1,7 @@
 import type { ClientBase } from 'pg';
 import { Fault } from '../../rules/text/fault.ts';
-import type { Migration, StateRow } from '../sql/migrations.ts';
-import { type Dialect, MIGRATIONS, newerStore, STORED_STATES, upgradedStates } from '../sql/migrations.ts';
+import type { Dialect, Migration, StateRow } from '../sql/migrations.ts';
+import { MIGRATIONS, newerStore, STORED_STATES, upgradedStates } from '../sql/migrations.ts';
 import { SEARCH_TABLES } from './search.ts';
 
 const POSTGRES: Dialect = {
@@ -27,17 +27,16 @@ CREATE FUNCTION refuse_change() RETURNS trigger LANGUAGE plpgsql AS
 /** Held until the transaction ends, by one writer of a project at a time. */
 export const lockOf = (schema: string): string => `SELECT pg_advisory_xact_lock(hashtextextended('${schema}', 0))`;
 
-async function versionOf(client: ClientBase, schema: string, where: string, known: number): Promise<number> {
-  const tables = await client.query<{ name: string }>('SELECT tablename AS name FROM pg_tables WHERE schemaname = $1', [
-    schema,
-  ]);
+async function versionOf(client: ClientBase, schema: string, where: string): Promise<number> {
+  const listing = 'SELECT tablename AS name FROM pg_tables WHERE schemaname = $1';
+  const tables = await client.query<{ name: string }>(listing, [schema]);
   if (tables.rows.length === 0) return 0;
   if (!tables.rows.some(({ name }) => name === 'store_format')) {
     throw new Fault('DATABASE_ERROR', `The schema ${schema} in ${where} is another program's. Name another project.`);
   }
   const { rows } = await client.query<{ version: number }>(`SELECT version FROM "${schema}".store_format`);
   const version = rows[0]?.version ?? 0;
-  if (version > known) throw newerStore(where, version, known);
+  if (version > MIGRATIONS.length) throw newerStore(where, version);
   return version;
 }
 
@@ -53,13 +52,13 @@ async function apply(client: ClientBase, { sql, state: upgrade }: Migration): Pr
 
 /** Brings a schema to this release's format, in one transaction. After an error the caller drops the connection. */
 export async function migrate(client: ClientBase, schema: string, where: string): Promise<void> {
-  if ((await versionOf(client, schema, where, MIGRATIONS.length)) === MIGRATIONS.length) return;
+  if ((await versionOf(client, schema, where)) === MIGRATIONS.length) return;
   const { rows } = await client.query<{ server_encoding: string }>('SHOW server_encoding');
   if (rows[0]?.server_encoding !== 'UTF8') {
     throw new Fault('DATABASE_ERROR', `${where} is not in UTF-8. Make a database with: createdb -E UTF8 -T template0`);
   }
   await client.query(`BEGIN ISOLATION LEVEL READ COMMITTED; ${lockOf(schema)}`);
-  const version = await versionOf(client, schema, where, MIGRATIONS.length);
+  const version = await versionOf(client, schema, where);
   if (version === 0) {
     // A user who was given the schema may have no right to create one, even with IF NOT EXISTS.
     const found = await client.query('SELECT 1 FROM pg_namespace WHERE nspname = $1', [schema]);

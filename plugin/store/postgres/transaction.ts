@@ -21,6 +21,8 @@ export interface Job<T> {
   failure?: unknown;
 }
 
+type Opened = Record<'version' | 'now' | 'saved', number> & { gated_in: string | null };
+
 const CHANGES = new Set(['INSERT', 'UPDATE', 'DELETE']);
 const PRUNE_ONE_IN = 1000;
 
@@ -50,17 +52,14 @@ export async function transact<T>(client: PoolClient, job: Job<T>): Promise<T> {
     throw error;
   };
   const opened = (await client.query(opening(job)).catch(fail)) as unknown as QueryResult[];
-  const [row] = (opened.at(-1) as QueryResult).rows;
-  const { version, now, saved, gated_in } = row as Record<'version' | 'now' | 'saved', number> & {
-    gated_in: string | null;
-  };
+  const [{ version, now, saved, gated_in }] = (opened.at(-1) as QueryResult).rows as [Opened];
   if (saved && job.inDoubt) {
     await client.query('ROLLBACK').catch(fail);
     return job.inDoubt.result;
   }
   job.inDoubt = undefined;
   // A newer release may have migrated the schema since we opened it.
-  if (version > MIGRATIONS.length) throw newerStore(job.where, version, MIGRATIONS.length);
+  if (version > MIGRATIONS.length) throw newerStore(job.where, version);
 
   let changed = false;
   const ask = async (sql: string, params: Param[]): Promise<QueryResult> => {

@@ -2,6 +2,7 @@ import { unusual } from '../../rules/history/write.ts';
 import type { Db, Param } from '../sql/db.ts';
 import { wrote } from '../sql/db.ts';
 import { ownerInReach } from '../sql/reach.ts';
+import { tableSql } from '../sql/table.ts';
 
 export interface PlanDocument {
   /** Empty for a plan that belongs to no root item yet. */
@@ -14,12 +15,12 @@ export interface PlanDocument {
   body: string;
 }
 
-const PLANS = `SELECT root_id AS "rootId", slug, status, adopted_by AS "adoptedBy", created_at AS "createdAt",
-  modified_at AS "modifiedAt", body FROM plan_documents`;
+const PLANS = tableSql('plan_documents', ['rootId', 'slug', 'status', 'adoptedBy', 'createdAt', 'modifiedAt', 'body']);
 
 function selectPlans(db: Db, where: string, ...values: Param[]): Promise<PlanDocument[]> {
   const { sql, params } = ownerInReach(db, 'plan_documents.root_id');
-  return db.all(`${PLANS} WHERE ${where} AND ${sql} ORDER BY modified_at DESC, slug`, ...values, ...params);
+  const select = `SELECT ${PLANS.selection} FROM plan_documents`;
+  return db.all(`${select} WHERE ${where} AND ${sql} ORDER BY modified_at DESC, slug`, ...values, ...params);
 }
 
 export const planDocument = async (db: Db, rootId: string, slug: string): Promise<PlanDocument | undefined> =>
@@ -30,16 +31,9 @@ export const planDocuments = (db: Db, rootId?: string): Promise<PlanDocument[]> 
 
 export async function savePlanDocument(db: Db, plan: PlanDocument): Promise<void> {
   await db.run(
-    `INSERT INTO plan_documents (root_id, slug, status, adopted_by, created_at, modified_at, body)
-     VALUES (?, ?, ?, ?, ?, ?, ?) ON CONFLICT (root_id, slug) DO UPDATE SET status = excluded.status,
+    `${PLANS.insert} ON CONFLICT (root_id, slug) DO UPDATE SET status = excluded.status,
        adopted_by = excluded.adopted_by, modified_at = excluded.modified_at, body = excluded.body`,
-    plan.rootId,
-    plan.slug,
-    plan.status,
-    plan.adoptedBy,
-    plan.createdAt,
-    plan.modifiedAt,
-    plan.body,
+    ...PLANS.values(plan),
   );
   const usual = { rootId: '', adoptedBy: null, createdAt: db.now, modifiedAt: db.now };
   wrote(db, plan.adoptedBy ?? (plan.rootId || null), { plan: unusual(plan, usual) });

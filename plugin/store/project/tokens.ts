@@ -1,5 +1,6 @@
 import type { Scope } from '../../rules/model/grant.ts';
 import type { Db, Param } from '../sql/db.ts';
+import { tableSql } from '../sql/table.ts';
 
 export interface Token {
   id: string;
@@ -10,6 +11,8 @@ export interface Token {
   expiresAt: number | null;
   revokedAt: number | null;
 }
+
+const NEW_TOKEN = tableSql('tokens', ['id', 'hash', 'name', 'scope', 'roots', 'createdAt', 'expiresAt']);
 
 async function selectTokens(db: Db, where: string, ...params: Param[]): Promise<Token[]> {
   const rows = await db.all<Omit<Token, 'roots'> & { roots: string | null }>(
@@ -29,16 +32,8 @@ export const tokenById = async (db: Db, id: string): Promise<Token | undefined> 
   (await selectTokens(db, 'id = ?', id))[0];
 
 export async function insertToken(db: Db, token: Omit<Token, 'createdAt' | 'revokedAt'>, hash: string): Promise<void> {
-  await db.run(
-    'INSERT INTO tokens (id, hash, name, scope, roots, created_at, expires_at) VALUES (?, ?, ?, ?, ?, ?, ?)',
-    token.id,
-    hash,
-    token.name,
-    token.scope,
-    token.roots ? JSON.stringify(token.roots) : null,
-    db.now,
-    token.expiresAt,
-  );
+  const roots = token.roots ? JSON.stringify(token.roots) : null;
+  await db.run(NEW_TOKEN.insert, ...NEW_TOKEN.values({ ...token, hash, roots, createdAt: db.now }));
 }
 
 export async function markRevoked(db: Db, id: string): Promise<void> {

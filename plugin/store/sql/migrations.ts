@@ -205,7 +205,7 @@ export const upgradedStates = (rows: StateRow[], upgrade: (old: ItemState) => It
     .map(({ state, n }) => ({ state: JSON.stringify(upgrade(JSON.parse(state))), n }))
     .filter(({ state }, at) => state !== rows[at]?.state);
 
-export const newerStore = (where: string, found: number, known: number): Fault =>
+export const newerStore = (where: string, found: number, known = MIGRATIONS.length): Fault =>
   new Fault(
     'DATABASE_ERROR',
     `The store ${where} is from a newer release (format ${found}; this one reads up to ${known}). It was left untouched. Update taskorch.`,

@@ -2,12 +2,7 @@
 import type { Item } from '../../rules/model/item.ts';
 import { ANY_OF, type Clause, type Db } from './db.ts';
 
-export const limitedTo = (db: Db, roots: string[]): Db => ({
-  ...db,
-  roots,
-  all: (sql, ...params) => db.all(sql, ...params),
-  run: (sql, ...params) => db.run(sql, ...params),
-});
+export const limitedTo = (db: Db, roots: string[]): Db => ({ ...db, roots });
 
 /** A root that has been moved under another item is out of reach, as its new ancestors would show through it. */
 export const isInReach = ({ roots }: Db, { id, path }: Pick<Item, 'id' | 'path'>): boolean =>

@@ -4,8 +4,7 @@ import { launcherPath, packageRoot } from '../../project/installation.ts';
 import { trace } from '../../project/trace.ts';
 import { Fault, messageOf } from '../../rules/text/fault.ts';
 import { latestRebuild, rebuildFault } from './rebuild.ts';
-import type { Statement } from './rows.ts';
-import { type AddonStatement, withQuickRows } from './rows.ts';
+import { type AddonStatement, type Statement, withQuickRows } from './rows.ts';
 
 export interface Database {
   driver: 'better-sqlite3' | 'node:sqlite';
@@ -41,18 +40,7 @@ function loadAddon(): Open {
     return {
       driver: 'better-sqlite3',
       exec: (sql) => void db.exec(sql),
-      prepare(sql) {
-        const statement = db.prepare(sql);
-        if (statement.reader) return withQuickRows(statement);
-        // As in node:sqlite, `all` may be called on a statement that returns no rows.
-        return {
-          run: (...params) => statement.run(...params),
-          all(...params) {
-            statement.run(...params);
-            return [];
-          },
-        };
-      },
+      prepare: (sql) => withQuickRows(db.prepare(sql)),
       close: () => void db.close(),
     };
   };

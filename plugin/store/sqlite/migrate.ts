@@ -1,7 +1,7 @@
 import { renameSync, rmSync } from 'node:fs';
 import { Fault } from '../../rules/text/fault.ts';
-import type { Migration, StateRow } from '../sql/migrations.ts';
-import { type Dialect, MIGRATIONS, newerStore, STORED_STATES, upgradedStates } from '../sql/migrations.ts';
+import type { Dialect, Migration, StateRow } from '../sql/migrations.ts';
+import { MIGRATIONS, newerStore, STORED_STATES, upgradedStates } from '../sql/migrations.ts';
 import { type Database, sqliteCode } from './driver.ts';
 import { SEARCH_TABLES } from './search.ts';
 

@@ -14,6 +14,13 @@ export interface AddonStatement extends Statement {
 
 /** The addon's own rows are hash tables, slow to make, read and copy. Copies of one blank row share a fixed layout. */
 export function withQuickRows(statement: AddonStatement): Statement {
+  const run: Statement['run'] = (...params) => statement.run(...params);
+  // As in node:sqlite, `all` may be called on a statement that returns no rows.
+  const runForNoRows: Statement['all'] = (...params) => {
+    run(...params);
+    return [];
+  };
+  if (!statement.reader) return { run, all: runForNoRows };
   statement.raw();
   const names = statement.columns().map(({ name }) => name);
   const blank: Record<string, unknown> = JSON.parse(
@@ -24,8 +31,5 @@ export function withQuickRows(statement: AddonStatement): Statement {
     for (let at = 0; at < names.length; at++) row[names[at] as string] = values[at];
     return row;
   };
-  return {
-    run: (...params) => statement.run(...params),
-    all: (...params) => (statement.all(...params) as unknown[][]).map(rowOf),
-  };
+  return { run, all: (...params) => (statement.all(...params) as unknown[][]).map(rowOf) };
 }

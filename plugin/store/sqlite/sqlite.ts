@@ -7,6 +7,7 @@ import { watchersOf } from '../sql/watchers.ts';
 import { type Database, openDatabase, sqliteCode } from './driver.ts';
 import { explained } from './faults.ts';
 import { migrate, rollBack } from './migrate.ts';
+import type { Statement } from './rows.ts';
 import { sqliteSearch } from './search.ts';
 
 export const IN_MEMORY = ':memory:';
@@ -28,8 +29,8 @@ async function whenFree<T>(attempt: () => T | Promise<T>): Promise<T> {
 }
 
 function storeOn(database: Database, file: string): Store {
-  const statements = new Map<string, ReturnType<Database['prepare']>>();
-  const prepared = (sql: string): ReturnType<Database['prepare']> => {
+  const statements = new Map<string, Statement>();
+  const prepared = (sql: string): Statement => {
     const statement = statements.get(sql) ?? database.prepare(sql);
     if (statements.size >= CACHED_STATEMENTS) statements.clear();
     statements.set(sql, statement);
@@ -44,7 +45,7 @@ function storeOn(database: Database, file: string): Store {
     try {
       // A newer release may have migrated the file since we opened it.
       const [{ user_version }] = prepared('PRAGMA user_version').all() as [{ user_version: number }];
-      if (user_version > MIGRATIONS.length) throw newerStore(file, user_version, MIGRATIONS.length);
+      if (user_version > MIGRATIONS.length) throw newerStore(file, user_version);
       const result = await work({ now: Date.now(), all, run, send: run, text, skipLocked: '' });
       prepared('COMMIT').run();
       return result;

@@ -4,8 +4,7 @@ import { type Schedule, scheduleOf, type Tree, treeOf, unmetWaits } from '../../
 import { ancestorIds, hasReached, type Item } from '../../rules/model/item.ts';
 import { clip } from '../../rules/text/text.ts';
 import { waitsOf } from '../../store/items/dependencies.ts';
-import { itemsById } from '../../store/items/items.ts';
-import { liveItems } from '../../store/items/live-items.ts';
+import { itemsById, liveItems } from '../../store/items/items.ts';
 import type { Db } from '../../store/sql/db.ts';
 
 /** Past these, the layout takes too long and nobody can read it. */

@@ -1,7 +1,7 @@
 import { type Item, liveClaim } from '../../rules/model/item.ts';
 import type { Stateful } from '../../rules/model/state.ts';
 import { forgetHolder, rememberHolder } from '../../rules/model/state.ts';
-import { itemsClaimedBy } from '../../store/items/claims.ts';
+import { itemsClaimedBy } from '../../store/items/items.ts';
 import { type Patch, updateItem } from '../../store/items/writes.ts';
 import type { Tx } from '../call/call.ts';
 import { record } from '../call/journal.ts';

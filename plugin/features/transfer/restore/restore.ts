@@ -1,5 +1,5 @@
 import { label, plural } from '../../../rules/text/text.ts';
-import { recount } from '../../../store/audit/recount.ts';
+import { recount } from '../../../store/audit/audit.ts';
 import { insertItem } from '../../../store/items/writes.ts';
 import type { Db } from '../../../store/sql/db.ts';
 import { recordsOf, recordWriter } from '../../../store/transfer/export-rows.ts';

@@ -1,7 +1,6 @@
 import { oneLine } from '../../../rules/text/printable.ts';
 import { isoTime, label } from '../../../rules/text/text.ts';
-import { itemsUnderClaim } from '../../../store/items/claims.ts';
-import { itemById } from '../../../store/items/items.ts';
+import { itemById, itemsUnderClaim } from '../../../store/items/items.ts';
 import { liveLeases } from '../../../store/items/leases.ts';
 import type { Tx } from '../../../work/call/call.ts';
 import { release } from '../../../work/claims/release.ts';
