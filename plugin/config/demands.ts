@@ -16,14 +16,11 @@ export function checkRange(min: number | undefined, max: number | undefined, pat
 }
 
 /** Claude Code's own commands, which an agent would run in place of a skill of the same name. */
-const BUILT_IN = new Set(
-  'agents clear compact config context debug doctor help hooks init loop memory model plan review run status'.split(
-    ' ',
-  ),
-);
+const BUILT_IN =
+  /^\/?(agents|clear|compact|config|context|debug|doctor|help|hooks|init|loop|memory|model|plan|review|run|status)$/;
 
 function warnOfBuiltIn(skill: string | undefined, path: Path, report: Report): void {
-  if (!skill || !BUILT_IN.has(skill.replace(/^\//, '').toLowerCase())) return;
+  if (!skill || !BUILT_IN.test(skill.toLowerCase())) return;
   const message = `The skill ${quoted(skill)} is the name of a Claude Code built-in, which would be run for this note.`;
   report.warn(path, message, 'Give the full name of the skill that you mean, such as "review-quality", or remove it.');
 }

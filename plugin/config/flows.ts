@@ -5,20 +5,27 @@ import type { References } from './references.ts';
 import type { FlowSettings } from './settings.ts';
 import { quoted, spelled, suggestion } from './spelling.ts';
 
+const BUILT_IN = [...emptyConfig().flows.keys()];
+
+export const builtInFlow = (name: string): string | undefined => spelled(name, BUILT_IN);
+
+/** A flow with no tags of its own may leave the `_flow` off a built-in name. */
+export const flowName = (key: string, body: { tags?: unknown }): string =>
+  builtInFlow(key) ?? (body.tags ? undefined : builtInFlow(`${key}_flow`)) ?? key;
+
 /** The file's flows, over the built-in ones. */
 export function buildFlows(written: Record<string, FlowSettings>, references: References): Map<string, Flow> {
   const { report } = references;
   const { flows } = emptyConfig();
-  const builtIn = [...flows.keys()];
   const defined = new Map<string, FlowSettings>();
   for (const [key, body] of Object.entries(written)) {
     const path = ['flows', key];
-    const name = spelled(key, builtIn) ?? (body.tags ? undefined : spelled(`${key}_flow`, builtIn)) ?? key;
+    const name = flowName(key, body);
     if (defined.has(name)) report.error(path, `The flow ${quoted(name)} is defined twice.`, 'Merge the two.');
     defined.set(name, body);
     const tags = body.tags?.map((tag) => tag.toLowerCase()) ?? flows.get(name)?.tags ?? [];
-    if (tags.length === 0 && !builtIn.includes(name)) {
-      const message = `The flow ${quoted(key)} has no tags, so it would never apply.${suggestion(key, builtIn)}`;
+    if (tags.length === 0 && !BUILT_IN.includes(name)) {
+      const message = `The flow ${quoted(key)} has no tags, so it would never apply.${suggestion(key, BUILT_IN)}`;
       report.error(path, message, 'Give it "tags:", or call it default_flow.');
     }
     flows.set(name, {

@@ -19,34 +19,37 @@ export const textOf = (node: unknown): string => (isScalar(node) ? (node.source 
 
 export const isEmpty = (node: unknown): boolean => !isNode(node) || (isScalar(node) && node.value === null);
 
+/** Every alias, with the node that it stands for. A `report` is told of the mistakes that are met on the way. */
+export function aliasesIn(documents: Document[], report?: Report): Map<Alias, Node> {
+  const anchors = new Map<string, Node>();
+  const targets = new Map<Alias, Node>();
+  for (const document of documents) {
+    visit(document, {
+      Value: (_, node) => {
+        if (node.anchor) anchors.set(node.anchor, node);
+        if (isScalar(node) && node.tag === '!') {
+          report?.error(offsetOf(node), 'YAML drops a "!" at the start of a value.', 'Put quotes round the value.');
+        }
+      },
+      Alias: (_, alias) => {
+        const target = anchors.get(alias.source);
+        const fix = 'Define the anchor above it, or put quotes round a value that starts with "*".';
+        if (target) targets.set(alias, target);
+        else report?.abandon(offsetOf(alias), `The alias ${quoted(alias.source)} has no anchor.`, fix);
+      },
+    });
+  }
+  return targets;
+}
+
 /** Follows aliases and merge keys, within a budget. */
 export class Nodes {
-  private readonly report: Report;
-  private readonly targets = new Map<Alias, Node>();
   private spent = 0;
 
-  constructor(documents: Document[], report: Report) {
-    this.report = report;
-    const anchors = new Map<string, Node>();
-    for (const document of documents) {
-      visit(document, {
-        Value: (_, node) => {
-          if (node.anchor) anchors.set(node.anchor, node);
-          if (isScalar(node) && node.tag === '!') {
-            report.error(offsetOf(node), 'YAML drops a "!" at the start of a value.', 'Put quotes round the value.');
-          }
-        },
-        Alias: (_, alias) => {
-          const target = anchors.get(alias.source);
-          if (target) this.targets.set(alias, target);
-          else {
-            const fix = 'Define the anchor above it, or put quotes round a value that starts with "*".';
-            report.abandon(offsetOf(alias), `The alias ${quoted(alias.source)} has no anchor.`, fix);
-          }
-        },
-      });
-    }
-  }
+  constructor(
+    private readonly targets: Map<Alias, Node>,
+    private readonly report: Report,
+  ) {}
 
   follow(node: unknown): unknown {
     const target = isAlias(node) ? this.targets.get(node) : node;

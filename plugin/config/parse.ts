@@ -1,12 +1,11 @@
-import { createHash } from 'node:crypto';
 import type { LoadedConfig } from '../rules/model/config.ts';
 import { decodeText } from '../rules/text/decode.ts';
+import { sha256 } from '../rules/text/digest.ts';
 import { messageOf } from '../rules/text/fault.ts';
 import { buildConfig } from './build.ts';
 import { loaded, MAX_BYTES, tooLarge, unreadable } from './loaded.ts';
 import { readSettings } from './read.ts';
 import { Abandoned, Report } from './report.ts';
-import { parseDocuments } from './syntax.ts';
 import { asYaml } from './text.ts';
 import { isBuildable } from './validate.ts';
 
@@ -14,7 +13,7 @@ import { isBuildable } from './validate.ts';
 export function parseConfig(bytes: Uint8Array, file: string): LoadedConfig {
   if (bytes.length > MAX_BYTES) return tooLarge(file);
   const { text, encoding } = decodeText(bytes);
-  const fingerprint = createHash('sha256').update(text.replace(/\r\n?/g, '\n')).digest('hex').slice(0, 12);
+  const fingerprint = sha256(text.replace(/\r\n?/g, '\n')).slice(0, 12);
   const yaml = asYaml(text);
   const report = new Report(yaml);
   if (encoding === 'windows-1252' || encoding === 'mixed') {
@@ -23,7 +22,7 @@ export function parseConfig(bytes: Uint8Array, file: string): LoadedConfig {
     report.warn(Math.max(0, text.search(/\P{ASCII}/u)), message, 'If its letters look wrong, save it as UTF-8.');
   }
   try {
-    const settings = readSettings(parseDocuments(yaml, report), report);
+    const settings = readSettings(yaml, report);
     const config = isBuildable(settings, report) ? buildConfig(settings, report) : undefined;
     return loaded(file, fingerprint, report.problems, config);
   } catch (error) {

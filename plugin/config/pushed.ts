@@ -4,7 +4,6 @@ import { buildConfig } from './build.ts';
 import { readSettings } from './read.ts';
 import { Abandoned, Report } from './report.ts';
 import type { Settings } from './settings.ts';
-import { parseDocuments } from './syntax.ts';
 import { asYaml } from './text.ts';
 import { isBuildable } from './validate.ts';
 
@@ -34,7 +33,7 @@ export function parsePushed(text: string, file: Config): Pushed {
   const yaml = asYaml(text.replace(/^\uFEFF/, ''));
   const report = new Report(yaml);
   try {
-    const read = readSettings(parseDocuments(yaml, report), report);
+    const read = readSettings(yaml, report);
     const sections = Object.entries(isRecord(read) ? read : {});
     const settings: unknown = Object.fromEntries(sections.filter(([name]) => TAKEN.includes(name)));
     const config = isBuildable(settings, report) ? build(settings, file, report) : undefined;

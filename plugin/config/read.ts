@@ -1,27 +1,25 @@
-import { type Document, isMap, isSeq } from 'yaml';
-import { type Entry, isEmpty, Nodes, offsetOf, textOf } from './nodes.ts';
+import { isMap, isSeq } from 'yaml';
+import { aliasesIn, type Entry, isEmpty, Nodes, offsetOf, textOf } from './nodes.ts';
 import { dotted, type Path, type Report } from './report.ts';
 import { meaningOf } from './scalars.ts';
-import { allows, CONFIG_SHAPE, canonicalKey, resolved, type Shape } from './shape.ts';
+import { allows, CONFIG_SHAPE, canonicalKey, hasNames, type Shape, shapeBelow } from './shape.ts';
 import { quoted } from './spelling.ts';
+import { parseDocuments } from './syntax.ts';
 import { reportUnknownKeys } from './unknown-keys.ts';
 
 const MAX_NAME_LENGTH = 200;
 
 /** Walks the YAML beside the JSON Schema, and turns each spelling and shorthand into the one form that it validates. */
 class Reader {
-  private readonly nodes: Nodes;
-  private readonly report: Report;
-
-  constructor(nodes: Nodes, report: Report) {
-    this.nodes = nodes;
-    this.report = report;
-  }
+  constructor(
+    private readonly nodes: Nodes,
+    private readonly report: Report,
+  ) {}
 
   mapping(entries: Entry[], shape: Shape, path: Path): Record<string, unknown> {
     // No prototype: users choose the names, and `__proto__` or `constructor` is a name like any other.
     const result: Record<string, unknown> = Object.create(null);
-    const named = typeof shape.additionalProperties === 'object' ? shape.additionalProperties : undefined;
+    const named = hasNames(shape);
     const seen = new Map<string, number>();
     const unknown: Entry[] = [];
     for (const entry of entries) {
@@ -38,7 +36,7 @@ class Reader {
       }
       seen.set(key, entry.offset);
       this.report.mark([...path, key], entry.offset);
-      const inner = resolved(named ?? shape.properties?.[key] ?? {});
+      const inner = shapeBelow(shape, key);
       const value = this.value(entry.value, inner, [...path, key]);
       if (value !== undefined) result[key] = value;
       else if (named && allows(inner, 'object')) result[key] = Object.create(null);
@@ -60,7 +58,7 @@ class Reader {
     if (isMap(node)) return allows(shape, 'object') ? this.mapping(this.nodes.entries(node), shape, path) : {};
     const shorthand = shape['x-shorthand'];
     if (shorthand) {
-      return { [shorthand]: this.value(node, resolved(shape.properties?.[shorthand] ?? {}), [...path, shorthand]) };
+      return { [shorthand]: this.value(node, shapeBelow(shape, shorthand), [...path, shorthand]) };
     }
     if (isSeq(node)) return shape.items ? this.list(node.items, shape, path) : [];
     if (!shape.items || allows(shape, 'object')) return meaningOf(textOf(node), shape);
@@ -79,7 +77,7 @@ class Reader {
   private list(items: unknown[], shape: Shape, path: Path): unknown[] {
     const result: unknown[] = [];
     for (const item of items) {
-      const value = this.value(item, resolved(shape.items ?? {}), [...path, result.length]);
+      const value = this.value(item, shapeBelow(shape, 0), [...path, result.length]);
       const parts = shape['x-commas'] && typeof value === 'string' ? value.split(',').filter(Boolean) : [value];
       for (const part of parts) {
         if (part === undefined) continue;
@@ -92,8 +90,9 @@ class Reader {
 }
 
 /** The file's settings as plain data. Several documents are read as one, so that none of their gates is lost. */
-export function readSettings(documents: Document.Parsed[], report: Report): unknown {
-  const nodes = new Nodes(documents, report);
+export function readSettings(yaml: string, report: Report): unknown {
+  const documents = parseDocuments(yaml, report);
+  const nodes = new Nodes(aliasesIn(documents, report), report);
   const entries = documents.flatMap(({ contents }) => {
     if (isEmpty(contents)) return [];
     if (isMap(contents)) return nodes.entries(contents);

@@ -1,16 +1,16 @@
+import { groupBy } from '../rules/model/lists.ts';
 import { dotted, type Path, type Report } from './report.ts';
-import type { Settings } from './settings.ts';
+import type { DemandSettings, Settings } from './settings.ts';
 import { fold, mistyped, quoted, suggestion } from './spelling.ts';
 
 /** Names that a file defines, to be found under any spelling. */
 class Names {
   readonly all: Set<string>;
-  private readonly folded = new Map<string, string[]>();
+  private readonly folded: Map<string, string[]>;
 
   constructor(names: string[]) {
     this.all = new Set(names);
-    for (const name of this.all)
-      this.folded.set(fold(name), [name, ...(this.folded.get(fold(name))?.slice(0, 1) ?? [])]);
+    this.folded = groupBy(this.all, fold);
   }
 
   /** Where two names differ only in spelling, only an exact reference chooses between them. */
@@ -23,7 +23,7 @@ class Names {
 
 function seatNames({ work_item_schemas, note_schemas, traits }: Settings): string[] {
   return [work_item_schemas, note_schemas, traits]
-    .flatMap((section) => Object.values(section ?? {}) as NonNullable<Settings['traits']>[string][])
+    .flatMap((section) => Object.values(section ?? {}) as DemandSettings[])
     .flatMap(({ seats = [], notes = [] }) => [
       ...seats.map(({ name }) => name),
       ...notes.flatMap(({ seat }) => seat ?? []),
@@ -66,11 +66,8 @@ export class References {
     return this.each(words, this.defined.seats, (word, index) => {
       const message = `The seat ${quoted(word)} in ${dotted(path)} is not defined.`;
       const near = this.report.saturated ? '' : suggestion(word, this.defined.seats.all);
-      this.report[near ? 'error' : 'warn'](
-        [...path, index],
-        message + near,
-        'Name a seat that "seats:" or a note has.',
-      );
+      const fix = 'Name a seat that "seats:" or a note has.';
+      this.report[near ? 'error' : 'warn']([...path, index], message + near, fix);
     });
   }
 

@@ -19,14 +19,11 @@ export const dotted = (path: Path): string =>
 
 /** Collects a file's problems, and knows where in the text each value stands. */
 export class Report {
-  private readonly text: string;
   private readonly offsets = new Map<string, number>();
   private readonly found = new Map<string, Problem>();
   private readonly counts = { error: 0, warning: 0 };
 
-  constructor(text: string) {
-    this.text = text;
-  }
+  constructor(private readonly text: string) {}
 
   /** Whether more warnings would be dropped, so that working them out is wasted. */
   get saturated(): boolean {

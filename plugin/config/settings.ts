@@ -35,7 +35,7 @@ export interface SchemaSettings extends DemandSettings {
   summary?: SummaryLimits;
 }
 
-export interface TraitSettings extends DemandSettings {
+interface TraitSettings extends DemandSettings {
   resources?: (Partial<ResourceUse> & { key: string })[];
   dispatch?: Partial<Record<Phase, Dispatch>>;
 }

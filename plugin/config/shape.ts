@@ -21,6 +21,14 @@ export const CONFIG_SHAPE: Shape = definition;
 export const resolved = (shape: Shape): Shape =>
   shape.$ref ? (CONFIG_SHAPE.definitions?.[shape.$ref.replace('#/definitions/', '')] ?? shape) : shape;
 
+/** Whether the user chooses its keys, as for the checks or the traits. */
+export const hasNames = (shape: Shape): boolean => typeof shape.additionalProperties === 'object';
+
+export function shapeBelow({ items, additionalProperties, properties }: Shape, key: string | number): Shape {
+  if (typeof key === 'number') return resolved(items ?? {});
+  return resolved(typeof additionalProperties === 'object' ? additionalProperties : (properties?.[key] ?? {}));
+}
+
 export const allows = (shape: Shape, type: string): boolean => [shape.type].flat().includes(type);
 
 /** Every name that a key of `shape` goes by. */

@@ -1,5 +1,5 @@
-/** Compiled from schemas/config.schema.json by scripts/validators.mjs. */
-declare module 'virtual:config-validator' {
+/** Compiled from schemas/NAME.schema.json by scripts/validators.mjs. */
+declare module 'virtual:*-validator' {
   const validate: import('ajv').ValidateFunction;
   export default validate;
 }

@@ -23,7 +23,6 @@ export function commandLine(location: Location, ...args: string[]): string {
     ...(process.env.TASKORCH_ROOT || process.env.AGENT_CONFIG_DIR ? [`TASKORCH_ROOT=${shellWord(location.root)}`] : []),
     ...(process.env.TASKORCH_DB ? [`TASKORCH_DB=${shellWord(withoutPassword(location.store))}`] : []),
   ];
-  return ['cd', shellWord(location.root), '&&', ...settings, 'node', ...[launcherPath, ...args].map(shellWord)].join(
-    ' ',
-  );
+  const command = ['node', launcherPath, ...args].map(shellWord);
+  return ['cd', shellWord(location.root), '&&', ...settings, ...command].join(' ');
 }

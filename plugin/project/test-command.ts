@@ -1,5 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { keysOf } from '../rules/model/freeform.ts';
 import { decodeText } from '../rules/text/decode.ts';
 
 function textOf(root: string, file: string): string {
@@ -13,13 +14,8 @@ function textOf(root: string, file: string): string {
 const hasAny = (root: string, ...files: string[]): boolean => files.some((file) => existsSync(join(root, file)));
 
 function node(root: string): string | undefined {
-  let manifest: { scripts?: { test?: unknown }; packageManager?: unknown } | null;
-  try {
-    manifest = JSON.parse(textOf(root, 'package.json'));
-  } catch {
-    return undefined;
-  }
-  const script = manifest?.scripts?.test;
+  const manifest = keysOf(textOf(root, 'package.json'));
+  const script: unknown = Object(manifest?.scripts).test;
   // `npm init` writes a test script that only fails.
   if (typeof script !== 'string' || !script.trim() || /no test specified/i.test(script)) return undefined;
   const declared = /^(npm|pnpm|yarn)@/.exec(String(manifest?.packageManager))?.[1];

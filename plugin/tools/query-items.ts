@@ -100,7 +100,7 @@ async function tags({ db }: Tx, { limit, offset = 0 }: Args): Promise<object> {
 }
 
 async function templates({ call }: Tx, { limit, offset = 0 }: Args): Promise<object> {
-  const { templatesAt } = await import('../features/templates/listing.ts');
+  const { templatesAt } = await import('../features/templates/library.ts');
   const all = templatesAt(call.workspace.location.home);
   const page = fitting(all.slice(offset, limit && offset + limit));
   return { templates: page, total: all.length, nextOffset: nextOffset(offset, page.length, all.length) };

@@ -1,9 +1,8 @@
-import { type Alias, Composer, isAlias, isCollection, isMap, isPair, isSeq, type Node, type Pair, Parser } from 'yaml';
-import { isEmpty, offsetOf, textOf } from '../nodes.ts';
+import { type Alias, Composer, isAlias, isMap, isPair, isScalar, isSeq, type Node, type Pair, Parser } from 'yaml';
+import { aliasesIn, isEmpty, offsetOf, textOf } from '../nodes.ts';
 import type { Path } from '../report.ts';
-import { CONFIG_SHAPE, canonicalKey, resolved, type Shape } from '../shape.ts';
+import { CONFIG_SHAPE, canonicalKey, hasNames, type Shape, shapeBelow } from '../shape.ts';
 import { asYaml } from '../text.ts';
-import { aliasesIn, plain } from './anchors.ts';
 import { inline, pairLines, type Style } from './render.ts';
 import { type Collection, type Splice, Splicer } from './splice.ts';
 
@@ -24,13 +23,15 @@ type Move = { splice: Splice; again?: boolean; unshared?: string } | undefined;
 const wrapped = (path: Path, value: unknown): unknown =>
   path.reduceRight((inner, key) => (typeof key === 'number' ? [inner] : { [key]: inner }), value);
 
-const hasNames = (shape: Shape): boolean => typeof shape.additionalProperties === 'object';
-
-export function shapeBelow(shape: Shape, key: string | number): Shape {
-  if (typeof key === 'number') return resolved(shape.items ?? {});
-  return resolved(
-    typeof shape.additionalProperties === 'object' ? shape.additionalProperties : (shape.properties?.[key] ?? {}),
-  );
+/** A node as plain data, with its aliases written out. Scalars such as `1.10` stay as they were typed. */
+function plain(node: unknown, aliases: Map<Alias, Node>): unknown {
+  if (isAlias(node)) return plain(aliases.get(node), aliases);
+  if (isSeq(node)) return node.items.map((item) => plain(item, aliases));
+  if (isMap(node)) {
+    return Object.fromEntries(node.items.map(({ key, value }) => [plain(key, aliases), plain(value, aliases)]));
+  }
+  if (!isScalar(node) || node.value === null) return null;
+  return String(node.value) === textOf(node) ? node.value : textOf(node);
 }
 
 /** The next splice that brings a text closer to one step. */
@@ -134,7 +135,7 @@ class Walk {
     if (shared) return shared;
     if (slot && list.items.length === 1 && splicer.cameWithKey(slot.owner, slot.pair)) {
       const { owner, pair } = slot;
-      const hidesMerged = isCollection(owner) && owner.items.some((one) => isPair(one) && textOf(one.key) === '<<');
+      const hidesMerged = owner.items.some((one) => isPair(one) && textOf(one.key) === '<<');
       if (!hidesMerged) return { splice: splicer.remove(owner, owner.items.indexOf(pair)) };
     }
     return { splice: splicer.remove(list, list.items.indexOf(item)) };
@@ -146,16 +147,15 @@ export function applySteps(original: string, steps: Step[], style: Style): { tex
   let text = original;
   const unshared = new Set<string>();
   for (const step of steps) {
-    for (
-      let move = new Walk(text, style).next(step);
-      move;
-      move = move.again ? new Walk(text, style).next(step) : undefined
-    ) {
+    while (true) {
+      const move = new Walk(text, style).next(step);
+      if (!move) break;
       const [from, to, added] = move.splice;
       const next = text.slice(0, from) + added + text.slice(to);
       if (next === text) break;
       text = next;
       if (move.unshared) unshared.add(move.unshared);
+      if (!move.again) break;
     }
   }
   return { text, unshared: [...unshared] };

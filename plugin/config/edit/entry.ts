@@ -1,9 +1,8 @@
-import { emptyConfig } from '../empty.ts';
+import { flowName } from '../flows.ts';
 import { readSettings } from '../read.ts';
 import { type Path, Report } from '../report.ts';
 import type { Settings } from '../settings.ts';
-import { fold, spelled } from '../spelling.ts';
-import { parseDocuments } from '../syntax.ts';
+import { fold } from '../spelling.ts';
 import type { Fields, Kind } from './change.ts';
 
 export const SECTIONS = { schema: 'work_item_schemas', trait: 'traits', flow: 'flows', check: 'checks' } as const;
@@ -16,16 +15,11 @@ export interface Entry {
   body: Fields;
 }
 
-export function settingsOf(yaml: string): Settings {
-  const report = new Report(yaml);
-  return readSettings(parseDocuments(yaml, report), report) as Settings;
-}
-
-export const builtInFlow = (name: string): string | undefined => spelled(name, [...emptyConfig().flows.keys()]);
+export const settingsOf = (yaml: string): Settings => readSettings(yaml, new Report(yaml)) as Settings;
 
 export function loadedName(kind: Kind, key: string, body: Fields = {}): string {
   if (kind === 'schema' && fold(key) === 'default') return 'default';
-  return kind === 'flow' ? (builtInFlow(key) ?? (body.tags ? key : builtInFlow(`${key}_flow`)) ?? key) : key;
+  return kind === 'flow' ? flowName(key, body) : key;
 }
 
 export function entriesOf(settings: Settings, kind: Kind): Entry[] {

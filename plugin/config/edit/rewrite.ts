@@ -68,11 +68,8 @@ export function rewrite(original: Buffer, file: string, change: Change, testComm
   if (steps.length * (original.length + JSON.stringify(steps).length) > MAX_STEP_CHARACTERS) {
     throw invalid('That is too many changes at once for a file of this size. Send them in parts.');
   }
-  const { text, unshared } = applySteps(
-    decoded.text,
-    steps,
-    styleOf(decoded.text, decoded.encoding === 'windows-1252'),
-  );
+  const style = styleOf(decoded.text, decoded.encoding === 'windows-1252');
+  const { text, unshared } = applySteps(decoded.text, steps, style);
   const bytes = encodeLike(text, decoded, original);
   const loaded = parseConfig(bytes, file);
   if (!loaded.error) {

@@ -1,13 +1,14 @@
 import { conflict, type Fault, invalid, notFound } from '../../rules/text/fault.ts';
 import { some } from '../../rules/text/text.ts';
+import { builtInFlow } from '../flows.ts';
 import { presetText } from '../presets.ts';
 import type { Path } from '../report.ts';
 import type { Settings } from '../settings.ts';
-import { CONFIG_SHAPE, canonicalKey, type Shape } from '../shape.ts';
+import { CONFIG_SHAPE, canonicalKey, type Shape, shapeBelow } from '../shape.ts';
 import { quoted, suggestion } from '../spelling.ts';
 import type { Change, Fields, Kind } from './change.ts';
-import { type Step, shapeBelow } from './draft.ts';
-import { builtInFlow, type Entry, entriesOf, findEntry, loadedName, SECTIONS, settingsOf } from './entry.ts';
+import type { Step } from './draft.ts';
+import { type Entry, entriesOf, findEntry, loadedName, SECTIONS, settingsOf } from './entry.ts';
 
 const namesOf = (settings: Settings, kind: Kind): string[] => entriesOf(settings, kind).flatMap(({ names }) => names);
 

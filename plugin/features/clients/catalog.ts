@@ -3,6 +3,17 @@ import { join } from 'node:path';
 import { invalid } from '../../rules/text/fault.ts';
 import { didYouMean } from '../../rules/text/nearest.ts';
 
+export const SERVER = 'task-orchestrator';
+
+export interface Entry {
+  command: string;
+  args: string[];
+  env: Record<string, string>;
+}
+
+/** The entry that the settings have already, or their text with ours inserted. */
+export type Merged = { existing: unknown } | { text: string };
+
 export interface Client {
   title: string;
   file(root: string): string;

@@ -1,7 +1,7 @@
 // The package's main file is UMD, whose requires can't be bundled.
 import { getNodeValue, type Node, type ParseError, parseTree, printParseErrorCode } from 'jsonc-parser/lib/esm/main.js';
 import type { Client } from './catalog.ts';
-import { type Entry, type Merged, SERVER } from './merge.ts';
+import { type Entry, type Merged, SERVER } from './catalog.ts';
 import { type SettingsFile, unusable } from './settings-file.ts';
 
 /** Of repeated keys the last one counts, as it does for the client. */

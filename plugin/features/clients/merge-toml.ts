@@ -1,6 +1,6 @@
 import { parse, stringify, TomlError } from 'smol-toml';
 import type { Client } from './catalog.ts';
-import { type Entry, type Merged, SERVER } from './merge.ts';
+import { type Entry, type Merged, SERVER } from './catalog.ts';
 import { type SettingsFile, unusable } from './settings-file.ts';
 
 function read(text: string): Record<string, unknown> | TomlError {

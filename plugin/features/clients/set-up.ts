@@ -1,8 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { launcherPath, withoutPassword } from '../../project/installation.ts';
 import type { Location } from '../../project/types.ts';
-import { type Client, namedClient } from './catalog.ts';
-import { type Entry, SERVER } from './merge.ts';
+import { type Client, type Entry, namedClient, SERVER } from './catalog.ts';
 import { mergeJson } from './merge-json.ts';
 import { mergeToml } from './merge-toml.ts';
 import { openSettings, unusable } from './settings-file.ts';

@@ -1,5 +1,5 @@
 import * as fs from 'node:fs';
-import { dirname } from 'node:path';
+import { replaceFile } from '../../project/replace-file.ts';
 import { decodeText } from '../../rules/text/decode.ts';
 import { Fault, messageOf } from '../../rules/text/fault.ts';
 
@@ -30,16 +30,9 @@ function read(file: string): { bytes: Buffer; target: string; mode?: number } {
 }
 
 function replace(target: string, bytes: Buffer, mode: number | undefined): void {
-  const draft = `${target}.${process.pid}.tmp`;
   try {
-    // A rename would replace a read-only file too.
-    if (mode !== undefined) fs.accessSync(target, fs.constants.W_OK);
-    fs.mkdirSync(dirname(target), { recursive: true });
-    fs.writeFileSync(draft, bytes, { flag: 'wx', flush: true, mode });
-    if (mode !== undefined) fs.chmodSync(draft, mode);
-    fs.renameSync(draft, target);
+    replaceFile(target, bytes, mode);
   } catch (error) {
-    if (fs.existsSync(draft)) fs.rmSync(draft);
     const fix = 'Make it and its folder writable, and run this again.';
     throw new Fault('CONFIG_ERROR', `${target} could not be written: ${messageOf(error)}. ${fix}`);
   }

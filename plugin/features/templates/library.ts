@@ -2,6 +2,7 @@ import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from 'n
 import path from 'node:path';
 import { packageRoot } from '../../project/installation.ts';
 import { isRecord } from '../../rules/model/freeform.ts';
+import { unlessEmpty } from '../../rules/model/lists.ts';
 import { decodeText } from '../../rules/text/decode.ts';
 import { invalid, messageOf } from '../../rules/text/fault.ts';
 import { LIMITS } from '../../rules/text/limits.ts';
@@ -77,3 +78,20 @@ export function libraryAt(home: string): Library {
     if (!library.has(entry.id)) library.set(entry.id, entry);
   return library;
 }
+
+/** What a caller needs to choose a template and fill it in. A file that can't be used says why. */
+export const templatesAt = (home: string): object[] =>
+  [...libraryAt(home).values()].map(({ id, file, template, problems, warning }) => ({
+    id,
+    name: template?.name && clip(template.name, 200),
+    description: template?.description && clip(template.description, 500),
+    source: file ?? 'built-in',
+    tags: template?.tags,
+    tasks: template?.tasks.length,
+    variables: template?.variables?.map(({ required, ...variable }) => ({
+      ...variable,
+      required: (required && variable.default === undefined) || undefined,
+    })),
+    problems: unlessEmpty(problems),
+    warning,
+  }));

@@ -24,6 +24,8 @@ interface TemplatePlan extends Pick<TreePlan, 'children' | 'deps' | 'notes'> {
   root: Titled;
 }
 
+const isComplexity = (value: unknown): boolean => Number.isInteger(value) && Number(value) >= 1 && Number(value) <= 10;
+
 /** Atlas keeps in `metadata` what are fields here. A value that its field can't hold stays where it was. */
 function fieldsOf({ title, description, type, itemType, traits, requiresVerification, metadata }: Task): object {
   const { templateRef: _, ...rest } = metadata ?? {};
@@ -35,10 +37,7 @@ function fieldsOf({ title, description, type, itemType, traits, requiresVerifica
   };
   const tags = take('tags', (value) => [value].flat(2).every((tag) => typeof tag !== 'object'));
   const priority = take('priority', (value) => PRIORITIES.some((known) => known === String(value).toLowerCase()));
-  const complexity = take(
-    'complexity',
-    (value) => Number.isInteger(value) && Number(value) >= 1 && Number(value) <= 10,
-  );
+  const complexity = take('complexity', isComplexity);
   if (type === 'MILESTONE') rest.milestone ??= true;
   const fields = {
     title,
