@@ -9,6 +9,12 @@ import type { Tx } from '../../../work/call/call.ts';
 import type { Format, PlannedItem, PlannedNote } from '../source/plan.ts';
 import { digest, type Seen } from './baseline.ts';
 
+/** The transaction of an import, with all that it has to tell. */
+export type ImportTx = Tx & { warnings: string[] };
+
+/** Counts one more of `total` as done. */
+export type Tick = (total: number) => void;
+
 /** One planned item on its way in. */
 export interface Arrival {
   planned: PlannedItem;
@@ -19,6 +25,12 @@ export interface Arrival {
   changed: string[];
   /** It has met a gate here, so the source no longer decides its status or its gates. */
   worked(): Promise<boolean>;
+}
+
+export interface Brought {
+  arrivals: Map<string, Arrival>;
+  /** The keys of the items that were deleted here. */
+  gone: Set<string>;
 }
 
 export const fieldsOf = (planned: PlannedItem) =>

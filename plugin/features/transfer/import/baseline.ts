@@ -9,10 +9,8 @@ import type { ImportPlan } from '../source/plan.ts';
  */
 export type Seen = Record<string, string | undefined>;
 
-export interface Baseline {
-  id: string;
-  seen: Seen;
-}
+/** By the key of the planned item. */
+export type Baselines = Map<string, { id: string; seen: Seen }>;
 
 /** An empty value has none, which keeps the history short. */
 export function digest(value: unknown): string | undefined {
@@ -21,7 +19,7 @@ export function digest(value: unknown): string | undefined {
 }
 
 /** Two projects can both have a task 1. A file in a new place is an earlier one if most shared ids kept their title. */
-function resembles(plan: ImportPlan, known: Map<string, Baseline>): boolean {
+function resembles(plan: ImportPlan, known: Baselines): boolean {
   const shared = plan.items.filter((item) => item.sourceId !== undefined && known.has(item.key));
   const alike = shared.filter((item) => item.uuid || known.get(item.key)?.seen.title === digest(item.title));
   return alike.length > 0 && alike.length * 2 >= shared.length;
@@ -32,11 +30,11 @@ export async function baselinesOf(
   db: Db,
   plan: ImportPlan,
   origin: string,
-): Promise<{ origin: string; known: Map<string, Baseline> }> {
-  const sources = new Map<string, Map<string, Baseline>>();
+): Promise<{ origin: string; known: Baselines }> {
+  const sources = new Map<string, Baselines>();
   for (const { itemId, detail: entry } of await importEntries(db)) {
     if (!itemId || entry.format !== plan.format) continue;
-    const known = sources.get(entry.origin) ?? new Map<string, Baseline>();
+    const known: Baselines = sources.get(entry.origin) ?? new Map();
     sources.set(entry.origin, known.set(entry.key, { id: itemId, seen: entry.seen ?? {} }));
   }
   const name = sources.has(origin) ? origin : ([...sources].find(([, known]) => resembles(plan, known))?.[0] ?? origin);

@@ -10,8 +10,10 @@ import { hasStartedChild, workedSinceImport } from '../../../store/transfer/impo
 import type { Tx } from '../../../work/call/call.ts';
 import { childOpened, closedDoors, noEffects } from '../../../work/moves/cascades.ts';
 import type { ImportPlan, PlannedItem } from '../source/plan.ts';
+import type { Brought, ImportTx, Tick } from './arrival.ts';
 import { type Arrival, bringItem } from './arrival.ts';
-import { type Baseline, digest } from './baseline.ts';
+import type { Baselines } from './baseline.ts';
+import { digest } from './baseline.ts';
 import { refreshItem, refreshStatus } from './refresh.ts';
 import { nameOf } from './repair-fields.ts';
 
@@ -31,15 +33,9 @@ async function hasRoom({ db }: Tx, parent: Item, child: PlannedItem): Promise<bo
   return closedDoors([...(await ancestorsOf(db, parent)), parent]).length === 0;
 }
 
-/** Creates or refreshes each item of a repaired plan. `gone` holds the keys of those that were deleted here. */
-export async function bringItems(
-  tx: Tx,
-  plan: ImportPlan,
-  known: Map<string, Baseline>,
-  warnings: string[],
-  step: (total: number) => void,
-): Promise<{ arrivals: Map<string, Arrival>; gone: Set<string> }> {
-  const { db } = tx;
+/** Creates or refreshes each item of a repaired plan. */
+export async function bringItems(tx: ImportTx, plan: ImportPlan, known: Baselines, tick: Tick): Promise<Brought> {
+  const { db, warnings } = tx;
   const arrivals = new Map<string, Arrival>();
   const gone = new Set<string>();
   const deleted: string[] = [];
@@ -49,7 +45,7 @@ export async function bringItems(
   const newParents = new Map<string, Item>();
 
   for (const planned of plan.items) {
-    step(plan.items.length);
+    tick(plan.items.length);
     const { key, parentKey } = planned;
     const above = parentKey === undefined ? undefined : arrivals.get(parentKey);
     const orphaned = parentKey !== undefined && gone.has(parentKey);
@@ -63,9 +59,9 @@ export async function bringItems(
         liveClaim(here, db.now) !== undefined || workedSinceImport(db, await itemById(db, here.id));
       const arrival: Arrival = { planned, id: here.id, seen: baseline.seen, isNew: false, changed: [], worked };
       arrivals.set(key, arrival);
-      await refreshItem(tx, arrival, here, orphaned ? undefined : (above?.id ?? null), warnings);
+      await refreshItem(tx, arrival, here, orphaned ? undefined : (above?.id ?? null));
       if (arrival.changed.includes('parent')) stirred.add(here.parentId).add(above?.id);
-      if (planned.role !== 'terminal') await refreshStatus(tx, arrival, warnings);
+      if (planned.role !== 'terminal') await refreshStatus(tx, arrival);
     } else {
       const wanted = above && (newParents.get(above.id) ?? (await itemById(db, above.id)));
       const parent = wanted && (await hasRoom(tx, wanted, planned)) ? wanted : undefined;
@@ -81,7 +77,7 @@ export async function bringItems(
   }
   // Parents open before their children, and close after them.
   for (const arrival of [...arrivals.values()].reverse()) {
-    if (!arrival.isNew && arrival.planned.role === 'terminal') await refreshStatus(tx, arrival, warnings);
+    if (!arrival.isNew && arrival.planned.role === 'terminal') await refreshStatus(tx, arrival);
     if (arrival.changed.includes('status')) stirred.add(arrival.id).add((await itemById(db, arrival.id)).parentId);
   }
   for (const id of stirred) if (id) await suggestCascade(tx, id);

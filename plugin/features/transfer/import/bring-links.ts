@@ -4,7 +4,7 @@ import { newRowId } from '../../../store/items/notes.ts';
 import { everyLiveId, wholeFamily } from '../../../store/transfer/imports.ts';
 import type { Tx } from '../../../work/call/call.ts';
 import type { PlannedLink } from '../source/plan.ts';
-import type { Arrival } from './arrival.ts';
+import type { Arrival, Brought, ImportTx, Tick } from './arrival.ts';
 import { cyclicAmong } from './repair-cycles.ts';
 import { nameOf } from './repair-fields.ts';
 
@@ -17,13 +17,7 @@ interface Candidate {
   part: string;
 }
 
-function candidatesOf(
-  tx: Tx,
-  links: PlannedLink[],
-  arrivals: Map<string, Arrival>,
-  warnings: string[],
-  gone: Set<string>,
-) {
+function candidatesOf({ db, warnings }: ImportTx, links: PlannedLink[], { arrivals, gone }: Brought) {
   const found = new Map<string, Candidate>();
   for (const { fromKey, toKey, type, unblockAt = null } of links) {
     if (gone.has(fromKey) || gone.has(toKey)) continue;
@@ -34,7 +28,7 @@ function candidatesOf(
       warnings.push(`The link from ${a} to ${b} was left out: ${why}.`);
       continue;
     }
-    const link = { id: newRowId(), fromItemId: from.id, toItemId: to.id, type, unblockAt, createdAt: tx.db.now };
+    const link = { id: newRowId(), fromItemId: from.id, toItemId: to.id, type, unblockAt, createdAt: db.now };
     const ends = blockingEnds(link);
     const [owner, other] = (ends ? type === 'BLOCKS' : fromKey < toKey) ? [to, from] : [from, to];
     const part = `${ends ? 'blocker' : 'relation'} ${other.id}`;
@@ -50,21 +44,12 @@ async function storedLink({ db }: Tx, owner: Arrival, part: string): Promise<Dep
   return (await linksBetween(db, owner.id, other)).find((link) => blockingEnds(link)?.blocker === blocker);
 }
 
-/**
- * Adds the links that the source has gained and removes those that it has lost. Returns how many it added.
- * `gone` holds the keys of items that were deleted here.
- */
-export async function bringLinks(
-  tx: Tx,
-  links: PlannedLink[],
-  { arrivals, gone }: { arrivals: Map<string, Arrival>; gone: Set<string> },
-  warnings: string[],
-  step: (total: number) => void,
-): Promise<number> {
-  const { db } = tx;
-  const candidates = candidatesOf(tx, links, arrivals, warnings, gone);
-  const present = new Set([...arrivals.values()].map(({ id }) => id));
-  for (const owner of arrivals.values()) {
+/** Adds the links that the source has gained and removes those that it has lost. Returns how many it added. */
+export async function bringLinks(tx: ImportTx, links: PlannedLink[], brought: Brought, tick: Tick): Promise<number> {
+  const { db, warnings } = tx;
+  const candidates = candidatesOf(tx, links, brought);
+  const present = new Set([...brought.arrivals.values()].map(({ id }) => id));
+  for (const owner of brought.arrivals.values()) {
     for (const part of owner.isNew ? [] : Object.keys(owner.seen)) {
       const other = /^(?:blocker|relation) (.+)/.exec(part)?.[1];
       if (!other || !present.has(other) || candidates.has(`${owner.id} ${part}`)) continue;
@@ -86,7 +71,7 @@ export async function bringLinks(
     : new Set<Wait>();
   let added = 0;
   for (const { link, wait, owner, other, part } of fresh) {
-    step(fresh.length);
+    tick(fresh.length);
     if (wait && cyclic.has(wait)) {
       warnings.push(`${nameOf(owner.planned)}: it does not wait for ${nameOf(other.planned)}, as that makes a cycle.`);
       continue;

@@ -3,9 +3,9 @@ import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { keysOf } from '../../../rules/model/freeform.ts';
 import { decodeText } from '../../../rules/text/decode.ts';
-import { invalid, messageOf, notFound } from '../../../rules/text/fault.ts';
+import { invalid, notFound } from '../../../rules/text/fault.ts';
 import type { Format } from '../source/plan.ts';
-import { checkSource, refuseAt } from '../source/source.ts';
+import { CONFLICT_MARKER, fromSource, refuseAt } from '../source/source.ts';
 
 export interface Source {
   format: Format;
@@ -42,25 +42,20 @@ const isBacklog = (folder: string): boolean =>
   ['tasks', 'completed', 'drafts', 'archive'].some((part) => kindOf(join(folder, part)) === 'folder');
 
 function headOf(path: string): Buffer {
-  checkSource(path);
-  try {
-    const file = openSync(path, 'r');
-    const bytes = Buffer.alloc(256 * 1024);
-    const length = readSync(file, bytes);
-    closeSync(file);
-    return bytes.subarray(0, length);
-  } catch (error) {
-    throw invalid(`${path} cannot be read: ${messageOf(error)}. Check its permissions.`);
-  }
+  const file = openSync(path, 'r');
+  const bytes = Buffer.alloc(256 * 1024);
+  const length = readSync(file, bytes);
+  closeSync(file);
+  return bytes.subarray(0, length);
 }
 
 /** A damaged file still goes to the reader that it looks meant for, which knows the line of the fault. */
 function formatOf(path: string): Format {
-  const head = headOf(path);
+  const head = fromSource(path, () => headOf(path));
   if (head.toString('latin1', 0, 15) === 'SQLite format 3') return 'task-orchestrator';
   const { text } = decodeText(head);
   const lines = text.split(/\r\n?|\n/);
-  const at = lines.findIndex((line) => line.trim() && !/^(<{7}|={7}|>{7}|\|{7})/.test(line));
+  const at = lines.findIndex((line) => line.trim() && !CONFLICT_MARKER.test(line));
   const first = lines[at]?.trim();
   if (first === undefined) throw refuseAt(path, 1, 'The file is empty', WHAT_FITS);
   if (/^\{\s*("record"\s*:\s*"start"\s*,\s*)?"taskorch"\s*:\s*\d/.test(first)) return 'taskorch';

@@ -5,7 +5,7 @@ import { withLateText } from '../../../store/transfer/imports.ts';
 import type { Call, Tx } from '../../../work/call/call.ts';
 import { record } from '../../../work/call/journal.ts';
 import type { ImportPlan, Report } from '../source/plan.ts';
-import type { Arrival } from './arrival.ts';
+import type { Arrival, ImportTx } from './arrival.ts';
 import { baselinesOf, digest } from './baseline.ts';
 import { bringItems } from './bring-items.ts';
 import { bringLinks } from './bring-links.ts';
@@ -23,11 +23,8 @@ interface Options {
 
 /** Rolls a dry run back, and carries its report out. */
 class Rehearsed extends Error {
-  readonly report: Report;
-
-  constructor(report: Report) {
+  constructor(readonly report: Report) {
     super('dry run');
-    this.report = report;
   }
 }
 
@@ -43,7 +40,7 @@ function repaired(plan: ImportPlan): ImportPlan {
   return { ...plan, items: repairTree(items, warnings), warnings };
 }
 
-async function bringDocuments({ db }: Tx, plan: ImportPlan, arrivals: Map<string, Arrival>, warnings: string[]) {
+async function bringDocuments({ db, warnings }: ImportTx, plan: ImportPlan, arrivals: Map<string, Arrival>) {
   for (const { rootKey, slug, body, status } of plan.documents ?? []) {
     const root = arrivals.get(rootKey);
     const part = `plan ${slug}`;
@@ -64,23 +61,23 @@ async function bringDocuments({ db }: Tx, plan: ImportPlan, arrivals: Map<string
 
 async function write(outer: Tx, plan: ImportPlan, options: Options): Promise<Report> {
   const { db, flush } = withLateText(outer.db);
-  const tx = { ...outer, db };
   const { format } = plan;
   const warnings = [...plan.warnings];
+  const tx = { ...outer, db, warnings };
   const stage = (from: number, to: number) => {
     let done = 0;
     return (total: number) => options.progress(from + ((to - from) * ++done) / total, 100);
   };
   const { origin, known } = await baselinesOf(db, plan, options.origin);
-  const brought = await bringItems(tx, plan, known, warnings, stage(0, 50));
+  const brought = await bringItems(tx, plan, known, stage(0, 50));
   const { arrivals, gone } = brought;
-  const dependencies = await bringLinks(tx, plan.links, brought, warnings, stage(50, 65));
-  await bringDocuments(tx, plan, arrivals, warnings);
+  const dependencies = await bringLinks(tx, plan.links, brought, stage(50, 65));
+  await bringDocuments(tx, plan, arrivals);
 
   const counts = { created: 0, updated: 0, unchanged: 0 };
-  const step = stage(65, 75);
+  const tick = stage(65, 75);
   for (const [key, { id, planned, seen, isNew, changed }] of arrivals) {
-    step(arrivals.size);
+    tick(arrivals.size);
     counts[isNew ? 'created' : changed.length ? 'updated' : 'unchanged']++;
     if (!isNew && changed.length === 0) continue;
     const { sourceId, role } = planned;

@@ -10,6 +10,7 @@ import type { Tx } from '../../../work/call/call.ts';
 import { record } from '../../../work/call/journal.ts';
 import { refuseCycleAround } from '../../../work/items/cycles.ts';
 import { childOpened, closedDoors, noEffects } from '../../../work/moves/cascades.ts';
+import type { ImportTx } from './arrival.ts';
 import { type Arrival, bringNote, fieldsOf, noteDigest, statusDigest, statusOf } from './arrival.ts';
 import { digest } from './baseline.ts';
 import { nameOf } from './repair-fields.ts';
@@ -27,7 +28,7 @@ interface Change {
 }
 
 /** Takes over what changed in the source, unless it changed here too or would pass a gate by. */
-async function take(arrival: Arrival, item: Item, change: Change, warnings: string[]): Promise<void> {
+async function take({ warnings }: ImportTx, arrival: Arrival, item: Item, change: Change): Promise<void> {
   const { part, there, harmless } = change;
   if (there === arrival.seen[part]) return;
   const here = await change.here();
@@ -68,13 +69,7 @@ async function moveUnder(tx: Tx, item: Item, parentId: string | null): Promise<s
 }
 
 /** `parentId` is undefined where the source's parent was deleted here. */
-export async function refreshItem(
-  tx: Tx,
-  arrival: Arrival,
-  item: Item,
-  parentId: string | null | undefined,
-  warnings: string[],
-): Promise<void> {
+export async function refreshItem(tx: ImportTx, arrival: Arrival, item: Item, parentId?: string | null): Promise<void> {
   for (const [part, value] of Object.entries(fieldsOf(arrival.planned))) {
     const before = item[part as keyof Item];
     const make = async (): Promise<undefined> => {
@@ -82,7 +77,7 @@ export async function refreshItem(
       await record(tx, 'updated', item.id, { before: { [part]: before }, after: { [part]: value } });
     };
     const change = { part, there: digest(value), here: () => digest(before), harmless: HARMLESS.has(part), make };
-    await take(arrival, item, change, warnings);
+    await take(tx, arrival, item, change);
   }
   for (const note of arrival.planned.notes ?? []) {
     const mine = async () => (await notesOf(tx.db, item.id)).find(({ key }) => key === note.key);
@@ -94,15 +89,15 @@ export async function refreshItem(
       await record(tx, 'note', item.id, { key, role, length: body.length, previousBody });
     };
     const change = { part: `note ${note.key}`, there: noteDigest(note), here, harmless: note.role !== 'review', make };
-    await take(arrival, item, change, warnings);
+    await take(tx, arrival, item, change);
   }
   if (parentId === undefined) return;
   const make = () => moveUnder(tx, item, parentId);
   const change = { part: 'parent', there: digest(parentId), here: () => digest(item.parentId), make };
-  await take(arrival, item, change, warnings);
+  await take(tx, arrival, item, change);
 }
 
-export async function refreshStatus(tx: Tx, arrival: Arrival, warnings: string[]): Promise<void> {
+export async function refreshStatus(tx: ImportTx, arrival: Arrival): Promise<void> {
   const { db } = tx;
   const status = statusOf(arrival.planned);
   const there = statusDigest(status);
@@ -117,5 +112,5 @@ export async function refreshStatus(tx: Tx, arrival: Arrival, warnings: string[]
     if (reopens) await childOpened(tx, item, noEffects());
     return undefined;
   };
-  await take(arrival, item, { part: 'status', there, here: () => statusDigest(item), make }, warnings);
+  await take(tx, arrival, item, { part: 'status', there, here: () => statusDigest(item), make });
 }

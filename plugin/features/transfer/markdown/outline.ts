@@ -1,9 +1,7 @@
 import type { Item } from '../../../rules/model/item.ts';
-import type { Progress } from '../../../rules/model/progress.ts';
-import { countIn, noProgress } from '../../../rules/model/progress.ts';
+import { countIn, noProgress, type Progress } from '../../../rules/model/progress.ts';
 import type { PageFacts } from '../../../store/transfer/page-facts.ts';
 
-/** Of the items without children. Cancelled ones count on neither side. */
 export interface Topic extends Pick<PageFacts, 'notes' | 'checks'> {
   item: Item;
   parent?: Topic;
@@ -11,6 +9,7 @@ export interface Topic extends Pick<PageFacts, 'notes' | 'checks'> {
   waitsFor: { topic: Topic; unblockAt: PageFacts['waits'][number]['unblockAt'] }[];
   blocks: Topic[];
   related: Topic[];
+  /** Of the items without children. Cancelled ones count on neither side. */
   progress: Progress;
 }
 

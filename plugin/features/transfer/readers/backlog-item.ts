@@ -1,7 +1,8 @@
 /** What the fields of a Backlog.md task mean here. */
+
 import type { Priority } from '../../../rules/model/item.ts';
 import { timeOf } from '../source/dates.ts';
-import type { PlannedItem } from '../source/plan.ts';
+import type { PlannedItem, Standing } from '../source/plan.ts';
 import type { Fields, Page } from './backlog-page.ts';
 
 export type Shelf = 'tasks' | 'completed' | 'drafts' | 'archive';
@@ -13,8 +14,6 @@ export interface Task {
   parent?: string;
   dependencies: string[];
 }
-
-type Standing = Pick<PlannedItem, 'role' | 'previousRole' | 'cancelled'>;
 
 const ON_HOLD: Standing = { role: 'blocked', previousRole: 'queue' };
 const CANCELLED: Standing = { role: 'terminal', cancelled: true };

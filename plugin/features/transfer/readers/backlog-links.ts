@@ -1,4 +1,5 @@
 /** Finds the task that an id means, where ids differ in case and padding, and are used twice. */
+import { groupBy } from '../../../rules/model/lists.ts';
 import type { PlannedLink } from '../source/plan.ts';
 import type { Task } from './backlog-item.ts';
 
@@ -23,8 +24,7 @@ function tellApart(namesakes: Task[], warnings: string[]): void {
 
 /** Gives each task its parent, and returns the dependencies. Live tasks come first in `tasks`. */
 export function linkTasks(tasks: Task[], prefix: string, warnings: string[]): PlannedLink[] {
-  const byId = new Map<string, Task[]>();
-  for (const task of tasks) if (!byId.get(plain(task.id))?.push(task)) byId.set(plain(task.id), [task]);
+  const byId = groupBy(tasks, (task) => plain(task.id));
   for (const namesakes of byId.values()) if (namesakes.length > 1) tellApart(namesakes, warnings);
 
   const find = (id: string, from: Task): Task | undefined => {

@@ -42,13 +42,8 @@ export function fieldsOf(file: string, lines: string[], before = 0): Fields {
     document = parsed(yaml);
   }
   const [error] = document.errors;
-  const refusal = (cause: string) =>
-    refuseAt(
-      file,
-      before + yaml.slice(0, error?.pos[0] ?? 0).split('\n').length,
-      cause,
-      'Correct it and import again.',
-    );
+  const line = before + yaml.slice(0, error?.pos[0] ?? 0).split('\n').length;
+  const refusal = (cause: string) => refuseAt(file, line, cause, 'Correct it and import again.');
   if (error) throw refusal(`the YAML is not valid: ${error.message}`);
   if (!document.contents) return {};
   if (!isMap(document.contents)) throw refusal('the YAML is not a list of "name: value" fields');

@@ -33,10 +33,10 @@ function filesIn(folder: string, warnings: string[]): string[] {
     });
 }
 
-async function configOf(root: string, warnings: string[]): Promise<Fields> {
+function configOf(root: string, warnings: string[]): Fields {
   const file = inside(root, 'config.yml', 'config.yaml') ?? inside(path.dirname(root), 'backlog.config.yml');
   if (!file) return {};
-  const source = await readSource(file);
+  const source = readSource(file);
   warnings.push(...source.warnings);
   return fieldsOf(file, source.text.split(/\r\n?|\n/));
 }
@@ -62,11 +62,11 @@ function survey(given: string, warnings: string[]): { root: string; files: [stri
 export async function read(given: string): Promise<ImportPlan> {
   const warnings: string[] = [];
   const { root, files } = survey(given, warnings);
-  const config = await configOf(root, warnings);
+  const config = configOf(root, warnings);
   const board = listOf(config.statuses);
   const tasks: Task[] = [];
   for (const [file, shelf] of files) {
-    const source = await readSource(file);
+    const source = readSource(file);
     const page = pageOf(file, source.text);
     const { name } = path.parse(file);
     const [, id, title] = TASK_NAME.exec(name) ?? [];

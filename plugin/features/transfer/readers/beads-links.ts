@@ -1,4 +1,4 @@
-import { isObject } from '../source/json.ts';
+import { isRecord } from '../../../rules/model/freeform.ts';
 import type { ImportPlan, PlannedItem, PlannedLink } from '../source/plan.ts';
 import { Fields, folded, textOf } from './json-fields.ts';
 
@@ -11,7 +11,7 @@ const BLOCKING = ['blocks', 'blockedby', 'conditionalblocks', 'waitsfor'];
 const PARENT = ['parentchild', 'parent'];
 
 function linkOf(entry: unknown): { target?: string; kind: string } {
-  if (!isObject(entry)) return { target: textOf(entry), kind: 'blocks' };
+  if (!isRecord(entry)) return { target: textOf(entry), kind: 'blocks' };
   const fields = new Fields(entry);
   return {
     target: fields.text('depends_on_id') ?? fields.text('id'),

@@ -1,11 +1,11 @@
+import { isRecord } from '../../../rules/model/freeform.ts';
 import { timeOf } from '../source/dates.ts';
-import { entryLines, isObject, parseJson } from '../source/json.ts';
+import { entryLines, parseJson } from '../source/json.ts';
 import type { ImportPlan, PlannedNote } from '../source/plan.ts';
-import { readSource, refuseAt } from '../source/source.ts';
+import { CONFLICT_MARKER, readSource, refuseAt } from '../source/source.ts';
 import { type Issue, planLinks } from './beads-links.ts';
 import { Fields, folded, textOf } from './json-fields.ts';
 
-const CONFLICT_MARKER = /^(?:<{7}|={7}|>{7}|\|{7})/;
 const PRIORITIES = ['high', 'high', 'medium', 'low', 'low'] as const;
 
 interface Version {
@@ -32,8 +32,8 @@ function* recordsIn(text: string, path: string, plan: ImportPlan): Generator<[li
 
 function* versionsIn(text: string, path: string, plan: ImportPlan): Generator<Version> {
   for (const [line, record] of recordsIn(text, path, plan)) {
-    const kind = isObject(record) ? textOf(record._type ?? record._schema) : undefined;
-    const fields = new Fields(isObject(record) ? record : {});
+    const kind = isRecord(record) ? textOf(record._type ?? record._schema) : undefined;
+    const fields = new Fields(isRecord(record) ? record : {});
     const id = fields.text('id');
     if (id !== undefined && (fields.peek('title') ?? fields.peek('status')) !== undefined) {
       const times = ['created_at', 'updated_at', 'closed_at', 'deleted_at'].map(
@@ -44,12 +44,8 @@ function* versionsIn(text: string, path: string, plan: ImportPlan): Generator<Ve
       plan.warnings.push(`Line ${line} is a "${kind}" record and no issue: skipped.`);
       plan.skipped++;
     } else {
-      throw refuseAt(
-        path,
-        line,
-        'this is no Beads issue',
-        'Give each line an "id" and a "title", as `bd export` does.',
-      );
+      const fix = 'Give each line an "id" and a "title", as `bd export` does.';
+      throw refuseAt(path, line, 'this is no Beads issue', fix);
     }
   }
 }
@@ -71,7 +67,7 @@ function commentsOf(issue: Fields): PlannedNote[] {
   const notes = new Map<string, PlannedNote>();
   const leftovers: unknown[] = [];
   for (const [at, entry] of issue.list('comments').entries()) {
-    const fields = new Fields(isObject(entry) ? entry : { text: entry });
+    const fields = new Fields(isRecord(entry) ? entry : { text: entry });
     const body = fields.prose('text') ?? fields.prose('body');
     if (body === undefined) {
       leftovers.push(entry);

@@ -1,7 +1,7 @@
 import type { Priority } from '../../../rules/model/item.ts';
 import { timeOf } from '../source/dates.ts';
 import type { JsonObject } from '../source/json.ts';
-import type { PlannedItem, PlannedNote } from '../source/plan.ts';
+import type { PlannedNote, Standing } from '../source/plan.ts';
 
 /** One spelling for `testStrategy`, `test_strategy` and `Test Strategy`. */
 export const folded = (name: string): string =>
@@ -12,8 +12,6 @@ export const folded = (name: string): string =>
 
 export const textOf = (value: unknown): string | undefined =>
   typeof value === 'string' || typeof value === 'number' ? String(value).trim() || undefined : undefined;
-
-type Standing = Pick<PlannedItem, 'role' | 'previousRole' | 'cancelled' | 'statusLabel'>;
 
 const STATUSES: [Standing, string][] = [
   [{ role: 'queue' }, 'pending open todo new ready backlog planned notstarted'],

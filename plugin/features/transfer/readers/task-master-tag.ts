@@ -1,6 +1,6 @@
+import { isRecord } from '../../../rules/model/freeform.ts';
 import { invalid } from '../../../rules/text/fault.ts';
-import { isObject } from '../source/json.ts';
-import type { ImportPlan, PlannedItem } from '../source/plan.ts';
+import type { ImportPlan, PlannedItem, Standing } from '../source/plan.ts';
 import { Fields, textOf } from './json-fields.ts';
 
 const MAX_NESTING = 1000;
@@ -32,10 +32,8 @@ function contentOf(fields: Fields, name: string, parent: Task | undefined, warni
   for (const field of ['parentId', 'parentTaskId']) {
     fields.take(field, (value) => (['undefined', 'null', parent?.id].includes(String(value)) ? true : undefined));
   }
-  const isOver = parent?.item.role === 'terminal';
-  const inherited = isOver
-    ? { role: 'terminal' as const, cancelled: parent.item.cancelled }
-    : { role: 'queue' as const };
+  const inherited: Standing =
+    parent?.item.role === 'terminal' ? { role: 'terminal', cancelled: parent.item.cancelled } : { role: 'queue' };
   const title = fields.text('title') ?? fields.text('name');
   if (!title) warnings.push(`${name} has no title, so it is named after its id.`);
   return {
@@ -59,7 +57,7 @@ function* tasksIn(entries: unknown[], tag: Tag, parent?: Task, depth = 0): Gener
   const prefix = parent ? `${parent.id}.` : '';
   const localOf = (id: string) => (id.startsWith(prefix) ? id.slice(prefix.length) : id);
   const records = entries.map((entry) => {
-    if (isObject(entry)) return new Fields(entry);
+    if (isRecord(entry)) return new Fields(entry);
     return textOf(entry) ? new Fields({ title: entry }) : undefined;
   });
   const written = new Set(records.map((fields) => localOf(textOf(fields?.peek('id')) ?? '')));

@@ -1,5 +1,6 @@
+import { isRecord } from '../../../rules/model/freeform.ts';
 import type { Role } from '../../../rules/model/item.ts';
-import { isObject, type JsonObject, parseJson } from '../source/json.ts';
+import { type JsonObject, parseJson } from '../source/json.ts';
 import type { ImportPlan, PlannedItem } from '../source/plan.ts';
 import { readSource, refuseAt } from '../source/source.ts';
 import { Fields } from './json-fields.ts';
@@ -15,10 +16,10 @@ const quoteFloatIds = (text: string): string =>
   );
 
 const hasTasks = (value: unknown): value is JsonObject =>
-  isObject(value) && Array.isArray(new Fields(value).peek('tasks'));
+  isRecord(value) && Array.isArray(new Fields(value).peek('tasks'));
 
 function tagsOf(file: unknown): Map<string, JsonObject> {
-  const entries = Object.entries(isObject(file) ? file : {});
+  const entries = Object.entries(isRecord(file) ? file : {});
   const tags = new Map(entries.flatMap(([name, value]) => (hasTasks(value) ? [[name, value] as const] : [])));
   const outside = Object.fromEntries(entries.filter(([name]) => !tags.has(name)));
   if (hasTasks(outside)) return tags.set(tags.has(DEFAULT_TAG) ? '(untagged)' : DEFAULT_TAG, outside);
@@ -46,7 +47,7 @@ export async function read(path: string): Promise<ImportPlan> {
     const root: PlannedItem = {
       key: encodeURIComponent(name.replace(/\p{Surrogate}/gu, '?')),
       title: fields.text('project') ?? fields.text('projectName') ?? name,
-      description: isObject(about) ? new Fields(about).prose('description') : undefined,
+      description: isRecord(about) ? new Fields(about).prose('description') : undefined,
       role: 'queue',
       metadata: fields.rest(),
     };

@@ -1,5 +1,7 @@
 /** One row of v3's work_items, and the way that v3 stores values. */
+
 import { Buffer } from 'node:buffer';
+import { keysOf } from '../../../rules/model/freeform.ts';
 import { PHASES, PRIORITIES, ROLES } from '../../../rules/model/item.ts';
 import type { Row } from '../../../store/transfer/v3-file.ts';
 import { timeOf } from '../source/dates.ts';
@@ -33,11 +35,6 @@ function jsonOf(text: string): unknown {
   }
 }
 
-function objectOf(text: string | undefined): Record<string, unknown> | undefined {
-  const value = text && jsonOf(text);
-  return value && typeof value === 'object' && !Array.isArray(value) ? { ...value } : undefined;
-}
-
 function namesOf(value: unknown): string[] {
   const list = typeof value === 'string' && value.startsWith('[') ? (jsonOf(value) ?? value) : value;
   const names = Array.isArray(list) ? list.map(String) : (textOf(list) ?? '').split(',');
@@ -45,7 +42,7 @@ function namesOf(value: unknown): string[] {
 }
 
 function propertiesOf(text: string | undefined): Pick<PlannedItem, 'traits' | 'properties'> {
-  const object = objectOf(text);
+  const object = keysOf(text);
   if (object?.traits === undefined) return { properties: text };
   const { traits, ...rest } = object;
   return { traits: namesOf(traits), properties: Object.keys(rest).length > 0 ? JSON.stringify(rest) : undefined };
@@ -53,7 +50,7 @@ function propertiesOf(text: string | undefined): Pick<PlannedItem, 'traits' | 'p
 
 export function itemOf(row: Row, key: string, warnings: string[]): PlannedItem {
   const text = textOf(row.metadata);
-  const metadata = objectOf(text) ?? (text ? { text } : {});
+  const metadata = keysOf(text) ?? (text ? { text } : {});
   const kept: Row = {};
   for (const [column, value] of Object.entries(row)) {
     if (value === null || PLACED.has(column)) continue;

@@ -1,6 +1,8 @@
 /** The SQLite file of jpicklyk/task-orchestrator v3. */
+
 import type { Actor } from '../../../rules/model/actor.ts';
 import { DEPENDENCY_TYPES, PHASES, THRESHOLDS } from '../../../rules/model/item.ts';
+import { plural } from '../../../rules/text/text.ts';
 import { type Row, readV3File, type V3File } from '../../../store/transfer/v3-file.ts';
 import { timeOf } from '../source/dates.ts';
 import type { ImportPlan, PlannedItem } from '../source/plan.ts';
@@ -28,7 +30,7 @@ function leftBehind({ tables, unread }: V3File): string[] {
       .map((column) => `${table}.${column}`);
   });
   return [
-    ...unread.map(({ table, rows }) => `Table ${table} was not imported (${rows} ${rows === 1 ? 'row' : 'rows'}).`),
+    ...unread.map(({ table, rows }) => `Table ${table} was not imported (${plural(rows, 'row')}).`),
     ...(columns.length > 0 ? [`These columns were not imported: ${columns.join(', ')}.`] : []),
   ];
 }

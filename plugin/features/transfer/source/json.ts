@@ -3,9 +3,6 @@ import { refuseAt } from './source.ts';
 
 export type JsonObject = Record<string, unknown>;
 
-export const isObject = (value: unknown): value is JsonObject =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
-
 /** `JSON.parse` seldom says where it stopped, so a slower parser looks again, and only after a failure. */
 function firstError(text: string): { line: number; cause: string } {
   let found = { line: 0, cause: 'this is not JSON' };

@@ -13,7 +13,7 @@ export interface PlannedNote {
   modifiedAt?: number;
 }
 
-export interface PlannedMove {
+interface PlannedMove {
   from: string;
   to: string;
   trigger: string;
@@ -54,6 +54,8 @@ export interface PlannedItem {
   notes?: PlannedNote[];
   moves?: PlannedMove[];
 }
+
+export type Standing = Pick<PlannedItem, 'role' | 'previousRole' | 'cancelled' | 'statusLabel'>;
 
 export interface PlannedLink {
   fromKey: string;
