@@ -1,5 +1,6 @@
 import type { Seat } from '../../rules/model/config.ts';
 import { type Item, phaseOf } from '../../rules/model/item.ts';
+import { unlessEmpty } from '../../rules/model/lists.ts';
 import { invalid } from '../../rules/text/fault.ts';
 import { clip, some } from '../../rules/text/text.ts';
 import { notesOf } from '../../store/items/notes.ts';
@@ -14,12 +15,8 @@ import { preferences } from './preferences.ts';
 function seatNamed(seats: Seat[], name: string): Seat {
   const seat = seats.find((known) => known.name === name);
   if (seat) return seat;
-  const fix = seats.length
-    ? `Its seats: ${some(
-        seats.map((known) => known.name),
-        20,
-      )}.`
-    : 'It has none: leave seat out.';
+  const names = seats.map((known) => known.name);
+  const fix = names.length ? `Its seats: ${some(names, 20)}.` : 'It has none: leave seat out.';
   throw invalid(`The item has no seat "${name}". ${fix}`);
 }
 
@@ -46,7 +43,7 @@ export async function briefFor(tx: Tx, item: Item, maxTokens = 2000, seatName?: 
     ...notes.filter(readable).map((note) => ({ ...notePart(note, '', ownNotes), weight: 2 })),
     ...(await ancestorParts(db, item, readable)),
     ...(await blockerParts(db, item, readable)),
-  ];
+  ].filter(({ text }) => text);
   const warnings = [call.loaded.error, await routingWarning(tx), ...standing.warnings].flatMap((warning) =>
     warning ? [clip(warning, 400)] : [],
   );
@@ -56,11 +53,7 @@ export async function briefFor(tx: Tx, item: Item, maxTokens = 2000, seatName?: 
     agent: await agentFor(tx, item, phase, seat),
     seat: seat?.name,
     doNotRead: seat?.readsExclude,
-    warnings: warnings.length ? warnings : undefined,
+    warnings: unlessEmpty(warnings),
   };
-  return withinBudget(
-    head,
-    parts.filter(({ text }) => text),
-    maxTokens,
-  );
+  return withinBudget(head, parts, maxTokens);
 }

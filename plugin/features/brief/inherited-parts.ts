@@ -1,18 +1,12 @@
 import type { Item, Note } from '../../rules/model/item.ts';
-import { groupBy } from '../../rules/model/lists.ts';
 import { waitsOf } from '../../store/items/dependencies.ts';
 import { ancestorsOf, itemsById } from '../../store/items/items.ts';
-import { notesOfAll } from '../../store/items/notes.ts';
+import { notesByItem } from '../../store/items/notes.ts';
 import type { Db } from '../../store/sql/db.ts';
 import { itemFetch, notePart } from './own-parts.ts';
 import type { Part } from './part.ts';
 
 export type Readable = (note: Note) => boolean;
-
-async function notesByItem(db: Db, items: Item[], wanted: Readable): Promise<Map<string, Note[]>> {
-  const ids = items.map(({ id }) => id);
-  return groupBy((await notesOfAll(db, ids)).filter(wanted), (note) => note.itemId);
-}
 
 /** What the work is for: each ancestor with its queue notes, nearest first. */
 export async function ancestorParts(db: Db, item: Item, readable: Readable): Promise<Part[]> {

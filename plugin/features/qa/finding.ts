@@ -12,6 +12,12 @@ export interface Finding {
   fix: string;
 }
 
+export function findingOn({ id: itemId }: { id: string }) {
+  return (rule: string, severity: Severity, found: string, expected: string, fix: string): Finding => {
+    return { rule, severity, itemId, found, expected, fix };
+  };
+}
+
 export interface Page {
   limit: number;
   offset: number;

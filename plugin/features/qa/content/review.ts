@@ -9,7 +9,7 @@ import { percent, read } from './reading.ts';
 import { type Costed, findingsIn, type Part, savableIn, targetsOf } from './rules.ts';
 import { summaryLacks, usefulnessOf } from './scores.ts';
 
-export interface ContentReview {
+interface ContentReview {
   grade: 'excellent' | 'good' | 'needs improvement';
   density: number;
   redundancy: number;
@@ -56,20 +56,10 @@ export function reviewContent(item: Item, notes: Note[], qa: QaThresholds): Cont
   const total = (count: (part: Part) => number): number => sum(parts, count);
   const words = total((part) => part.words.length);
   const length = total((part) => part.text.length);
-  const density =
-    100 -
-    percent(
-      total((part) => part.emptyWords),
-      words,
-    );
-  const redundancy = percent(
-    total((part) => part.repeated),
-    words,
-  );
-  const codeRatio = percent(
-    total((part) => part.code),
-    length,
-  );
+  const share = (count: (part: Part) => number, whole: number): number => percent(total(count), whole);
+  const density = 100 - share((part) => part.emptyWords, words);
+  const redundancy = share((part) => part.repeated, words);
+  const codeRatio = share((part) => part.code, length);
 
   const findings = parts.flatMap((part) => findingsIn(part, targets));
   const summary = parts.find(({ noteKey }) => noteKey === undefined);

@@ -1,6 +1,6 @@
 import type { QaThresholds } from '../../../rules/model/config.ts';
 import { clip, plural, some } from '../../../rules/text/text.ts';
-import type { Finding } from '../finding.ts';
+import type { Finding, Severity } from '../finding.ts';
 import { densityOf, percent, type Reading } from './reading.ts';
 
 export const targetsOf = (qa: QaThresholds) => ({
@@ -27,13 +27,14 @@ export type Costed = Finding & { tokens: number };
 const LEAST_CODE = 100;
 const LEAST_WORDS = 12;
 
-const quoted = (texts: string[]): string =>
-  some(
-    [...new Set(texts)].map((text) => `"${clip(text, 80)}"`),
-    3,
-  );
+function quoted(texts: string[]): string {
+  const each = [...new Set(texts)].map((text) => `"${clip(text, 80)}"`);
+  return some(each, 3);
+}
 
 const tokensOf = (part: Part, characters: number): number => Math.round((part.tokens * characters) / part.text.length);
+
+const phraseTokens = (part: Part, phrases: string[]): number => tokensOf(part, phrases.join(' ').length);
 
 const wordTokens = (part: Part, words: number): number =>
   words && tokensOf(part, (part.sentences.join(' ').length * words) / part.words.length);
@@ -55,59 +56,36 @@ export function savableIn(part: Part, targets: Targets): number {
 export function findingsIn(part: Part, targets: Targets): Costed[] {
   const found: Costed[] = [];
   const where = part.noteKey === undefined ? 'The summary has' : 'The note has';
-  const add = (rule: string, severity: Finding['severity'], tokens: number, ...[has, expected, fix]: Wording): void => {
+  const add = (rule: string, severity: Severity, tokens: number, has: string, expected: string, fix: string): void => {
     found.push({ rule, severity, noteKey: part.noteKey, found: `${where} ${has}`, expected, fix, tokens });
   };
-  if (hasFullCode(part, targets))
-    add(
-      'full-code',
-      'WARN',
-      tokensOf(part, part.code),
-      `${plural(part.codeBlocks, 'code block')}, ${percent(part.code, part.text.length)}% of it`,
-      `at most 2 blocks and ${targets.codeRatio}% code`,
-      'Name the files and functions in place of their code.',
-    );
-  if (hasTestOutput(part))
-    add(
-      'test-output',
-      'WARN',
-      tokensOf(part, part.testOutput),
-      `${part.testOutput} characters of a test runner's output`,
-      'at most 500',
-      'Keep the counts and the names of the tests that failed.',
-    );
+  if (hasFullCode(part, targets)) {
+    const has = `${plural(part.codeBlocks, 'code block')}, ${percent(part.code, part.text.length)}% of it`;
+    const fix = 'Name the files and functions in place of their code.';
+    add('full-code', 'WARN', tokensOf(part, part.code), has, `at most 2 blocks and ${targets.codeRatio}% code`, fix);
+  }
+  if (hasTestOutput(part)) {
+    const has = `${part.testOutput} characters of a test runner's output`;
+    const fix = 'Keep the counts and the names of the tests that failed.';
+    add('test-output', 'WARN', tokensOf(part, part.testOutput), has, 'at most 500', fix);
+  }
   if (part.placeholders.length)
     add('placeholder', 'WARN', 0, quoted(part.placeholders), 'no template text', 'Fill it in, or delete it.');
-  if (overlapsTooMuch(part, targets))
-    add(
-      'redundancy',
-      'INFO',
-      wordTokens(part, part.repeated),
-      `${percent(part.repeated, part.words.length)}% of its words from other notes, most from ${part.source}`,
-      `at most ${targets.overlap}%`,
-      'Say it once, and refer to it.',
-    );
+  if (overlapsTooMuch(part, targets)) {
+    const has = `${percent(part.repeated, part.words.length)}% of its words from other notes, most from ${part.source}`;
+    const fix = 'Say it once, and refer to it.';
+    add('redundancy', 'INFO', wordTokens(part, part.repeated), has, `at most ${targets.overlap}%`, fix);
+  }
   if (part.filler.length)
-    add('filler', 'INFO', tokensOf(part, part.filler.join(' ').length), quoted(part.filler), 'no filler', 'Delete it.');
-  if (part.obvious.length)
-    add(
-      'obvious',
-      'INFO',
-      tokensOf(part, part.obvious.join(' ').length),
-      quoted(part.obvious),
-      'more than the name says',
-      'Say why or how, or delete the sentence.',
-    );
-  if (part.words.length >= LEAST_WORDS && densityOf(part) < targets.density)
-    add(
-      'low-density',
-      'INFO',
-      wordTokens(part, part.emptyWords),
-      `a density of ${densityOf(part)}%${part.emptySentence ? `, as in ${quoted([part.emptySentence])}` : ''}`,
-      `at least ${targets.density}%`,
-      'Put names and numbers in place of vague or repeated sentences.',
-    );
+    add('filler', 'INFO', phraseTokens(part, part.filler), quoted(part.filler), 'no filler', 'Delete it.');
+  if (part.obvious.length) {
+    const fix = 'Say why or how, or delete the sentence.';
+    add('obvious', 'INFO', phraseTokens(part, part.obvious), quoted(part.obvious), 'more than the name says', fix);
+  }
+  if (part.words.length >= LEAST_WORDS && densityOf(part) < targets.density) {
+    const has = `a density of ${densityOf(part)}%${part.emptySentence ? `, as in ${quoted([part.emptySentence])}` : ''}`;
+    const fix = 'Put names and numbers in place of vague or repeated sentences.';
+    add('low-density', 'INFO', wordTokens(part, part.emptyWords), has, `at least ${targets.density}%`, fix);
+  }
   return found;
 }
-
-type Wording = [has: string, expected: string, fix: string];

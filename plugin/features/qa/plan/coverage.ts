@@ -1,11 +1,12 @@
 import { sectionsOf } from '../../../rules/markdown/sections.ts';
+import { keysOf } from '../../../rules/model/freeform.ts';
 import type { Item, Note } from '../../../rules/model/item.ts';
 import { clip } from '../../../rules/text/text.ts';
 import type { Finding } from '../finding.ts';
+import { findingOn } from '../finding.ts';
 import { isEnglish } from '../language.ts';
 import { keyTerms, labelOf, requirementsIn } from '../requirements.ts';
-import { hasTag, isAboutDocs, isAboutTests } from './domains.ts';
-import { findingOn } from './tasks.ts';
+import { hasTag, isAboutDocs, isAboutTests, wordingOf } from './domains.ts';
 
 export type QueueNotes = (item: Item) => Note[];
 
@@ -17,13 +18,7 @@ const plain = (text: string): string =>
 const labelKey = (text: string): string => text.toLowerCase().replace(/[-#\s]/g, '');
 
 function coversOf({ metadata }: Item): string[] {
-  let fields: unknown = metadata;
-  try {
-    if (typeof metadata === 'string') fields = JSON.parse(metadata);
-  } catch {
-    return [];
-  }
-  const covers = fields && typeof fields === 'object' && 'covers' in fields ? fields.covers : [];
+  const covers = keysOf(metadata)?.covers;
   const entries: unknown[] = typeof covers === 'string' ? [covers, ...covers.split(',')] : [covers].flat();
   return entries.flatMap((entry) => (typeof entry === 'string' || typeof entry === 'number' ? `${entry}`.trim() : []));
 }
@@ -74,17 +69,9 @@ export function uncoveredRequirements(parent: Item, tasks: Item[], notesOf: Queu
   const covers = tasks.flatMap(coversOf);
   const labels = new Set(covers.map((cover) => labelKey(labelOf(cover) ?? cover)));
   const quoted = new Set(covers.map(plain));
-  const isShared = sharerAmong(
-    tasks.map((task) =>
-      [
-        task.title,
-        task.description ?? '',
-        ...task.tags,
-        ...coversOf(task),
-        ...notesOf(task).map(({ body }) => body),
-      ].join('\n'),
-    ),
-  );
+  const textOf = (task: Item): string =>
+    [wordingOf(task), ...task.tags, ...coversOf(task), ...notesOf(task).map(({ body }) => body)].join('\n');
+  const isShared = sharerAmong(tasks.map(textOf));
   return requirements.flatMap(({ text, noteKey }, at) => {
     const label = labelOf(text);
     const words = label ? text.replace(label, '') : text;
@@ -99,21 +86,14 @@ export function uncoveredRequirements(parent: Item, tasks: Item[], notesOf: Queu
 export function missingTasks(feature: Item, tasks: Item[]): Finding[] {
   const tag = ['user-facing', 'api'].find((name) => hasTag(feature, name));
   // Untagged titles in another language may well be the tasks sought.
-  if (!tag || tasks.some((task) => task.tags.length === 0 && !isEnglish(`${task.title}\n${task.description ?? ''}`)))
-    return [];
+  if (!tag || tasks.some((task) => task.tags.length === 0 && !isEnglish(wordingOf(task)))) return [];
   const kinds = [
     ['missing-docs-task', 'documentation', isAboutDocs],
     ['missing-test-task', 'testing', isAboutTests],
   ] as const;
-  return kinds
-    .filter(([, , isOne]) => !tasks.some(isOne))
-    .map(([rule, domain]) =>
-      findingOn(feature)(
-        rule,
-        'WARN',
-        `tagged ${tag}, with no ${domain} task`,
-        `a ${domain} task`,
-        `Add a task tagged ${domain}.`,
-      ),
-    );
+  return kinds.flatMap(([rule, domain, isOne]) => {
+    if (tasks.some(isOne)) return [];
+    const found = `tagged ${tag}, with no ${domain} task`;
+    return findingOn(feature)(rule, 'WARN', found, `a ${domain} task`, `Add a task tagged ${domain}.`);
+  });
 }

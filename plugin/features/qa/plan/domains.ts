@@ -13,6 +13,8 @@ const SIGNS = {
 
 export const DOMAINS = Object.keys(SIGNS);
 
+export const wordingOf = (item: Item): string => `${item.title}\n${item.description ?? ''}`;
+
 export const hasTag = (item: Item, tag: string): boolean => item.tags.some((own) => own.toLowerCase() === tag);
 
 export const domainTagsOf = (item: Item): string[] => DOMAINS.filter((domain) => hasTag(item, domain));
@@ -25,7 +27,7 @@ export const isAboutDocs = (item: Item): boolean =>
 
 /** The domains with two different signs each. Tests and docs are about other domains by nature, and span none. */
 export function domainsSpanned(item: Item): string[] {
-  const text = `${item.title}\n${item.description ?? ''}`;
+  const text = wordingOf(item);
   if (isAboutTests(item) || isAboutDocs(item)) return [];
   const lower = text.toLowerCase();
   const spanned = Object.entries(SIGNS).flatMap(([domain, signs]) => {

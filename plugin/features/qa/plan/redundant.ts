@@ -2,6 +2,7 @@ import { groupBy } from '../../../rules/model/lists.ts';
 import { afterNeeds } from '../../../rules/model/order.ts';
 import type { Tree } from '../batches.ts';
 import type { Finding } from '../finding.ts';
+import { findingOn } from '../finding.ts';
 
 /**
  * Dependencies that the others imply. Each open item has a start and a finish; the moments that must come before
@@ -38,15 +39,8 @@ export function redundantDependencies({ root, above, below, waits }: Tree): Find
     const bit = bits.get(moment) ?? 0n;
     const through = into.get(`start ${blocked}`)?.find(({ from }) => (before.get(from) ?? 0n) & bit);
     if (!through) return [];
-    return [
-      {
-        rule: 'redundant-dependency',
-        severity: 'INFO',
-        itemId: blocked,
-        found: `waits for ${blocker} directly, and through ${through.from.split(' ')[1]}`,
-        expected: 'no implied link',
-        fix: `Delete the dependency on ${blocker}.`,
-      },
-    ];
+    const found = `waits for ${blocker} directly, and through ${through.from.split(' ')[1]}`;
+    const fix = `Delete the dependency on ${blocker}.`;
+    return [findingOn({ id: blocked })('redundant-dependency', 'INFO', found, 'no implied link', fix)];
   });
 }

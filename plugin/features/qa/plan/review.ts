@@ -1,7 +1,7 @@
 import { ancestorIds, type Item } from '../../../rules/model/item.ts';
 import { groupBy } from '../../../rules/model/lists.ts';
 import { label, plural, some } from '../../../rules/text/text.ts';
-import { notesOfAll } from '../../../store/items/notes.ts';
+import { notesByItem } from '../../../store/items/notes.ts';
 import type { Tx } from '../../../work/call/call.ts';
 import { routingWarning } from '../../../work/standing/routing.ts';
 import { isTask, type Schedule, scheduleOf, type Tree, treeOf } from '../batches.ts';
@@ -17,23 +17,11 @@ const TAG_RULES = ['domain-tag', 'cross-domain', 'agent-name-as-tag'];
 async function findingsOf(tx: Tx, tree: Tree): Promise<Finding[]> {
   const { root, below } = tree;
   const kept = below.filter((item) => item.outcome !== 'cancelled');
-  const notes = await notesOfAll(
-    tx.db,
-    [root, ...kept].map((item) => item.id),
-  );
-  const queueNotes = groupBy(
-    notes.filter((note) => note.role === 'queue'),
-    (note) => note.itemId,
-  );
+  const queueNotes = await notesByItem(tx.db, [root, ...kept], (note) => note.role === 'queue');
   const notesOf: QueueNotes = (item) => queueNotes.get(item.id) ?? [];
-  const under = groupBy(
-    kept.flatMap((item) =>
-      ancestorIds(item)
-        .slice(root.depth)
-        .map((id) => ({ id, item })),
-    ),
-    ({ id }) => id,
-  );
+  const parentsOf = (item: Item): string[] => ancestorIds(item).slice(root.depth);
+  const placings = kept.flatMap((item) => parentsOf(item).map((id) => ({ id, item })));
+  const under = groupBy(placings, ({ id }) => id);
   const open = [root, ...kept].filter((item) => item.role !== 'terminal');
   const features = new Set(open.filter((item) => item === root || item.children > 0));
   const ofItem = (item: Item): Finding[] => {

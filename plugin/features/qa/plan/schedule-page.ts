@@ -1,4 +1,5 @@
 import type { Item } from '../../../rules/model/item.ts';
+import { unlessEmpty } from '../../../rules/model/lists.ts';
 import { clip } from '../../../rules/text/text.ts';
 import type { Tx } from '../../../work/call/call.ts';
 import { agentFor } from '../../../work/standing/routing.ts';
@@ -36,7 +37,7 @@ export async function schedulePage(tx: Tx, schedule: Schedule, offset: number): 
   return {
     batches,
     firstBatch: offset > 0 && first !== undefined ? first + 1 : undefined,
-    waiting: waiting.length ? waiting : undefined,
+    waiting: unlessEmpty(waiting),
     criticalPath,
     nextTaskOffset: end < all.length ? end : undefined,
   };

@@ -2,22 +2,12 @@ import type { Config } from '../../../rules/model/config.ts';
 import { type Item, type Note, phaseOf } from '../../../rules/model/item.ts';
 import { contributionsTo, roundOf } from '../../../rules/model/state.ts';
 import { characters, clip, some } from '../../../rules/text/text.ts';
-import type { Finding, Severity } from '../finding.ts';
+import type { Finding } from '../finding.ts';
+import { findingOn } from '../finding.ts';
 import { placeholdersIn } from '../placeholders.ts';
 import { DOMAINS, domainsSpanned, domainTagsOf, hasTag } from './domains.ts';
 
 const AGENT_NAME = /^(?:[a-z]+-){1,2}(?:engineer|developer|specialist|architect|writer)$|^(?:implementer|reviewer)$/;
-
-export const findingOn =
-  (item: Item) =>
-  (rule: string, severity: Severity, found: string, expected: string, fix: string): Finding => ({
-    rule,
-    severity,
-    itemId: item.id,
-    found,
-    expected,
-    fix,
-  });
 
 function* tagFindings(task: Item, config: Config): Generator<Finding> {
   const finding = findingOn(task);
