@@ -1,8 +1,7 @@
 import { TRIGGERS } from '../rules/policy/route.ts';
 import { Fault, invalid } from '../rules/text/fault.ts';
 import { LIMITS } from '../rules/text/limits.ts';
-import { batch, list, name, needed, oneOf, shape, text } from './frame/args.ts';
-import { commitArg } from './frame/commit.ts';
+import { batch, commitArg, list, name, needed, oneOf, shape, text } from './frame/args.ts';
 import { actingAs, actorArg } from './frame/identity.ts';
 import { defineTool } from './frame/tool.ts';
 import { type MoveResult, tryMove } from './views/moves.ts';
@@ -31,16 +30,13 @@ export const advanceItem = defineTool({
     const { workdir, commit, ...ownFields } = single;
     if (transitions && Object.keys(ownFields).length)
       throw invalid('Give transitions, or one itemId and trigger, not both.');
-    const entries = transitions
-      ? needed(transitions, 'At least one transition')
-      : [
-          {
-            ...single,
-            itemId: needed(single.itemId, 'itemId (or transitions)'),
-            trigger: needed(single.trigger, 'trigger'),
-            actor: undefined,
-          },
-        ];
+    const alone = () => ({
+      ...single,
+      itemId: needed(single.itemId, 'itemId (or transitions)'),
+      trigger: needed(single.trigger, 'trigger'),
+      actor: undefined,
+    });
+    const entries = transitions ? needed(transitions, 'At least one transition') : [alone()];
     let reply = replyOf([]);
     for (const [at, entry] of entries.entries()) {
       const { results } = reply;

@@ -7,8 +7,7 @@ import { waitsOf } from '../store/items/dependencies.ts';
 import { descendantsOf, findItem, itemById } from '../store/items/items.ts';
 import type { Tx } from '../work/call/call.ts';
 import type { Transition } from '../work/moves/move.ts';
-import { flag, list, name, needed, oneOf, type Shaped, text } from './frame/args.ts';
-import { commitArg } from './frame/commit.ts';
+import { commitArg, flag, list, name, needed, oneOf, type Shaped, text } from './frame/args.ts';
 import { defineTool } from './frame/tool.ts';
 import { tryMove } from './views/moves.ts';
 
@@ -48,14 +47,14 @@ async function finish(tx: Tx, planned: Item, transition: Transition, stuck: Set<
     return { itemId, title, applied: true, statusLabel: statusLabel ?? undefined, byCascade: true };
   const { applied, error, expectedNotes: _, ...rest } = await tryMove(tx, itemId, transition);
   if (applied) return { ...rest, itemId, title, applied };
-  const blockers = (rest.blockers ?? []) as Blocker[];
+  const blockers = blockersIn(rest);
   if (blockers.some(({ fromItemId }) => stuck.has(fromItemId))) {
     return { itemId, title, applied, skipped: true, skippedReason: 'dependency gate failed', blockers };
   }
   return { ...rest, itemId, title, applied, gateErrors: [error] };
 }
 
-const blockersIn = (result?: Result): Blocker[] => (result?.blockers ?? []) as Blocker[];
+const blockersIn = (result?: Record<string, unknown>): Blocker[] => (result?.blockers ?? []) as Blocker[];
 
 /** No order foresees that a blocker will be started by one of its children, so what waits for a start is tried again. */
 function worthRetrying(tried: Item[], results: Map<string, Result>): Item[] {

@@ -24,7 +24,7 @@ import {
 } from './frame/args.ts';
 import { findOptional, ITEM_FIELDS } from './frame/item-args.ts';
 import { defineTool } from './frame/tool.ts';
-import { createdView } from './views/created.ts';
+import { createdView } from './views/items.ts';
 
 const noteAnchors = list(shape({ noteKey: name, role: oneOf(PHASES), anchor: name }, ['noteKey', 'anchor']));
 
@@ -49,13 +49,10 @@ type Args = Shaped<typeof ARGS>;
 
 async function rootOf(tx: Tx, { root, parentId }: Args, effects: Effects): Promise<Item> {
   const { id, noteAnchors: _, ...fields } = needed(root, 'root');
-  if (id === undefined)
-    return createItem(
-      tx,
-      { ...fields, title: needed(fields.title, 'root.title') },
-      await findOptional(tx.db, parentId),
-      effects,
-    );
+  if (id === undefined) {
+    const title = needed(fields.title, 'root.title');
+    return createItem(tx, { ...fields, title }, await findOptional(tx.db, parentId), effects);
+  }
   const item = await findItem(tx.db, id);
   const { title = item.title, ...others } = fields;
   if (parentId || title !== item.title || Object.keys(others).length) {
@@ -122,16 +119,8 @@ async function build(tx: Tx, args: Args): Promise<object> {
     root: createdView(tx, await findItem(tx.db, root.id), await notesOf(tx.db, root.id)),
     children: plan.children.flatMap(({ ref }) => {
       const item = ref === ROOT ? undefined : items.get(ref);
-      return item
-        ? {
-            ref,
-            ...createdView(
-              tx,
-              item,
-              written.get(ref)?.map(({ note }) => note),
-            ),
-          }
-        : [];
+      const own = written.get(ref)?.map(({ note }) => note);
+      return item ? { ref, ...createdView(tx, item, own) } : [];
     }),
     dependencies: links.map(({ from, to, link }) => ({
       id: link.id,

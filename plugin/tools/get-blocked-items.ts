@@ -8,7 +8,7 @@ import type { Tx } from '../work/call/call.ts';
 import { blockersOf } from '../work/gates/facts.ts';
 import { unapprovedParents } from '../work/gates/unapproved.ts';
 import { flag, integer, name, pageSize } from './frame/args.ts';
-import { fitting, nextOffset } from './frame/fit.ts';
+import { listPage } from './frame/fit.ts';
 import { filterOf } from './frame/item-args.ts';
 import { defineTool } from './frame/tool.ts';
 import { breadcrumbs, tagString } from './views/items.ts';
@@ -52,10 +52,11 @@ export const getBlockedItems = defineTool({
   aliases: { includeItemDetails: 'includeDetails' },
   run: (call, { includeDetails, includeAncestors, limit = 100, offset = 0, ...scope }) =>
     call.read(async (tx) => {
+      const filter = await filterOf(tx.db, scope);
       const { items, total } = await itemsThatAre(
         tx.db,
         'stuck',
-        await filterOf(tx.db, scope),
+        filter,
         { limit, offset },
         await unapprovedParents(tx),
       );
@@ -67,7 +68,6 @@ export const getBlockedItems = defineTool({
           ancestors: includeAncestors ? await breadcrumbs(tx.db, item) : undefined,
         });
       }
-      const blockedItems = fitting(views);
-      return { blockedItems, total, nextOffset: nextOffset(offset, blockedItems.length, total) };
+      return listPage('blockedItems', views, offset, total);
     }),
 });

@@ -25,21 +25,11 @@ export const getContext = defineTool({
     includeAncestors: flag,
     limit: pageSize(200),
   },
-  run: (
-    call,
-    {
-      itemId,
-      maxTokens,
-      seat,
-      brief = maxTokens !== undefined || seat !== undefined,
-      since,
-      ancestorId,
-      includeAncestors,
-      limit = 50,
-      mode = itemId || brief ? 'item' : since === undefined ? 'health-check' : 'session-resume',
-    },
-  ) =>
+  run: (call, args) =>
     call.read(async (tx) => {
+      const { itemId, maxTokens, seat, since, ancestorId, includeAncestors, limit = 50 } = args;
+      const brief = args.brief ?? (maxTokens !== undefined || seat !== undefined);
+      const mode = args.mode ?? (itemId || brief ? 'item' : since === undefined ? 'health-check' : 'session-resume');
       if (!brief && (maxTokens !== undefined || seat)) throw invalid('maxTokens and seat go with brief: true.');
       if (brief && mode !== 'item') throw invalid('A brief is for one item. Give itemId, and leave out mode.');
       if (mode === 'item') {
@@ -54,14 +44,7 @@ export const getContext = defineTool({
       }
       if (itemId) throw invalid(`Mode ${mode} takes no itemId. Use ancestorId to narrow it.`);
       const from = since ?? (mode === 'session-resume' ? tx.db.now - DAY_MS : undefined);
-      return {
-        mode,
-        ...(await situation(tx, {
-          ancestor: await findOptional(tx.db, ancestorId),
-          since: from,
-          limit,
-          includeAncestors,
-        })),
-      };
+      const ancestor = await findOptional(tx.db, ancestorId);
+      return { mode, ...(await situation(tx, { ancestor, since: from, limit, includeAncestors })) };
     }),
 });

@@ -10,7 +10,7 @@ import { batch, clearable, flag, list, name, names, needed, oneOf, type Shaped, 
 import { eachEntry } from './frame/batch.ts';
 import { findOptional, ITEM_FIELDS, role } from './frame/item-args.ts';
 import { defineTool } from './frame/tool.ts';
-import { createdView } from './views/created.ts';
+import { createdView } from './views/items.ts';
 
 const ARGS = {
   operation: oneOf(['create', 'update', 'delete', 'restore']),
@@ -53,13 +53,8 @@ async function update(tx: Tx, args: Args): Promise<object> {
     async ({ itemId, parentId = args.parentId, ...fields }, effects) => {
       const item = await findItem(tx.db, needed(itemId, 'itemId'));
       const parent = parentId === null ? null : await findOptional(tx.db, parentId);
-      const updated = await editItem(
-        tx,
-        item,
-        { ...fields, traits: traitsOf(args.traits, fields.traits) },
-        parent,
-        effects,
-      );
+      const traits = traitsOf(args.traits, fields.traits);
+      const updated = await editItem(tx, item, { ...fields, traits }, parent, effects);
       return createdView(tx, updated, await notesOf(tx.db, item.id));
     },
     (entry) => entry.itemId,

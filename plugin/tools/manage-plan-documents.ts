@@ -1,5 +1,5 @@
-import { createHash } from 'node:crypto';
 import type { Section } from '../rules/markdown/sections.ts';
+import { sha256 } from '../rules/text/digest.ts';
 import { invalid } from '../rules/text/fault.ts';
 import { LIMITS } from '../rules/text/limits.ts';
 import { isoTime } from '../rules/text/text.ts';
@@ -8,7 +8,7 @@ import type { Call } from '../work/call/call.ts';
 import { findPlan, sectionsIn, stashPlan } from '../work/items/plans.ts';
 import { readProjectFile } from '../work/items/project-file.ts';
 import { integer, longText, name, needed, oneOf, type Shaped, text } from './frame/args.ts';
-import { fitting, nextOffset, ROOM, textPage } from './frame/fit.ts';
+import { fitting, listPage, nextOffset, ROOM, textPage } from './frame/fit.ts';
 import { findOptional } from './frame/item-args.ts';
 import { defineTool } from './frame/tool.ts';
 
@@ -30,7 +30,7 @@ const ANCHOR_ROOM = 8000;
 const planView = (plan: PlanDocument): object => ({
   slug: plan.slug,
   rootId: plan.rootId || undefined,
-  contentHash: createHash('sha256').update(plan.body).digest('hex'),
+  contentHash: sha256(plan.body),
   status: plan.status,
   adoptedByItemId: plan.adoptedBy ?? undefined,
   bodyLength: plan.body.length,
@@ -72,8 +72,7 @@ async function get(call: Call, { rootId, slug, bodyOffset = 0 }: Args): Promise<
 async function list(call: Call, { rootId, status, offset = 0 }: Args): Promise<object> {
   const all = await call.read(async ({ db }) => planDocuments(db, (await findOptional(db, rootId))?.id));
   const matching = all.filter((plan) => !status || plan.status === status);
-  const plans = fitting(matching.slice(offset, offset + LIMITS.page).map(planView));
-  return { plans, total: matching.length, nextOffset: nextOffset(offset, plans.length, matching.length) };
+  return listPage('plans', matching.slice(offset, offset + LIMITS.page).map(planView), offset, matching.length);
 }
 
 export const managePlanDocuments = defineTool({

@@ -2,7 +2,7 @@ import { blockingEnds, DEPENDENCY_TYPES, type Dependency } from '../rules/model/
 import { linksOf } from '../store/items/dependencies.ts';
 import { findItem, itemsById } from '../store/items/items.ts';
 import { flag, integer, name, oneOf, pageSize } from './frame/args.ts';
-import { fitting, nextOffset, ROOM } from './frame/fit.ts';
+import { fitting, listPage, nextOffset, ROOM } from './frame/fit.ts';
 import { defineTool } from './frame/tool.ts';
 import { graphView, linkView } from './views/links.ts';
 
@@ -26,20 +26,9 @@ export const queryDependencies = defineTool({
   },
   required: ['itemId'],
   operations: { backlinks: ['itemId', 'type', 'limit', 'offset'] },
-  run: (
-    call,
-    {
-      operation = 'get',
-      itemId,
-      direction = 'all',
-      type,
-      includeItemInfo,
-      neighborsOnly = true,
-      limit = 100,
-      offset = 0,
-    },
-  ) =>
+  run: (call, { operation = 'get', itemId, direction = 'all', type, ...options }) =>
     call.read(async ({ db }) => {
+      const { includeItemInfo, neighborsOnly = true, limit = 100, offset = 0 } = options;
       const { id } = await findItem(db, itemId);
       const wanted = (link: Dependency): boolean =>
         operation === 'backlinks'
@@ -47,24 +36,17 @@ export const queryDependencies = defineTool({
           : direction === 'all' || isIncoming(link, id) === (direction === 'incoming');
       const links = (await linksOf(db, id)).filter((link) => (!type || link.type === type) && wanted(link));
       const page = links.slice(offset, offset + limit);
-      const ends =
-        includeItemInfo || operation === 'backlinks'
-          ? await itemsById(
-              db,
-              page.flatMap((link) => [link.fromItemId, link.toItemId]),
-            )
-          : [];
+      const endIds = page.flatMap((link) => [link.fromItemId, link.toItemId]);
+      const ends = includeItemInfo || operation === 'backlinks' ? await itemsById(db, endIds) : [];
       const info = new Map(ends.map(({ id: end, title, role, priority }) => [end, { title, role, priority }]));
-      const paging = (shown: unknown[]): object => ({
-        total: links.length,
-        nextOffset: nextOffset(offset, shown.length, links.length),
-      });
 
       if (operation === 'backlinks') {
-        const backlinks = fitting(
-          page.map(({ fromItemId, type }) => ({ fromItemId, type, fromTitle: info.get(fromItemId)?.title })),
-        );
-        return { backlinks, ...paging(backlinks) };
+        const views = page.map(({ fromItemId, type }) => ({
+          fromItemId,
+          type,
+          fromTitle: info.get(fromItemId)?.title,
+        }));
+        return listPage('backlinks', views, offset, links.length);
       }
       const views = page.map((link) => ({
         ...linkView(link),
@@ -78,7 +60,8 @@ export const queryDependencies = defineTool({
       return {
         dependencies,
         counts: { incoming, outgoing: blocking.length - incoming, relatesTo: links.length - blocking.length },
-        ...paging(dependencies),
+        total: links.length,
+        nextOffset: nextOffset(offset, dependencies.length, links.length),
         graph: neighborsOnly ? undefined : await graphView(db, id, direction),
       };
     }),

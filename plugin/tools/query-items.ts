@@ -7,7 +7,7 @@ import { requireSoundConfig } from '../work/call/call.ts';
 import { pendingConfigChange } from '../work/call/config-changes.ts';
 import { policyAt } from '../work/gates/facts.ts';
 import { flag, integer, name, needed, oneOf, record, type Shaped, time } from './frame/args.ts';
-import { fitting, nextOffset, ROOM } from './frame/fit.ts';
+import { fitting, listPage, nextOffset, ROOM } from './frame/fit.ts';
 import { FILTERS, filterOf, findOptional } from './frame/item-args.ts';
 import { defineTool } from './frame/tool.ts';
 import { historyView } from './views/history.ts';
@@ -49,19 +49,8 @@ async function get({ db }: Tx, args: Args): Promise<object> {
   return { ...whole(item, { ...args, room: ROOM - JSON.stringify(ancestors ?? []).length }), ancestors };
 }
 
-async function search({ db }: Tx, args: Args): Promise<object> {
-  const {
-    operation: _,
-    query,
-    scope,
-    matchMode,
-    limit = 50,
-    offset = 0,
-    sortBy,
-    sortOrder,
-    includeAncestors,
-    ...filters
-  } = args;
+async function search({ db }: Tx, { operation: _, ...args }: Args): Promise<object> {
+  const { query, scope, matchMode, limit = 50, offset = 0, sortBy, sortOrder, includeAncestors, ...filters } = args;
   const filter = await filterOf(db, filters);
   if (query !== undefined) {
     if (sortBy || sortOrder || includeAncestors)
@@ -95,15 +84,13 @@ async function schema(tx: Tx, { itemId, type }: Args): Promise<object> {
 
 async function tags({ db }: Tx, { limit, offset = 0 }: Args): Promise<object> {
   const all = await tagsInUse(db);
-  const page = fitting(all.slice(offset, limit && offset + limit));
-  return { tags: page, total: all.length, nextOffset: nextOffset(offset, page.length, all.length) };
+  return listPage('tags', all.slice(offset, limit && offset + limit), offset, all.length);
 }
 
 async function templates({ call }: Tx, { limit, offset = 0 }: Args): Promise<object> {
   const { templatesAt } = await import('../features/templates/library.ts');
   const all = templatesAt(call.workspace.location.home);
-  const page = fitting(all.slice(offset, limit && offset + limit));
-  return { templates: page, total: all.length, nextOffset: nextOffset(offset, page.length, all.length) };
+  return listPage('templates', all.slice(offset, limit && offset + limit), offset, all.length);
 }
 
 async function history(tx: Tx, { itemId, ancestorId, kind, since, limit, offset, bodyOffset }: Args): Promise<object> {

@@ -5,7 +5,7 @@ import { findItem } from '../store/items/items.ts';
 import { noteById, notesOf } from '../store/items/notes.ts';
 import type { Tx } from '../work/call/call.ts';
 import { flag, integer, name, names, needed, oneOf, type Shaped } from './frame/args.ts';
-import { fitting, nextOffset, ROOM, textPage } from './frame/fit.ts';
+import { listPage, nextOffset, ROOM, textPage } from './frame/fit.ts';
 import { findOptional } from './frame/item-args.ts';
 import { defineTool } from './frame/tool.ts';
 import { SEARCH_ARGS, searchReply } from './views/search.ts';
@@ -53,21 +53,17 @@ async function get({ db }: Tx, { id, noteId = id, bodyOffset }: Args): Promise<o
   };
 }
 
-async function list(
-  { db }: Tx,
-  { id, itemId = id, role, keys, includeBody, bodyOffset, limit, offset = 0 }: Args,
-): Promise<object> {
+async function list({ db }: Tx, args: Args): Promise<object> {
+  const { id, itemId = id, role, keys, includeBody, bodyOffset, limit, offset = 0 } = args;
   const item = await findItem(db, needed(itemId, 'itemId'));
   const all = (await notesOf(db, item.id)).filter(
     (note) => (!role || note.role === role) && (!keys || keys.includes(note.key)),
   );
-  const notes = fitting(
-    all.slice(offset, limit && offset + limit).map((note) => ({
-      ...heading(note),
-      ...(includeBody ? bodyPage(note, bodyOffset) : { bodyLength: note.body.length }),
-    })),
-  );
-  return { notes, total: all.length, nextOffset: nextOffset(offset, notes.length, all.length) };
+  const notes = all.slice(offset, limit && offset + limit).map((note) => ({
+    ...heading(note),
+    ...(includeBody ? bodyPage(note, bodyOffset) : { bodyLength: note.body.length }),
+  }));
+  return listPage('notes', notes, offset, all.length);
 }
 
 async function search({ db }: Tx, args: Args): Promise<object> {

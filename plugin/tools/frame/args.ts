@@ -83,6 +83,16 @@ export const name: Arg<string> = {
   parse: (value, path) => filledText(LIMITS.name).parse(value, path).trim(),
 };
 
+/** A whole hash: a server with no repository can't resolve a branch or a prefix. */
+export const commitArg: Arg<string> = {
+  schema: name.schema,
+  parse(value, path) {
+    const given = name.parse(value, path).toLowerCase();
+    if (/^([0-9a-f]{40}|[0-9a-f]{64})$/.test(given)) return given;
+    throw invalid(`${path} must be a full commit hash, as \`git rev-parse HEAD\` prints it.`);
+  },
+};
+
 export const integer = (least: number, most = Number.MAX_SAFE_INTEGER): Arg<number> => ({
   schema: { type: 'integer' },
   parse(value, path) {
@@ -168,18 +178,9 @@ export const batch = <T>(of: Arg<T>): Arg<(T | Fault)[]> =>
 export const names: Arg<string[]> = {
   schema: { type: 'string' },
   parse(value, path) {
-    const given = unpacked(value);
-    const parts = list(text(LIMITS.name * LIMITS.tags))
-      .parse(given, path)
-      .flatMap((part) => part.split(','));
-    return [
-      ...new Set(
-        list(name, LIMITS.tags).parse(
-          parts.filter((part) => part.trim()),
-          path,
-        ),
-      ),
-    ];
+    const parts = list(text(LIMITS.name * LIMITS.tags)).parse(unpacked(value), path);
+    const filled = parts.flatMap((part) => part.split(',')).filter((part) => part.trim());
+    return [...new Set(list(name, LIMITS.tags).parse(filled, path))];
   },
 };
 

@@ -20,6 +20,12 @@ export function fitting<T>(entries: T[], room = ROOM): T[] {
 export const nextOffset = (offset: number, returned: number, total: number): number | undefined =>
   offset + returned < total ? offset + returned : undefined;
 
+/** A page of a list under the name `key`, cut to fit, with the list's length and where to go on from. */
+export function listPage(key: string, entries: unknown[], offset: number, total: number, room = ROOM): object {
+  const page = fitting(entries, room);
+  return { [key]: page, total, nextOffset: nextOffset(offset, page.length, total) };
+}
+
 /** The longest piece of a text from `offset` whose JSON fits. */
 export function textPage(text: string, offset: number, room = ROOM): string {
   let page = cut(text.slice(offset), Math.max(0, room));

@@ -5,8 +5,6 @@ import { actorArg, originArg } from './identity.ts';
 
 const OF_EVERY_WRITE = { actor: actorArg, origin: originArg, requestId: name };
 
-export type WriteArgs = Shaped<typeof OF_EVERY_WRITE>;
-
 export interface Tool {
   name: string;
   description: string;
@@ -14,14 +12,12 @@ export interface Tool {
   effect: 'reads' | 'writes' | 'destructive';
   /** Operations of a writing tool that only read. */
   readOperations: string[];
-  input: Arg<WriteArgs & { operation?: unknown }>;
+  input: Arg<Shaped<typeof OF_EVERY_WRITE> & { operation?: unknown }>;
   run(call: Call, args: object): Promise<object>;
 }
 
-interface Definition<P extends Props, Required extends keyof P & string> {
-  name: string;
-  description: string;
-  effect: Tool['effect'];
+interface Definition<P extends Props, Required extends keyof P & string>
+  extends Pick<Tool, 'name' | 'description' | 'effect'> {
   args: P;
   required?: Required[];
   aliases?: Record<string, keyof P & string>;
@@ -61,13 +57,8 @@ export function defineTool<P extends Props, Required extends keyof P & string = 
 }
 
 /** A tool as `tools/list` gives it. */
-export function listing({ name, description, effect, input }: Tool): {
-  name: string;
-  description: string;
-  inputSchema: { type: 'object' };
-  annotations: Record<string, boolean>;
-} {
+export function listing({ name, description, effect, input }: Tool) {
   const annotations: Record<string, boolean> =
     effect === 'reads' ? { readOnlyHint: true } : { destructiveHint: effect === 'destructive' };
-  return { name, description, inputSchema: { type: 'object', ...input.schema }, annotations };
+  return { name, description, inputSchema: { type: 'object' as const, ...input.schema }, annotations };
 }

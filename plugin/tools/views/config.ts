@@ -23,7 +23,7 @@ export interface Validation {
   counts?: { schemas: number; traits: number; notes: number };
 }
 
-const approvalOf = (points: ApprovalPoint[]): string | undefined => (points.length > 1 ? 'both' : points[0]);
+export const approvalWord = (points: ApprovalPoint[]): string | undefined => (points.length > 1 ? 'both' : points[0]);
 
 function cell(notes: NoteRule[]): string {
   const required = notes.filter((note) => note.required).length;
@@ -36,7 +36,7 @@ const demandCells = ({ notes, checks, approval }: Demands) => ({
   review: cell(notes.filter(({ role }) => role === 'review')),
   total: notes.length,
   checks: unlessEmpty(checks),
-  approval: approvalOf(approval),
+  approval: approvalWord(approval),
 });
 
 const schemaRow = (schema: Schema) => ({
@@ -56,7 +56,7 @@ const flowRow = ({ name, tags, checks, approval, confirm, everyItem }: Flow) => 
   name,
   tags,
   checks,
-  approval: approvalOf(approval),
+  approval: approvalWord(approval),
   cascade: confirm ? 'confirm' : undefined,
   everyItem: everyItem || undefined,
 });
@@ -90,7 +90,7 @@ const tablesOf = (config: Config) => ({
 const demandsInFull = ({ notes, checks, approval, seats }: Demands) => ({
   notes,
   checks,
-  approval: approvalOf(approval),
+  approval: approvalWord(approval),
   seats: unlessEmpty(seats),
 });
 

@@ -1,11 +1,15 @@
 import { asText } from '../../rules/model/freeform.ts';
 import type { Item } from '../../rules/model/item.ts';
 import { importedFrom, isOverridden } from '../../rules/model/state.ts';
+import { policyFor, TOP_LEVEL } from '../../rules/policy/policy.ts';
 import { clip, isoTime } from '../../rules/text/text.ts';
 import { ancestorsOf, itemById } from '../../store/items/items.ts';
 import type { Listed } from '../../store/items/lists.ts';
 import type { Db } from '../../store/sql/db.ts';
+import type { Tx } from '../../work/call/call.ts';
+import { typeWarning } from '../../work/items/fields.ts';
 import { ROOM, textPage } from '../frame/fit.ts';
+import { expectedNotes } from './notes.ts';
 
 export const tagString = (item: Pick<Item, 'tags'>): string | undefined => item.tags.join(',') || undefined;
 
@@ -73,4 +77,19 @@ export function whole(
   };
   const room = Math.max(1000, (options.room ?? ROOM) - JSON.stringify(short).length);
   return { ...short, ...longFields(item, options.bodyOffset ?? 0, room) };
+}
+
+/** An item that has just been made or changed, with the notes that it will be asked for. */
+export function createdView(tx: Tx, item: Item, written: { key: string }[] = []): Record<string, unknown> {
+  const policy = policyFor(tx.config, item, TOP_LEVEL);
+  return {
+    id: item.id,
+    title: item.title,
+    role: item.role,
+    depth: item.depth,
+    tags: tagString(item),
+    schemaMatch: policy.schema !== undefined,
+    expectedNotes: expectedNotes(policy.notes, written),
+    warning: typeWarning(tx, item),
+  };
 }

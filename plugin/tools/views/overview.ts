@@ -2,7 +2,7 @@ import type { Item } from '../../rules/model/item.ts';
 import { childCounts } from '../../store/items/items.ts';
 import { type Listed, listItems } from '../../store/items/lists.ts';
 import type { Db } from '../../store/sql/db.ts';
-import { fitting, nextOffset, ROOM } from '../frame/fit.ts';
+import { fitting, listPage, ROOM } from '../frame/fit.ts';
 import { listed, whole } from './items.ts';
 
 interface OverviewQuery {
@@ -20,11 +20,8 @@ async function childrenOf(
   query: OverviewQuery,
 ): Promise<{ items: object[]; total: number }> {
   const { limit = 50, offset, excludeTerminal, includeChildren } = query;
-  const { items, total } = await listItems(
-    db,
-    { parent, open: excludeTerminal || undefined },
-    { limit, offset, sortOrder: 'asc' },
-  );
+  const filter = { parent, open: excludeTerminal || undefined };
+  const { items, total } = await listItems(db, filter, { limit, offset, sortOrder: 'asc' });
   const views: object[] = [];
   for (const item of items) {
     const nested = includeChildren ? await childrenOf(db, item, { excludeTerminal, limit: NESTED }) : undefined;
@@ -40,20 +37,17 @@ async function childrenOf(
 /** The items at the top, or those directly under an anchor. */
 export async function levelView(db: Db, anchor: Item | undefined, query: OverviewQuery): Promise<object> {
   const { items, total } = await childrenOf(db, anchor ?? null, query);
-  const page = fitting(items);
-  const next = nextOffset(query.offset ?? 0, page.length, total);
-  return { anchor: anchor && { id: anchor.id, title: anchor.title }, items: page, total, nextOffset: next };
+  return {
+    anchor: anchor && { id: anchor.id, title: anchor.title },
+    ...listPage('items', items, query.offset ?? 0, total),
+  };
 }
 
 export async function itemOverview(db: Db, item: Item, query: OverviewQuery): Promise<object> {
   const { items, total } = await childrenOf(db, item, query);
-  const children = fitting(items, ROOM - 8000);
-  const next = nextOffset(query.offset ?? 0, children.length, total);
   return {
     item: whole(item, { room: 6000 }),
     childCounts: await childCounts(db, item),
-    children,
-    total,
-    nextOffset: next,
+    ...listPage('children', items, query.offset ?? 0, total, ROOM - 8000),
   };
 }

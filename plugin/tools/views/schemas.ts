@@ -6,6 +6,7 @@ import { notFound } from '../../rules/text/fault.ts';
 import { didYouMean } from '../../rules/text/nearest.ts';
 import { some } from '../../rules/text/text.ts';
 import type { Tx } from '../../work/call/call.ts';
+import { approvalWord } from './config.ts';
 
 const ofType = (type: string): Subject => ({
   type,
@@ -25,7 +26,7 @@ export function policyView(policy: Policy): Record<string, unknown> {
     notes: policy.notes,
     checks: policy.checks.map(({ name }) => name),
     flow: flowName(policy),
-    approval: policy.approval.length > 1 ? 'both' : policy.approval[0],
+    approval: approvalWord(policy.approval),
     summary: policy.summary,
     resources: unlessEmpty(policy.resources),
     seats: unlessEmpty(policy.seats),

@@ -41,10 +41,8 @@ function excerpt(fields: Record<string, string | null>, terms: string[]): { fiel
 
 async function hitsOf(db: Db, corpus: Corpus, page: [number, number][], terms: string[]): Promise<object[]> {
   if (corpus === 'item') {
-    const items = await itemsByNumber(
-      db,
-      page.map(([n]) => n),
-    );
+    const numbers = page.map(([n]) => n);
+    const items = await itemsByNumber(db, numbers);
     return page.flatMap(([n, score]) =>
       items
         .filter((item) => item.n === n)

@@ -30,22 +30,18 @@ export function parse(name: string, spec: CommandSpec, argv: string[]): Invocati
   return { args: parsed.positionals, flags: parsed.values };
 }
 
+function inform(text: string): number {
+  print(text);
+  return 0;
+}
+
 async function dispatch([name, ...rest]: string[]): Promise<number> {
   if (name === 'help' && rest[0]) return dispatch([rest[0], '--help']);
-  if (name === undefined || ['help', '--help', '-h'].includes(name)) {
-    print(overallHelp());
-    return 0;
-  }
-  if (name === '--version' || name === '-v') {
-    print(manifest.version);
-    return 0;
-  }
+  if (name === undefined || ['help', '--help', '-h'].includes(name)) return inform(overallHelp());
+  if (name === '--version' || name === '-v') return inform(manifest.version);
   const spec = Object.hasOwn(CATALOG, name) ? CATALOG[name] : undefined;
   if (!spec) throw invalid(`Unknown command "${name}".${didYouMean(name, Object.keys(CATALOG))} See taskorch --help.`);
-  if (rest.includes('--help') || rest.includes('-h')) {
-    print(commandHelp(name, spec));
-    return 0;
-  }
+  if (rest.includes('--help') || rest.includes('-h')) return inform(commandHelp(name, spec));
   const invocation = parse(name, spec, rest);
   trace(`running ${name}`);
   const { run }: { run: Run } = await import(`./commands/${name}.ts`);

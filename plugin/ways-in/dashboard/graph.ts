@@ -4,8 +4,10 @@ import { type Schedule, scheduleOf, type Tree, treeOf, unmetWaits } from '../../
 import { ancestorIds, hasReached, type Item } from '../../rules/model/item.ts';
 import { clip } from '../../rules/text/text.ts';
 import { waitsOf } from '../../store/items/dependencies.ts';
-import { itemsById, liveItems } from '../../store/items/items.ts';
+import { findItem, itemsById, liveItems } from '../../store/items/items.ts';
 import type { Db } from '../../store/sql/db.ts';
+import { flag, name } from '../../tools/frame/args.ts';
+import { dashboardRoute, readFor } from '../http/exchange.ts';
 
 /** Past these, the layout takes too long and nobody can read it. */
 const MOST = { nodes: 60, outside: 10, links: 150, parents: 40, path: 20, batches: 20, tasks: 80 };
@@ -73,7 +75,7 @@ async function linksOf(db: Db, { root, above, below }: Tree, ownerOf: (item: Ite
 
 const NO_SCHEDULE: Schedule = { batches: [], criticalPath: [], waiting: [] };
 
-export async function graphOf(
+async function graphOf(
   db: Db,
   parent: Item | undefined,
   shown: { words: string; finished: boolean },
@@ -145,3 +147,14 @@ export async function graphOf(
     },
   };
 }
+
+export const GRAPH_ROUTE = dashboardRoute(
+  '/graph',
+  "The links between a parent's children, with batches and the critical path",
+  { parent: name.schema, q: name.schema, finished: flag.schema },
+  (c) => {
+    const { parent, q = '', finished } = c.req.query();
+    const shown = { words: q, finished: finished === 'true' };
+    return readFor(c, async ({ db }) => graphOf(db, parent ? await findItem(db, parent) : undefined, shown));
+  },
+);

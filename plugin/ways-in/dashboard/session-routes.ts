@@ -1,7 +1,7 @@
-import { forbidden, type Grant, SCOPES } from '../../rules/model/grant.ts';
+import { forbidden, type Grant } from '../../rules/model/grant.ts';
 import { shape, text } from '../../tools/frame/args.ts';
 import { createToken, revokeToken } from '../../work/access/tokens.ts';
-import { API, bodyOf, type Exchange, type Route } from '../http/exchange.ts';
+import { API, bodyOf, dashboardRoute, type Exchange, type Route } from '../http/exchange.ts';
 
 const SESSION_MS = 7 * 24 * 60 * 60 * 1000;
 
@@ -26,6 +26,12 @@ async function signIn(c: Exchange): Promise<Response> {
   return c.json({ token: secret });
 }
 
+const session = async ({ var: { grant } }: Exchange): Promise<Session> => ({
+  name: grant.name,
+  scope: grant.scope,
+  roots: grant.roots,
+});
+
 async function signOut({ var: { workspace, grant }, json }: Exchange): Promise<Response> {
   if (grant.id) await revokeToken(workspace, grant.id, { id: grant.name, kind: 'user' });
   return json({ revoked: true });
@@ -40,14 +46,7 @@ export const SESSION_ROUTES: Route[] = [
     body: link.schema,
     handle: signIn,
   },
-  {
-    method: 'GET',
-    path: `${API}/dashboard/session`,
-    summary: "The token's name, scope and roots",
-    access: SCOPES,
-    handle: ({ var: { grant }, json }) =>
-      json({ name: grant.name, scope: grant.scope, roots: grant.roots } satisfies Session),
-  },
+  dashboardRoute('/session', "The token's name, scope and roots", {}, session),
   {
     method: 'POST',
     path: `${API}/dashboard/sign-out`,

@@ -1,4 +1,5 @@
 import { ancestorIds } from '../../rules/model/item.ts';
+import { groupBy } from '../../rules/model/lists.ts';
 import { type BoardFilter, nodesById, nodesMatching, nodesShown, type TreeNode } from '../../store/items/board.ts';
 import type { Db } from '../../store/sql/db.ts';
 
@@ -31,15 +32,11 @@ export async function treeRows(db: Db, wanted: BoardFilter, toggled: string[]): 
   const nodes = filtered
     ? await withAncestors(db, matches, matched)
     : await nodesShown(db, top, top ? [top.id, ...toggled] : toggled);
-  const byParent = new Map<string | null, TreeNode[]>();
-  for (const node of nodes.sort((a, b) => a.n - b.n)) {
-    const siblings = byParent.get(node.parentId);
-    if (siblings) siblings.push(node);
-    else byParent.set(node.parentId, [node]);
-  }
+  const inOrder = nodes.sort((a, b) => a.n - b.n);
+  const byParent = groupBy(inOrder, ({ parentId }) => parentId ?? '');
   const reversed = new Set(toggled);
   const rows: Place[] = [];
-  const walk = (parentId: string | null, level: number, parentRow?: number): void => {
+  const walk = (parentId: string, level: number, parentRow?: number): void => {
     const siblings = byParent.get(parentId) ?? [];
     for (const [at, { id, children }] of siblings.entries()) {
       const folds = filtered ? byParent.has(id) : children > 0;
@@ -49,6 +46,6 @@ export async function treeRows(db: Db, wanted: BoardFilter, toggled: string[]): 
       if (open) walk(id, level + 1, rows.length - 1);
     }
   };
-  walk(top?.parentId ?? null, 1);
+  walk(top?.parentId ?? '', 1);
   return rows;
 }

@@ -3,7 +3,7 @@ import type { Session } from './cascade/session.ts';
 import { appliedText, handlerTexts, waitingText } from './cascade/wording.ts';
 
 /** What `after-transition` runs around each level of the tree. */
-export interface Companions {
+interface Companions {
   /** Runs the checks that the events wait on, and returns the items that failed. */
   gate(events: SeenEvent[]): Promise<string[]>;
   log(events: SeenEvent[]): Promise<void>;

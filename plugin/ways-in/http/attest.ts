@@ -1,9 +1,7 @@
 import { findItem } from '../../store/items/items.ts';
-import { integer, list, name, oneOf, shape, text } from '../../tools/frame/args.ts';
-import { commitArg } from '../../tools/frame/commit.ts';
-import { Call } from '../../work/call/call.ts';
+import { commitArg, integer, list, name, oneOf, shape, text } from '../../tools/frame/args.ts';
 import { acceptReport, assignmentFor } from '../../work/moves/attested-report.ts';
-import { API, bodyOf, type Exchange, type Route } from './exchange.ts';
+import { API, bodyOf, callOf, type Exchange, itemRefOf, type Route } from './exchange.ts';
 
 const LARGEST_INTEGER = 2 ** 31 - 1;
 
@@ -21,18 +19,17 @@ const result = shape(
 );
 const report = shape({ commit: commitArg, round: integer(0), results: list(result) }, ['commit', 'round', 'results']);
 
-const callOf = ({ var: { workspace, channel, grant } }: Exchange): Promise<Call> =>
-  Call.begin(workspace, { ...channel, actor: { id: grant.name, kind: 'external' } });
+const attesterCall = (c: Exchange) => callOf(c, { id: c.var.grant.name, kind: 'external' });
 
 async function assign(c: Exchange): Promise<Response> {
-  const ref = name.parse(c.req.param('id'), 'id');
-  return c.json(await (await callOf(c)).read(async (tx) => assignmentFor(tx, await findItem(tx.db, ref))));
+  const ref = itemRefOf(c);
+  return c.json(await (await attesterCall(c)).read(async (tx) => assignmentFor(tx, await findItem(tx.db, ref))));
 }
 
 async function accept(c: Exchange): Promise<Response> {
-  const ref = name.parse(c.req.param('id'), 'id');
+  const ref = itemRefOf(c);
   const body = await bodyOf(c);
-  const reply = await (await callOf(c)).write(async (tx) => {
+  const reply = await (await attesterCall(c)).write(async (tx) => {
     const item = await findItem(tx.db, ref);
     const given = report.parse(body, '');
     await acceptReport(tx, item, given, c.var.grant.name);
@@ -43,7 +40,7 @@ async function accept(c: Exchange): Promise<Response> {
 
 const attestation = { path: `${API}/items/:id/attestation`, access: ['attest'] } as const;
 
-export const attestRoutes: Route[] = [
+export const ATTEST_ROUTES: Route[] = [
   { ...attestation, method: 'GET', summary: 'The checks that CI must run for an item', handle: assign },
   { ...attestation, method: 'POST', summary: 'Post their results for a commit', body: report.schema, handle: accept },
 ];

@@ -1,5 +1,5 @@
 import type { MiddlewareHandler } from 'hono';
-import { Fault } from '../../rules/text/fault.ts';
+import { forbidden } from '../../rules/model/grant.ts';
 import { failure } from '../../tools/invoke.ts';
 import { authenticate } from '../../work/access/tokens.ts';
 import { answer, type Env } from './exchange.ts';
@@ -28,5 +28,5 @@ export const requireToken: MiddlewareHandler<Env> = async (c, next) => {
   const cause = c.req.header('authorization') ? 'The token is unknown, expired or revoked.' : 'A token is required.';
   const fix = 'Send "Authorization: Bearer TOKEN"; a person makes one with taskorch token create.';
   c.header('WWW-Authenticate', 'Bearer realm="taskorch"');
-  return answer(c, failure(new Fault('FORBIDDEN', `${cause} ${fix}`)), 401);
+  return answer(c, failure(forbidden(`${cause} ${fix}`)), 401);
 };

@@ -6,7 +6,7 @@ import { conflict, Fault } from '../../rules/text/fault.ts';
 import { label } from '../../rules/text/text.ts';
 import { type Arg, name, shape, text } from '../../tools/frame/args.ts';
 import { actorOf } from '../../tools/frame/identity.ts';
-import { Call } from '../../work/call/call.ts';
+import type { Call } from '../../work/call/call.ts';
 import { release } from '../../work/claims/release.ts';
 import { refill } from '../../work/gates/budget.ts';
 import { dossierText } from '../../work/moves/approval.ts';
@@ -19,16 +19,17 @@ import {
   turnDown,
   wantedChange,
 } from '../../work/moves/decisions.ts';
-import { API, bodyOf, type Route } from './exchange.ts';
+import { API, bodyOf, callOf, itemRefOf, type Route } from './exchange.ts';
 
 /** It covers the point too, so that a yes to a start can't be spent on the finish. */
 const proposalDigest = ({ dossier, moves }: Proposal): string =>
   digestOf([dossier.item.id, dossier.digest, dossier.point, moves]);
 
-const checksDigest = (checks: Check[]): string => digestOf(checks.map(({ run, cwd }) => [run, cwd]));
+export const checksDigest = (checks: Check[]): string => digestOf(checks.map(({ run, cwd }) => [run, cwd]));
 
-function decision<Args>(
-  [method, path]: [Route['method'], string],
+/** A route for a person only. One that names no item is about the whole project, and its refusal calls it `what`. */
+export function decision<Args>(
+  [method, path, what = `${method} ${path}`]: [Route['method'], string, string?],
   summary: string,
   input: Arg<Args>,
   run: (call: Call, id: string, args: Args) => Promise<object>,
@@ -40,12 +41,11 @@ function decision<Args>(
     access: ['person'],
     body: method === 'POST' ? { type: 'object', ...input.schema } : undefined,
     async handle(c) {
-      const { workspace, channel, grant } = c.var;
-      const id = c.req.param('id');
-      if (id === undefined) requireWholeProject(grant, `${method} ${path}`);
+      const ofAnItem = path.includes(':id');
+      if (!ofAnItem) requireWholeProject(c.var.grant, what);
       const args = input.parse(await bodyOf(c), '');
-      const call = await Call.begin(workspace, { ...channel, actor: actorOf(undefined, undefined, grant) });
-      return c.json(await run(call, id === undefined ? '' : name.parse(id, 'id'), args));
+      const call = await callOf(c, actorOf(undefined, undefined, c.var.grant));
+      return c.json(await run(call, ofAnItem ? itemRefOf(c) : '', args));
     },
   };
 }
@@ -84,20 +84,19 @@ async function showTrust(call: Call): Promise<object> {
 }
 
 const nothing = shape({});
-const reason = text(2000);
+export const reason = text(2000);
+export const withDigest = shape({ digest: name }, ['digest']);
+export const withReason = shape({ reason }, ['reason']);
+const withChange = shape({ reason, change: text(40_000) }, ['reason']);
+const withResource = shape({ resource: name });
 
 export const DECISION_ROUTES: Route[] = [
   decision(['GET', '/items/:id/approval'], 'What there is to approve, and its digest', nothing, showApproval),
-  decision(['POST', '/items/:id/approve'], 'Approve what was shown', shape({ digest: name }, ['digest']), giveApproval),
-  decision(
-    ['POST', '/items/:id/reject'],
-    'Turn an approval down',
-    shape({ reason }, ['reason']),
-    async (call, id, args) => ({
-      itemId: (await turnDown(call, id, args.reason)).id,
-      rejected: true,
-    }),
-  ),
+  decision(['POST', '/items/:id/approve'], 'Approve what was shown', withDigest, giveApproval),
+  decision(['POST', '/items/:id/reject'], 'Turn an approval down', withReason, async (call, id, args) => ({
+    itemId: (await turnDown(call, id, args.reason)).id,
+    rejected: true,
+  })),
   decision(['GET', '/items/:id/override'], 'The last change that was refused', nothing, async (call, id) => {
     const { item, change } = await wantedChange(call, id);
     return { itemId: item.id, change };
@@ -105,31 +104,23 @@ export const DECISION_ROUTES: Route[] = [
   decision(
     ['POST', '/items/:id/override'],
     'Allow the change that was shown, once',
-    shape({ reason, change: text(40_000) }, ['reason']),
+    withChange,
     async (call, id, args) => {
       await permit(call, id, args.change, args.reason);
       return { allowed: true };
     },
   ),
-  decision(
-    ['POST', '/items/:id/release'],
-    'Free its claim and leases',
-    shape({ resource: name }),
-    async (call, itemId, args) => ({ released: await release(call, { itemId, resource: args.resource }) }),
-  ),
+  decision(['POST', '/items/:id/release'], 'Free its claim and leases', withResource, async (call, itemId, args) => ({
+    released: await release(call, { itemId, resource: args.resource }),
+  })),
   decision(['GET', '/trust'], "The config's commands, and their digest", nothing, showTrust),
-  decision(
-    ['POST', '/trust'],
-    'Trust the commands that were shown',
-    shape({ digest: name }, ['digest']),
-    async (call, _, args) => {
-      const checks = checksOf(call);
-      if (args.digest !== checksDigest(checks))
-        throw conflict('The commands are not those that were shown, so none was trusted. GET them again.');
-      trustChecks(call.workspace.location, checks);
-      return showTrust(call);
-    },
-  ),
+  decision(['POST', '/trust'], 'Trust the commands that were shown', withDigest, async (call, _, args) => {
+    const checks = checksOf(call);
+    if (args.digest !== checksDigest(checks))
+      throw conflict('The commands are not those that were shown, so none was trusted. GET them again.');
+    trustChecks(call.workspace.location, checks);
+    return showTrust(call);
+  }),
   decision(['POST', '/trust/revoke'], 'Withdraw all trust', nothing, async (call) => {
     revokeTrust(call.workspace.location);
     return { revoked: true };

@@ -1,10 +1,15 @@
 import type { Context } from 'hono';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
+import type { Actor } from '../../rules/model/actor.ts';
 import { isRecord } from '../../rules/model/freeform.ts';
 import type { Grant, Scope } from '../../rules/model/grant.ts';
+import { SCOPES } from '../../rules/model/grant.ts';
 import { type FaultCode, invalid } from '../../rules/text/fault.ts';
+import { name } from '../../tools/frame/args.ts';
 import type { Channel, Outcome } from '../../tools/invoke.ts';
 import type { SignInLinks } from '../../work/access/sign-in-links.ts';
+import type { Tx } from '../../work/call/call.ts';
+import { Call } from '../../work/call/call.ts';
 import type { Workspace } from '../../work/call/workspace.ts';
 
 export const API = '/api/v1';
@@ -74,3 +79,23 @@ export async function bodyOf(c: Exchange): Promise<Record<string, unknown>> {
   if (!isRecord(body)) throw invalid('The body is not a JSON object. Send the arguments by name.');
   return body;
 }
+
+/** The `:id` of the path. */
+export const itemRefOf = (c: Exchange): string => name.parse(c.req.param('id'), 'id');
+
+export const callOf = ({ var: { workspace, channel } }: Exchange, actor?: Actor): Promise<Call> =>
+  Call.begin(workspace, { ...channel, actor });
+
+export const readFor = async <T>(c: Exchange, work: (tx: Tx) => Promise<T>): Promise<T> => (await callOf(c)).read(work);
+
+type Reply = (c: Exchange) => Promise<object>;
+
+/** A GET that feeds the dashboard, and that any token may call. */
+export const dashboardRoute = (path: string, summary: string, query: Route['query'], reply: Reply): Route => ({
+  method: 'GET',
+  path: `${API}/dashboard${path}`,
+  summary,
+  access: SCOPES,
+  query,
+  handle: async (c) => c.json(await reply(c)),
+});

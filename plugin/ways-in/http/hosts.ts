@@ -1,5 +1,6 @@
 import type { MiddlewareHandler } from 'hono';
-import { Fault, invalid } from '../../rules/text/fault.ts';
+import { forbidden } from '../../rules/model/grant.ts';
+import { invalid } from '../../rules/text/fault.ts';
 import { clip } from '../../rules/text/text.ts';
 import type { Env } from './exchange.ts';
 
@@ -23,13 +24,13 @@ export function knownHosts(allowed: string[]): MiddlewareHandler<Env> {
     const host = c.req.header('host')?.toLowerCase() ?? '';
     if (![...LOOPBACK, ...allowed].includes(nameIn(host) ?? '')) {
       const fix = 'If it is one, start the server with --allow-host NAME.';
-      throw new Fault('FORBIDDEN', `The Host "${clip(host, 80)}" is not a name of this server. ${fix}`);
+      throw forbidden(`The Host "${clip(host, 80)}" is not a name of this server. ${fix}`);
     }
     const origin = c.req.header('origin')?.toLowerCase();
     // Another port is another program. A proxy that rewrites Host leaves only its public name, on the usual port.
     const ours = [host, ...allowed].some((name) => origin === `http://${name}` || origin === `https://${name}`);
     if (origin !== undefined && !ours)
-      throw new Fault('FORBIDDEN', `Pages from "${clip(origin, 80)}" may not call this server. Call it directly.`);
+      throw forbidden(`Pages from "${clip(origin, 80)}" may not call this server. Call it directly.`);
     return next();
   };
 }

@@ -69,7 +69,8 @@ export function createApp(shared: Pick<Env['Variables'], 'workspace' | 'stopping
   app.on('POST', '*', limitBody(LARGEST_BODY, `${LARGEST_BODY / 2 ** 20} MiB. Split it into several calls.`));
   for (const route of ROUTES) if (route.access !== 'open') add(route);
 
-  for (const path of new Set(ROUTES.map((route) => route.path))) {
+  const paths = new Set(ROUTES.map((route) => route.path));
+  for (const path of paths) {
     const methods = ROUTES.flatMap((route) => (route.path === path ? route.method : [])).join(', ');
     app.all(path, (c) => {
       c.header('Allow', methods);
@@ -78,10 +79,7 @@ export function createApp(shared: Pick<Env['Variables'], 'workspace' | 'stopping
   }
   app.notFound((c) => {
     const path = clip(c.req.path, 100);
-    const near = didYouMean(
-      path,
-      ROUTES.map((route) => route.path),
-    );
+    const near = didYouMean(path, paths);
     return answer(c, failure(notFound(`There is no ${path}.${near} ${API}/openapi.json lists the routes.`)));
   });
   return app;

@@ -1,13 +1,13 @@
 import { trace } from '../../project/trace.ts';
 import { SCOPES } from '../../rules/model/grant.ts';
 import { latestEntry } from '../../store/history/feed.ts';
+import { GRAPH_ROUTE } from '../dashboard/graph.ts';
 import { routes as activityRoutes } from '../dashboard/routes/activity.ts';
-import { routes as boardRoutes } from '../dashboard/routes/board.ts';
-import { routes as graphRoutes } from '../dashboard/routes/graph.ts';
-import { routes as itemRoutes } from '../dashboard/routes/item.ts';
-import { routes as waitingRoutes } from '../dashboard/routes/waiting.ts';
+import { BOARD_ROUTES } from '../dashboard/routes/board.ts';
+import { ITEM_ROUTES } from '../dashboard/routes/item.ts';
+import { WAITING_ROUTES } from '../dashboard/routes/waiting.ts';
 import { SESSION_ROUTES } from '../dashboard/session-routes.ts';
-import { attestRoutes } from '../http/attest.ts';
+import { ATTEST_ROUTES } from '../http/attest.ts';
 import { DECISION_ROUTES } from '../http/decision-routes.ts';
 import { serveEvents } from '../http/events.ts';
 import { API, type Exchange, type Route } from '../http/exchange.ts';
@@ -66,11 +66,11 @@ export const ROUTES: Route[] = [
   ...READ_ROUTES,
   ...TOOL_ROUTES,
   ...DECISION_ROUTES,
-  ...attestRoutes,
-  ...boardRoutes,
-  ...graphRoutes,
+  ...ATTEST_ROUTES,
+  ...BOARD_ROUTES,
+  GRAPH_ROUTE,
   ...activityRoutes,
   ...SESSION_ROUTES,
-  ...itemRoutes,
-  ...waitingRoutes,
+  ...ITEM_ROUTES,
+  ...WAITING_ROUTES,
 ];

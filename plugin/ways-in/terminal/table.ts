@@ -1,5 +1,5 @@
 import { oneLine } from '../../rules/text/printable.ts';
-import { columns, fold } from './fold.ts';
+import { columns, fold, pad } from './fold.ts';
 import { paint } from './terminal.ts';
 
 const GAP = '  ';
@@ -29,7 +29,7 @@ export function table(head: string[], body: (string | number | undefined)[][], r
     const cells = widths.map((width, at) => ({ width, lines: fold(row[at] ?? '', width) }));
     return Array.from({ length: Math.max(...cells.map(({ lines }) => lines.length)) }, (_, at) =>
       cells
-        .map(({ width, lines }) => (lines[at] ?? '') + ' '.repeat(Math.max(0, width - columns(lines[at] ?? ''))))
+        .map(({ width, lines }) => pad(lines[at] ?? '', width))
         .join(GAP)
         .trimEnd(),
     );

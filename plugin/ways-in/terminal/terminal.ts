@@ -27,6 +27,14 @@ export function printError(text: string): void {
 
 export const inTerminal = (): boolean => Boolean(process.stdin.isTTY && process.stdout.isTTY);
 
+/** Refuses what only a person may do, and says how they can. Returns the exit code. */
+export function needsTerminal(deed: string, command: string): number {
+  printError(`Only a person can ${deed}, so this needs a terminal. Run it in one:\n  ${command}`);
+  return 1;
+}
+
+export const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'];
+
 /** The person's answer; empty if they end the input. */
 export async function prompt(question: string): Promise<string> {
   const { createInterface } = await import('node:readline');

@@ -28,24 +28,21 @@ function report(call: Call, { facts, decision, effects }: Move): void {
   if (effects.freed.length) print(`No longer blocked: ${effects.freed.join(', ')}.`);
 }
 
-export const run: Run = (invocation) =>
-  asPerson('approve', invocation, async (call) => {
-    const proposal = await propose(call, invocation.args[0] ?? '');
-    const { dossier, moves, obstacles } = proposal;
-    print(`${plain(dossierText(dossier))}\n`);
-    if (obstacles.length) list('Also in its way:', obstacles);
-    if (obstacles.length && moves && dossier.point === 'finish') {
-      print('Nothing was approved. Look again once its other gates pass.');
-      return 1;
-    }
-    if (!(await confirm(`Approve its ${dossier.point}${moves ? '' : ' ahead of time'}?`))) {
-      print(
-        `Nothing was approved. To tell the agent why: ${call.command('reject', dossier.item.id, '--reason', 'WHY')}`,
-      );
-      return 1;
-    }
-    const made = await approve(call, proposal);
-    if (made) report(call, made);
-    else print('Approved ahead of time. This lapses if its title, description or notes change.');
-    return 0;
-  });
+export const run: Run = asPerson('approve', async (call, { args }) => {
+  const proposal = await propose(call, args[0] ?? '');
+  const { dossier, moves, obstacles } = proposal;
+  print(`${plain(dossierText(dossier))}\n`);
+  if (obstacles.length) list('Also in its way:', obstacles);
+  if (obstacles.length && moves && dossier.point === 'finish') {
+    print('Nothing was approved. Look again once its other gates pass.');
+    return 1;
+  }
+  if (!(await confirm(`Approve its ${dossier.point}${moves ? '' : ' ahead of time'}?`))) {
+    print(`Nothing was approved. To tell the agent why: ${call.command('reject', dossier.item.id, '--reason', 'WHY')}`);
+    return 1;
+  }
+  const made = await approve(call, proposal);
+  if (made) report(call, made);
+  else print('Approved ahead of time. This lapses if its title, description or notes change.');
+  return 0;
+});

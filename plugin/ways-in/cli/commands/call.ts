@@ -2,9 +2,9 @@ import { text } from 'node:stream/consumers';
 import { isRecord } from '../../../rules/model/freeform.ts';
 import { invalid, messageOf } from '../../../rules/text/fault.ts';
 import { failure, invoke, type Outcome } from '../../../tools/invoke.ts';
-import { Workspace } from '../../../work/call/workspace.ts';
 import { printJson } from '../../terminal/terminal.ts';
 import type { Run } from '../frame/command.ts';
+import { withWorkspace } from '../frame/reading.ts';
 
 function exitCode(tool: string, { reply, error }: Outcome): number {
   if (error) return error.code === 'VALIDATION_ERROR' ? 2 : 1;
@@ -27,11 +27,10 @@ async function outcomeOf(tool: string, json: string): Promise<Outcome> {
       ),
     );
   }
-  const workspace = new Workspace();
   const progress = (message: string): void => {
     if (process.stderr.isTTY) process.stderr.write(`${message}\n`);
   };
-  return invoke(workspace, tool, input, { cwd: process.cwd(), progress }).finally(() => workspace.close());
+  return withWorkspace((workspace) => invoke(workspace, tool, input, { cwd: process.cwd(), progress }));
 }
 
 export const run: Run = async ({ args: [tool = '', json = '{}'] }) => {

@@ -21,10 +21,9 @@ interface Finding {
 
 const ok = (detail: string): Finding => ({ status: 'ok', detail });
 
-function config(
-  location: Location,
-  { exists, file, problems, error, config: { schemas, checks } }: LoadedConfig,
-): Finding {
+function config(location: Location, loaded: LoadedConfig): Finding {
+  const { exists, file, problems, error } = loaded;
+  const { schemas, checks } = loaded.config;
   if (!exists)
     return {
       status: 'warning',

@@ -6,11 +6,11 @@ import type { Report } from '../../../features/transfer/source/plan.ts';
 import { oneLine } from '../../../rules/text/printable.ts';
 import { plural } from '../../../rules/text/text.ts';
 import { Call } from '../../../work/call/call.ts';
-import { Workspace } from '../../../work/call/workspace.ts';
 import { progressBar } from '../../terminal/progress-bar.ts';
 import { inTerminal, paint, print, printJson } from '../../terminal/terminal.ts';
 import { userName } from '../frame/as-person.ts';
 import type { Run } from '../frame/command.ts';
+import { withWorkspace } from '../frame/reading.ts';
 
 const SHOWN_WARNINGS = 50;
 
@@ -49,9 +49,8 @@ function tell(report: Report, path: string, dryRun: boolean): void {
   print(paint('dim', dryRun ? 'Nothing was written.' : 'taskorch status shows the project.'));
 }
 
-export const run: Run = async ({ args: [path], flags }) => {
-  const workspace = new Workspace();
-  try {
+export const run: Run = ({ args: [path], flags }) =>
+  withWorkspace(async (workspace) => {
     const source = path === undefined ? findSource([process.cwd(), workspace.location.root]) : recognise(path);
     const actor = inTerminal() ? { id: userName(), kind: 'user' } : { id: 'import', kind: 'external' };
     const call = await Call.begin(workspace, { actor, cwd: process.cwd() });
@@ -60,7 +59,4 @@ export const run: Run = async ({ args: [path], flags }) => {
     if (flags.json) printJson(report);
     else tell(report, source.path, dryRun);
     return 0;
-  } finally {
-    await workspace.close();
-  }
-};
+  });

@@ -5,7 +5,6 @@ import { locate } from '../../../project/locate.ts';
 import { invoke } from '../../../tools/invoke.ts';
 import { Workspace } from '../../../work/call/workspace.ts';
 import { createServer } from '../../mcp/server.ts';
-import { keepHeapSmall } from '../../mcp/small-heap.ts';
 import type { Run } from '../frame/command.ts';
 
 const ROOTS_WAIT_MS = 3000;
@@ -22,6 +21,17 @@ async function rootsOf(server: Server): Promise<string[]> {
   } catch {
     return [];
   }
+}
+
+/**
+ * By default V8 lets a busy process's heap grow to several times what it holds: some 30 MiB here, for no gain in speed.
+ * Not for the start: once a flag has changed, Node can't use the compiled code of its own modules.
+ */
+async function keepHeapSmall(): Promise<void> {
+  const { setFlagsFromString } = await import('node:v8');
+  setFlagsFromString('--semi-space-growth-factor=1');
+  setFlagsFromString('--heap-growing-percent=20');
+  setFlagsFromString('--optimize-for-size');
 }
 
 export const run: Run = async () => {

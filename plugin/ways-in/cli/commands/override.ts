@@ -5,21 +5,18 @@ import { confirm, print } from '../../terminal/terminal.ts';
 import { asPerson } from '../frame/as-person.ts';
 import type { Run } from '../frame/command.ts';
 
-export const run: Run = (invocation) =>
-  asPerson('override', invocation, async (call) => {
-    const reason = reasonFrom(invocation.flags.reason);
-    const { item, change } = await wantedChange(call, invocation.args[0] ?? '');
-    const name = oneLine(label(item));
-    if (change) print(`A change to ${name} was refused, as\n    ${oneLine(change)}\n`);
-    else
-      print(
-        `No change to ${name} has been refused. This allows the next one that gets round a gate, whatever it is.\n`,
-      );
-    if (!(await confirm('Allow it once?'))) {
-      print('Nothing was allowed.');
-      return 1;
-    }
-    await permit(call, item.id, change, reason);
-    print('Allowed once, and recorded. The agent can now make its call.');
-    return 0;
-  });
+export const run: Run = asPerson('override', async (call, { args, flags }) => {
+  const reason = reasonFrom(flags.reason);
+  const { item, change } = await wantedChange(call, args[0] ?? '');
+  const name = oneLine(label(item));
+  if (change) print(`A change to ${name} was refused, as\n    ${oneLine(change)}\n`);
+  else
+    print(`No change to ${name} has been refused. This allows the next one that gets round a gate, whatever it is.\n`);
+  if (!(await confirm('Allow it once?'))) {
+    print('Nothing was allowed.');
+    return 1;
+  }
+  await permit(call, item.id, change, reason);
+  print('Allowed once, and recorded. The agent can now make its call.');
+  return 0;
+});

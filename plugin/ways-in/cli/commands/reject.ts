@@ -5,9 +5,8 @@ import { print } from '../../terminal/terminal.ts';
 import { asPerson } from '../frame/as-person.ts';
 import type { Run } from '../frame/command.ts';
 
-export const run: Run = (invocation) =>
-  asPerson('reject', invocation, async (call) => {
-    const item = await turnDown(call, invocation.args[0] ?? '', invocation.flags.reason);
-    print(`Rejected ${oneLine(label(item))}. The agent gets your reason when it next tries the move.`);
-    return 0;
-  });
+export const run: Run = asPerson('reject', async (call, { args, flags }) => {
+  const item = await turnDown(call, args[0] ?? '', flags.reason);
+  print(`Rejected ${oneLine(label(item))}. The agent gets your reason when it next tries the move.`);
+  return 0;
+});

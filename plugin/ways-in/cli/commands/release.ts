@@ -17,17 +17,16 @@ async function whatIsHeld({ db }: Tx): Promise<string[]> {
   return lines.length ? lines : ['Nothing is claimed or leased.'];
 }
 
-export const run: Run = (invocation) =>
-  asPerson('release', invocation, async (call) => {
-    const [itemId] = invocation.args;
-    const resource = typeof invocation.flags.resource === 'string' ? invocation.flags.resource : undefined;
-    if (itemId === undefined && resource === undefined) {
-      for (const line of await call.read(whatIsHeld)) print(oneLine(line));
-      return 0;
-    }
-    for (const { itemId: id, title, holder, resources } of await release(call, { itemId, resource })) {
-      const freed = [...(holder ? [`the claim of ${holder}`] : []), ...resources.map((key) => `the lease on ${key}`)];
-      print(oneLine(`${label({ id, title })}: freed ${freed.join(', ')}.`));
-    }
+export const run: Run = asPerson('release', async (call, { args, flags }) => {
+  const [itemId] = args;
+  const resource = typeof flags.resource === 'string' ? flags.resource : undefined;
+  if (itemId === undefined && resource === undefined) {
+    for (const line of await call.read(whatIsHeld)) print(oneLine(line));
     return 0;
-  });
+  }
+  for (const { itemId: id, title, holder, resources } of await release(call, { itemId, resource })) {
+    const freed = [...(holder ? [`the claim of ${holder}`] : []), ...resources.map((key) => `the lease on ${key}`)];
+    print(oneLine(`${label({ id, title })}: freed ${freed.join(', ')}.`));
+  }
+  return 0;
+});

@@ -24,12 +24,8 @@ interface Found {
 async function hitsIn(db: Db, corpus: Corpus, query: string, limit: number): Promise<Found> {
   const hits: Found['hits'] = [];
   for (;;) {
-    const page = (await searchReply(
-      db,
-      corpus,
-      { query, offset: hits.length, limit: limit - hits.length },
-      {},
-    )) as Found;
+    const rest = { query, offset: hits.length, limit: limit - hits.length };
+    const page = (await searchReply(db, corpus, rest, {})) as Found;
     hits.push(...page.hits);
     if (hits.length >= limit || !page.nextOffset || page.hits.length === 0) return { ...page, hits };
   }

@@ -1,15 +1,14 @@
 import { invalid } from '../../../rules/text/fault.ts';
 import { clip } from '../../../rules/text/text.ts';
 import { SignInLinks } from '../../../work/access/sign-in-links.ts';
-import { Workspace } from '../../../work/call/workspace.ts';
 import { invite } from '../../dashboard/invite.ts';
 import { hostNames, LOOPBACK } from '../../http/hosts.ts';
 import { listen } from '../../server/listen.ts';
-import { inTerminal, print, printError } from '../../terminal/terminal.ts';
+import { inTerminal, print, printError, STOP_SIGNALS } from '../../terminal/terminal.ts';
 import { userName } from '../frame/as-person.ts';
 import type { Invocation, Run } from '../frame/command.ts';
+import { withWorkspace } from '../frame/reading.ts';
 
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'];
 const EVERY_ADDRESS = ['0.0.0.0', '[::]'];
 const GRACE_MS = 30_000;
 
@@ -34,8 +33,7 @@ export const run: Run = async ({ flags }) => {
     throw invalid(`With --host ${host}, name the server as its clients do: add --allow-host NAME.`);
   if (![...LOOPBACK, ...EVERY_ADDRESS].includes(name)) allowedHosts.push(name);
 
-  const workspace = new Workspace();
-  try {
+  return withWorkspace(async (workspace) => {
     // A store that can't be opened stops the start, and not each request.
     await workspace.store();
     const attested = Boolean(flags.attested) || process.env.TASKORCH_ATTESTED === '1';
@@ -43,7 +41,7 @@ export const run: Run = async ({ flags }) => {
     const links = flags.open && inTerminal() ? new SignInLinks(userName(), announce) : undefined;
     const server = await listen(workspace, host, port, { allowedHosts, rate, attested, links });
     const signalled = new Promise((resolve) => {
-      for (const signal of SIGNALS) process.on(signal, resolve);
+      for (const signal of STOP_SIGNALS) process.on(signal, resolve);
     });
     print(`Listening on http://${name}:${server.port}`);
     if (!LOOPBACK.includes(name)) printError('Tokens cross the network as plain text. Put a TLS proxy in front.');
@@ -53,12 +51,10 @@ export const run: Run = async ({ flags }) => {
       links && invite(links, `http://${EVERY_ADDRESS.includes(name) ? 'localhost' : name}:${server.port}`);
     await signalled;
     stopInviting?.();
-    for (const signal of SIGNALS) process.on(signal, server.cut);
+    for (const signal of STOP_SIGNALS) process.on(signal, server.cut);
     const overdue = setTimeout(server.cut, GRACE_MS);
     await server.drain();
     clearTimeout(overdue);
     return 0;
-  } finally {
-    await workspace.close();
-  }
+  });
 };

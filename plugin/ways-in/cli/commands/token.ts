@@ -3,10 +3,11 @@ import { SCOPES } from '../../../rules/model/grant.ts';
 import { invalid } from '../../../rules/text/fault.ts';
 import { isoTime } from '../../../rules/text/text.ts';
 import { createToken, listTokens, revokeToken, type TokenDraft } from '../../../work/access/tokens.ts';
-import { Workspace } from '../../../work/call/workspace.ts';
-import { inTerminal, print, printError, printJson } from '../../terminal/terminal.ts';
+import type { Workspace } from '../../../work/call/workspace.ts';
+import { inTerminal, needsTerminal, print, printJson } from '../../terminal/terminal.ts';
 import { userName } from '../frame/as-person.ts';
 import type { Invocation, Run } from '../frame/command.ts';
+import { withWorkspace } from '../frame/reading.ts';
 
 const DAY_MS = 24 * 60 * 60 * 1000;
 const MOST_DAYS = 3650;
@@ -68,23 +69,14 @@ export const run: Run = async ({ args, flags }) => {
   const given = ['scope', 'name', 'root', 'expires'].filter((flag) => flags[flag] !== undefined);
   if (action !== 'create' && given.length) throw invalid(`--${given[0]} goes with token create.`);
   const draft = action === 'create' ? draftOf(flags) : undefined;
-  const workspace = new Workspace();
-  try {
+  return withWorkspace(async (workspace) => {
     if (action !== 'list' && !inTerminal()) {
-      const command = commandLine(
-        workspace.location,
-        'token',
-        ...args,
-        ...given.map((flag) => `--${flag}=${flags[flag]}`),
-      );
-      printError(`Only a person can ${action} a token, so this needs a terminal. Run it in one:\n  ${command}`);
-      return 1;
+      const options = given.map((flag) => `--${flag}=${flags[flag]}`);
+      return needsTerminal(`${action} a token`, commandLine(workspace.location, 'token', ...args, ...options));
     }
     if (draft) await create(workspace, draft, Boolean(flags.json));
     else if (id !== undefined) await revoke(workspace, id, Boolean(flags.json));
     else await list(workspace, Boolean(flags.json));
     return 0;
-  } finally {
-    await workspace.close();
-  }
+  });
 };

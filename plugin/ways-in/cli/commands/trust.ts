@@ -7,7 +7,7 @@ import type { Location } from '../../../project/types.ts';
 import type { Check } from '../../../rules/model/config.ts';
 import { Fault, invalid } from '../../../rules/text/fault.ts';
 import { oneLine } from '../../../rules/text/printable.ts';
-import { confirm, inTerminal, paint, print, printError, printJson } from '../../terminal/terminal.ts';
+import { confirm, inTerminal, needsTerminal, paint, print, printJson } from '../../terminal/terminal.ts';
 import type { Run } from '../frame/command.ts';
 
 /** A longer command could scroll its own start off the screen. */
@@ -31,11 +31,8 @@ function show(check: Check, state = ''): void {
 async function list(location: Location, json: boolean): Promise<void> {
   const checks = (await checksOf(location)).map((check) => ({ ...check, trusted: isOnRecord(location, check) }));
   if (json) {
-    printJson({
-      trustsEverything: trustsEverything(),
-      checks: checks.map(({ name, run, cwd, trusted }) => ({ name, run, cwd, trusted })),
-    });
-    return;
+    const shown = checks.map(({ name, run, cwd, trusted }) => ({ name, run, cwd, trusted }));
+    return printJson({ trustsEverything: trustsEverything(), checks: shown });
   }
   if (checks.length === 0) print('The config defines no checks.');
   for (const check of checks) {
@@ -75,8 +72,7 @@ export const run: Run = async ({ flags }) => {
   }
   if (!inTerminal()) {
     const command = commandLine(location, 'trust', ...(flags.revoke ? ['--revoke'] : []));
-    printError(`Only a person can change what is trusted, so this needs a terminal. Run it in one:\n  ${command}`);
-    return 1;
+    return needsTerminal('change what is trusted', command);
   }
   if (flags.revoke) {
     revokeTrust(location);

@@ -1,4 +1,4 @@
-export interface Flag {
+interface Flag {
   help: string;
   /** The placeholder of its value; a flag without one is a switch. */
   value?: string;

@@ -4,16 +4,15 @@ import { Call, type Tx } from '../../../work/call/call.ts';
 import { Workspace } from '../../../work/call/workspace.ts';
 import type { Invocation } from './command.ts';
 
-/** Reads the project in one transaction. It creates no store. */
-export async function readProject<T>(work: (tx: Tx) => Promise<T>): Promise<T> {
+/** Opens the project of the current folder for as long as `work` runs. */
+export async function withWorkspace<T>(work: (workspace: Workspace) => Promise<T>): Promise<T> {
   const workspace = new Workspace();
-  try {
-    const call = await Call.begin(workspace, { cwd: process.cwd() });
-    return await call.read(work);
-  } finally {
-    await workspace.close();
-  }
+  return work(workspace).finally(() => workspace.close());
 }
+
+/** Reads the project in one transaction. It creates no store. */
+export const readProject = <T>(work: (tx: Tx) => Promise<T>): Promise<T> =>
+  withWorkspace(async (workspace) => (await Call.begin(workspace, { cwd: process.cwd() })).read(work));
 
 export function limitOf({ limit }: Invocation['flags'], usual: number): number {
   const given = String(limit ?? usual);

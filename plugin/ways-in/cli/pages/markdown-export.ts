@@ -8,10 +8,9 @@ import { plural } from '../../../rules/text/text.ts';
 import type { Store } from '../../../store/sql/db.ts';
 import { pageFacts, revisionOf } from '../../../store/transfer/page-facts.ts';
 import type { Workspace } from '../../../work/call/workspace.ts';
-import { print, printError } from '../../terminal/terminal.ts';
+import { print, printError, STOP_SIGNALS } from '../../terminal/terminal.ts';
 
 const POLL_MS = 250;
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 /** Returns a function that brings the pages up to date, and does nothing while the project is as it last saw it. */
 function refresher(workspace: Workspace, named: string | undefined): () => Promise<void> {
@@ -46,7 +45,7 @@ function refresher(workspace: Workspace, named: string | undefined): () => Promi
 async function keepCurrent(refresh: () => Promise<void>): Promise<void> {
   const stopped = new AbortController();
   const stop = (): void => stopped.abort();
-  for (const signal of SIGNALS) process.on(signal, stop);
+  for (const signal of STOP_SIGNALS) process.on(signal, stop);
   try {
     await refresh();
     print('Watching for changes. Ctrl-C stops.');
@@ -63,16 +62,12 @@ async function keepCurrent(refresh: () => Promise<void>): Promise<void> {
       if (isLast) return;
     }
   } finally {
-    for (const signal of SIGNALS) process.off(signal, stop);
+    for (const signal of STOP_SIGNALS) process.off(signal, stop);
   }
 }
 
 /** Writes the pages and says what changed. With `watch` it goes on until a signal comes. */
-export function exportMarkdown(
-  workspace: Workspace,
-  folder: string | undefined,
-  { watch = false }: { watch?: boolean } = {},
-): Promise<void> {
+export function exportMarkdown(workspace: Workspace, folder: string | undefined, watch: boolean): Promise<void> {
   const refresh = refresher(workspace, folder);
   return watch ? keepCurrent(refresh) : refresh();
 }

@@ -1,3 +1,4 @@
+import { groupBy } from '../../../rules/model/lists.ts';
 import { oneLine } from '../../../rules/text/printable.ts';
 import { clip } from '../../../rules/text/text.ts';
 import type { Arrow } from '../../../store/items/outline.ts';
@@ -27,13 +28,7 @@ const asText = (text: string): string =>
 /** A flowchart in which arrows point from a blocker to what waits for it, and a parent is a box round its children. */
 export function mermaidLines(nodes: GraphNode[], links: Arrow[]): string[] {
   const drawn = new Set(nodes.map(({ id }) => id));
-  const families = new Map<string, GraphNode[]>();
-  for (const node of nodes) {
-    const key = node.parentId && drawn.has(node.parentId) ? node.parentId : '';
-    const family = families.get(key) ?? [];
-    family.push(node);
-    families.set(key, family);
-  }
+  const families = groupBy(nodes, ({ parentId = '' }) => (drawn.has(parentId) ? parentId : ''));
   const linesUnder = (key: string, indent: string): string[] =>
     (families.get(key) ?? []).flatMap(({ id, title, state }) => {
       const box = `n${id}["${asText(clip(title, 80))}<br>${id}, ${state}"]`;

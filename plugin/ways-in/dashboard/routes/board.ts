@@ -1,11 +1,12 @@
-import { SCOPES } from '../../../rules/model/grant.ts';
 import { PRIORITIES } from '../../../rules/model/item.ts';
 import { invalid } from '../../../rules/text/fault.ts';
 import { type BoardFilter, facetsOf, LANES, laneWindow } from '../../../store/items/board.ts';
-import { findItem, itemsById } from '../../../store/items/items.ts';
+import { itemsById } from '../../../store/items/items.ts';
 import { flag, integer, name, oneOf, type Props, type Shaped, shape, text } from '../../../tools/frame/args.ts';
-import { Call, type Tx } from '../../../work/call/call.ts';
-import { API, type Route } from '../../http/exchange.ts';
+import { findOptional } from '../../../tools/frame/item-args.ts';
+import type { Tx } from '../../../work/call/call.ts';
+import type { Route } from '../../http/exchange.ts';
+import { dashboardRoute, readFor } from '../../http/exchange.ts';
 import { type Card, cardsOf, heldByConfig } from '../cards.ts';
 import { type Place, treeRows } from '../tree-rows.ts';
 
@@ -36,13 +37,11 @@ const WINDOW = {
   limit: integer(1, MOST_ROWS),
 };
 
-const topOf = async ({ db }: Tx, root?: string) => (root ? findItem(db, root) : undefined);
-
 async function boardFilterOf(tx: Tx, query: Shaped<typeof WINDOW>): Promise<BoardFilter> {
   const terms = query.q?.split(/[\s\p{Cc}]+/u).filter(Boolean) ?? [];
   if (terms.length > MOST_TERMS) throw invalid(`The search has ${terms.length} words. Use ${MOST_TERMS} at most.`);
   return {
-    top: await topOf(tx, query.root),
+    top: await findOptional(tx.db, query.root),
     terms: terms.length ? terms : undefined,
     tags: query.tag ? [query.tag] : undefined,
     type: query.type,
@@ -58,27 +57,20 @@ function view<P extends Props>(
   props: P,
   read: (tx: Tx, query: Shaped<P>) => Promise<object>,
 ): Route {
-  return {
-    method: 'GET',
-    path: `${API}/dashboard/${path}`,
-    summary,
-    access: SCOPES,
-    query: Object.fromEntries(Object.entries(props).map(([key, { schema }]) => [key, schema])),
-    async handle(c) {
-      const query = shape(props).parse(c.req.query(), '');
-      const call = await Call.begin(c.var.workspace, c.var.channel);
-      return c.json(await call.read((tx) => read(tx, query)));
-    },
-  };
+  const schemas = Object.fromEntries(Object.entries(props).map(([key, { schema }]) => [key, schema]));
+  return dashboardRoute(path, summary, schemas, (c) => {
+    const query = shape(props).parse(c.req.query(), '');
+    return readFor(c, (tx) => read(tx, query));
+  });
 }
 
-export const routes: Route[] = [
-  view('board', 'Cards of one lane of the board', { ...WINDOW, lane: oneOf(LANES) }, async (tx, query) => {
+export const BOARD_ROUTES: Route[] = [
+  view('/board', 'Cards of one lane of the board', { ...WINDOW, lane: oneOf(LANES) }, async (tx, query) => {
     const { lane = 'queue', offset = 0, limit = MOST_ROWS } = query;
     const { items, total } = await laneWindow(tx.db, await boardFilterOf(tx, query), lane, { offset, limit });
     return { rows: await cardsOf(tx, items), offset, total } satisfies Slice<Card>;
   }),
-  view('tree', 'Unfolded rows of the tree', { ...WINDOW, toggled: text(10_000) }, async (tx, query) => {
+  view('/tree', 'Unfolded rows of the tree', { ...WINDOW, toggled: text(10_000) }, async (tx, query) => {
     const { offset = 0, limit = MOST_ROWS } = query;
     const all = await treeRows(tx.db, await boardFilterOf(tx, query), query.toggled?.split(',') ?? []);
     const places = all.slice(offset, offset + limit);
@@ -89,7 +81,7 @@ export const routes: Route[] = [
     );
     return { rows, offset, total: all.length } satisfies Slice<TreeRow>;
   }),
-  view('facets', 'The tags and types to filter by', { root: name }, async (tx, { root }) =>
-    facetsOf(tx.db, await topOf(tx, root)),
+  view('/facets', 'The tags and types to filter by', { root: name }, async (tx, { root }) =>
+    facetsOf(tx.db, await findOptional(tx.db, root)),
   ),
 ];

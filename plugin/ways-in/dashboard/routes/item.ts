@@ -1,7 +1,6 @@
 import type { ChecklistLine } from '../../../rules/gates/gate.ts';
 import { actorWording, type Wording, wordingOf } from '../../../rules/history/wording.ts';
 import type { NoteRule } from '../../../rules/model/config.ts';
-import { SCOPES } from '../../../rules/model/grant.ts';
 import { blockingEnds, type Item, liveClaim, type Note, type Role } from '../../../rules/model/item.ts';
 import type { Progress } from '../../../rules/model/progress.ts';
 import type { Verdict } from '../../../rules/model/state.ts';
@@ -16,11 +15,12 @@ import { findItem, itemsById } from '../../../store/items/items.ts';
 import { listItems } from '../../../store/items/lists.ts';
 import { notesOf } from '../../../store/items/notes.ts';
 import { progressUnder } from '../../../store/items/standing.ts';
-import { integer, name } from '../../../tools/frame/args.ts';
+import { integer } from '../../../tools/frame/args.ts';
 import { hideOtherRoots } from '../../../tools/views/history.ts';
-import { Call, type Tx } from '../../../work/call/call.ts';
+import type { Tx } from '../../../work/call/call.ts';
 import { ahead, outlook } from '../../../work/standing/outlook.ts';
-import { API, type Route } from '../../http/exchange.ts';
+import type { Exchange, Route } from '../../http/exchange.ts';
+import { dashboardRoute, itemRefOf, readFor } from '../../http/exchange.ts';
 
 const MOST_RELATIVES = 100;
 const HISTORY_PAGE = 20;
@@ -114,27 +114,15 @@ async function historyReply({ db }: Tx, item: Item, offset: number): Promise<His
   };
 }
 
-const ofAnItem = (
-  path: string,
-  summary: string,
-  reply: (tx: Tx, item: Item, offset: number) => Promise<object>,
-): Route => ({
-  method: 'GET',
-  path: `${API}/dashboard/items/:id${path}`,
-  summary,
-  access: SCOPES,
-  async handle(c) {
-    const id = name.parse(c.req.param('id'), 'id');
-    const offset = integer(0).parse(c.req.query('offset') ?? 0, 'offset');
-    const call = await Call.begin(c.var.workspace, c.var.channel);
-    return c.json(await call.read(async (tx) => reply(tx, await findItem(tx.db, id), offset)));
-  },
-});
+const ofAnItem = (reply: (tx: Tx, item: Item, offset: number) => Promise<object>) => (c: Exchange) => {
+  const ref = itemRefOf(c);
+  const offset = integer(0).parse(c.req.query('offset') ?? 0, 'offset');
+  return readFor(c, async (tx) => reply(tx, await findItem(tx.db, ref), offset));
+};
 
-export const routes: Route[] = [
-  ofAnItem('', 'An item with its gates, notes, check runs and relatives', itemReply),
-  {
-    ...ofAnItem('/history', "An item's history in words, newest first", historyReply),
-    query: { offset: integer(0).schema },
-  },
+const PAGED = { offset: integer(0).schema };
+
+export const ITEM_ROUTES: Route[] = [
+  dashboardRoute('/items/:id', 'An item with its gates, notes, check runs and relatives', {}, ofAnItem(itemReply)),
+  dashboardRoute('/items/:id/history', "An item's history in words, newest first", PAGED, ofAnItem(historyReply)),
 ];

@@ -4,7 +4,6 @@ import { reveal } from '../../../checks/reveal.ts';
 import { isTrusted, trustChecks } from '../../../checks/trust.ts';
 import type { Check } from '../../../rules/model/config.ts';
 import type { Verdict } from '../../../rules/model/state.ts';
-import { digestOf } from '../../../rules/text/digest.ts';
 import { conflict } from '../../../rules/text/fault.ts';
 import { readMeta, writeMeta } from '../../../store/sql/meta.ts';
 import type { Call, Tx } from '../../../work/call/call.ts';
@@ -12,6 +11,7 @@ import { record } from '../../../work/call/journal.ts';
 import { isAttested } from '../../../work/checks/attested.ts';
 import { verdictOf } from '../../../work/moves/approval.ts';
 import { reasonFrom } from '../../../work/moves/decisions.ts';
+import { checksDigest } from '../../http/decision-routes.ts';
 
 export interface Commands {
   /** With all that could hide spelt out. */
@@ -39,7 +39,7 @@ function untrusted(call: Call): { checks: Check[]; more: number; digest: string 
     room -= size;
     return true;
   });
-  return { checks, more: all.length - checks.length, digest: digestOf(checks.map(({ run, cwd }) => [run, cwd])) };
+  return { checks, more: all.length - checks.length, digest: checksDigest(checks) };
 }
 
 export async function commandsOf({ call, db }: Tx): Promise<Commands | undefined> {

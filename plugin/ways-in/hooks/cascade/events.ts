@@ -1,12 +1,6 @@
 import { isRecord } from '../../../rules/model/freeform.ts';
 import { type Payload, parseJson, warn } from '../frame/host.ts';
 
-export interface HandlerFailure {
-  name: string;
-  status: string;
-  output: string;
-}
-
 /** A cascade event as a payload tells it: good for the log, and for knowing which item to ask the store about. */
 export interface SeenEvent {
   event: string;
@@ -18,7 +12,7 @@ export interface SeenEvent {
   flow?: string;
   automatic: boolean;
   applied: boolean;
-  handlerFailures?: HandlerFailure[];
+  handlerFailures?: { name: string; status: string; output: string }[];
 }
 
 /** Where replies keep events. Other fields, such as an item's metadata, hold what an agent wrote, and are not read. */
@@ -26,25 +20,25 @@ const CONTAINERS = ['data', 'structuredContent', 'content', 'text', 'results', '
 const MAX_DEPTH = 12;
 const MAX_FIELD = 4000;
 
-const textOf = (value: unknown): string => (typeof value === 'string' ? value.slice(0, MAX_FIELD) : '');
+const fieldText = (value: unknown): string => (typeof value === 'string' ? value.slice(0, MAX_FIELD) : '');
 
 const recordsIn = (value: unknown): Record<string, unknown>[] => (Array.isArray(value) ? value.filter(isRecord) : []);
 
 function eventOf(raw: Record<string, unknown>): SeenEvent {
   return {
-    event: textOf(raw.event),
-    targetType: textOf(raw.targetType),
-    targetId: textOf(raw.targetId ?? raw.itemId),
-    targetName: textOf(raw.targetName ?? raw.title),
-    currentStatus: textOf(raw.currentStatus ?? raw.previousRole),
-    suggestedStatus: textOf(raw.suggestedStatus ?? raw.targetRole),
-    flow: textOf(raw.flow),
+    event: fieldText(raw.event),
+    targetType: fieldText(raw.targetType),
+    targetId: fieldText(raw.targetId ?? raw.itemId),
+    targetName: fieldText(raw.targetName ?? raw.title),
+    currentStatus: fieldText(raw.currentStatus ?? raw.previousRole),
+    suggestedStatus: fieldText(raw.suggestedStatus ?? raw.targetRole),
+    flow: fieldText(raw.flow),
     automatic: raw.automatic === true,
     applied: raw.applied === true,
     handlerFailures: recordsIn(raw.handlerFailures).map(({ name, status, output }) => ({
-      name: textOf(name),
-      status: textOf(status),
-      output: textOf(output),
+      name: fieldText(name),
+      status: fieldText(status),
+      output: fieldText(output),
     })),
   };
 }

@@ -1,7 +1,9 @@
 /** The cascade log and its summary. Many hooks may write at once, and none takes a lock that a crash could leave. */
+
 import { randomUUID } from 'node:crypto';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
+import { groupBy } from '../../../rules/model/lists.ts';
 import type { SeenEvent } from './events.ts';
 
 const HEADER = 'timestamp,event,target_type,target_id,target_name,current_status,suggested_status,flow,automatic';
@@ -34,12 +36,8 @@ function summaryOf(csv: string): object {
   const rows = [...rowsOf(csv)];
   const countsOf = (column: string): Map<string, number> => {
     const index = COLUMNS.indexOf(column);
-    const counts = new Map<string, number>();
-    for (const row of rows) {
-      const value = row[index] || 'unknown';
-      counts.set(value, (counts.get(value) ?? 0) + 1);
-    }
-    return counts;
+    const groups = groupBy(rows, (row) => row[index] || 'unknown');
+    return new Map([...groups].map(([value, group]) => [value, group.length]));
   };
   const automatic = countsOf('automatic').get('true') ?? 0;
   return {

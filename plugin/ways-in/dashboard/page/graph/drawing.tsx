@@ -1,5 +1,5 @@
 import { useEffect, useState } from 'preact/hooks';
-import type { GraphLink, GraphNode } from '../../routes/graph.ts';
+import type { GraphLink, GraphNode } from '../../graph.ts';
 import { RoleBadge } from '../frame/badges.tsx';
 import { Failure, Loading } from '../frame/states.tsx';
 import { keyOf, type Layout, layOut, NODE } from './layout.ts';

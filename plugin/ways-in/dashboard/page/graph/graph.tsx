@@ -1,5 +1,5 @@
 import { plural } from '../../../../rules/text/text.ts';
-import type { GraphNode, GraphReply } from '../../routes/graph.ts';
+import type { GraphNode, GraphReply } from '../../graph.ts';
 import { useLive } from '../frame/live.ts';
 import { go, href, type Params, queryOf, useRoute } from '../frame/route.ts';
 import { Empty, Failure, Loading } from '../frame/states.tsx';

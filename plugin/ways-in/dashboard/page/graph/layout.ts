@@ -1,4 +1,4 @@
-import type { GraphLink, GraphNode } from '../../routes/graph.ts';
+import type { GraphLink, GraphNode } from '../../graph.ts';
 
 export const NODE = { width: 208, height: 72 };
 const GAP = { across: 44, down: 16, edge: 20 };

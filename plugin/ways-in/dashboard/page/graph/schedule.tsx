@@ -1,5 +1,5 @@
 import { plural } from '../../../../rules/text/text.ts';
-import type { GraphReply, Named } from '../../routes/graph.ts';
+import type { GraphReply, Named } from '../../graph.ts';
 import { href } from '../frame/route.ts';
 import { batchOf, RoleOf } from './drawing.tsx';
 
