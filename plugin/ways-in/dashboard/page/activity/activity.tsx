@@ -20,7 +20,7 @@ const Event = ({ at, kind, headline, facts, actor, item }: Happening) => (
       <span class="activity-headline">{headline}</span>
       {facts.length > 0 && <p class="muted">{facts.join(' · ')}</p>}
     </div>
-    <span class="muted activity-actor" title={actor}>
+    <span class="muted clipped activity-actor" title={actor}>
       {actor}
     </span>
   </li>
@@ -56,13 +56,9 @@ function Agents({ agents, activeAgents, now }: ActivityReply) {
 }
 
 export function Activity() {
-  const {
-    params: { kind, offset },
-    root,
-  } = useRoute();
-  const { data, error, loading, reload } = useLive<ActivityReply>(
-    `/dashboard/activity${queryOf({ root, kind, offset })}`,
-  );
+  const { kind, offset, root } = useRoute().params;
+  const path = `/dashboard/activity${queryOf({ root, kind, offset })}`;
+  const { data, error, loading, reload } = useLive<ActivityReply>(path);
   // Kept while the next choice loads, so that the list does not empty under the keyboard.
   const kinds = useRef<readonly string[]>([]);
   if (data) kinds.current = data.kinds;
@@ -100,7 +96,7 @@ export function Activity() {
         {[...groupBy(data?.events ?? [], ({ at }) => DAY.format(at))].map(([day, events]) => (
           <div key={day}>
             <h2>{day}</h2>
-            <ol>
+            <ol class="plain-list">
               {events.map((event) => (
                 <Event key={event.n} {...event} />
               ))}

@@ -1,7 +1,6 @@
 import { ROLES } from '../../../../rules/model/item.ts';
-import { plural } from '../../../../rules/text/text.ts';
+import { capitalised, plural } from '../../../../rules/text/text.ts';
 import type { TrendsReply } from '../../routes/activity.ts';
-import { ROLE_NAMES } from '../frame/badges.tsx';
 import { useLive } from '../frame/live.ts';
 import { href, queryOf } from '../frame/route.ts';
 import { Failure, Loading } from '../frame/states.tsx';
@@ -20,7 +19,7 @@ function Bars({ rows, none }: { rows: { name: string; value: number; text: strin
   if (rows.length === 0) return <p class="muted">{none}</p>;
   const most = Math.max(...rows.map(({ value }) => value)) || 1;
   return (
-    <ul class="activity-bars">
+    <ul class="plain-list activity-bars">
       {rows.map(({ name, value, text }) => (
         <li key={name}>
           <span>{name}</span> <progress value={value} max={most} aria-hidden="true" /> <span class="muted">{text}</span>
@@ -38,13 +37,9 @@ export function Trends({ root }: { root?: string }) {
   const refusals = Object.entries(data.refusals).map(([name, value]) => ({ name, value, text: `${value}` }));
   const stays = ROLES.flatMap((role) => {
     const time = data.timeInRole[role];
-    return time
-      ? {
-          name: ROLE_NAMES[role],
-          value: time.meanSeconds,
-          text: `${span(time.meanSeconds)} · ${plural(time.stays, 'stay')}`,
-        }
-      : [];
+    if (!time) return [];
+    const text = `${span(time.meanSeconds)} · ${plural(time.stays, 'stay')}`;
+    return { name: capitalised(role), value: time.meanSeconds, text };
   });
   return (
     <>

@@ -28,8 +28,8 @@ const Cards = ({ of, name }: { of: RowWindow<Card>; name: string }) => (
     {(card, index, stop) => (
       // biome-ignore lint/a11y/useSemanticElements: the list around it is shared with the tree
       <div key={card.id} role="listitem" aria-posinset={index + 1} aria-setsize={of.slice?.total}>
-        <a class="item-card" href={href('item', { id: card.id })} data-id={card.id} tabIndex={stop ? 0 : -1}>
-          <span class="card-line">
+        <a class="tile item-card" href={href('item', { id: card.id })} data-id={card.id} tabIndex={stop ? 0 : -1}>
+          <span class="line card-line">
             <PriorityBadge priority={card.priority} />
             <span class="id">{card.id}</span>
             {!card.claimedBy && <span class="muted clipped">{card.parent}</span>}
@@ -38,7 +38,7 @@ const Cards = ({ of, name }: { of: RowWindow<Card>; name: string }) => (
           <span class="card-title" title={card.title}>
             {card.title}
           </span>
-          <span class="card-line">
+          <span class="line card-line">
             {card.hold ? <Holding card={card} /> : <Labels card={card} />}
             <Done card={card} />
           </span>
@@ -61,7 +61,7 @@ export function Board() {
           .filter(({ total, whenEmpty }) => total > 0 || whenEmpty)
           .map(({ lane, name, whenEmpty, of, total }) => (
             <section key={lane} class={`lane is-${lane}${total ? '' : ' lane-empty'}`} aria-label={name}>
-              <h2>
+              <h2 class="line">
                 <RoleBadge role={lane === 'done' || lane === 'cancelled' ? 'terminal' : lane} label={name} />{' '}
                 <span class="muted">{total.toLocaleString('en')}</span>
               </h2>

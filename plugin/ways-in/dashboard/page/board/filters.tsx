@@ -78,7 +78,7 @@ export function Filters({ view }: { view: 'board' | 'tree' }) {
     </button>
   );
   return (
-    <search class="item-filters">
+    <search class="row item-filters">
       <Search value={params.q ?? ''} onChange={(words) => set('q', words)} />
       {choice('tag', 'Tag', data?.tags)}
       {choice('type', 'Type', data?.types)}

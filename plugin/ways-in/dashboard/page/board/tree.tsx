@@ -1,5 +1,5 @@
 import type { TreeRow } from '../../routes/board.ts';
-import { PriorityBadge, RoleBadge } from '../frame/badges.tsx';
+import { PriorityBadge, Standing } from '../frame/badges.tsx';
 import { go, href, useRoute } from '../frame/route.ts';
 import { Claimant, Done, Holding, Labels } from './card-parts.tsx';
 import { filtersOf } from './filters.tsx';
@@ -30,7 +30,7 @@ export function Tree() {
 
   return (
     <Frame view="tree" windows={[of]}>
-      <div class="item-tree">
+      <div class="panel item-tree">
         <Rows of={of} role="tree" label="Items" onSideways={onSideways}>
           {(row, _index, stop) => (
             <div
@@ -57,23 +57,20 @@ export function Tree() {
                   onClick={() => toggle(row)}
                 />
               )}
-              <span class="card-line tree-title">
-                <a class="clipped" tabIndex={-1} href={href('item', { id: row.id })} title={row.title}>
+              <span class="line card-line tree-title">
+                <a class="item-name clipped" tabIndex={-1} href={href('item', { id: row.id })} title={row.title}>
                   {row.title}
                 </a>
                 <Labels card={row} />
               </span>
-              <span class="card-line tree-facts">
+              <span class="line card-line tree-facts">
                 <PriorityBadge priority={row.priority} />
                 <span class="id">{row.id}</span>
                 <Claimant card={row} />
                 <Holding card={row} />
               </span>
               <Done card={row} />
-              <RoleBadge
-                role={row.role}
-                label={row.role === 'terminal' ? (row.outcome === 'cancelled' ? 'Cancelled' : 'Done') : null}
-              />
+              <Standing {...row} />
             </div>
           )}
         </Rows>

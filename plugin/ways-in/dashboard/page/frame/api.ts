@@ -12,8 +12,10 @@ export class ApiError extends Error {
   }
 }
 
-/** Says `wrote` after each write, as some leave no entry in the history. */
+/** Says `change` whenever what is on show may be out of date. */
 export const notices = new EventTarget();
+
+export const announceChange = (): void => void notices.dispatchEvent(new Event('change'));
 
 /** A path is given with or without `/api/v1`. */
 export async function send(path: string, init: RequestInit = {}): Promise<Response> {
@@ -29,13 +31,13 @@ export async function send(path: string, init: RequestInit = {}): Promise<Respon
 
 export const get = async <T>(path: string): Promise<T> => (await send(path)).json();
 
-export async function post<T>(path: string, body: object = {}): Promise<T> {
+/** A POST that only reads, so no view is told of it. */
+export async function ask<T>(path: string, body: object): Promise<T> {
   const init = { method: 'POST', headers: { 'Content-Type': 'application/json' }, body: JSON.stringify(body) };
-  try {
-    return await (await send(path, init)).json();
-  } finally {
-    notices.dispatchEvent(new Event('wrote'));
-  }
+  return (await send(path, init)).json();
 }
+
+/** Some writes leave no entry in the history, so the event stream would not tell of them. */
+export const post = <T>(path: string, body: object = {}): Promise<T> => ask<T>(path, body).finally(announceChange);
 
 export const tool = <T>(name: string, args: object): Promise<T> => post(`/tools/${name}`, args);

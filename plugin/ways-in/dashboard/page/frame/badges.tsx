@@ -1,16 +1,21 @@
 import type { Priority, Role } from '../../../../rules/model/item.ts';
-
-export const ROLE_NAMES: Record<Role, string> = {
-  queue: 'Queue',
-  work: 'Work',
-  review: 'Review',
-  blocked: 'Blocked',
-  terminal: 'Terminal',
-};
+import { capitalised } from '../../../../rules/text/text.ts';
+import { href } from './route.ts';
 
 /** `label` replaces the role's name, as "done" or "cancelled" does. */
 export const RoleBadge = ({ role, label }: { role: Role; label?: string | null }) => (
-  <span class={`role role-${role}`}>{label || ROLE_NAMES[role]}</span>
+  <span class={`role role-${role}`}>{label || capitalised(role)}</span>
+);
+
+/** An item's role, or how it ended. */
+export const Standing = ({ role, outcome }: { role: Role; outcome?: string | null }) => (
+  <RoleBadge role={role} label={outcome && capitalised(outcome)} />
+);
+
+export const ItemLink = ({ id, title }: { id: string; title: string }) => (
+  <a class="item-name" href={href('item', { id })}>
+    {title}
+  </a>
 );
 
 export const PriorityBadge = ({ priority }: { priority: Priority }) => (

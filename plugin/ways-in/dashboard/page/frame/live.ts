@@ -1,6 +1,5 @@
 import { useCallback, useEffect, useRef, useState } from 'preact/hooks';
 import { get, notices } from './api.ts';
-import { type Connection, connectionListeners, entryListeners } from './stream.ts';
 
 const THROTTLE_MS = 400;
 /** Claims expire and the config changes with no event. */
@@ -16,39 +15,27 @@ export interface Live<T> {
 }
 
 /** Runs `load` now and after each change: one run at a time, with a pause between, and always after the last change. */
-function keepFresh(load: () => Promise<void>): { refresh(): void; stop(): void } {
+function keepFresh(load: () => Promise<void>, signal: AbortSignal): () => void {
   let busy = false;
   let stale = false;
-  let stopped = false;
+
   const refresh = async (): Promise<void> => {
     stale = true;
     if (busy) return;
     busy = true;
-    while (stale && !stopped) {
+    while (stale && !signal.aborted) {
       stale = false;
       await load();
       await new Promise((resolve) => setTimeout(resolve, THROTTLE_MS));
     }
     busy = false;
   };
-  const onConnection = (state: Connection): void => void (state === 'live' && refresh());
   const timer = setInterval(() => document.hidden || refresh(), REFRESH_MS);
-  entryListeners.add(refresh);
-  connectionListeners.add(onConnection);
-  notices.addEventListener('wrote', refresh);
-  addEventListener('focus', refresh);
+  signal.addEventListener('abort', () => clearInterval(timer));
+  notices.addEventListener('change', refresh, { signal });
+  addEventListener('focus', refresh, { signal });
   void refresh();
-  return {
-    refresh,
-    stop() {
-      stopped = true;
-      clearInterval(timer);
-      entryListeners.delete(refresh);
-      connectionListeners.delete(onConnection);
-      notices.removeEventListener('wrote', refresh);
-      removeEventListener('focus', refresh);
-    },
-  };
+  return refresh;
 }
 
 /** The answer to a GET, kept current. With no path, nothing is fetched. */
@@ -57,19 +44,16 @@ export function useLive<T>(path: string | undefined): Live<T> {
   const again = useRef<() => void>(undefined);
   useEffect(() => {
     if (path === undefined) return;
-    let wanted = true;
-    const { refresh, stop } = keepFresh(() =>
-      get<T>(path).then(
-        (data) => void (wanted && setGot({ path, data })),
-        (error: Error) =>
-          void (wanted && setGot((old) => ({ path, data: old.path === path ? old.data : undefined, error }))),
-      ),
-    );
-    again.current = refresh;
-    return () => {
-      wanted = false;
-      stop();
-    };
+    const stop = new AbortController();
+    async function load(from: string): Promise<void> {
+      const { data, error }: typeof got = await get<T>(from).then(
+        (data) => ({ data }),
+        (error: Error) => ({ error }),
+      );
+      if (!stop.signal.aborted) setGot((old) => ({ path, data: error && old.path === path ? old.data : data, error }));
+    }
+    again.current = keepFresh(() => load(path), stop.signal);
+    return () => stop.abort();
   }, [path]);
   const reload = useCallback(() => again.current?.(), []);
   if (got.path !== path) return { data: undefined, error: undefined, loading: path !== undefined, reload };

@@ -1,13 +1,9 @@
 import { useEffect, useState } from 'preact/hooks';
-import type { GraphLink, GraphNode } from '../../graph.ts';
-import { RoleBadge } from '../frame/badges.tsx';
+import type { GraphNode, GraphReply } from '../../graph.ts';
+import { Standing } from '../frame/badges.tsx';
 import { Failure, Loading } from '../frame/states.tsx';
 import { keyOf, type Layout, layOut, NODE } from './layout.ts';
 import { Viewport } from './viewport.tsx';
-
-export const RoleOf = ({ node: { role, outcome } }: { node: GraphNode }) => (
-  <RoleBadge role={role} label={outcome && { done: 'Done', cancelled: 'Cancelled' }[outcome]} />
-);
 
 export function batchOf({ batches, outside, role }: GraphNode): string {
   if (outside) return 'outside';
@@ -25,11 +21,7 @@ export function Drawing({
   nodes,
   links,
   hrefOf,
-}: {
-  nodes: GraphNode[];
-  links: GraphLink[];
-  hrefOf(node: GraphNode): string;
-}) {
+}: Pick<GraphReply, 'nodes' | 'links'> & { hrefOf(node: GraphNode): string }) {
   const [layout, setLayout] = useState<Layout>();
   const [failed, setFailed] = useState(false);
   const [near, setNear] = useState<string>();
@@ -89,7 +81,7 @@ export function Drawing({
               <a
                 href={hrefOf(node)}
                 title={node.title}
-                class={classes({ node: true, critical: node.critical, outside: node.outside })}
+                class={`tile ${classes({ node: true, critical: node.critical, outside: node.outside })}`}
                 data-role={node.role}
                 onPointerEnter={enter}
                 onPointerLeave={leave}
@@ -98,7 +90,7 @@ export function Drawing({
               >
                 <span class="graph-title">{node.title}</span>
                 <span class="graph-facts">
-                  <RoleOf node={node} />
+                  <Standing {...node} />
                   <span>{batchOf(node)}</span>
                   {node.children > 0 && (
                     <span class="graph-inside">

@@ -31,7 +31,7 @@ export function Graph() {
   const hrefOf = ({ id, children, outside }: GraphNode): string =>
     children && !outside ? into(id) : href('item', { id });
   return (
-    <div class="graph">
+    <div class="stack graph">
       <div class="row">
         <h1>Graph</h1>
         <nav class="graph-trail" aria-label="Parent">

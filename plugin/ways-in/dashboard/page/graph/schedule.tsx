@@ -1,9 +1,14 @@
 import { plural } from '../../../../rules/text/text.ts';
 import type { GraphReply, Named } from '../../graph.ts';
-import { href } from '../frame/route.ts';
-import { batchOf, RoleOf } from './drawing.tsx';
+import { ItemLink, Standing } from '../frame/badges.tsx';
+import { batchOf } from './drawing.tsx';
 
-const ItemLink = ({ id, title }: Named) => <a href={href('item', { id })}>{title}</a>;
+const Tasks = ({ tasks }: { tasks: Named[] }) =>
+  tasks.map((task) => (
+    <li key={task.id}>
+      <ItemLink {...task} />
+    </li>
+  ));
 
 const More = ({ count }: { count: number }) => (count > 0 ? <li class="muted graph-more">and {count} more</li> : null);
 
@@ -18,11 +23,7 @@ export function Schedule({ batches, criticalPath, totals }: GraphReply) {
             : 'No open task here waits for another.'}
         </p>
         <ol>
-          {criticalPath.map((task) => (
-            <li key={task.id}>
-              <ItemLink {...task} />
-            </li>
-          ))}
+          <Tasks tasks={criticalPath} />
           {criticalPath.length > 0 && <More count={totals.batches - criticalPath.length} />}
         </ol>
       </section>
@@ -35,12 +36,8 @@ export function Schedule({ batches, criticalPath, totals }: GraphReply) {
         <ol class="graph-batches">
           {batches.map(({ size, tasks }, at) => (
             <li key={at}>
-              <ul>
-                {tasks.map((task) => (
-                  <li key={task.id}>
-                    <ItemLink {...task} />
-                  </li>
-                ))}
+              <ul class="plain-list">
+                <Tasks tasks={tasks} />
                 <More count={size - tasks.length} />
               </ul>
             </li>
@@ -79,7 +76,7 @@ export function GraphTable({ nodes, links }: GraphReply) {
                 <ItemLink {...node} />
               </td>
               <td>
-                <RoleOf node={node} />
+                <Standing {...node} />
               </td>
               <td>
                 {batchOf(node)}

@@ -50,7 +50,7 @@ export function Viewport({ width, height, children }: { width: number; height: n
   }
 
   return (
-    <div class="graph-viewport">
+    <div class="panel">
       <section
         ref={frame}
         class="graph-frame"
@@ -75,8 +75,8 @@ export function Viewport({ width, height, children }: { width: number; height: n
           {children}
         </svg>
       </section>
-      <div class="graph-foot">
-        <ul class="graph-legend">
+      <div class="row graph-foot">
+        <ul class="plain-list graph-legend">
           <li class="graph-critical">Critical path</li>
           <li>Must come first</li>
           <li class="graph-met">Met</li>

@@ -1,7 +1,7 @@
 import type { CheckResult } from '../../../../rules/gates/checks.ts';
 import type { ItemReply } from '../../routes/item.ts';
+import { Refusal, useAction } from '../frame/action.tsx';
 import { tool } from '../frame/api.ts';
-import { Refusal, useAction } from './action.tsx';
 import { Section, Time } from './parts.tsx';
 
 export function Checks({ view: { item, runs, gates } }: { view: ItemReply }) {

@@ -1,7 +1,7 @@
 import type { ComponentChildren } from 'preact';
 import type { ItemReply } from '../../routes/item.ts';
+import { Refusal, useAction } from '../frame/action.tsx';
 import { post, tool } from '../frame/api.ts';
-import { Refusal, useAction } from './action.tsx';
 import { Section, Time } from './parts.tsx';
 
 const Fact = ({ name, children }: { name: string; children: ComponentChildren }) =>

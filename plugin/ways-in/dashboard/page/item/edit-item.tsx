@@ -1,12 +1,14 @@
 import type { ItemReply } from '../../routes/item.ts';
+import { useAction, write } from '../frame/action.tsx';
 import { get } from '../frame/api.ts';
-import { useAction, write } from './action.tsx';
 import { argumentsOf, type Field, type Fields, ItemForm } from './item-form.tsx';
 
 /** Only the fields that were typed in, each with what it held before. The others follow the item. */
 export type Edits = Partial<Record<Field, { was: string; now: string }>>;
 
-const fieldsOf = ({ title, description, summary, priority, complexity, type, tags }: ItemReply['item']): Fields => ({
+type Saved = ItemReply['item'];
+
+const fieldsOf = ({ title, description, summary, priority, complexity, type, tags }: Saved): Fields => ({
   title,
   description: description ?? '',
   summary,
@@ -16,15 +18,7 @@ const fieldsOf = ({ title, description, summary, priority, complexity, type, tag
   tags: tags.join(', '),
 });
 
-export function EditItem({
-  item,
-  edits,
-  setEdits,
-}: {
-  item: ItemReply['item'];
-  edits: Edits;
-  setEdits(edits?: Edits): void;
-}) {
+export function EditItem({ item, edits, setEdits }: { item: Saved; edits: Edits; setEdits(edits?: Edits): void }) {
   const action = useAction();
   const saved = fieldsOf(item);
   const changes = (Object.entries(edits) as [Field, { was: string; now: string }][]).filter(
@@ -57,7 +51,7 @@ export function EditItem({
         onCancel={() => setEdits(undefined)}
       >
         {clashesWith(saved).map(([field, { now }]) => (
-          <div key={field} class="notice item-stack" role="status">
+          <div key={field} class="notice stack" role="status">
             <p>The {field} changed while you were editing. It now reads:</p>
             <pre>{saved[field]}</pre>
             <div class="row">

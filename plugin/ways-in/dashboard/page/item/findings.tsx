@@ -1,21 +1,13 @@
 import { useEffect, useState } from 'preact/hooks';
 import type { Findings as Reply } from '../../../../features/qa/finding.ts';
 import type { ItemReply } from '../../routes/item.ts';
-import { send } from '../frame/api.ts';
+import { ask } from '../frame/api.ts';
 import { href } from '../frame/route.ts';
 import { Failure } from '../frame/states.tsx';
 import { Section } from './parts.tsx';
 
 const TONES = { ALERT: 'badge-danger', WARN: 'badge-warn', INFO: '' };
 const FIRST_SHOWN = 5;
-
-/** Not through `tool`, which tells every view that something was written. */
-async function review(operation: string, itemId: string): Promise<Reply> {
-  const body = JSON.stringify({ operation, itemId });
-  return (
-    await send('/tools/review_work', { method: 'POST', headers: { 'Content-Type': 'application/json' }, body })
-  ).json();
-}
 
 export function Findings({ view: { item, revision } }: { view: ItemReply }) {
   const [state, setState] = useState<{ replies?: Reply[]; error?: Error }>({});
@@ -25,7 +17,7 @@ export function Findings({ view: { item, revision } }: { view: ItemReply }) {
   useEffect(() => {
     let wanted = true;
     const operations = ['execution', 'content', ...(item.openChildren ? ['plan'] : [])];
-    Promise.all(operations.map((operation) => review(operation, item.id))).then(
+    Promise.all(operations.map((operation) => ask<Reply>('/tools/review_work', { operation, itemId: item.id }))).then(
       (replies) => wanted && setState({ replies }),
       (error: Error) => wanted && setState({ error }),
     );
@@ -41,19 +33,10 @@ export function Findings({ view: { item, revision } }: { view: ItemReply }) {
   );
   const shown = all ? found : found.slice(0, FIRST_SHOWN);
   return (
-    <Section
-      title="QA findings"
-      aside={
-        total > 0 && (
-          <span class="muted item-small">
-            {shown.length} of {total}
-          </span>
-        )
-      }
-    >
+    <Section title="QA findings" tally={total > 0 && `${shown.length} of ${total}`}>
       {error && <Failure error={error} retry={() => setAttempt(attempt + 1)} />}
       {!error && total === 0 && <p class="muted">{replies ? 'Nothing found.' : 'Reviewing…'}</p>}
-      <ul class="item-list">
+      <ul class="plain-list item-findings">
         {shown.map(({ severity, rule, itemId, noteKey, found, expected, fix }, at) => (
           <li key={`${rule} ${at}`} class="item-finding">
             <div class="row">

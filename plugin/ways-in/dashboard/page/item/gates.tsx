@@ -27,16 +27,7 @@ function Name({ gate: { kind, name, target, state }, waiting }: { gate: Checklis
 export function Gates({ view: { gates, item } }: { view: ItemReply }) {
   const met = gates.filter(({ state }) => state === 'met').length;
   return (
-    <Section
-      title="Gates"
-      aside={
-        gates.length > 0 && (
-          <span class="muted item-small">
-            {met} of {gates.length} met
-          </span>
-        )
-      }
-    >
+    <Section title="Gates" tally={gates.length > 0 && `${met} of ${gates.length} met`}>
       {gates.length === 0 && <p class="muted">None. The config sets gates by an item's type and tags.</p>}
       {Object.entries(STAGES).map(([role, stage]) => {
         const own = gates.filter(({ before }) => before === role);
@@ -44,7 +35,7 @@ export function Gates({ view: { gates, item } }: { view: ItemReply }) {
           own.length > 0 && (
             <div key={role}>
               <h3 class="item-stage">{stage}</h3>
-              <ul class="item-list">
+              <ul class="plain-list">
                 {own.map((gate) => (
                   <li key={`${gate.kind} ${gate.target ?? gate.name}`} class="item-gate">
                     <span class={`item-mark item-mark-${gate.state}`} role="img" aria-label={MARKS[gate.state][1]}>

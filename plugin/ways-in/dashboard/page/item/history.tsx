@@ -49,7 +49,7 @@ function Entries({ id, offset }: { id: string; offset: number }) {
 
 export const History = ({ id }: { id: string }) => (
   <Section title="History">
-    <ol class="item-list">
+    <ol class="plain-list">
       <Entries id={id} offset={0} />
     </ol>
   </Section>

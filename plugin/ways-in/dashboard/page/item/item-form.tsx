@@ -1,8 +1,8 @@
 import type { ComponentChildren } from 'preact';
 import { useId } from 'preact/hooks';
 import { PRIORITIES } from '../../../../rules/model/item.ts';
+import { type Action, Refusal } from '../frame/action.tsx';
 import { useLive } from '../frame/live.ts';
-import { type Action, Refusal } from './action.tsx';
 import { useFocus } from './draft.ts';
 
 export const BLANK = {
@@ -42,7 +42,7 @@ export function ItemForm({ fields, action, submit, withSummary, children, onChan
   });
   return (
     <form
-      class="item-form"
+      class="stack item-form"
       onSubmit={(event) => {
         event.preventDefault();
         void action.run(onSubmit);

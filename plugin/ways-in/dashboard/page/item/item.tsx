@@ -22,11 +22,14 @@ function Item({ view }: { view: ItemReply }) {
   const [edits, setEdits] = useDraft<Edits>(`item:${item.id}`);
   return (
     <>
-      <header class="item-head">
+      <header class="stack item-head">
         <div class="row item-small">
           {ancestors.map(({ id, title }) => (
             <span key={id} class="item-crumb muted">
-              <a href={href('item', { id })}>{title}</a> /
+              <a class="clipped" href={href('item', { id })}>
+                {title}
+              </a>{' '}
+              /
             </span>
           ))}
           <span class="id">{item.id}</span>
@@ -51,11 +54,11 @@ function Item({ view }: { view: ItemReply }) {
           </p>
         )}
       </header>
-      <div class="item-side card">
+      <div class="stack card item-side">
         <Gates view={view} />
         <Details view={view} />
       </div>
-      <div class="item-main">
+      <div class="stack item-main">
         {edits && <EditItem item={item} edits={edits} setEdits={setEdits} />}
         {!edits && item.description && (
           <Section title="Description">

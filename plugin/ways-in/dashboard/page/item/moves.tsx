@@ -2,9 +2,9 @@ import type { ComponentChildren } from 'preact';
 import { useState } from 'preact/hooks';
 import type { CheckResult } from '../../../../rules/gates/checks.ts';
 import type { ItemReply } from '../../routes/item.ts';
+import { Refusal, useAction } from '../frame/action.tsx';
 import { tool } from '../frame/api.ts';
 import { href } from '../frame/route.ts';
-import { Refusal, useAction } from './action.tsx';
 
 type Move = ItemReply['moves'][number];
 
@@ -69,7 +69,7 @@ export function Moves({ view: { item, moves }, children }: { view: ItemReply; ch
       </div>
       <Refusal of={action} />
       {refused?.from === item.role && (
-        <div class="notice notice-danger item-stack" role="alert">
+        <div class="notice notice-danger stack" role="alert">
           <div class="row">
             <strong>“{refused.name}” was refused</strong>
             <button type="button" class="item-link item-end" onClick={() => setRefused(undefined)}>

@@ -1,6 +1,6 @@
 import { useLayoutEffect, useRef } from 'preact/hooks';
+import { useAction, write } from '../frame/action.tsx';
 import { go } from '../frame/route.ts';
-import { useAction, write } from './action.tsx';
 import { useDraft } from './draft.ts';
 import { argumentsOf, BLANK, type Fields, ItemForm } from './item-form.tsx';
 import './item.css';

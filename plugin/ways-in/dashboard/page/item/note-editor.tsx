@@ -1,8 +1,8 @@
 import { useState } from 'preact/hooks';
 import type { NoteRule } from '../../../../rules/model/config.ts';
 import type { ShownNote } from '../../routes/item.ts';
+import { Refusal, useAction, write } from '../frame/action.tsx';
 import { Markdown } from '../frame/markdown.tsx';
-import { Refusal, useAction, write } from './action.tsx';
 import { useFocus } from './draft.ts';
 
 export interface NoteDraft {
@@ -42,7 +42,7 @@ export function NoteEditor({ itemId, name, note, rule, draft, setDraft }: Props)
     rule?.mustInclude?.length && `Must include: ${rule.mustInclude.join(', ')}.`,
   ].filter(Boolean);
   return (
-    <div class="item-stack">
+    <div class="stack">
       {asks.length > 0 && <p class="muted item-small">{asks.join(' ')}</p>}
       <textarea
         ref={field}
@@ -55,7 +55,7 @@ export function NoteEditor({ itemId, name, note, rule, draft, setDraft }: Props)
       />
       {preview && <Markdown text={draft.body} />}
       {overtaken && (
-        <div class="notice item-stack" role="status">
+        <div class="notice stack" role="status">
           <p>
             {note
               ? `${note.author ?? 'Someone'} wrote this note while you were editing. It now reads:`

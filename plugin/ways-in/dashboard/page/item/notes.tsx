@@ -35,7 +35,7 @@ export function Notes({ view: { item, notes, rules, gates } }: { view: ItemReply
         return (
           <article
             key={key}
-            class={`card item-note ${note || draft ? '' : 'item-note-missing'}`}
+            class={`card stack item-note ${note || draft ? '' : 'item-note-missing'}`}
             aria-label={`Note ${key}`}
           >
             <div class="row">

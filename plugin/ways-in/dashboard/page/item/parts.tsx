@@ -1,17 +1,18 @@
 import type { ComponentChildren } from 'preact';
 
-export const Section = ({
-  title,
-  aside,
-  children,
-}: {
+interface Props {
   title: string;
+  /** Beside the title, such as "3 of 5". */
+  tally?: string | false;
   aside?: ComponentChildren;
   children: ComponentChildren;
-}) => (
-  <section class="item-section" aria-label={title}>
-    <div class="item-section-head">
+}
+
+export const Section = ({ title, tally, aside, children }: Props) => (
+  <section class="stack" aria-label={title}>
+    <div class="line item-section-head">
       <h2>{title}</h2>
+      {tally && <span class="muted item-small">{tally}</span>}
       {aside}
     </div>
     {children}

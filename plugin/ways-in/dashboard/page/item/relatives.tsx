@@ -1,16 +1,16 @@
 import { useState } from 'preact/hooks';
 import type { ItemReply, Relative } from '../../routes/item.ts';
-import { Progress, RoleBadge } from '../frame/badges.tsx';
+import { ItemLink, Progress, RoleBadge } from '../frame/badges.tsx';
 import { href } from '../frame/route.ts';
 import { NewItem } from './new-item.tsx';
 import { Section } from './parts.tsx';
 
 const Rows = ({ items }: { items: (Relative & { relation?: string })[] }) => (
-  <ul class="item-list item-rows">
+  <ul class="plain-list panel item-rows">
     {items.map(({ id, title, role, statusLabel, relation }) => (
       <li key={`${relation} ${id}`}>
         <span class={relation ? 'muted item-small' : 'id'}>{relation ?? id}</span>
-        <a href={href('item', { id })}>{title}</a>
+        <ItemLink id={id} title={title} />
         <RoleBadge role={role} label={role === 'terminal' ? statusLabel : undefined} />
       </li>
     ))}
@@ -40,16 +40,7 @@ export function Children({ view: { item, children, progress } }: { view: ItemRep
 
 export const Dependencies = ({ view: { links, linkCount } }: { view: ItemReply }) =>
   linkCount ? (
-    <Section
-      title="Dependencies"
-      aside={
-        links.length < linkCount && (
-          <span class="muted item-small">
-            {links.length} of {linkCount}
-          </span>
-        )
-      }
-    >
+    <Section title="Dependencies" tally={links.length < linkCount && `${links.length} of ${linkCount}`}>
       <Rows items={links.toSorted((a, b) => b.relation.localeCompare(a.relation))} />
     </Section>
   ) : null;

@@ -1,4 +1,5 @@
 import { useEffect, useRef } from 'preact/hooks';
+import { capitalised } from '../../../../rules/text/text.ts';
 import type { ProjectsReply } from '../../routes/waiting.ts';
 import type { Session } from '../../session-routes.ts';
 import { useLive } from '../frame/live.ts';
@@ -6,14 +7,7 @@ import { go, href, type Route, VIEWS, type View } from '../frame/route.ts';
 import type { Connection } from '../frame/stream.ts';
 import { signOut } from '../sign-in/credential.ts';
 
-export const VIEW_NAMES: Record<View, string> = {
-  waiting: 'Waiting for me',
-  board: 'Board',
-  tree: 'Tree',
-  item: 'Item',
-  graph: 'Graph',
-  activity: 'Activity',
-};
+export const viewName = (view: View): string => (view === 'waiting' ? 'Waiting for me' : capitalised(view));
 
 const CONNECTIONS: Record<Connection, string> = { connecting: 'Connecting', live: 'Live', lost: 'Reconnecting' };
 
@@ -66,22 +60,22 @@ function Search({ route: { view } }: { route: Route }) {
 export function Header(props: { route: Route; count: number; connection: Connection; session?: Session }) {
   const { route, count, connection, session } = props;
   return (
-    <header class="shell-header">
+    <header class="row shell-header">
       <span class="shell-name">taskorch</span>
       <ProjectSwitch route={route} />
       <nav aria-label="Views">
         {VIEWS.filter((view) => view !== 'item').map((view) => (
-          <a key={view} href={href(view)} aria-current={view === route.view ? 'page' : undefined}>
-            {VIEW_NAMES[view]} {view === 'waiting' && count > 0 && <span class="shell-count">{count}</span>}
+          <a key={view} class="line" href={href(view)} aria-current={view === route.view ? 'page' : undefined}>
+            {viewName(view)} {view === 'waiting' && count > 0 && <span class="shell-count">{count}</span>}
           </a>
         ))}
       </nav>
       <Search route={route} />
-      <span class={`shell-connection shell-connection-${connection}`} aria-live="polite">
+      <span class={`line shell-connection shell-connection-${connection}`} aria-live="polite">
         {CONNECTIONS[connection]}
       </span>
       <details class="shell-session">
-        <summary>{session?.name ?? 'Session'}</summary>
+        <summary class="clipped">{session?.name ?? 'Session'}</summary>
         <div class="card">
           {session && (
             <p class="muted">

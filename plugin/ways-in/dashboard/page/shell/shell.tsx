@@ -1,4 +1,4 @@
-import { useEffect, useErrorBoundary, useRef, useState } from 'preact/hooks';
+import { useEffect, useErrorBoundary, useRef } from 'preact/hooks';
 import type { WaitingReply } from '../../routes/waiting.ts';
 import type { Session } from '../../session-routes.ts';
 import { Activity } from '../activity/activity.tsx';
@@ -7,26 +7,12 @@ import { Tree } from '../board/tree.tsx';
 import { type Live, useLive } from '../frame/live.ts';
 import { href, queryOf, type Route, useRoute } from '../frame/route.ts';
 import { Empty, Failure } from '../frame/states.tsx';
-import { type Connection, connectionListeners, followEvents } from '../frame/stream.ts';
+import { useConnection } from '../frame/stream.ts';
 import { Graph } from '../graph/graph.tsx';
 import { ItemPage } from '../item/item.tsx';
 import { Waiting } from '../waiting/waiting.tsx';
-import { Header, VIEW_NAMES } from './header.tsx';
+import { Header, viewName } from './header.tsx';
 import './shell.css';
-
-function useConnection(): Connection {
-  const [connection, setConnection] = useState<Connection>('connecting');
-  useEffect(() => {
-    const stop = new AbortController();
-    connectionListeners.add(setConnection);
-    void followEvents(stop.signal);
-    return () => {
-      connectionListeners.delete(setConnection);
-      stop.abort();
-    };
-  }, []);
-  return connection;
-}
 
 function CurrentView({ route, waiting, session }: { route: Route; waiting: Live<WaitingReply>; session?: Session }) {
   const [error, reset] = useErrorBoundary();
@@ -55,7 +41,7 @@ export function Shell() {
   const { view, params } = route;
 
   useEffect(() => {
-    document.title = `${count ? `(${count}) ` : ''}${view ? `${VIEW_NAMES[view]} · ` : ''}Task Orchestrator`;
+    document.title = `${count ? `(${count}) ` : ''}${view ? `${viewName(view)} · ` : ''}Task Orchestrator`;
   }, [count, view]);
   const place = `${view} ${params.id}`;
   const left = useRef(place);

@@ -76,7 +76,7 @@ export function SignedIn({ children }: { children: ComponentChildren }) {
         }}
       >
         <label for="token">Or use a token</label>
-        <div>
+        <div class="row">
           <input id="token" name="token" type="password" autocomplete="off" placeholder="tko_…" required />
           <button type="submit" class="button primary">
             Sign in

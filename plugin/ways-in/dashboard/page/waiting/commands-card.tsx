@@ -5,9 +5,11 @@ import { type Deciding, useAsShown, Verdict } from './verdict.tsx';
 export function CommandsCard({ commands, ...deciding }: { commands: Commands } & Deciding) {
   const { shown, ...version } = useAsShown(commands);
   const { checks, more, digest, rejection } = shown;
+  const reject = (reason: string) =>
+    post('/dashboard/commands/reject', { digest, reason }).then(() => 'The commands stay untrusted.');
   return (
-    <article class="card request" aria-label="Untrusted commands">
-      <header>
+    <article class="card stack request" aria-label="Untrusted commands">
+      <header class="row">
         <span class="badge badge-warn">Untrusted commands</span>
         <h2>The config asks to run {checks.length + more === 1 ? 'a command' : 'commands'} on this machine</h2>
       </header>
@@ -36,12 +38,7 @@ export function CommandsCard({ commands, ...deciding }: { commands: Commands } &
           yes="Trust"
           hint="They will run with your rights. An edited command is asked about again."
           approve={() => post('/dashboard/commands/trust', { digest }).then(() => 'The commands are trusted.')}
-          reject={
-            rejection
-              ? undefined
-              : (reason) =>
-                  post('/dashboard/commands/reject', { digest, reason }).then(() => 'The commands stay untrusted.')
-          }
+          reject={rejection ? undefined : reject}
         />
       )}
     </article>

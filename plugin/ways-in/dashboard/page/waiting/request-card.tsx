@@ -1,7 +1,7 @@
 import { useEffect, useState } from 'preact/hooks';
 import type { Decided, Request, Review } from '../../routes/waiting.ts';
 import { post } from '../frame/api.ts';
-import { RoleBadge } from '../frame/badges.tsx';
+import { ItemLink, RoleBadge } from '../frame/badges.tsx';
 import { useLive } from '../frame/live.ts';
 import { Markdown } from '../frame/markdown.tsx';
 import { href } from '../frame/route.ts';
@@ -45,7 +45,7 @@ function Evidence({ review: { evidence, files, totalFiles, commit, kind } }: { r
           Changed files <span class="muted">{totalFiles}</span>
         </h3>
         {!files?.length && <p class="muted">{files ? 'None.' : 'Unknown: the server has no checkout of this work.'}</p>}
-        <ul class="mono">
+        <ul class="plain-list mono">
           {files?.map((file) => (
             <li key={file}>{file}</li>
           ))}
@@ -102,11 +102,11 @@ export function RequestCard({ request, opens, ...deciding }: { request: Request;
   useEffect(() => void (opens && setOpen(true)), [opens]);
   const { data, error, loading, reload } = useLive<Review>(open ? `/dashboard/waiting/${id}` : undefined);
   return (
-    <article class="card request" aria-label={title}>
-      <header>
+    <article class="card stack request" aria-label={title}>
+      <header class="row">
         <span class={`badge badge-${kind === 'cascade' ? 'warn' : 'accent'}`}>{KINDS[kind]}</span>
         <h2>
-          <a href={href('item', { id })}>{title}</a>
+          <ItemLink {...request} />
         </h2>
         <button type="button" class="quiet" aria-expanded={open} onClick={() => setOpen(!open)}>
           {open ? 'Hide' : 'Review'}

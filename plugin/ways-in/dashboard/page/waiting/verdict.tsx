@@ -1,5 +1,5 @@
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import { messageOf } from '../../../../rules/text/fault.ts';
+import { useAction } from '../frame/action.tsx';
 import { Failure } from '../frame/states.tsx';
 
 export interface Deciding {
@@ -19,9 +19,7 @@ interface Props extends Deciding {
 }
 
 /** Keeps what was first shown until the person asks for a newer version, so that nothing changes under their click. */
-export function useAsShown<T extends { digest: string }>(
-  latest: T,
-): { shown: T; outdated: boolean; showLatest(): void } {
+export function useAsShown<T extends { digest: string }>(latest: T) {
   const [kept, keep] = useState(latest);
   const outdated = kept.digest !== latest.digest;
   return { shown: outdated ? kept : latest, outdated, showLatest: () => keep(latest) };
@@ -29,22 +27,15 @@ export function useAsShown<T extends { digest: string }>(
 
 export function Verdict({ mayDecide, onDecided, yes, hint, approve, reject, outdated, showLatest }: Props) {
   const [reason, setReason] = useState<string>();
-  const [busy, setBusy] = useState(false);
-  const [problem, setProblem] = useState('');
+  const { busy, error, run } = useAction();
   const field = useRef<HTMLTextAreaElement>(null);
   const rejecting = reason !== undefined;
   useLayoutEffect(() => field.current?.focus(), [rejecting]);
-  const run = async (decide: () => Promise<string>): Promise<void> => {
-    setBusy(true);
-    setProblem('');
-    try {
+  const settle = (decide: () => Promise<string>) =>
+    run(async () => {
       onDecided(await decide());
       setReason(undefined);
-    } catch (error) {
-      setProblem(messageOf(error));
-    }
-    setBusy(false);
-  };
+    });
 
   return (
     <div class="verdict">
@@ -56,7 +47,7 @@ export function Verdict({ mayDecide, onDecided, yes, hint, approve, reject, outd
           </button>
         </div>
       )}
-      {problem && <Failure error={problem} />}
+      {error && <Failure error={error} />}
       {!mayDecide && (
         <p class="muted">
           Only a person can decide this. Sign in with <code>taskorch serve --open</code>.
@@ -66,7 +57,7 @@ export function Verdict({ mayDecide, onDecided, yes, hint, approve, reject, outd
         <form
           onSubmit={(event) => {
             event.preventDefault();
-            void run(() => reject(reason));
+            void settle(() => reject(reason));
           }}
         >
           <label class="field">
@@ -92,7 +83,7 @@ export function Verdict({ mayDecide, onDecided, yes, hint, approve, reject, outd
       )}
       {mayDecide && !rejecting && (
         <div class="row">
-          <button type="button" class="primary" disabled={busy || outdated} onClick={() => run(approve)}>
+          <button type="button" class="primary" disabled={busy || outdated} onClick={() => settle(approve)}>
             {yes}
           </button>
           {reject && (

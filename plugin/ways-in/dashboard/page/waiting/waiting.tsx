@@ -1,7 +1,7 @@
 import { useRef, useState } from 'preact/hooks';
 import type { ListedItem, WaitingReply } from '../../routes/waiting.ts';
 import { post } from '../frame/api.ts';
-import { RoleBadge } from '../frame/badges.tsx';
+import { ItemLink, RoleBadge } from '../frame/badges.tsx';
 import type { Live } from '../frame/live.ts';
 import { href } from '../frame/route.ts';
 import { Empty, Failure, Loading } from '../frame/states.tsx';
@@ -20,10 +20,10 @@ function Glance({ title, none, items, total }: { title: string; none: string; it
         {title} <span class="muted">{total.toLocaleString('en')}</span>
       </h2>
       {total === 0 && <p class="muted">{none}</p>}
-      <ul>
+      <ul class="plain-list">
         {items.map(({ id, title, role, why }) => (
           <li key={id}>
-            <a href={href('item', { id })}>{title}</a>
+            <ItemLink id={id} title={title} />
             <RoleBadge role={role} />
             {why && <p class="muted">{why}</p>}
           </li>
@@ -36,13 +36,8 @@ function Glance({ title, none, items, total }: { title: string; none: string; it
   );
 }
 
-export function Waiting({
-  waiting: { data, error, reload },
-  mayDecide,
-}: {
-  waiting: Live<WaitingReply>;
-  mayDecide: boolean;
-}) {
+export function Waiting({ waiting, mayDecide }: { waiting: Live<WaitingReply>; mayDecide: boolean }) {
+  const { data, error, reload } = waiting;
   const [outcome, setOutcome] = useState('');
   const heading = useRef<HTMLHeadingElement>(null);
   const onDecided = (text: string): void => {
@@ -54,7 +49,7 @@ export function Waiting({
   const hidden = data ? data.totalRequests - data.requests.length : 0;
   return (
     <div class="waiting">
-      <div class="waiting-head">
+      <div class="row waiting-head">
         <h1 ref={heading} tabIndex={-1}>
           Waiting for me
         </h1>
@@ -65,7 +60,7 @@ export function Waiting({
           </p>
         )}
       </div>
-      <div class="waiting-list">
+      <div class="stack waiting-list">
         <div role="status">{outcome && <p class="notice notice-ok">{outcome}</p>}</div>
         {error && <Failure error={error} retry={reload} />}
         {!data && !error && <Loading />}
@@ -76,7 +71,7 @@ export function Waiting({
           </p>
         )}
         {data?.budgetSpent && (
-          <article class="card request">
+          <article class="card stack request">
             <h2>The budget of starts is spent</h2>
             <Verdict
               {...deciding}
@@ -106,7 +101,7 @@ export function Waiting({
         )}
       </div>
       {data && (
-        <div class="waiting-side">
+        <div class="stack waiting-side">
           <Glance title="Moving" none="Nothing is in work or review." {...data.moving} />
           <Glance title="Stuck" none="Nothing is held up." {...data.stuck} />
         </div>

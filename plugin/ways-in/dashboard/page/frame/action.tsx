@@ -1,5 +1,6 @@
 import { useState } from 'preact/hooks';
-import { tool } from '../frame/api.ts';
+import { messageOf } from '../../../../rules/text/fault.ts';
+import { tool } from './api.ts';
 
 export interface Action {
   busy: boolean;
@@ -19,7 +20,7 @@ export function useAction(): Action {
         await work();
         setState({ busy: false });
       } catch (error) {
-        setState({ busy: false, error: error instanceof Error ? error.message : String(error) });
+        setState({ busy: false, error: messageOf(error) });
       }
     },
   };
