@@ -55,35 +55,26 @@ const TIMES = 'createdAfter createdBefore modifiedAfter modifiedBefore roleChang
 const LIST = `${FILTERS} ${TIMES} depth claimStatus deleted sortBy sortOrder includeAncestors ${PAGE}`;
 const TREE = `includeChildren excludeTerminal ${PAGE}`;
 const HISTORY = `kind since bodyOffset ${PAGE}`;
+const LINKS = `direction type includeItemInfo neighborsOnly ${PAGE}`;
 const MOVES = { operation: 'history', kind: 'moved' };
 
-const items = (path: string, summary: string, operation: string, parameters: string): Route =>
-  read(path, summary, 'query_items', { operation }, parameters);
+const operationOf = (tool: string) => (path: string, summary: string, operation: string, parameters: string) =>
+  read(path, summary, tool, { operation }, parameters);
+const items = operationOf('query_items');
+const notes = operationOf('query_notes');
 
 export const READ_ROUTES: Route[] = [
   items('/items', 'List items', 'search', LIST),
   items('/items/:id', 'One item in full', 'get', 'includeAncestors includeTimestamps bodyOffset deleted'),
   items('/tree', 'The root items, with counts', 'overview', TREE),
   items('/items/:id/tree', 'An item and its children, with counts', 'overview', TREE),
-  read(
-    '/items/:id/notes',
-    "An item's notes",
-    'query_notes',
-    { operation: 'list' },
-    `role keys includeBody bodyOffset ${PAGE}`,
-  ),
-  read(
-    '/items/:id/dependencies',
-    "An item's dependencies",
-    'query_dependencies',
-    { operation: 'get' },
-    `direction type includeItemInfo neighborsOnly ${PAGE}`,
-  ),
+  notes('/items/:id/notes', "An item's notes", 'list', `role keys includeBody bodyOffset ${PAGE}`),
+  read('/items/:id/dependencies', "An item's dependencies", 'query_dependencies', { operation: 'get' }, LINKS),
   read('/items/:id/transitions', "An item's moves, newest first", 'query_items', MOVES, `since ${PAGE}`),
   read('/transitions', 'All moves, newest first', 'query_items', MOVES, `ancestorId since ${PAGE}`),
   items('/items/:id/history', "An item's history, newest first", 'history', HISTORY),
   items('/history', 'All history, newest first', 'history', `ancestorId ${HISTORY}`),
   items('/search', 'Search items', 'search', `query matchMode ${FILTERS} ${PAGE}`),
-  read('/search/notes', 'Search notes', 'query_notes', { operation: 'search' }, `query matchMode itemId ${PAGE}`),
+  notes('/search/notes', 'Search notes', 'search', `query matchMode itemId ${PAGE}`),
   items('/config', 'The schemas and gates in force: all, or those of a type or an item', 'schema', 'type itemId'),
 ];

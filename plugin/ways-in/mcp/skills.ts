@@ -17,6 +17,8 @@ import { didYouMean } from '../../rules/text/nearest.ts';
 const SKILLS = join(packageRoot, 'skills');
 const FRONT_MATTER = /^---\r?\n(.*?)\r?\n---\r?\n/s;
 
+const refusal = (message: string): McpError => new McpError(ErrorCode.InvalidParams, message);
+
 const skillNames = (): string[] =>
   (existsSync(SKILLS) ? readdirSync(SKILLS) : []).filter((name) => existsSync(join(SKILLS, name, 'SKILL.md'))).sort();
 
@@ -43,6 +45,8 @@ function referencesOf(skill: string): (Resource & { file: string; folder: string
     .map((file) => ({ file, folder, name: relative(SKILLS, file), uri: pathToFileURL(file).href }));
 }
 
+const references = () => skillNames().flatMap(referencesOf);
+
 export const listPrompts = (): Prompt[] =>
   skillNames().map((name) => {
     const { description, hint } = readSkill(name);
@@ -54,7 +58,7 @@ export function getPrompt(name: string, words = ''): GetPromptResult {
   if (!names.includes(name)) {
     const word = name.slice(0, LIMITS.name);
     const choices = `${didYouMean(word, names)} Choose one of: ${names.join(', ')}.`;
-    throw new McpError(ErrorCode.InvalidParams, `Unknown prompt "${word}".${choices}`);
+    throw refusal(`Unknown prompt "${word}".${choices}`);
   }
   const { description, body } = readSkill(name);
   const folder = join(SKILLS, name);
@@ -74,15 +78,10 @@ export function getPrompt(name: string, words = ''): GetPromptResult {
 }
 
 /** For a host that can't read files outside the project. */
-export const listReferences = (): Resource[] =>
-  skillNames()
-    .flatMap(referencesOf)
-    .map(({ name, uri }) => ({ name, uri }));
+export const listReferences = (): Resource[] => references().map(({ name, uri }) => ({ name, uri }));
 
 export function readReference(uri: string): ReadResourceResult {
-  const found = skillNames()
-    .flatMap(referencesOf)
-    .find((reference) => reference.uri === uri);
-  if (!found) throw new McpError(ErrorCode.InvalidParams, 'Unknown resource. Use a uri from resources/list.');
+  const found = references().find((reference) => reference.uri === uri);
+  if (!found) throw refusal('Unknown resource. Use a uri from resources/list.');
   return { contents: [{ uri, text: fill(readFileSync(found.file, 'utf8'), found.folder) }] };
 }

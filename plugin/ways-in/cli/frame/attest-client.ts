@@ -5,11 +5,6 @@ import type { Assignment, Report } from '../../../work/moves/attested-report.ts'
 
 const TIMEOUT_MS = 30_000;
 
-interface AttestClient {
-  assignment(): Promise<Assignment>;
-  post(report: Report): Promise<unknown>;
-}
-
 function baseOf(server: unknown): string {
   const url = typeof server === 'string' && URL.canParse(server) ? new URL(server) : undefined;
   if (!url || !/^https?:$/.test(url.protocol) || url.username || url.password)
@@ -17,7 +12,7 @@ function baseOf(server: unknown): string {
   return url.origin + url.pathname.replace(/\/(mcp|api\/v1)?\/*$/, '');
 }
 
-export function attestClient(server: unknown, item: string): AttestClient {
+export function attestClient(server: unknown, item: string) {
   const base = baseOf(server);
   const token = process.env.TASKORCH_TOKEN?.trim() ?? '';
   if (!/^[!-~]+$/.test(token))

@@ -18,9 +18,9 @@ const Event = ({ at, kind, headline, facts, actor, item }: Happening) => (
     <div>
       {item && (item.deleted ? <s>{item.title}</s> : <a href={href('item', { id: item.id })}>{item.title}</a>)}{' '}
       <span class="activity-headline">{headline}</span>
-      {facts.length > 0 && <p class="muted">{facts.join(' · ')}</p>}
+      {facts.length > 0 && <p class="muted small">{facts.join(' · ')}</p>}
     </div>
-    <span class="muted clipped activity-actor" title={actor}>
+    <span class="muted small clipped activity-actor" title={actor}>
       {actor}
     </span>
   </li>
@@ -64,7 +64,7 @@ export function Activity() {
   if (data) kinds.current = data.kinds;
   return (
     <div class="activity">
-      <div class="activity-head activity-top">
+      <div class="activity-head full-width">
         <h1>Activity</h1>
         <select
           aria-label="Kind of event"
@@ -95,7 +95,7 @@ export function Activity() {
         )}
         {[...groupBy(data?.events ?? [], ({ at }) => DAY.format(at))].map(([day, events]) => (
           <div key={day}>
-            <h2>{day}</h2>
+            <h2 class="muted small">{day}</h2>
             <ol class="plain-list">
               {events.map((event) => (
                 <Event key={event.n} {...event} />

@@ -19,7 +19,7 @@ export const Claimant = ({ card: { claimedBy } }: { card: Card }) =>
 /** Cancelled items are neither done nor left to do, so they are counted apart. */
 export const Done = ({ card: { progress } }: { card: Card }) =>
   progress ? (
-    <span class="line done-so-far">
+    <span class="line small at-end done-so-far">
       {progress.cancelled > 0 && <span class="muted clipped">{progress.cancelled} cancelled</span>}
       <Progress {...progress} />
     </span>

@@ -1,20 +1,16 @@
 import { useEffect, useRef, useState } from 'preact/hooks';
+import { PRIORITIES } from '../../../../rules/model/item.ts';
 import type { Facets } from '../../routes/board.ts';
 import { useLive } from '../frame/live.ts';
 import { go, href, type Params, queryOf, useRoute } from '../frame/route.ts';
 
 const TYPING_MS = 150;
 
-export const filtersOf = ({ q, tag, type, priority, held, claimed }: Params): Params => ({
-  q,
-  tag,
-  type,
-  priority,
-  held,
-  claimed,
-});
+const FILTERS = ['q', 'tag', 'type', 'priority', 'held', 'claimed'];
 
-export const isFiltered = (params: Params): boolean => Object.values(filtersOf(params)).some(Boolean);
+export const filtersOf = (params: Params): Params => Object.fromEntries(FILTERS.map((key) => [key, params[key]]));
+
+export const isFiltered = (params: Params): boolean => FILTERS.some((key) => params[key]);
 
 function Search({ value, onChange }: { value: string; onChange(words: string): void }) {
   const [typed, setTyped] = useState(value);
@@ -52,7 +48,7 @@ export function Filters({ view }: { view: 'board' | 'tree' }) {
   const { data } = useLive<Facets>(`/dashboard/facets${queryOf({ root })}`);
   const set = (key: string, value?: string): void =>
     go(view, { ...filtersOf(params), [key]: value }, { replace: key === 'q' });
-  const choice = (key: string, label: string, values: string[] = []) => (
+  const choice = (key: string, label: string, values: readonly string[] = []) => (
     <select
       aria-label={label}
       class={params[key] && 'chosen'}
@@ -82,7 +78,7 @@ export function Filters({ view }: { view: 'board' | 'tree' }) {
       <Search value={params.q ?? ''} onChange={(words) => set('q', words)} />
       {choice('tag', 'Tag', data?.tags)}
       {choice('type', 'Type', data?.types)}
-      {choice('priority', 'Priority', ['high', 'medium', 'low'])}
+      {choice('priority', 'Priority', PRIORITIES)}
       {toggle('held', 'Held')}
       {toggle('claimed', 'Claimed')}
       {isFiltered(params) && <a href={href(view)}>Clear filters</a>}

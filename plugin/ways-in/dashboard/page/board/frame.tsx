@@ -47,7 +47,7 @@ export function Frame({ view, windows, children }: Props) {
       <div class="items-head">
         <h1>{view === 'board' ? 'Board' : 'Tree'}</h1>
         <Filters view={view} />
-        <button type="button" class="primary" onClick={() => setAdding(true)}>
+        <button type="button" class="primary at-end" onClick={() => setAdding(true)}>
           New item
         </button>
       </div>

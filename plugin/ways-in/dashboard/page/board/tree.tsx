@@ -70,7 +70,7 @@ export function Tree() {
                 <Holding card={row} />
               </span>
               <Done card={row} />
-              <Standing {...row} />
+              <Standing role={row.role} outcome={row.role === 'terminal' ? (row.outcome ?? 'done') : null} />
             </div>
           )}
         </Rows>

@@ -89,11 +89,11 @@ export function Drawing({
                 onBlur={leave}
               >
                 <span class="graph-title">{node.title}</span>
-                <span class="graph-facts">
+                <span class="muted small graph-facts">
                   <Standing {...node} />
                   <span>{batchOf(node)}</span>
                   {node.children > 0 && (
-                    <span class="graph-inside">
+                    <span class="at-end">
                       {node.children - node.openChildren}/{node.children} ›
                     </span>
                   )}

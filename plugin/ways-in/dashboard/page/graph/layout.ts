@@ -52,14 +52,8 @@ export async function layOut(nodes: GraphNode[], links: GraphLink[]): Promise<La
     const half = (Math.sign(to.x - from.x) * NODE.width) / 2;
     const points: Point[] = graph.edge(link.from, link.to).points;
     // A bend in a column of nodes runs its whole width, or the line would cut through a neighbour.
-    const bends = points.slice(2, -2).flatMap(({ x, y }, at) =>
-      at % 2
-        ? []
-        : [
-            { x: x - half, y },
-            { x: x + half, y },
-          ],
-    );
+    const columns = points.slice(2, -2).filter((_, at) => at % 2 === 0);
+    const bends = columns.flatMap(({ x, y }) => [x - half, x + half].map((edge) => ({ x: edge, y })));
     paths.set(keyOf(link), curve([{ x: from.x + half, y: from.y }, ...bends, { x: to.x - half, y: to.y }]));
   }
 

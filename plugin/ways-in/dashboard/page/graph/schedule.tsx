@@ -59,7 +59,7 @@ export function GraphTable({ nodes, links }: GraphReply) {
       .join('; ');
   return (
     <details class="graph-table">
-      <summary>The graph as a table</summary>
+      <summary class="muted">The graph as a table</summary>
       <table>
         <thead>
           <tr>

@@ -76,7 +76,7 @@ export function Viewport({ width, height, children }: { width: number; height: n
         </svg>
       </section>
       <div class="row graph-foot">
-        <ul class="plain-list graph-legend">
+        <ul class="plain-list muted small graph-legend">
           <li class="graph-critical">Critical path</li>
           <li>Must come first</li>
           <li class="graph-met">Met</li>
@@ -84,7 +84,9 @@ export function Viewport({ width, height, children }: { width: number; height: n
         <button type="button" aria-label="Zoom out" onClick={() => zoomTo(scale / ZOOM.step)}>
           −
         </button>
-        <output aria-label="Zoom">{Math.round(scale * 100)}%</output>
+        <output class="muted" aria-label="Zoom">
+          {Math.round(scale * 100)}%
+        </output>
         <button type="button" aria-label="Zoom in" onClick={() => zoomTo(scale * ZOOM.step)}>
           +
         </button>

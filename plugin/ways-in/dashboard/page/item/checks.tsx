@@ -31,7 +31,7 @@ export function Checks({ view: { item, runs, gates } }: { view: ItemReply }) {
         <details key={name} class="card item-run" open={status !== 'passed'}>
           <summary>
             <strong>{name}</strong> <span class={`badge badge-${status === 'passed' ? 'ok' : 'danger'}`}>{status}</span>{' '}
-            <span class="muted item-small">
+            <span class="muted small">
               {[
                 exitCode && `exit ${exitCode}`,
                 `${(durationMs / 1000).toFixed(1)} s`,

@@ -36,7 +36,7 @@ export function Findings({ view: { item, revision } }: { view: ItemReply }) {
     <Section title="QA findings" tally={total > 0 && `${shown.length} of ${total}`}>
       {error && <Failure error={error} retry={() => setAttempt(attempt + 1)} />}
       {!error && total === 0 && <p class="muted">{replies ? 'Nothing found.' : 'Reviewing…'}</p>}
-      <ul class="plain-list item-findings">
+      <ul class="plain-list ">
         {shown.map(({ severity, rule, itemId, noteKey, found, expected, fix }, at) => (
           <li key={`${rule} ${at}`} class="item-finding">
             <div class="row">
@@ -50,8 +50,8 @@ export function Findings({ view: { item, revision } }: { view: ItemReply }) {
               {noteKey && <code>{noteKey}</code>}
             </div>
             <p>{found}</p>
-            <p class="muted item-small">Expected: {expected}</p>
-            <p class="muted item-small">Fix: {fix}</p>
+            <p class="muted small">Expected: {expected}</p>
+            <p class="muted small">Fix: {fix}</p>
           </li>
         ))}
       </ul>

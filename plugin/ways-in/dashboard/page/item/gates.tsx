@@ -43,7 +43,7 @@ export function Gates({ view: { gates, item } }: { view: ItemReply }) {
                     </span>
                     <div>
                       <Name gate={gate} waiting={item.awaiting !== null} />
-                      {gate.detail && <p class="muted item-small">{gate.detail}</p>}
+                      {gate.detail && <p class="muted small">{gate.detail}</p>}
                     </div>
                   </li>
                 ))}

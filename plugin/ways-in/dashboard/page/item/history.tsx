@@ -15,19 +15,19 @@ function Entries({ id, offset }: { id: string; offset: number }) {
         <li key={n} class="item-entry">
           <p>
             {headline}{' '}
-            <span class="muted item-small">
+            <span class="muted small">
               {actor && `${actor} · `}
               <Time at={at} />
             </span>
           </p>
           {facts.map((fact) => (
-            <p key={fact} class="muted item-small">
+            <p key={fact} class="muted small">
               {fact}
             </p>
           ))}
           {texts.map(({ label, body }) => (
             <details key={label}>
-              <summary class="muted item-small">{label}</summary>
+              <summary class="muted small">{label}</summary>
               <pre>{body}</pre>
             </details>
           ))}

@@ -22,8 +22,8 @@ function Item({ view }: { view: ItemReply }) {
   const [edits, setEdits] = useDraft<Edits>(`item:${item.id}`);
   return (
     <>
-      <header class="stack item-head">
-        <div class="row item-small">
+      <header class="stack full-width item-head">
+        <div class="row small">
           {ancestors.map(({ id, title }) => (
             <span key={id} class="item-crumb muted">
               <a class="clipped" href={href('item', { id })}>
@@ -39,7 +39,7 @@ function Item({ view }: { view: ItemReply }) {
           <RoleBadge role={item.role} label={item.role === 'terminal' ? item.statusLabel : undefined} />
         </div>
         <Moves view={view}>
-          <button type="button" class="item-end" onClick={() => setEdits(edits ?? {})}>
+          <button type="button" class="at-end" onClick={() => setEdits(edits ?? {})}>
             Edit item
           </button>
         </Moves>
@@ -89,14 +89,14 @@ export function ItemPage({ id }: { id: string }) {
   return (
     <div class="item-page">
       {!data && (
-        <div class="item-wide">
+        <div class="full-width">
           <Empty title="No item to show">
             Choose one on the <a href={href('board')}>board</a>.
           </Empty>
         </div>
       )}
       {error && (
-        <div class="item-wide">
+        <div class="full-width">
           <Failure error={error} retry={reload} />
         </div>
       )}

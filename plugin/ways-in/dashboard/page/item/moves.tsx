@@ -62,7 +62,7 @@ export function Moves({ view: { item, moves }, children }: { view: ItemReply; ch
             {nameOf(move)}
           </button>
         ))}
-        <span class="muted item-small" role="status">
+        <span class="muted small" role="status">
           {action.busy && 'Passing its gates…'}
         </span>
         {children}
@@ -72,7 +72,7 @@ export function Moves({ view: { item, moves }, children }: { view: ItemReply; ch
         <div class="notice notice-danger stack" role="alert">
           <div class="row">
             <strong>“{refused.name}” was refused</strong>
-            <button type="button" class="item-link item-end" onClick={() => setRefused(undefined)}>
+            <button type="button" class="item-link at-end" onClick={() => setRefused(undefined)}>
               Dismiss
             </button>
           </div>

@@ -43,7 +43,7 @@ export function NoteEditor({ itemId, name, note, rule, draft, setDraft }: Props)
   ].filter(Boolean);
   return (
     <div class="stack">
-      {asks.length > 0 && <p class="muted item-small">{asks.join(' ')}</p>}
+      {asks.length > 0 && <p class="muted small">{asks.join(' ')}</p>}
       <textarea
         ref={field}
         rows={8}

@@ -43,14 +43,14 @@ export function Notes({ view: { item, notes, rules, gates } }: { view: ItemReply
               <span class="badge">{note?.role ?? rule?.role ?? 'new'}</span>
               {unmet && <span class="badge badge-warn">required</span>}
               {note && (
-                <span class="muted item-small">
+                <span class="muted small">
                   {note.author && `${note.author} · `}
                   <Time at={note.modifiedAt} />
                 </span>
               )}
               <button
                 type="button"
-                class="quiet item-end"
+                class="quiet at-end"
                 data-note={key}
                 aria-label={`${note ? 'Edit' : 'Write'} ${key}`}
                 onClick={() => open(key)}
@@ -58,7 +58,7 @@ export function Notes({ view: { item, notes, rules, gates } }: { view: ItemReply
                 {note ? 'Edit' : 'Write'}
               </button>
             </div>
-            {note && unmet && <p class="notice item-small">{unmet.detail}</p>}
+            {note && unmet && <p class="notice small">{unmet.detail}</p>}
             {draft ? (
               <NoteEditor
                 itemId={item.id}
@@ -71,7 +71,7 @@ export function Notes({ view: { item, notes, rules, gates } }: { view: ItemReply
             ) : note?.body ? (
               <Markdown text={note.body} />
             ) : (
-              rule?.description && <p class="muted item-small">{rule.description}</p>
+              rule?.description && <p class="muted small">{rule.description}</p>
             )}
           </article>
         );

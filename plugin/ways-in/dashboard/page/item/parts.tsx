@@ -12,7 +12,7 @@ export const Section = ({ title, tally, aside, children }: Props) => (
   <section class="stack" aria-label={title}>
     <div class="line item-section-head">
       <h2>{title}</h2>
-      {tally && <span class="muted item-small">{tally}</span>}
+      {tally && <span class="muted small">{tally}</span>}
       {aside}
     </div>
     {children}

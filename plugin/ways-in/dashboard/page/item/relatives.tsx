@@ -9,7 +9,7 @@ const Rows = ({ items }: { items: (Relative & { relation?: string })[] }) => (
   <ul class="plain-list panel item-rows">
     {items.map(({ id, title, role, statusLabel, relation }) => (
       <li key={`${relation} ${id}`}>
-        <span class={relation ? 'muted item-small' : 'id'}>{relation ?? id}</span>
+        <span class={relation ? 'muted small' : 'id'}>{relation ?? id}</span>
         <ItemLink id={id} title={title} />
         <RoleBadge role={role} label={role === 'terminal' ? statusLabel : undefined} />
       </li>

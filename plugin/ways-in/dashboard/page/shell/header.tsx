@@ -71,12 +71,12 @@ export function Header(props: { route: Route; count: number; connection: Connect
         ))}
       </nav>
       <Search route={route} />
-      <span class={`line shell-connection shell-connection-${connection}`} aria-live="polite">
+      <span class={`line muted shell-connection shell-connection-${connection}`} aria-live="polite">
         {CONNECTIONS[connection]}
       </span>
       <details class="shell-session">
-        <summary class="clipped">{session?.name ?? 'Session'}</summary>
-        <div class="card">
+        <summary class="muted clipped">{session?.name ?? 'Session'}</summary>
+        <div class="card stack">
           {session && (
             <p class="muted">
               Signed in as {session.name}, with the scope {session.scope}

@@ -4,7 +4,6 @@
  */
 const KEY = 'taskorch.token';
 
-const watchers = new Set<() => void>();
 /** For a browser that refuses storage: the session then lasts as long as the tab. */
 let unstored: string | null = null;
 
@@ -28,7 +27,8 @@ export function keepToken(secret: string | null): void {
   } catch {
     unstored = secret;
   }
-  for (const watcher of watchers) watcher();
+  // The browser tells only the other tabs.
+  dispatchEvent(new StorageEvent('storage'));
 }
 
 /** Call it on a 401: the page goes back to the sign-in form. */
@@ -38,14 +38,4 @@ export const forgetToken = (): void => keepToken(null);
 export async function signOut(): Promise<void> {
   await fetch('/api/v1/dashboard/sign-out', { method: 'POST', headers: authHeaders() }).catch(() => undefined);
   forgetToken();
-}
-
-/** Tells of sign-ins and sign-outs, in other tabs too. */
-export function watchToken(watcher: () => void): () => void {
-  watchers.add(watcher);
-  addEventListener('storage', watcher);
-  return () => {
-    watchers.delete(watcher);
-    removeEventListener('storage', watcher);
-  };
 }

@@ -1,7 +1,7 @@
 import type { ComponentChildren } from 'preact';
 import { Fragment } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import { authHeaders, keepToken, token, watchToken } from './credential.ts';
+import { authHeaders, keepToken, token } from './credential.ts';
 import './sign-in.css';
 
 /** Takes the code out of the address at once, so that going back or sharing the page can't show it. */
@@ -46,30 +46,28 @@ export function SignedIn({ children }: { children: ComponentChildren }) {
     );
   useEffect(() => {
     const trade = (code = takeCode()) => code !== undefined && attempt(byLink(code)).then(() => setTrading(false));
-    const onAddress = () => trade();
+    const stop = new AbortController();
     trade(firstCode);
-    addEventListener('hashchange', onAddress);
-    const unwatch = watchToken(() => setSecret(token()));
-    return () => {
-      removeEventListener('hashchange', onAddress);
-      unwatch();
-    };
+    addEventListener('hashchange', () => trade(), { signal: stop.signal });
+    addEventListener('storage', () => setSecret(token()), { signal: stop.signal });
+    return () => stop.abort();
   }, []);
 
   if (secret && !trading) return <Fragment key={secret}>{children}</Fragment>;
   if (trading)
     return (
-      <main class="sign-in">
+      <main class="stack sign-in">
         <p role="status">Signing in…</p>
       </main>
     );
   return (
-    <main class="sign-in">
+    <main class="stack sign-in">
       <h1>Sign in to Task Orchestrator</h1>
       <p>Run this in a terminal in your project, and open the link that it prints.</p>
       <code class="sign-in-command">taskorch serve --open</code>
       <p>If it is running already, press Enter there for a new link.</p>
       <form
+        class="stack"
         onSubmit={(event) => {
           event.preventDefault();
           attempt(byToken(String(new FormData(event.currentTarget).get('token')).trim()));

@@ -38,7 +38,7 @@ export function Verdict({ mayDecide, onDecided, yes, hint, approve, reject, outd
     });
 
   return (
-    <div class="verdict">
+    <div class="stack verdict">
       {outdated && (
         <div class="notice failure" role="alert">
           This has changed since it was shown.
@@ -55,6 +55,7 @@ export function Verdict({ mayDecide, onDecided, yes, hint, approve, reject, outd
       )}
       {mayDecide && rejecting && reject && (
         <form
+          class="stack"
           onSubmit={(event) => {
             event.preventDefault();
             void settle(() => reject(reason));

@@ -49,7 +49,7 @@ export function Waiting({ waiting, mayDecide }: { waiting: Live<WaitingReply>; m
   const hidden = data ? data.totalRequests - data.requests.length : 0;
   return (
     <div class="waiting">
-      <div class="row waiting-head">
+      <div class="row full-width waiting-head">
         <h1 ref={heading} tabIndex={-1}>
           Waiting for me
         </h1>
