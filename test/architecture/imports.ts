@@ -14,9 +14,8 @@ export const sourceOf = (file) => readFileSync(path.join(SOURCE, file), 'utf8');
 function importsOf(file) {
   return [...sourceOf(file).matchAll(IMPORT)].flatMap(([, named]) => {
     const target = path.posix.join(path.posix.dirname(file), named);
-    const folder = path.posix.dirname(target);
     return sourceFiles.filter((other) =>
-      named.includes('${') ? path.posix.dirname(other) === folder : other === target,
+      target.includes('${') ? other.startsWith(target.split('${')[0]) : other === target,
     );
   });
 }

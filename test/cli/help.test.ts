@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { CATALOG } from '../../plugin/ways-in/cli/frame/catalog.ts';
+import { CATALOG, folderOf } from '../../plugin/ways-in/cli/frame/catalog.ts';
 import { commandHelp } from '../../plugin/ways-in/cli/help.ts';
 import { parse } from '../../plugin/ways-in/cli/main.ts';
 import { taskorch } from '../support/cli.ts';
@@ -18,7 +18,9 @@ test('the overview lists every command once, in groups, within 80 columns', asyn
 });
 
 test.each(Object.entries(CATALOG))('%s exists, its help fits, and its examples parse', (name, spec) => {
-  expect(existsSync(`${import.meta.dirname}/../../plugin/ways-in/cli/commands/${name}.ts`)).toBe(true);
+  expect(existsSync(`${import.meta.dirname}/../../plugin/ways-in/cli/commands/${folderOf(name)}/${name}.ts`)).toBe(
+    true,
+  );
   expect(tooWide(commandHelp(name, spec))).toEqual([]);
   expect(spec.examples.length).toBeGreaterThan(0);
   for (const example of spec.examples) {

@@ -1,17 +1,8 @@
 import { fold } from '../terminal/fold.ts';
 import { paint } from '../terminal/terminal.ts';
-import { CATALOG, type CommandSpec } from './frame/catalog.ts';
+import { CATALOG, type CommandSpec, GROUPS } from './frame/catalog.ts';
 
 const WIDTH = 80;
-
-/** A command that no group names is listed under `OTHERS`. */
-const GROUPS: Record<string, string[]> = {
-  'Set up': ['init', 'demo', 'schemas', 'doctor', 'completion'],
-  'Follow the work': ['status', 'next', 'show', 'search', 'graph', 'log'],
-  Decide: ['approve', 'reject', 'override', 'refill', 'release', 'trust', 'token'],
-  'Move in and out': ['import', 'export', 'backup'],
-};
-const OTHERS = 'Connect agents and scripts';
 
 const widest = (words: string[]): number => Math.max(...words.map((word) => word.length));
 
@@ -27,13 +18,11 @@ export const usageOf = (name: string, spec: CommandSpec): string => ['taskorch',
 
 export function overallHelp(): string {
   const all = Object.keys(CATALOG);
-  const grouped = Object.values(GROUPS).flat();
-  const groups = Object.entries({ ...GROUPS, [OTHERS]: all.filter((name) => !grouped.includes(name)) });
   const rowOf = (name: string): [string, string] => [name, CATALOG[name]?.summary ?? ''];
   return [
     'Task Orchestrator: work items for coding agents, with gates that hold.',
     'Usage: taskorch COMMAND [ARGUMENTS]',
-    ...groups.map(([title, names]) => block(title, columns(names.map(rowOf), widest(all)))),
+    ...GROUPS.map(({ title, names }) => block(title, columns(names.map(rowOf), widest(all)))),
     'taskorch COMMAND --help gives flags and examples; --version gives the version.\nExit codes: 0 done, 1 refused, 2 wrong call.',
   ].join('\n\n');
 }

@@ -4,7 +4,7 @@ import { trace } from '../../project/trace.ts';
 import { Fault, invalid, messageOf } from '../../rules/text/fault.ts';
 import { didYouMean } from '../../rules/text/nearest.ts';
 import { print, printError } from '../terminal/terminal.ts';
-import { CATALOG, type CommandSpec } from './frame/catalog.ts';
+import { CATALOG, type CommandSpec, folderOf } from './frame/catalog.ts';
 import type { Invocation, Run } from './frame/command.ts';
 import { commandHelp, overallHelp, usageOf } from './help.ts';
 
@@ -44,7 +44,7 @@ async function dispatch([name, ...rest]: string[]): Promise<number> {
   if (rest.includes('--help') || rest.includes('-h')) return inform(commandHelp(name, spec));
   const invocation = parse(name, spec, rest);
   trace(`running ${name}`);
-  const { run }: { run: Run } = await import(`./commands/${name}.ts`);
+  const { run }: { run: Run } = await import(`./commands/${folderOf(name)}/${name}.ts`);
   return run(invocation);
 }
 

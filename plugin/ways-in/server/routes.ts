@@ -2,7 +2,7 @@ import { trace } from '../../project/trace.ts';
 import { SCOPES } from '../../rules/model/grant.ts';
 import { latestEntry } from '../../store/history/feed.ts';
 import { GRAPH_ROUTE } from '../dashboard/graph.ts';
-import { routes as activityRoutes } from '../dashboard/routes/activity.ts';
+import { ACTIVITY_ROUTES } from '../dashboard/routes/activity.ts';
 import { BOARD_ROUTES } from '../dashboard/routes/board.ts';
 import { ITEM_ROUTES } from '../dashboard/routes/item.ts';
 import { WAITING_ROUTES } from '../dashboard/routes/waiting.ts';
@@ -69,7 +69,7 @@ export const ROUTES: Route[] = [
   ...ATTEST_ROUTES,
   ...BOARD_ROUTES,
   GRAPH_ROUTE,
-  ...activityRoutes,
+  ...ACTIVITY_ROUTES,
   ...SESSION_ROUTES,
   ...ITEM_ROUTES,
   ...WAITING_ROUTES,

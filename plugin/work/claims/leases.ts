@@ -63,7 +63,7 @@ export async function takeLeases(tx: Tx, item: Item, uses = usesOf(tx, item)): P
 }
 
 export async function freeLeases({ db }: Tx, item: Item): Promise<void> {
-  if (item.role === 'work') await dropLeasesOf(db, item.id);
+  if (item.role === 'work' && hasLeased(item)) await dropLeasesOf(db, item.id);
 }
 
 /** Follows an edit of items that are in work, or a trait or root gained after the start would need no lease. */

@@ -15,7 +15,21 @@ export interface CommandSpec {
 const json: Flag = { help: 'print JSON' };
 const reason: Flag = { value: 'TEXT', help: 'why; it is required, and goes into the history' };
 
-/** Every command. Each is run by the file of the same name in `commands/`. */
+/** As the help lists them. A command is run by the file of its name in its group's folder under `commands/`. */
+export const GROUPS = [
+  { folder: 'setup', title: 'Set up', names: ['init', 'demo', 'schemas', 'doctor', 'completion'] },
+  { folder: 'follow', title: 'Follow the work', names: ['status', 'next', 'show', 'search', 'graph', 'log'] },
+  {
+    folder: 'decide',
+    title: 'Decide',
+    names: ['approve', 'reject', 'override', 'refill', 'release', 'trust', 'token'],
+  },
+  { folder: 'transfer', title: 'Move in and out', names: ['import', 'export', 'backup'] },
+  { folder: 'connect', title: 'Connect agents and scripts', names: ['attest', 'mcp', 'serve', 'call', 'hook'] },
+];
+
+export const folderOf = (name: string): string | undefined => GROUPS.find(({ names }) => names.includes(name))?.folder;
+
 export const CATALOG: Record<string, CommandSpec> = {
   init: {
     summary: "Write a config whose check is the project's own test command",

@@ -2,17 +2,17 @@ import { automaticShare, refusalsByGate, timeInRole } from '../../../features/qa
 import type { Entry, EntryKind } from '../../../rules/history/entry.ts';
 import { ENTRY_KINDS } from '../../../rules/history/entry.ts';
 import { actorWording, wordingOf } from '../../../rules/history/wording.ts';
-import { SCOPES } from '../../../rules/model/grant.ts';
 import { type Item, pathBelow } from '../../../rules/model/item.ts';
 import { invalid } from '../../../rules/text/fault.ts';
 import { clip } from '../../../rules/text/text.ts';
 import { entries } from '../../../store/history/history.ts';
-import { findItem, itemsById, itemsUnderClaim } from '../../../store/items/items.ts';
+import { itemsById, itemsUnderClaim } from '../../../store/items/items.ts';
 import type { Db } from '../../../store/sql/db.ts';
 import { isInReach } from '../../../store/sql/reach.ts';
+import { findOptional } from '../../../tools/frame/item-args.ts';
 import { hideOtherRoots } from '../../../tools/views/history.ts';
-import { Call } from '../../../work/call/call.ts';
-import { API, type Route } from '../../http/exchange.ts';
+import type { Route } from '../../http/exchange.ts';
+import { dashboardRoute, readFor } from '../../http/exchange.ts';
 import type { Named } from '../graph.ts';
 
 const PAGE = 40;
@@ -140,22 +140,12 @@ const route = (
   summary: string,
   query: Route['query'],
   read: (db: Db, tree: Item | undefined, query: Record<string, string>) => Promise<object>,
-): Route => ({
-  method: 'GET',
-  path: `${API}/dashboard/${name}`,
-  summary,
-  access: SCOPES,
-  query: { root: { type: 'string' }, ...query },
-  async handle(c) {
-    const given = c.req.query();
-    const call = await Call.begin(c.var.workspace, c.var.channel);
-    return c.json(
-      await call.read(async ({ db }) => read(db, given.root ? await findItem(db, given.root) : undefined, given)),
-    );
-  },
-});
+): Route =>
+  dashboardRoute(`/${name}`, summary, { root: { type: 'string' }, ...query }, (c) =>
+    readFor(c, async ({ db }) => read(db, await findOptional(db, c.req.query('root') || undefined), c.req.query())),
+  );
 
-export const routes: Route[] = [
+export const ACTIVITY_ROUTES: Route[] = [
   route(
     'activity',
     'The latest events in words, and the active agents',

@@ -1,18 +1,18 @@
-import type { Entry, EntryKind, NewEntry } from '../../../rules/history/entry.ts';
-import { ENTRY_KINDS } from '../../../rules/history/entry.ts';
-import { actorWording, wordingOf } from '../../../rules/history/wording.ts';
-import { invalid } from '../../../rules/text/fault.ts';
-import { oneLine, plain } from '../../../rules/text/printable.ts';
-import { clip, isoTime, label } from '../../../rules/text/text.ts';
-import { entries } from '../../../store/history/history.ts';
-import { findItem, itemsById } from '../../../store/items/items.ts';
-import { entryJson } from '../../../tools/views/history.ts';
-import { Call, type Tx } from '../../../work/call/call.ts';
-import { pendingConfigChange } from '../../../work/call/config-changes.ts';
-import { Workspace } from '../../../work/call/workspace.ts';
-import { fold } from '../../terminal/fold.ts';
-import { paint, print, printError, printJson } from '../../terminal/terminal.ts';
-import type { Invocation, Run } from '../frame/command.ts';
+import type { Entry, EntryKind, NewEntry } from '../../../../rules/history/entry.ts';
+import { ENTRY_KINDS } from '../../../../rules/history/entry.ts';
+import { actorWording, wordingOf } from '../../../../rules/history/wording.ts';
+import { invalid } from '../../../../rules/text/fault.ts';
+import { oneLine, plain } from '../../../../rules/text/printable.ts';
+import { clip, isoTime, label } from '../../../../rules/text/text.ts';
+import { entries } from '../../../../store/history/history.ts';
+import { findItem, itemsById } from '../../../../store/items/items.ts';
+import { entryJson } from '../../../../tools/views/history.ts';
+import type { Tx } from '../../../../work/call/call.ts';
+import { pendingConfigChange } from '../../../../work/call/config-changes.ts';
+import { fold } from '../../../terminal/fold.ts';
+import { paint, print, printError, printJson } from '../../../terminal/terminal.ts';
+import type { Invocation, Run } from '../../frame/command.ts';
+import { readProject } from '../../frame/reading.ts';
 
 const WIDTH = 80;
 const MARGIN = ' '.repeat(7);
@@ -115,19 +115,16 @@ function printLog({ shown, more, pending, labels }: Log, full: boolean): void {
     print(paint('dim', '\n--full also shows check output and earlier versions.'));
 }
 
-export const run: Run = async (invocation) => {
+export const run: Run = (invocation) => {
   const query = queryOf(invocation);
-  const workspace = new Workspace();
-  try {
-    const call = await Call.begin(workspace);
-    const log = await call.read((tx) => read(tx, query));
-    if (call.loaded.error) printError('The config has an error, so its gates were not compared. See taskorch doctor.');
+  return readProject(async (tx) => {
+    const log = await read(tx, query);
+    if (tx.call.loaded.error)
+      printError('The config has an error, so its gates were not compared. See taskorch doctor.');
     if (invocation.flags.json) {
       const pendingConfigChange = log.pending && { dropped: log.pending.detail.dropped };
       printJson({ entries: log.shown.map(entryJson), more: log.more, pendingConfigChange });
     } else printLog(log, Boolean(invocation.flags.full));
     return 0;
-  } finally {
-    await workspace.close();
-  }
+  });
 };

@@ -1,9 +1,9 @@
-import { findItem } from '../../../store/items/items.ts';
-import { paint, print, printJson } from '../../terminal/terminal.ts';
-import type { Run } from '../frame/command.ts';
-import { limitOf, readProject } from '../frame/reading.ts';
-import { detailLine } from '../pages/item-lines.ts';
-import { readyItems, readyLines } from '../pages/ready.ts';
+import { findItem } from '../../../../store/items/items.ts';
+import { paint, print, printJson } from '../../../terminal/terminal.ts';
+import type { Run } from '../../frame/command.ts';
+import { limitOf, readProject } from '../../frame/reading.ts';
+import { detailLine } from '../../pages/item-lines.ts';
+import { readyItems, readyLines } from '../../pages/ready.ts';
 
 export const run: Run = async ({ args: [ref], flags }) => {
   const limit = limitOf(flags, 5);

@@ -1,11 +1,11 @@
-import { invalid } from '../../../rules/text/fault.ts';
-import { didYouMean } from '../../../rules/text/nearest.ts';
-import { print } from '../../terminal/terminal.ts';
-import { bashScript } from '../completion/bash.ts';
-import { fishScript } from '../completion/fish.ts';
-import { COMMANDS } from '../completion/words.ts';
-import { zshScript } from '../completion/zsh.ts';
-import type { Run } from '../frame/command.ts';
+import { invalid } from '../../../../rules/text/fault.ts';
+import { didYouMean } from '../../../../rules/text/nearest.ts';
+import { print } from '../../../terminal/terminal.ts';
+import { bashScript } from '../../completion/bash.ts';
+import { fishScript } from '../../completion/fish.ts';
+import { COMMANDS } from '../../completion/words.ts';
+import { zshScript } from '../../completion/zsh.ts';
+import type { Run } from '../../frame/command.ts';
 
 const SCRIPTS = new Map(Object.entries({ bash: bashScript, zsh: zshScript, fish: fishScript }));
 

@@ -1,16 +1,16 @@
-import { reveal } from '../../../checks/reveal.ts';
-import { runCommand } from '../../../checks/run.ts';
-import { isTrusted } from '../../../checks/trust.ts';
-import { cleanCommit, driftFrom } from '../../../git/clean-commit.ts';
-import { commandLine } from '../../../project/installation.ts';
-import { checkoutOf, locate } from '../../../project/locate.ts';
-import { conflict } from '../../../rules/text/fault.ts';
-import { oneLine, plain } from '../../../rules/text/printable.ts';
-import { variablesOf } from '../../../work/checks/runs.ts';
-import type { ReportedRun } from '../../../work/moves/attested-report.ts';
-import { paint, print, printJson } from '../../terminal/terminal.ts';
-import { attestClient } from '../frame/attest-client.ts';
-import type { Run } from '../frame/command.ts';
+import { reveal } from '../../../../checks/reveal.ts';
+import { runCommand } from '../../../../checks/run.ts';
+import { isTrusted } from '../../../../checks/trust.ts';
+import { cleanCommit, driftFrom } from '../../../../git/clean-commit.ts';
+import { commandLine } from '../../../../project/installation.ts';
+import { checkoutOf, locate } from '../../../../project/locate.ts';
+import { conflict } from '../../../../rules/text/fault.ts';
+import { oneLine, plain } from '../../../../rules/text/printable.ts';
+import { variablesOf } from '../../../../work/checks/runs.ts';
+import type { ReportedRun } from '../../../../work/moves/attested-report.ts';
+import { paint, print, printJson } from '../../../terminal/terminal.ts';
+import { attestClient } from '../../frame/attest-client.ts';
+import type { Run } from '../../frame/command.ts';
 
 function show({ name, status, output }: ReportedRun): void {
   print(`${oneLine(name)}: ${paint(status === 'passed' ? 'green' : 'red', status)}`);

@@ -1,7 +1,7 @@
-import { onStage } from '../../demo/stage.ts';
-import { tellStory } from '../../demo/story.ts';
-import { print } from '../../terminal/terminal.ts';
-import type { Run } from '../frame/command.ts';
+import { onStage } from '../../../demo/stage.ts';
+import { tellStory } from '../../../demo/story.ts';
+import { print } from '../../../terminal/terminal.ts';
+import type { Run } from '../../frame/command.ts';
 
 export const run: Run = async () => {
   print('A scripted agent takes a feature through its gates, in a scratch repository.');

@@ -1,13 +1,13 @@
-import { commandLine } from '../../../project/installation.ts';
-import { SCOPES } from '../../../rules/model/grant.ts';
-import { invalid } from '../../../rules/text/fault.ts';
-import { isoTime } from '../../../rules/text/text.ts';
-import { createToken, listTokens, revokeToken, type TokenDraft } from '../../../work/access/tokens.ts';
-import type { Workspace } from '../../../work/call/workspace.ts';
-import { inTerminal, needsTerminal, print, printJson } from '../../terminal/terminal.ts';
-import { userName } from '../frame/as-person.ts';
-import type { Invocation, Run } from '../frame/command.ts';
-import { withWorkspace } from '../frame/reading.ts';
+import { commandLine } from '../../../../project/installation.ts';
+import { SCOPES } from '../../../../rules/model/grant.ts';
+import { invalid } from '../../../../rules/text/fault.ts';
+import { isoTime } from '../../../../rules/text/text.ts';
+import { createToken, listTokens, revokeToken, type TokenDraft } from '../../../../work/access/tokens.ts';
+import type { Workspace } from '../../../../work/call/workspace.ts';
+import { inTerminal, needsTerminal, print, printJson } from '../../../terminal/terminal.ts';
+import { userName } from '../../frame/as-person.ts';
+import type { Invocation, Run } from '../../frame/command.ts';
+import { withWorkspace } from '../../frame/reading.ts';
 
 const DAY_MS = 24 * 60 * 60 * 1000;
 const MOST_DAYS = 3650;

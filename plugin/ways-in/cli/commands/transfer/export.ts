@@ -1,11 +1,11 @@
-import { exportLines } from '../../../features/transfer/export/export.ts';
-import { exportToFile } from '../../../features/transfer/export/export-file.ts';
-import { invalid } from '../../../rules/text/fault.ts';
-import { oneLine } from '../../../rules/text/printable.ts';
-import { clip, plural } from '../../../rules/text/text.ts';
-import { print } from '../../terminal/terminal.ts';
-import type { Run } from '../frame/command.ts';
-import { withWorkspace } from '../frame/reading.ts';
+import { exportLines } from '../../../../features/transfer/export/export.ts';
+import { exportToFile } from '../../../../features/transfer/export/export-file.ts';
+import { invalid } from '../../../../rules/text/fault.ts';
+import { oneLine } from '../../../../rules/text/printable.ts';
+import { clip, plural } from '../../../../rules/text/text.ts';
+import { print } from '../../../terminal/terminal.ts';
+import type { Run } from '../../frame/command.ts';
+import { withWorkspace } from '../../frame/reading.ts';
 
 export const run: Run = async ({ args: [path], flags }) => {
   const format = String(flags.format ?? 'jsonl').toLowerCase();
@@ -14,7 +14,7 @@ export const run: Run = async ({ args: [path], flags }) => {
   if (flags.watch && !markdown) throw invalid('--watch keeps Markdown pages current. Add --format markdown.');
   return withWorkspace(async (workspace) => {
     if (markdown) {
-      const { exportMarkdown } = await import('../pages/markdown-export.ts');
+      const { exportMarkdown } = await import('../../pages/markdown-export.ts');
       await exportMarkdown(workspace, path, Boolean(flags.watch));
       return 0;
     }

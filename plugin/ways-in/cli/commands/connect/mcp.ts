@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Server } from '@modelcontextprotocol/sdk/server/index.js';
 import { StdioServerTransport } from '@modelcontextprotocol/sdk/server/stdio.js';
-import { locate } from '../../../project/locate.ts';
-import { invoke } from '../../../tools/invoke.ts';
-import { Workspace } from '../../../work/call/workspace.ts';
-import { createServer } from '../../mcp/server.ts';
-import type { Run } from '../frame/command.ts';
+import { locate } from '../../../../project/locate.ts';
+import { invoke } from '../../../../tools/invoke.ts';
+import { Workspace } from '../../../../work/call/workspace.ts';
+import { createServer } from '../../../mcp/server.ts';
+import type { Run } from '../../frame/command.ts';
 
 const ROOTS_WAIT_MS = 3000;
 

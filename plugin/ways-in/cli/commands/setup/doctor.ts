@@ -1,17 +1,17 @@
-import { isTrusted } from '../../../checks/trust.ts';
-import { describeProblem } from '../../../config/loaded.ts';
-import { commandLine, withoutPassword } from '../../../project/installation.ts';
-import { isPostgres } from '../../../project/postgres-url.ts';
-import type { Location } from '../../../project/types.ts';
-import type { LoadedConfig } from '../../../rules/model/config.ts';
-import { messageOf } from '../../../rules/text/fault.ts';
-import { plain } from '../../../rules/text/printable.ts';
-import { plural, some } from '../../../rules/text/text.ts';
-import { countIfWritable, inconsistencies } from '../../../store/audit/audit.ts';
-import { IN_MEMORY, openSqlite } from '../../../store/sqlite/sqlite.ts';
-import { Workspace } from '../../../work/call/workspace.ts';
-import { paint, print, printJson } from '../../terminal/terminal.ts';
-import type { Run } from '../frame/command.ts';
+import { isTrusted } from '../../../../checks/trust.ts';
+import { describeProblem } from '../../../../config/loaded.ts';
+import { commandLine, withoutPassword } from '../../../../project/installation.ts';
+import { isPostgres } from '../../../../project/postgres-url.ts';
+import type { Location } from '../../../../project/types.ts';
+import type { LoadedConfig } from '../../../../rules/model/config.ts';
+import { messageOf } from '../../../../rules/text/fault.ts';
+import { plain } from '../../../../rules/text/printable.ts';
+import { plural, some } from '../../../../rules/text/text.ts';
+import { countIfWritable, inconsistencies } from '../../../../store/audit/audit.ts';
+import { IN_MEMORY, openSqlite } from '../../../../store/sqlite/sqlite.ts';
+import { Workspace } from '../../../../work/call/workspace.ts';
+import { paint, print, printJson } from '../../../terminal/terminal.ts';
+import type { Run } from '../../frame/command.ts';
 
 interface Finding {
   status: 'ok' | 'warning' | 'error';

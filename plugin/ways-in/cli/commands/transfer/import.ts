@@ -1,24 +1,24 @@
 import { realpathSync } from 'node:fs';
 import { relative, sep } from 'node:path';
-import { FORMAT_NAMES, findSource, recognise, type Source } from '../../../features/transfer/import/detect.ts';
-import { importPlan } from '../../../features/transfer/import/import.ts';
-import type { Report } from '../../../features/transfer/source/plan.ts';
-import { oneLine } from '../../../rules/text/printable.ts';
-import { plural } from '../../../rules/text/text.ts';
-import { Call } from '../../../work/call/call.ts';
-import { progressBar } from '../../terminal/progress-bar.ts';
-import { inTerminal, paint, print, printJson } from '../../terminal/terminal.ts';
-import { userName } from '../frame/as-person.ts';
-import type { Run } from '../frame/command.ts';
-import { withWorkspace } from '../frame/reading.ts';
+import { FORMAT_NAMES, findSource, recognise, type Source } from '../../../../features/transfer/import/detect.ts';
+import { importPlan } from '../../../../features/transfer/import/import.ts';
+import type { Report } from '../../../../features/transfer/source/plan.ts';
+import { oneLine } from '../../../../rules/text/printable.ts';
+import { plural } from '../../../../rules/text/text.ts';
+import { Call } from '../../../../work/call/call.ts';
+import { progressBar } from '../../../terminal/progress-bar.ts';
+import { inTerminal, paint, print, printJson } from '../../../terminal/terminal.ts';
+import { userName } from '../../frame/as-person.ts';
+import type { Run } from '../../frame/command.ts';
+import { withWorkspace } from '../../frame/reading.ts';
 
 const SHOWN_WARNINGS = 50;
 
 const READERS = {
-  'task-master': () => import('../../../features/transfer/readers/task-master.ts'),
-  beads: () => import('../../../features/transfer/readers/beads.ts'),
-  backlog: () => import('../../../features/transfer/readers/backlog.ts'),
-  'task-orchestrator': () => import('../../../features/transfer/readers/v3.ts'),
+  'task-master': () => import('../../../../features/transfer/readers/task-master.ts'),
+  beads: () => import('../../../../features/transfer/readers/beads.ts'),
+  backlog: () => import('../../../../features/transfer/readers/backlog.ts'),
+  'task-orchestrator': () => import('../../../../features/transfer/readers/v3.ts'),
 };
 
 async function bring(call: Call, { format, path }: Source, dryRun: boolean): Promise<Report> {
@@ -27,7 +27,7 @@ async function bring(call: Call, { format, path }: Source, dryRun: boolean): Pro
   try {
     bar.show(0, 1);
     if (format === 'taskorch') {
-      const { restoreExport } = await import('../../../features/transfer/restore/restore.ts');
+      const { restoreExport } = await import('../../../../features/transfer/restore/restore.ts');
       return await restoreExport(call, path, options);
     }
     const plan = await (await READERS[format]()).read(path);

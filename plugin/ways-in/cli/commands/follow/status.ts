@@ -1,18 +1,18 @@
 import { basename } from 'node:path';
-import type { Progress } from '../../../rules/model/progress.ts';
-import { oneLine } from '../../../rules/text/printable.ts';
-import { findItem, itemById } from '../../../store/items/items.ts';
-import { outlineOf } from '../../../store/items/outline.ts';
-import type { Tx } from '../../../work/call/call.ts';
-import { type Request, stuckByGates, waitingForPerson, whyStuck } from '../../../work/standing/held-up.ts';
-import { type Counts, isOpen, type State, type Tree, treeOf } from '../../../work/standing/tree.ts';
-import { fold, shorten } from '../../terminal/fold.ts';
-import { pageWidth, paint, print, printJson } from '../../terminal/terminal.ts';
-import type { Run } from '../frame/command.ts';
-import { readProject } from '../frame/reading.ts';
-import { bar, detailLine, heading, itemLine, number } from '../pages/item-lines.ts';
-import { type Ready, readyItems, readyLines } from '../pages/ready.ts';
-import { treeLines } from '../pages/tree-lines.ts';
+import type { Progress } from '../../../../rules/model/progress.ts';
+import { oneLine } from '../../../../rules/text/printable.ts';
+import { findItem, itemById } from '../../../../store/items/items.ts';
+import { outlineOf } from '../../../../store/items/outline.ts';
+import type { Tx } from '../../../../work/call/call.ts';
+import { type Request, stuckByGates, waitingForPerson, whyStuck } from '../../../../work/standing/held-up.ts';
+import { type Counts, isOpen, type State, type Tree, treeOf } from '../../../../work/standing/tree.ts';
+import { fold, shorten } from '../../../terminal/fold.ts';
+import { pageWidth, paint, print, printJson } from '../../../terminal/terminal.ts';
+import type { Run } from '../../frame/command.ts';
+import { readProject } from '../../frame/reading.ts';
+import { bar, detailLine, heading, itemLine, number } from '../../pages/item-lines.ts';
+import { type Ready, readyItems, readyLines } from '../../pages/ready.ts';
+import { treeLines } from '../../pages/tree-lines.ts';
 
 const LISTED = 5;
 const WORDING: [State, string][] = [

@@ -1,10 +1,10 @@
 import { text } from 'node:stream/consumers';
-import { isRecord } from '../../../rules/model/freeform.ts';
-import { invalid, messageOf } from '../../../rules/text/fault.ts';
-import { failure, invoke, type Outcome } from '../../../tools/invoke.ts';
-import { printJson } from '../../terminal/terminal.ts';
-import type { Run } from '../frame/command.ts';
-import { withWorkspace } from '../frame/reading.ts';
+import { isRecord } from '../../../../rules/model/freeform.ts';
+import { invalid, messageOf } from '../../../../rules/text/fault.ts';
+import { failure, invoke, type Outcome } from '../../../../tools/invoke.ts';
+import { printJson } from '../../../terminal/terminal.ts';
+import type { Run } from '../../frame/command.ts';
+import { withWorkspace } from '../../frame/reading.ts';
 
 function exitCode(tool: string, { reply, error }: Outcome): number {
   if (error) return error.code === 'VALIDATION_ERROR' ? 2 : 1;

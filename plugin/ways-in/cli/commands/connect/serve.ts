@@ -1,13 +1,13 @@
-import { invalid } from '../../../rules/text/fault.ts';
-import { clip } from '../../../rules/text/text.ts';
-import { SignInLinks } from '../../../work/access/sign-in-links.ts';
-import { invite } from '../../dashboard/invite.ts';
-import { hostNames, LOOPBACK } from '../../http/hosts.ts';
-import { listen } from '../../server/listen.ts';
-import { inTerminal, print, printError, STOP_SIGNALS } from '../../terminal/terminal.ts';
-import { userName } from '../frame/as-person.ts';
-import type { Invocation, Run } from '../frame/command.ts';
-import { withWorkspace } from '../frame/reading.ts';
+import { invalid } from '../../../../rules/text/fault.ts';
+import { clip } from '../../../../rules/text/text.ts';
+import { SignInLinks } from '../../../../work/access/sign-in-links.ts';
+import { invite } from '../../../dashboard/invite.ts';
+import { hostNames, LOOPBACK } from '../../../http/hosts.ts';
+import { listen } from '../../../server/listen.ts';
+import { inTerminal, print, printError, STOP_SIGNALS } from '../../../terminal/terminal.ts';
+import { userName } from '../../frame/as-person.ts';
+import type { Invocation, Run } from '../../frame/command.ts';
+import { withWorkspace } from '../../frame/reading.ts';
 
 const EVERY_ADDRESS = ['0.0.0.0', '[::]'];
 const GRACE_MS = 30_000;

@@ -1,12 +1,12 @@
 import { existsSync, lstatSync, statSync } from 'node:fs';
 import path from 'node:path';
-import { isPostgres, projectOf } from '../../../project/postgres-url.ts';
-import { conflict, Fault, messageOf, notFound } from '../../../rules/text/fault.ts';
-import { oneLine } from '../../../rules/text/printable.ts';
-import { backUp } from '../../../store/sqlite/backup.ts';
-import { Workspace } from '../../../work/call/workspace.ts';
-import { print, printJson } from '../../terminal/terminal.ts';
-import type { Run } from '../frame/command.ts';
+import { isPostgres, projectOf } from '../../../../project/postgres-url.ts';
+import { conflict, Fault, messageOf, notFound } from '../../../../rules/text/fault.ts';
+import { oneLine } from '../../../../rules/text/printable.ts';
+import { backUp } from '../../../../store/sqlite/backup.ts';
+import { Workspace } from '../../../../work/call/workspace.ts';
+import { print, printJson } from '../../../terminal/terminal.ts';
+import type { Run } from '../../frame/command.ts';
 
 function nameIn(folder: string): string {
   const stem = path.resolve(folder, `tasks-${new Date().toISOString().replace(/[-:]|\.\d+/g, '')}`);

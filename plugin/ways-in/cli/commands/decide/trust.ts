@@ -1,14 +1,14 @@
-import { reveal } from '../../../checks/reveal.ts';
-import { isOnRecord, revokeTrust, trustChecks, trustsEverything } from '../../../checks/trust.ts';
-import { configSource } from '../../../config/source.ts';
-import { commandLine } from '../../../project/installation.ts';
-import { locate } from '../../../project/locate.ts';
-import type { Location } from '../../../project/types.ts';
-import type { Check } from '../../../rules/model/config.ts';
-import { Fault, invalid } from '../../../rules/text/fault.ts';
-import { oneLine } from '../../../rules/text/printable.ts';
-import { confirm, inTerminal, needsTerminal, paint, print, printJson } from '../../terminal/terminal.ts';
-import type { Run } from '../frame/command.ts';
+import { reveal } from '../../../../checks/reveal.ts';
+import { isOnRecord, revokeTrust, trustChecks, trustsEverything } from '../../../../checks/trust.ts';
+import { configSource } from '../../../../config/source.ts';
+import { commandLine } from '../../../../project/installation.ts';
+import { locate } from '../../../../project/locate.ts';
+import type { Location } from '../../../../project/types.ts';
+import type { Check } from '../../../../rules/model/config.ts';
+import { Fault, invalid } from '../../../../rules/text/fault.ts';
+import { oneLine } from '../../../../rules/text/printable.ts';
+import { confirm, inTerminal, needsTerminal, paint, print, printJson } from '../../../terminal/terminal.ts';
+import type { Run } from '../../frame/command.ts';
 
 /** A longer command could scroll its own start off the screen. */
 const LONG_COMMAND = 500;

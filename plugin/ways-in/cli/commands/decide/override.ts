@@ -1,9 +1,9 @@
-import { oneLine } from '../../../rules/text/printable.ts';
-import { label } from '../../../rules/text/text.ts';
-import { permit, reasonFrom, wantedChange } from '../../../work/moves/decisions.ts';
-import { confirm, print } from '../../terminal/terminal.ts';
-import { asPerson } from '../frame/as-person.ts';
-import type { Run } from '../frame/command.ts';
+import { oneLine } from '../../../../rules/text/printable.ts';
+import { label } from '../../../../rules/text/text.ts';
+import { permit, reasonFrom, wantedChange } from '../../../../work/moves/decisions.ts';
+import { confirm, print } from '../../../terminal/terminal.ts';
+import { asPerson } from '../../frame/as-person.ts';
+import type { Run } from '../../frame/command.ts';
 
 export const run: Run = asPerson('override', async (call, { args, flags }) => {
   const reason = reasonFrom(flags.reason);

@@ -1,20 +1,20 @@
-import { blockingEnds, type Item, liveClaim } from '../../../rules/model/item.ts';
-import { checklist, hindrances, withFix } from '../../../rules/moves/explain.ts';
-import { isoTime } from '../../../rules/text/text.ts';
-import { evidenceOf } from '../../../store/history/evidence.ts';
-import { linksOf } from '../../../store/items/dependencies.ts';
-import { findItem, itemsById } from '../../../store/items/items.ts';
-import { notesOf } from '../../../store/items/notes.ts';
-import { outlineOf } from '../../../store/items/outline.ts';
-import { itemContext } from '../../../tools/views/context.ts';
-import { whole } from '../../../tools/views/items.ts';
-import type { Tx } from '../../../work/call/call.ts';
-import { ahead, outlook } from '../../../work/standing/outlook.ts';
-import { stateOf, treeOf } from '../../../work/standing/tree.ts';
-import { print, printJson } from '../../terminal/terminal.ts';
-import type { Run } from '../frame/command.ts';
-import { readProject } from '../frame/reading.ts';
-import { type ItemPage, itemPageLines } from '../pages/item-page.ts';
+import { blockingEnds, type Item, liveClaim } from '../../../../rules/model/item.ts';
+import { checklist, hindrances, withFix } from '../../../../rules/moves/explain.ts';
+import { isoTime } from '../../../../rules/text/text.ts';
+import { evidenceOf } from '../../../../store/history/evidence.ts';
+import { linksOf } from '../../../../store/items/dependencies.ts';
+import { findItem, itemsById } from '../../../../store/items/items.ts';
+import { notesOf } from '../../../../store/items/notes.ts';
+import { outlineOf } from '../../../../store/items/outline.ts';
+import { itemContext } from '../../../../tools/views/context.ts';
+import { whole } from '../../../../tools/views/items.ts';
+import type { Tx } from '../../../../work/call/call.ts';
+import { ahead, outlook } from '../../../../work/standing/outlook.ts';
+import { stateOf, treeOf } from '../../../../work/standing/tree.ts';
+import { print, printJson } from '../../../terminal/terminal.ts';
+import type { Run } from '../../frame/command.ts';
+import { readProject } from '../../frame/reading.ts';
+import { type ItemPage, itemPageLines } from '../../pages/item-page.ts';
 
 async function linksAround({ db }: Tx, { id }: Item): Promise<ItemPage['links']> {
   const ends = (await linksOf(db, id)).map((link) => {

@@ -1,15 +1,15 @@
-import { isBlank } from '../../../rules/policy/filled.ts';
-import { invalid } from '../../../rules/text/fault.ts';
-import { oneLine } from '../../../rules/text/printable.ts';
-import { itemsById } from '../../../store/items/items.ts';
-import type { Corpus, Db } from '../../../store/sql/db.ts';
-import { searchReply } from '../../../tools/views/search.ts';
-import { stateOf } from '../../../work/standing/tree.ts';
-import { fold } from '../../terminal/fold.ts';
-import { pageWidth, paint, print, printJson } from '../../terminal/terminal.ts';
-import type { Run } from '../frame/command.ts';
-import { limitOf, readProject } from '../frame/reading.ts';
-import { itemLine } from '../pages/item-lines.ts';
+import { isBlank } from '../../../../rules/policy/filled.ts';
+import { invalid } from '../../../../rules/text/fault.ts';
+import { oneLine } from '../../../../rules/text/printable.ts';
+import { itemsById } from '../../../../store/items/items.ts';
+import type { Corpus, Db } from '../../../../store/sql/db.ts';
+import { searchReply } from '../../../../tools/views/search.ts';
+import { stateOf } from '../../../../work/standing/tree.ts';
+import { fold } from '../../../terminal/fold.ts';
+import { pageWidth, paint, print, printJson } from '../../../terminal/terminal.ts';
+import type { Run } from '../../frame/command.ts';
+import { limitOf, readProject } from '../../frame/reading.ts';
+import { itemLine } from '../../pages/item-lines.ts';
 
 const LONGEST_QUERY = 1000;
 

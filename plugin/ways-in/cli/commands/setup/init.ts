@@ -1,18 +1,18 @@
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { trustChecks } from '../../../checks/trust.ts';
-import { configPath, sight } from '../../../config/file.ts';
-import { parseConfig } from '../../../config/parse.ts';
-import { PRESETS, presetText } from '../../../config/presets.ts';
-import { commandLine } from '../../../project/installation.ts';
-import { locate } from '../../../project/locate.ts';
-import { findTestCommand } from '../../../project/test-command.ts';
-import type { Location } from '../../../project/types.ts';
-import { conflict, Fault, invalid, messageOf } from '../../../rules/text/fault.ts';
-import { didYouMean } from '../../../rules/text/nearest.ts';
-import { oneLine } from '../../../rules/text/printable.ts';
-import { inTerminal, print, printJson, prompt } from '../../terminal/terminal.ts';
-import type { Run } from '../frame/command.ts';
+import { trustChecks } from '../../../../checks/trust.ts';
+import { configPath, sight } from '../../../../config/file.ts';
+import { parseConfig } from '../../../../config/parse.ts';
+import { PRESETS, presetText } from '../../../../config/presets.ts';
+import { commandLine } from '../../../../project/installation.ts';
+import { locate } from '../../../../project/locate.ts';
+import { findTestCommand } from '../../../../project/test-command.ts';
+import type { Location } from '../../../../project/types.ts';
+import { conflict, Fault, invalid, messageOf } from '../../../../rules/text/fault.ts';
+import { didYouMean } from '../../../../rules/text/nearest.ts';
+import { oneLine } from '../../../../rules/text/printable.ts';
+import { inTerminal, print, printJson, prompt } from '../../../terminal/terminal.ts';
+import type { Run } from '../../frame/command.ts';
 
 const NAMES = [...PRESETS.keys()];
 
@@ -92,7 +92,7 @@ export const run: Run = async ({ flags }) => {
   // First, so that a wrong name or broken settings leave no config behind.
   const setUpClient =
     typeof flags.client === 'string'
-      ? (await import('../../../features/clients/set-up.ts')).prepareClient(flags.client, location)
+      ? (await import('../../../../features/clients/set-up.ts')).prepareClient(flags.client, location)
       : undefined;
   if (hasConfig && !setUpClient) throw alreadyThere(existing.file);
 

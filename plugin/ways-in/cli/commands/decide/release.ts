@@ -1,12 +1,12 @@
-import { oneLine } from '../../../rules/text/printable.ts';
-import { isoTime, label } from '../../../rules/text/text.ts';
-import { itemById, itemsUnderClaim } from '../../../store/items/items.ts';
-import { liveLeases } from '../../../store/items/leases.ts';
-import type { Tx } from '../../../work/call/call.ts';
-import { release } from '../../../work/claims/release.ts';
-import { print } from '../../terminal/terminal.ts';
-import { asPerson } from '../frame/as-person.ts';
-import type { Run } from '../frame/command.ts';
+import { oneLine } from '../../../../rules/text/printable.ts';
+import { isoTime, label } from '../../../../rules/text/text.ts';
+import { itemById, itemsUnderClaim } from '../../../../store/items/items.ts';
+import { liveLeases } from '../../../../store/items/leases.ts';
+import type { Tx } from '../../../../work/call/call.ts';
+import { release } from '../../../../work/claims/release.ts';
+import { print } from '../../../terminal/terminal.ts';
+import { asPerson } from '../../frame/as-person.ts';
+import type { Run } from '../../frame/command.ts';
 
 async function whatIsHeld({ db }: Tx): Promise<string[]> {
   const lines = (await itemsUnderClaim(db)).map(

@@ -1,10 +1,10 @@
-import { findItem } from '../../../store/items/items.ts';
-import { allArrows, outlineOf } from '../../../store/items/outline.ts';
-import { stateOf } from '../../../work/standing/tree.ts';
-import { print, printError, printJson } from '../../terminal/terminal.ts';
-import type { Run } from '../frame/command.ts';
-import { readProject } from '../frame/reading.ts';
-import { mermaidLines } from '../pages/mermaid.ts';
+import { findItem } from '../../../../store/items/items.ts';
+import { allArrows, outlineOf } from '../../../../store/items/outline.ts';
+import { stateOf } from '../../../../work/standing/tree.ts';
+import { print, printError, printJson } from '../../../terminal/terminal.ts';
+import type { Run } from '../../frame/command.ts';
+import { readProject } from '../../frame/reading.ts';
+import { mermaidLines } from '../../pages/mermaid.ts';
 
 /** Mermaid's defaults for `maxEdges` and `maxTextSize`. */
 const DRAWABLE = { links: 500, characters: 50_000 };

@@ -1,13 +1,13 @@
 import { isAbsolute, relative } from 'node:path';
-import { invalid } from '../../../rules/text/fault.ts';
-import { didYouMean } from '../../../rules/text/nearest.ts';
-import { oneLine } from '../../../rules/text/printable.ts';
-import { type Validation, validateSchemas, viewSchemas } from '../../../tools/views/config.ts';
-import { Call } from '../../../work/call/call.ts';
-import { Workspace } from '../../../work/call/workspace.ts';
-import { paint, print, printError, printJson } from '../../terminal/terminal.ts';
-import type { Run } from '../frame/command.ts';
-import { entriesLines, paragraph, problemLines, tableLines } from '../pages/schema-pages.ts';
+import { invalid } from '../../../../rules/text/fault.ts';
+import { didYouMean } from '../../../../rules/text/nearest.ts';
+import { oneLine } from '../../../../rules/text/printable.ts';
+import { type Validation, validateSchemas, viewSchemas } from '../../../../tools/views/config.ts';
+import { Call } from '../../../../work/call/call.ts';
+import { Workspace } from '../../../../work/call/workspace.ts';
+import { paint, print, printError, printJson } from '../../../terminal/terminal.ts';
+import type { Run } from '../../frame/command.ts';
+import { entriesLines, paragraph, problemLines, tableLines } from '../../pages/schema-pages.ts';
 
 const OPERATIONS = ['view', 'validate'];
 

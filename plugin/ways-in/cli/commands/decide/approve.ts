@@ -1,12 +1,12 @@
-import { oneLine, plain } from '../../../rules/text/printable.ts';
-import { label } from '../../../rules/text/text.ts';
-import type { Call } from '../../../work/call/call.ts';
-import { dossierText } from '../../../work/moves/approval.ts';
-import { approve, otherObstacles, propose } from '../../../work/moves/decisions.ts';
-import type { Move } from '../../../work/moves/move.ts';
-import { confirm, paint, print } from '../../terminal/terminal.ts';
-import { asPerson } from '../frame/as-person.ts';
-import type { Run } from '../frame/command.ts';
+import { oneLine, plain } from '../../../../rules/text/printable.ts';
+import { label } from '../../../../rules/text/text.ts';
+import type { Call } from '../../../../work/call/call.ts';
+import { dossierText } from '../../../../work/moves/approval.ts';
+import { approve, otherObstacles, propose } from '../../../../work/moves/decisions.ts';
+import type { Move } from '../../../../work/moves/move.ts';
+import { confirm, paint, print } from '../../../terminal/terminal.ts';
+import { asPerson } from '../../frame/as-person.ts';
+import type { Run } from '../../frame/command.ts';
 
 function list(heading: string, obstacles: string[]): void {
   print(paint('yellow', heading));
