@@ -60,7 +60,8 @@ async function toCommonJs(chunk) {
     define: { 'import.meta.url': '__url', 'import.meta.dirname': '__dirname', 'import.meta.filename': '__filename' },
     banner: `"use strict";${url}`,
   });
-  return code;
+  // esbuild exports through two getters, which took a twentieth of each call. No export of ours is ever reassigned.
+  return `${code}\nmodule.exports = Object.defineProperty({ ...module.exports }, '__esModule', { value: true });`;
 }
 
 /**

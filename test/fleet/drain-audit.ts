@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { groupBy } from '../../plugin/rules/model/order.ts';
+import { groupBy } from '../../plugin/rules/model/lists.ts';
 import { taskorch } from '../support/cli.ts';
 import { WORKERS } from './drain.ts';
 

@@ -52,7 +52,7 @@ test('a clone rebuilds when a source changes, and only then', async () => {
 test('where the new sources do not build, the previous build runs and says so', async () => {
   const clone = unbuiltClone();
   await clone.launch('--version');
-  clone.edit('plugin/cli/main.ts', (text) => `import 'a-new-dependency';\n${text}`);
+  clone.edit('plugin/ways-in/cli/main.ts', (text) => `import 'a-new-dependency';\n${text}`);
   expect(await clone.launch('--version')).toEqual({
     ...VERSION,
     stderr: expect.stringMatching(/a-new-dependency.*npm ci.*previous build/s),

@@ -1,5 +1,5 @@
 import { sha256 } from '../../rules/text/digest.ts';
-import { type Db, one } from '../sql/db.ts';
+import { type Db, one, unlessKnown } from '../sql/db.ts';
 import { tableSql } from '../sql/table.ts';
 
 interface RootConfig {
@@ -15,12 +15,13 @@ export const fingerprintOf = (body: string): string => sha256(body).slice(0, 12)
 
 /** Every transaction asks this, so it leaves the bodies out. */
 export const rootConfigVersions = (db: Db): Promise<Pick<RootConfig, 'rootId' | 'fingerprint'>[]> =>
-  db.all('SELECT root_id AS "rootId", fingerprint FROM root_configs');
+  unlessKnown(db, 'root configs', () => db.all('SELECT root_id AS "rootId", fingerprint FROM root_configs'));
 
 export const rootConfig = (db: Db, rootId: string): Promise<RootConfig | undefined> =>
   one(db, `SELECT ${CONFIGS.selection} FROM root_configs WHERE root_id = ?`, rootId);
 
 export async function saveRootConfig(db: Db, config: RootConfig): Promise<void> {
+  db.known?.clear();
   await db.run(
     `${CONFIGS.insert} ON CONFLICT (root_id)
      DO UPDATE SET fingerprint = excluded.fingerprint, modified_at = excluded.modified_at, body = excluded.body`,

@@ -29,6 +29,8 @@ export interface Db {
   roots?: string[];
   /** The writes that no history entry holds yet, by the item that they belong to. */
   unrecorded?: Map<string | null, readonly Write[]>;
+  /** Kept for as long as the engine can tell that no other process has written. */
+  known?: Map<string, unknown>;
   all<Row>(sql: string, ...params: Param[]): Promise<Row[]>;
   /** Returns how many rows changed. */
   run(sql: string, ...params: Param[]): Promise<number>;
@@ -57,6 +59,13 @@ export const one = async <Row>(db: Db, sql: string, ...params: Param[]): Promise
 
 export const count = async (db: Db, sql: string, ...params: Param[]): Promise<number> =>
   Number((await one<{ total: number | null }>(db, sql, ...params))?.total ?? 0);
+
+/** For what every transaction reads as it opens, and few change. Whoever writes such a thing clears `db.known`. */
+export async function unlessKnown<T>({ known }: Db, name: string, read: () => Promise<T>): Promise<T> {
+  const value = known?.has(name) ? (known.get(name) as T) : await read();
+  known?.set(name, value);
+  return value;
+}
 
 /** Every function that changes the backlog says so here, and the item's next entry keeps it. */
 export function wrote({ unrecorded }: Db, itemId: string | null, write: Write): void {

@@ -39,14 +39,20 @@ function storeOn(database: Database, file: string): Store {
   const all = async <Row>(sql: string, ...params: Param[]): Promise<Row[]> => prepared(sql).all(...params) as Row[];
   const run: Db['run'] = async (sql, ...params) => Number(prepared(sql).run(...params).changes);
   const text = sqliteSearch(run);
+  const known = new Map<string, unknown>();
 
   async function once<T>(begin: string, work: (db: Db) => Promise<T>): Promise<T> {
     prepared(begin).run();
     try {
-      // A newer release may have migrated the file since we opened it.
-      const [{ user_version }] = prepared('PRAGMA user_version').all() as [{ user_version: number }];
-      if (user_version > MIGRATIONS.length) throw newerStore(file, user_version);
-      const result = await work({ now: Date.now(), all, run, send: run, text, skipLocked: '' });
+      const [{ data_version }] = prepared('PRAGMA data_version').all() as [{ data_version: number }];
+      if (data_version !== known.get('data_version')) {
+        // Another process has written. It may have been a newer release, which migrated the file.
+        const [{ user_version }] = prepared('PRAGMA user_version').all() as [{ user_version: number }];
+        if (user_version > MIGRATIONS.length) throw newerStore(file, user_version);
+        known.clear();
+        known.set('data_version', data_version);
+      }
+      const result = await work({ now: Date.now(), all, run, send: run, text, skipLocked: '', known });
       prepared('COMMIT').run();
       return result;
     } catch (error) {

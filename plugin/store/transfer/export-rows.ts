@@ -1,5 +1,6 @@
 import type { Db, Param } from '../sql/db.ts';
-import { type Field, type RecordKind, snakeCase, tableOf, type Values } from './export-tables.ts';
+import { snakeCase } from '../sql/table.ts';
+import { type Field, type RecordKind, tableOf, type Values } from './export-tables.ts';
 
 const PAGE = 500;
 
@@ -50,6 +51,7 @@ export function recordWriter(db: Db, kind: Exclude<RecordKind, 'item'>): (values
   // A pass that this store did not see for itself never stands in for a run.
   const [column, value] = kind === 'evidence' ? [', reusable', ', 0'] : ['', ''];
   const sql = `INSERT INTO ${table} (${columns}${column}) VALUES (${list.map(() => '?').join(', ')}${value}) ON CONFLICT DO NOTHING`;
+  db.known?.clear();
   return async (values) => {
     const params = list.map(([name, field]) => paramOf(field, values[name]));
     if (kind !== 'note') return (await db.run(sql, ...params)) > 0;

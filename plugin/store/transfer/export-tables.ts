@@ -51,4 +51,3 @@ function tableFrom(kind: RecordKind): Table {
 
 const TABLES = Object.fromEntries(RECORD_KINDS.map((kind) => [kind, tableFrom(kind)])) as Record<RecordKind, Table>;
 export const tableOf = (kind: RecordKind): Table => TABLES[kind];
-export const snakeCase = (name: string): string => name.replace(/[A-Z]/g, (upper) => `_${upper.toLowerCase()}`);

@@ -7,7 +7,6 @@ import { insertAdjustments } from '../../store/history/history.ts';
 import type { Db } from '../../store/sql/db.ts';
 import { limitedTo } from '../../store/sql/reach.ts';
 import { noteConfigChange } from './config-changes.ts';
-import { Pause } from './pause.ts';
 import type { Request } from './replay.ts';
 import { withRootConfigs } from './root-configs.ts';
 import type { Workspace } from './workspace.ts';
@@ -47,6 +46,11 @@ export interface Tx {
   changed: { value: boolean };
 }
 
+/** Thrown in a transaction that needs something slow, such as a check or a person. See `Call.write`. */
+export class Pause {
+  constructor(readonly serve: () => Promise<unknown>) {}
+}
+
 interface WriteOptions {
   /** It can succeed in a project that has no store yet. */
   creates?: boolean;
@@ -56,19 +60,16 @@ interface WriteOptions {
 
 /** One tool call, hook run or command: what it has learnt of checks and been told by a person lasts as long as it does. */
 export class Call {
-  readonly workspace: Workspace;
-  readonly caller: Caller;
   /** Side doors that the person has allowed in this call. */
   readonly allowed = new Set<string>();
-  loaded: LoadedConfig;
   request?: Request;
   #turnedDown = false;
 
-  private constructor(workspace: Workspace, caller: Caller, loaded: LoadedConfig) {
-    this.workspace = workspace;
-    this.caller = caller;
-    this.loaded = loaded;
-  }
+  private constructor(
+    readonly workspace: Workspace,
+    readonly caller: Caller,
+    public loaded: LoadedConfig,
+  ) {}
 
   static async begin(workspace: Workspace, caller: Caller = {}): Promise<Call> {
     return new Call(workspace, caller, await workspace.config());

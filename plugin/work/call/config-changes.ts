@@ -7,11 +7,13 @@ import type { DemandSet } from '../../rules/moves/demands.ts';
 import { lostDemands, namedDemands, namesOf } from '../../rules/moves/demands.ts';
 import { insertEntry } from '../../store/history/history.ts';
 import type { Db } from '../../store/sql/db.ts';
+import { unlessKnown } from '../../store/sql/db.ts';
 import { readMeta, writeMeta } from '../../store/sql/meta.ts';
 export const storedGates = async (db: Db): Promise<DemandSet> =>
   namedDemands(JSON.parse((await readMeta(db, 'config-gates')) ?? '[]'));
 
 export async function rememberConfig(db: Db, { fingerprint, config }: LoadedConfig): Promise<void> {
+  db.known?.clear();
   await writeMeta(db, 'config-fingerprint', fingerprint);
   await writeMeta(
     db,
@@ -32,7 +34,8 @@ export async function pendingConfigChange(db: Db, loaded: LoadedConfig): Promise
 
 /** Records that the config differs from the one that the last write saw, with the gates that it has dropped. */
 export async function noteConfigChange(db: Db, loaded: LoadedConfig): Promise<void> {
-  if (loaded.error || (await readMeta(db, 'config-fingerprint')) === loaded.fingerprint) return;
+  const seen = await unlessKnown(db, 'config', () => readMeta(db, 'config-fingerprint'));
+  if (loaded.error || seen === loaded.fingerprint) return;
   const change = await pendingConfigChange(db, loaded);
   await rememberConfig(db, loaded);
   if (change) await insertEntry(db, change);

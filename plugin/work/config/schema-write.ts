@@ -12,9 +12,9 @@ import { clip, plural, some } from '../../rules/text/text.ts';
 import { removeNote, saveNote } from '../../store/items/notes.ts';
 import { updateItem } from '../../store/items/writes.ts';
 import type { Call, Tx } from '../call/call.ts';
+import { Pause } from '../call/call.ts';
 import { rememberConfig } from '../call/config-changes.ts';
 import { record } from '../call/journal.ts';
-import { Pause } from '../call/pause.ts';
 import { attempt, guardDoors } from '../gates/side-doors.ts';
 import { type Impact, impactOf, withRenames } from './schema-impact.ts';
 

@@ -101,7 +101,7 @@ export async function gather(tx: Tx, item: Item, known: Known = {}): Promise<Gat
     attested: isAttested(call),
     heldBy: holdsAmong(config, ancestors),
     openChildren: item.openChildren > 0 ? await openChildrenOf(db, item.id, NAMED) : [],
-    checks: await checkResults(tx, job),
+    checks: job.checks.length ? await checkResults(tx, job) : new Map(),
     lastRuns: job.checks.length ? await lastRunsOf(tx, item, job.checks) : undefined,
     configError: call.loaded.error,
     startsLeft: await startsLeft(tx),

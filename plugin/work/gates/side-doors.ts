@@ -7,8 +7,8 @@ import { itemById, itemsAnywhere } from '../../store/items/items.ts';
 import { updateItem } from '../../store/items/writes.ts';
 import { savepoint } from '../../store/sql/db.ts';
 import type { Tx } from '../call/call.ts';
+import { Pause } from '../call/call.ts';
 import { record } from '../call/journal.ts';
-import { Pause } from '../call/pause.ts';
 
 /** A change that would get round a gate, and that no person has allowed. */
 class SideDoor extends Fault {

@@ -8,7 +8,7 @@ import type { Trail, Trails } from './trail.ts';
 
 type Link = Entry<'dependency' | 'dependency-removed'>;
 
-const rank = (role: string): number => THRESHOLDS.findIndex((threshold) => threshold === role);
+const rank = (role: string): number => (THRESHOLDS as readonly string[]).indexOf(role);
 
 const goesOn = ({ from, to, trigger }: Details['moved']): boolean =>
   trigger !== 'cancel' && from !== 'blocked' && rank(to) > rank(from);
