@@ -7,8 +7,9 @@ import { parseExport, refuserFor } from '../../plugin/features/transfer/restore/
 import { ENTRY_KINDS } from '../../plugin/rules/history/entry.ts';
 import { DEPENDENCY_TYPES, PHASES, PRIORITIES, ROLES, THRESHOLDS } from '../../plugin/rules/model/item.ts';
 import { inconsistencies } from '../../plugin/store/audit/audit.ts';
+import { snakeCase } from '../../plugin/store/sql/table.ts';
 import { IN_MEMORY, openSqlite } from '../../plugin/store/sqlite/sqlite.ts';
-import { RECORD_KINDS, snakeCase, tableOf } from '../../plugin/store/transfer/export-tables.ts';
+import { RECORD_KINDS, tableOf } from '../../plugin/store/transfer/export-tables.ts';
 import { openStore } from '../../plugin/work/call/workspace.ts';
 import { taskorch } from '../support/cli.ts';
 import { scratchProject } from '../support/scratch.ts';

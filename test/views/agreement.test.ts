@@ -22,6 +22,10 @@ const OBSTACLES = {
 };
 const STUCK = ['hold', 'resources', 'dependencies', 'ancestors', 'checks', 'rejection'];
 
+const WANTED = [
+  ...Object.keys(OBSTACLES),
+  ...['approval', 'rejection', 'resources'].map((name) => `offered with ${name}`),
+];
 const TRUSTING = { env: { TASKORCH_TRUST: '1' } };
 
 const namesWhere = (holds) => Object.keys(OBSTACLES).filter((name) => holds(...OBSTACLES[name]));
@@ -54,6 +58,7 @@ async function viewsOf(s, get, itemId) {
     greeting: greeting.stdout.split('\\n').find((row) => row.startsWith(itemId)) ?? '',
     next: mine(next.recommendations),
     status: mine([...status.stuck, ...status.blocked]),
+    asked: status.waiting.map((request) => request.itemId),
     isListedBlocked: mine(status.items).state === 'blocked',
     card: mine((await get(`board?lane=${role}`)).rows).hold,
     isFilteredAsHeld: Boolean(mine((await get(`board?lane=${role}&held=true`)).rows)),
@@ -79,7 +84,9 @@ function expectAgreement(views, move) {
   expect(inWords(views.show.replace(/\s+/g, ' '))).toEqual(real);
   if (views.next) expect(inWords(views.next.obstacles.join('; '))).toEqual(real);
   if (views.status) expect(inWords(views.status.reasons.join('; '))).toEqual(stuck);
-  else if (!views.isListedBlocked) expect(stuck).toEqual([]);
+  // What an ancestor holds is told once, on the ancestor.
+  else if (!views.isListedBlocked && !move.heldBy?.some(({ itemId }) => views.asked.includes(itemId)))
+    expect(stuck).toEqual([]);
   if (stuck.length)
     expect([views.moving, views.isFilteredAsHeld, views.card?.kind]).toEqual([undefined, true, expect.any(String)]);
   // These two have room only for the first.
@@ -94,7 +101,7 @@ test('every view names the obstacles that a real move meets', async () => {
   const least = Number(process.env.VIEWS_RUNS ?? 4);
   const samples = fc.sample(stores, { unbiased: true, seed: Number(process.env.VIEWS_SEED ?? 3), numRuns: least + 20 });
   for (const [at, store] of samples.entries()) {
-    if (at >= least && seen.size === Object.keys(OBSTACLES).length) break;
+    if (at >= least && WANTED.every((name) => seen.has(name))) break;
     const s = await serve(JSON.stringify(store.config));
     const http = await serveHttp(s.project, TRUSTING);
     const token = await http.token('person');
@@ -114,9 +121,10 @@ test('every view names the obstacles that a real move meets', async () => {
       if (role === 'work' || role === 'review') await s.call('run_checks', { itemId: id });
       if (at === 0 && id === ids.at(-1)) s.project.setConfig('checks: [');
       const views = await viewsOf(s, (path) => api('GET', path), id);
-      for (const name of expectAgreement(views, await s.advance(id, 'start'))) seen.add(name);
+      for (const name of expectAgreement(views, await s.advance(id, 'start')))
+        seen.add(name).add(views.next && `offered with ${name}`);
     }
   }
   // Stores that met no obstacle would prove nothing.
-  expect([...seen].sort()).toEqual(Object.keys(OBSTACLES).sort());
+  expect(WANTED.filter((name) => !seen.has(name))).toEqual([]);
 }, 600_000);

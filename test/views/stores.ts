@@ -12,21 +12,29 @@ const schema = fc.record({
 });
 
 const index = fc.nat(1000);
-const TYPES = ['a', 'b', 'c', 'plain'];
+const TYPES = ['a', 'b', 'funded', 'staged'];
 const STEPS = ['push', 'push', 'push', 'push', 'start', 'reject', 'reject', 'link', 'hold'];
 
 /** A config, a forest of items, and what has happened to them. Items are named by their place in the list. */
 export const stores = fc.record({
   config: fc.record({
-    work_item_schemas: fc.record({ a: schema, b: schema, c: schema }),
+    work_item_schemas: fc.record({
+      a: schema,
+      b: schema,
+      funded: fc.constant({ approval: 'start' }),
+      staged: fc.constant({ default_traits: ['staged'], checks: ['red'] }),
+    }),
     traits: fc.constant({ staged: { resources: ['staging'] } }),
     checks: fc.constant({ green: 'exit 0', red: 'exit 1' }),
     budget: fc.record({ starts: fc.constantFrom(2, 50, 50) }),
   }),
-  items: fc.array(fc.record({ type: fc.constantFrom(...TYPES), parent: fc.option(index, { freq: 2 }) }), {
-    minLength: 8,
-    maxLength: 8,
-  }),
+  items: fc.array(
+    fc.record({ type: fc.constantFrom(...TYPES), parent: fc.oneof(fc.constant(null), fc.constant(null), index) }),
+    {
+      minLength: 8,
+      maxLength: 8,
+    },
+  ),
   steps: fc.array(fc.tuple(fc.constantFrom(...STEPS), index, index), { minLength: 14, maxLength: 14 }),
 });
 

@@ -51,15 +51,12 @@ export const variablesOf = (
 
 /** Runs checks for one call, and remembers for that call what came of them. */
 class CheckRuns {
-  readonly #call: Call;
   /** No run means that the command is not trusted. */
   readonly #known = new Map<string, { run?: Run; reused?: boolean }>();
   readonly #lookedUp = new Set<string>();
   readonly #seen = new Map<string, FilesSeen>();
 
-  constructor(call: Call) {
-    this.#call = call;
-  }
+  constructor(private readonly call: Call) {}
 
   results(job: CheckJob): Map<string, CheckResult> {
     const results = new Map<string, CheckResult>();
@@ -72,7 +69,7 @@ class CheckRuns {
         name,
         run
           ? { name, status: run.status, exitCode: run.exitCode ?? undefined, output: run.output, reused }
-          : untrusted(this.#call, check),
+          : untrusted(this.call, check),
       );
     }
     return results;
@@ -89,7 +86,7 @@ class CheckRuns {
   #unknown = (job: CheckJob): Check[] => job.checks.filter((check) => !this.#known.has(keyOf(job, check)));
 
   async #reuse(job: CheckJob, check: Check, tree: Tree): Promise<boolean> {
-    const run = tree && (await this.#call.read(({ db }) => latestRun(db, check, tree.tree)));
+    const run = tree && (await this.call.read(({ db }) => latestRun(db, check, tree.tree)));
     if (!run?.reusable || (isPerItem(check) && run.itemId !== job.item.id)) return false;
     this.#known.set(keyOf(job, check), { run, reused: true });
     return true;
@@ -99,18 +96,18 @@ class CheckRuns {
   async lookUp(job: CheckJob): Promise<void> {
     const tree = await fingerprint(job.workdir);
     for (const check of this.#unknown(job)) {
-      if (isTrusted(this.#call.workspace.location, check)) await this.#reuse(job, check, tree);
+      if (isTrusted(this.call.workspace.location, check)) await this.#reuse(job, check, tree);
     }
     for (const check of job.checks) this.#lookedUp.add(keyOf(job, check));
   }
 
   /** Returns the tree as the run left it. */
   async #runOne(job: CheckJob, check: Check, before: Tree): Promise<Tree> {
-    const { status, exitCode, output, durationMs } = await execute(this.#call, check, {
+    const { status, exitCode, output, durationMs } = await execute(this.call, check, {
       workdir: job.workdir,
       env: variablesOf(job, check),
     });
-    this.#call.stopIfCancelled();
+    this.call.stopIfCancelled();
     const after = await fingerprint(job.workdir);
     const run: Run = {
       itemId: job.item.id,
@@ -129,7 +126,7 @@ class CheckRuns {
       at: Date.now(),
       output: output.replaceAll('\0', ''),
     };
-    await this.#call.write((tx) => keep(tx, run));
+    await this.call.write((tx) => keep(tx, run));
     this.#known.set(keyOf(job, check), { run });
     return after;
   }
@@ -137,13 +134,13 @@ class CheckRuns {
   /** Finds the result of each check that this call does not know yet: reused, run, or untrusted. */
   async run(job: CheckJob): Promise<void> {
     if (this.#unknown(job).length === 0) return;
-    if (isAttested(this.#call)) throw conflict(`Checks are attested here, so none is run. ${howToAttest(job.item)}`);
-    await askForTrust(this.#call, this.#unknown(job));
+    if (isAttested(this.call)) throw conflict(`Checks are attested here, so none is run. ${howToAttest(job.item)}`);
+    await askForTrust(this.call, this.#unknown(job));
     const [found, changed] = await Promise.all([fingerprint(job.workdir), changedSinceStart(job.item, job.workdir)]);
     let tree = found;
     for (const check of job.checks) {
       if (this.#known.has(keyOf(job, check))) continue;
-      if (!isTrusted(this.#call.workspace.location, check)) this.#known.set(keyOf(job, check), {});
+      if (!isTrusted(this.call.workspace.location, check)) this.#known.set(keyOf(job, check), {});
       else if (!(await this.#reuse(job, check, tree))) tree = await this.#runOne(job, check, tree);
     }
     this.#seen.set(job.item.id, { fingerprint: tree?.tree, filesChanged: changed });
