@@ -66,6 +66,7 @@ export function buildConfig(settings: Settings, report: Report): Config {
     checks: checks(settings, report),
     flows: buildFlows(settings.flows ?? {}, references),
     confirmCascades: settings.cascade === 'confirm',
+    landing: settings.landing !== 'off',
     hooksOff: new Set(hooksOff.map(([name]) => name.replaceAll('_', '-'))),
     onCascade: Object.fromEntries(
       mapOf(settings.on_cascade, (names, event) => references.checks(names, ['on_cascade', event])),

@@ -19,6 +19,7 @@ export function emptyConfig(): Config {
     checks: new Map(),
     flows: new Map(Object.entries(BUILT_IN_FLOWS).map(ungated)),
     confirmCascades: false,
+    landing: true,
     hooksOff: new Set(),
     onCascade: {},
     resources: new Map(),

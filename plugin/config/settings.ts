@@ -55,6 +55,7 @@ export interface Settings {
   checks?: Record<string, { run: string; cwd?: string; timeoutSeconds?: number }>;
   flows?: Record<string, FlowSettings>;
   cascade?: 'auto' | 'confirm';
+  landing?: 'on' | 'off';
   hooks?: Record<string, boolean>;
   on_cascade?: Partial<Record<CascadeName, string[]>>;
   resources?: Record<string, Partial<Resource>>;

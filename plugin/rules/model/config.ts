@@ -16,6 +16,8 @@ export interface NoteRule {
   minLength?: number;
   mustInclude?: string[];
   independent?: boolean;
+  /** It must open with a pass. */
+  verdict?: boolean;
   /** Only a root's own config asks for that, so writing this note still counts as work for the file's reviews. */
   independentByPush?: true;
   seat?: string;
@@ -79,6 +81,13 @@ export interface Check {
   /** Relative to the work directory, normalised; `.` by default. */
   cwd: string;
   timeoutSeconds: number;
+  /** `false`: a pass never stands in for a later run. */
+  reuse?: boolean;
+  /** Ignored files, and variables as `$NAME`, that the result rests on. */
+  inputs?: string[];
+  env?: Record<string, string>;
+  /** How often a failed run is repeated. */
+  retries?: number;
 }
 
 export interface Flow {
@@ -139,6 +148,8 @@ export interface Config {
   /** Always holds `default_flow` and the three built-in flows. */
   flows: Map<string, Flow>;
   confirmCascades: boolean;
+  /** The landed gate is on. */
+  landing: boolean;
   /** Hooks that are turned off, by their command names, such as `auto-progress`. */
   hooksOff: Set<string>;
   onCascade: Partial<Record<CascadeName, string[]>>;
