@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { shellWord } from '../rules/text/printable.ts';
 import type { Location } from './types.ts';
 
 const here = import.meta.dirname;
@@ -7,10 +8,6 @@ const here = import.meta.dirname;
 export const packageRoot: string = path.resolve(here, path.basename(here) === 'dist' ? '..' : '../..');
 
 export const launcherPath: string = path.join(packageRoot, 'plugin', 'launcher.cjs');
-
-/** One word for a POSIX shell. */
-export const shellWord = (word: string): string =>
-  /^[\w@%+:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
 
 /** The command is shown to the agent, so a database password is left for the person's PGPASSWORD or .pgpass. */
 export const withoutPassword = (store: string): string =>

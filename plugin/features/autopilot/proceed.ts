@@ -6,6 +6,7 @@ import { unlessEmpty } from '../../rules/model/lists.ts';
 import { label, some } from '../../rules/text/text.ts';
 import { itemById } from '../../store/items/items.ts';
 import type { Call } from '../../work/call/call.ts';
+import { forgetFiles } from '../../work/changes/sight.ts';
 import { checksOf } from '../../work/checks/runs.ts';
 import { advice, policyAt } from '../../work/gates/facts.ts';
 import { noEffects, settle } from '../../work/moves/cascades.ts';
@@ -43,7 +44,7 @@ async function close(call: Call, { workdir }: Run, parent: Item): Promise<Wait |
     return { waitingOn: `${label(parent)} does not pass its checks. Fix that and commit the fix.`, failedChecks };
   await call.write(async (tx) => {
     const fresh = await itemById(tx.db, parent.id);
-    if (fresh.pendingCascade) await settle(tx, fresh, noEffects(workdir), true);
+    if (fresh.pendingCascade) await settle(tx, fresh, noEffects(), true);
   });
   return undefined;
 }
@@ -96,6 +97,8 @@ export async function dropIfOver(call: Call, run: Run): Promise<void> {
 export async function proceed(call: Call, run: Run): Promise<Wait | undefined> {
   while (run.status === 'running') {
     await dropIfOver(call, run);
+    // Autopilot moves HEAD within a call.
+    forgetFiles(call);
     const { task } = run;
     if (task && (task.phase !== 'finish' || (await current(call, task.id)).role === 'blocked')) break;
     const wait = await (task ? finish(call, run, task) : takeNext(call, run));

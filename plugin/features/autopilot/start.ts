@@ -7,7 +7,7 @@ import { label, some } from '../../rules/text/text.ts';
 import { waitsOf } from '../../store/items/dependencies.ts';
 import { descendantsOf } from '../../store/items/items.ts';
 import type { Call, Tx } from '../../work/call/call.ts';
-import { callersCheckout } from '../../work/checks/workdir.ts';
+import { callersCheckout } from '../../work/changes/workdir.ts';
 import { branchOf, git, idOf, snapshot, uncommitted } from './repository.ts';
 import { type Run, runOf } from './run.ts';
 import { runTests } from './verify.ts';

@@ -3,23 +3,30 @@ import type { Item } from '../model/item.ts';
 import type { Verdict } from '../model/state.ts';
 import { approvalOf, isSealed, rejectionOf } from '../model/state.ts';
 import type { Policy } from '../policy/policy.ts';
-import { isoTime } from '../text/text.ts';
+import { isoTime, some } from '../text/text.ts';
 import type { Gate } from './gate.ts';
 import { present } from './gate.ts';
 export const lacksApproval = (item: Item, policy: Policy, point: ApprovalPoint): boolean =>
   policy.approval.includes(point) && !approvalOf(item, point);
 
-export const approval: Gate<'approval', unknown, { point: ApprovalPoint; rejection?: Verdict }> = {
+interface Needs {
+  /** The files that have changed since a person approved its finish. */
+  lapsedApproval?: string[];
+}
+
+export const approval: Gate<'approval', Needs, { point: ApprovalPoint; rejection?: Verdict; changed?: string[] }> = {
   id: 'approval',
-  judge({ item, policy }, { to, forward }) {
+  judge({ item, policy, lapsedApproval }, { to, forward }) {
     const due = present<ApprovalPoint>([item.role === 'queue' && 'start', to === 'terminal' && 'finish']);
-    const point = forward && due.find((one) => lacksApproval(item, policy, one));
-    return point && { point, rejection: rejectionOf(item) };
+    const point =
+      forward && due.find((one) => lacksApproval(item, policy, one) || (one === 'finish' && lapsedApproval));
+    return point && { point, rejection: rejectionOf(item), changed: point === 'finish' ? lapsedApproval : undefined };
   },
   remedy: () => 'ask-approval',
   fields: ({ point, rejection }) => ({ awaitingApproval: point, rejection: rejection?.reason }),
   waitingOn: ({ point }) => ({ approval: point }),
-  forAgent: ({ point, rejection }, { item, command }) => [
+  forAgent: ({ point, rejection, changed }, { item, command }) => [
+    changed && `Its approval has lapsed, as the code has changed since, in ${some(changed, 20)}.`,
     rejection && `A person rejected it: ${JSON.stringify(rejection.reason)}.`,
     `A person must approve its ${point}. Ask them to run, in a terminal: ${command('approve', item.id)}`,
   ],
@@ -35,9 +42,9 @@ export const approval: Gate<'approval', unknown, { point: ApprovalPoint; rejecti
       rejection && { kind: 'failed', text: rejection.reason ? `rejected: ${rejection.reason}` : 'rejected' },
     ];
   },
-  checklist: ({ item, policy }) =>
+  checklist: ({ item, policy, lapsedApproval }) =>
     policy.approval.map((point) => {
-      const given = approvalOf(item, point);
+      const given = point === 'finish' && lapsedApproval ? undefined : approvalOf(item, point);
       const waiting = item.awaiting === point ? 'It is waiting for you.' : undefined;
       return {
         before: point === 'start' ? 'work' : 'terminal',

@@ -7,6 +7,8 @@ export interface CheckResult {
   exitCode?: number;
   output: string;
   reused?: boolean;
+  workdir?: string;
+  branch?: string;
 }
 
 /** What is known of a check without running it. `stale`: the item has moved since. */
@@ -18,6 +20,8 @@ interface Needs {
   /** For telling only: a move finds out afresh. */
   lastRuns?: Map<string, LastRun>;
   attested: boolean;
+  /** The checks that a person has excused for the present change. */
+  waived?: string[];
 }
 
 interface Obstacle {
@@ -40,14 +44,16 @@ const hasRun = (status: CheckResult['status']): boolean => status !== 'untrusted
 
 function failure({ name, status, exitCode, output }: CheckResult, attested: boolean): string {
   if (!hasRun(status)) return `Check ${name} ${ENDINGS[status]}. ${output}`;
+  if (status === 'failed' && exitCode === 0) return `Check ${name} verified nothing. ${output.split('\n').at(-1)}`;
   const exit = status === 'failed' ? ` (exit ${exitCode})` : '';
   return `Check ${name} ${ENDINGS[status]}${exit}: fix the cause, ${attested ? 'have CI attest the new commit, ' : ''}then try again.`;
 }
 
 export const checks: Gate<'checks', Needs, Obstacle> = {
   id: 'checks',
-  judge({ policy, checks: known, lastRuns, attested }, { to, forward }) {
-    const names = forward && to !== 'work' ? policy.checks.map(({ name }) => name) : [];
+  judge({ policy, checks: known, lastRuns, attested, waived = [] }, { to, forward }) {
+    const names =
+      forward && to !== 'work' ? policy.checks.map(({ name }) => name).filter((name) => !waived.includes(name)) : [];
     const failed = names.flatMap((name) => known.get(name) ?? []).filter(({ status }) => status !== 'passed');
     const pending = names.filter((name) => !known.has(name));
     const doubts = pending.flatMap((name) => {
@@ -76,9 +82,10 @@ export const checks: Gate<'checks', Needs, Obstacle> = {
       text: `check ${name} ${ENDINGS[status]}`,
       fix: status === 'untrusted' ? 'trust' : undefined,
     })),
-  checklist: ({ policy, checks: known, lastRuns }) =>
+  checklist: ({ policy, checks: known, lastRuns, waived }) =>
     policy.checks.map(({ name }) => {
       const line = { before: afterWork(policy), kind: 'check', name } as const;
+      if (waived?.includes(name)) return { ...line, state: 'met', detail: 'A person has waived it.' };
       const status = (known.get(name) ?? lastRuns?.get(name))?.status;
       if (!status) return { ...line, state: 'open', detail: 'Not run yet.' };
       if (!hasRun(status))

@@ -72,6 +72,8 @@ export interface WaitingOn {
   resources?: string[];
   summary?: string;
   config?: string;
+  unlanded?: string[];
+  workdir?: string;
 }
 
 /** A false or missing one is left out. */

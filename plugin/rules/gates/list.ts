@@ -7,10 +7,12 @@ import { claim } from './claim.ts';
 import { config } from './config.ts';
 import { dependencies } from './dependencies.ts';
 import type { Gate, Step } from './gate.ts';
+import { landed } from './landed.ts';
 import { notes } from './notes.ts';
 import { resources } from './resources.ts';
 import { summary } from './summary.ts';
 import { trigger } from './trigger.ts';
+import { workdir } from './workdir.ts';
 
 /** Every gate, in the order in which a refusal names them. */
 const LIST = [
@@ -24,6 +26,8 @@ const LIST = [
   ancestors,
   summary,
   children,
+  workdir,
+  landed,
   checks,
   approval,
 ] as const;

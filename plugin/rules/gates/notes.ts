@@ -23,6 +23,7 @@ function demandsOfRule(rule: NoteRule): Demand[] {
     ...seats,
     ...(minLength ? [part('minLength', minLength)] : []),
     ...(independent ? [part('independent')] : []),
+    ...(rule.verdict ? [part('verdict')] : []),
     ...mustInclude.map((phrase) => part(`must include ${phrase.toLowerCase()}`)),
   ];
 }

@@ -20,6 +20,7 @@ export const ENTRY_KINDS = [
   'approved',
   'rejected',
   'override',
+  'waived',
   'refill',
   'claimed',
   'released',
@@ -41,6 +42,7 @@ export interface FinishFacts {
   fingerprint?: string;
   filesChanged?: boolean;
   commit?: string;
+  branch?: string;
 }
 
 /** Its roles and trigger are another tool's words where it is `imported`. */
@@ -90,6 +92,9 @@ export interface Details {
     durationMs: number;
     commit?: string;
     fingerprint?: string;
+    snapshot?: string;
+    workdir?: string;
+    branch?: string;
     attestedBy?: string;
     reused?: boolean;
     output?: string;
@@ -97,6 +102,7 @@ export interface Details {
   approved: { point: ApprovalPoint };
   rejected: { point: ApprovalPoint | 'commands'; reason: string; checks?: string[] };
   override: { change?: string; by: string; reason?: string; used?: boolean };
+  waived: { gate: string; by: string; reason: string; items?: string[] };
   refill: { starts?: number; used?: number };
   claimed: { ttlSeconds: number; takenFrom?: string };
   released: { holder?: string; resources?: string[]; byPerson?: boolean };

@@ -52,7 +52,12 @@ function check(d: Details['check']): Parts {
   const time = d.reused ? 'an earlier run on the same files' : `${(d.durationMs / 1000).toFixed(1)} s`;
   return {
     headline: `Check ${d.name} ${status}${exit} (${time})`,
-    facts: [fact('Command', d.command), fact('Commit', d.commit?.slice(0, 12))],
+    facts: [
+      fact('Command', d.command),
+      fact('Commit', d.commit?.slice(0, 12)),
+      fact('Uncommitted files', d.commit ? undefined : d.snapshot?.slice(0, 12)),
+      fact('Branch', d.branch),
+    ],
     texts: { Output: d.output },
   };
 }
@@ -116,6 +121,10 @@ const BY_KIND: { [K in EntryKind]: (detail: Details[K]) => Parts } = {
   override: (d) => ({
     headline: d.used ? 'Override used' : 'Override granted',
     facts: [fact('Change', d.change), fact('Allowed by', d.by), fact('Reason', d.reason)],
+  }),
+  waived: (d) => ({
+    headline: `A person waived ${d.gate}`,
+    facts: [fact('Reason', d.reason), fact('For the work of', d.items)],
   }),
   'hand-back': (d) => ({
     headline: `${d.agent} handed back about ${plural(d.tokens, 'token')}`,

@@ -12,7 +12,8 @@ export type Write =
   | { noteRemoved: string }
   | { link: Partial<Dependency> }
   | { linkRemoved: string }
-  | { plan: object };
+  | { plan: object }
+  | { change: object };
 
 /** The fields of `values` that are not as in `usual`. */
 export function unusual<T extends object>(values: T, usual: Partial<T>): Partial<T> {

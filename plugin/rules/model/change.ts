@@ -47,3 +47,13 @@ export function differingPaths(judged: FileChange[], now: FileChange[]): string[
     return !then || !file || (then.after !== file.after && (!then.lines || then.lines !== file.lines));
   });
 }
+
+/** Several changes as one, oldest first: each path from its first `before` to its last `after`. */
+export function joined(changes: FileChange[][]): FileChange[] {
+  const files = new Map<string, FileChange>();
+  for (const file of changes.flat()) {
+    const first = files.get(file.path);
+    files.set(file.path, first ? { path: file.path, before: first.before, after: file.after } : file);
+  }
+  return [...files.values()].sort((a, b) => (a.path < b.path ? -1 : 1));
+}

@@ -4,6 +4,7 @@
  */
 
 import type { Actor } from './actor.ts';
+import type { Base } from './change.ts';
 import type { ApprovalPoint, Phase } from './config.ts';
 import { unlessEmpty } from './lists.ts';
 
@@ -37,6 +38,12 @@ export interface ItemState {
   round?: number;
   workdir?: string;
   startCommit?: string;
+  base?: Base;
+  mainOn?: string;
+  createdIn?: string;
+  baseless?: true;
+  remote?: true;
+  waived?: string[];
   commit?: string;
   hands?: Contribution[];
   approvals?: Partial<Record<ApprovalPoint, Verdict>>;
@@ -85,6 +92,35 @@ export const workdirOf = ({ state }: Stateful): string | undefined => state.work
 export const startCommitOf = ({ state }: Stateful): string | undefined => state.startCommit;
 export const workIn = (item: Stateful, workdir: string, head?: string): Stateful =>
   having(item, { workdir, startCommit: startCommitOf(item) ?? head });
+
+/** What its change is measured from. */
+export const baseOf = ({ state }: Stateful): Base | undefined => state.base;
+/** The machine, if its folder is the main checkout there. That one can be renamed, but not lost. */
+export const mainCheckoutOn = ({ state }: Stateful): string | undefined => state.mainOn;
+export const bindTo = (item: Stateful, workdir: string, base?: Base, mainOn?: string): Stateful =>
+  having(item, { workdir, base, mainOn });
+/** The folder in which it will start once a person has approved that. */
+export const askToStartIn = (item: Stateful, workdir: string): Stateful =>
+  workdir === workdirOf(item) ? unchanged(item) : bindTo(item, workdir);
+/** Its folder stays, so that a reopened item is taken up where it was. */
+export const endAttempt = (item: Stateful): Stateful =>
+  having(item, { base: undefined, baseless: undefined, startCommit: undefined });
+
+/** The linked worktree from which it was created. */
+export const createdIn = ({ state }: Stateful): string | undefined => state.createdIn;
+export const markCreatedIn = (item: Stateful, folder: string): Stateful => having(item, { createdIn: folder });
+
+/** Its work began under a release that took no base. */
+export const isBaseless = ({ state }: Stateful): boolean => state.baseless === true;
+
+/** An agent works on it over HTTP, so its files may be on another machine. */
+export const isRemote = ({ state }: Stateful): boolean => state.remote === true;
+export const markRemote = (item: Stateful): Stateful => having(item, { remote: true });
+
+/** The gates that a person has ever excused for it. */
+export const waivedGates = ({ state }: Stateful): string[] => state.waived ?? [];
+export const markWaived = (item: Stateful, gate: string): Stateful =>
+  having(item, { waived: [...new Set([...waivedGates(item), gate])] });
 
 /** Where checks are attested: the commit that left work, or that waits for approval to. */
 export const submittedCommit = ({ state }: Stateful): string | undefined => state.commit;

@@ -2,14 +2,20 @@ import type { Actor } from '../model/actor.ts';
 import type { Config, NoteRule } from '../model/config.ts';
 import { type Item, type Note, rankOf, type Threshold } from '../model/item.ts';
 import { contributionsTo, roundOf } from '../model/state.ts';
+import { some } from '../text/text.ts';
 import { bodyProblem } from './filled.ts';
 import type { Policy } from './policy.ts';
+import { isVerdict, verdictIn, verdictProblem } from './verdict.ts';
 
 export interface NoteFacts {
   item: Item;
   policy: Policy;
   notes: Note[];
   independence: Config['independence'];
+  /** Whoever worked on an item under this one. */
+  workersBelow?: Actor[];
+  /** By a note's id, the files that have changed since it judged them. */
+  lapsedNotes?: Map<string, string[]>;
 }
 
 export interface MissingNote {
@@ -36,16 +42,23 @@ function mayBeSame(author: Actor, other: Actor): boolean {
   return author.session === undefined || (author.session === other.session && author.agent === other.agent);
 }
 
-function independenceProblem({ item, policy }: NoteFacts, rule: NoteRule, note: Note): string | undefined {
+/** Whoever started an item or wrote a work note on it. The author of a note that `excuses` is a reviewer. */
+export function workersOn(item: Item, policy: Policy, excuses = (rule: NoteRule) => rule.independent): Actor[] {
+  const reviews = new Set(policy.notes.filter(excuses).map(({ key }) => key));
+  return contributionsTo(item)
+    .filter(({ note, role }) => note === undefined || (role === 'work' && !reviews.has(note)))
+    .map(({ by }) => by);
+}
+
+function independenceProblem(
+  { item, policy, workersBelow = [] }: NoteFacts,
+  rule: NoteRule,
+  note: Note,
+): string | undefined {
   const { author } = note;
   if (!author) return 'it must be written by a named actor who did not do the work';
   const excuses = (other: NoteRule) => other.independent && (rule.independentByPush || !other.independentByPush);
-  const reviews = new Set(policy.notes.filter(excuses).map((other) => other.key));
-  const workers = contributionsTo(item).filter(
-    (contribution) =>
-      contribution.note === undefined || (contribution.role === 'work' && !reviews.has(contribution.note)),
-  );
-  if (workers.some((contribution) => mayBeSame(author, contribution.by))) {
+  if ([...workersOn(item, policy, excuses), ...workersBelow].some((worker) => mayBeSame(author, worker))) {
     return 'its author did the work, or the host did not show it to be another agent; have another agent write it';
   }
   const duringReview = note.writtenIn === 'review' || note.writtenIn === 'terminal';
@@ -100,7 +113,13 @@ export function noteProblem(facts: NoteFacts, rule: NoteRule, note: Note): strin
     return `it must be independent of ${key}, which names no author; have its author write ${key} again with an actor`;
   }
   if (violation) return `it needs a named author who wrote no note for ${rule.independentOf?.join(' or ')}`;
-  return rule.independent ? independenceProblem(facts, rule, note) : undefined;
+  const changed = facts.lapsedNotes?.get(note.id);
+  return (
+    (rule.independent ? independenceProblem(facts, rule, note) : undefined) ??
+    verdictProblem(note.body, rule) ??
+    (changed &&
+      `the code has changed since it was written, in ${some(changed, 20)}; have those reviewed, and the note written again`)
+  );
 }
 
 /** The required notes that are not filled, of the phases that come before `target`. */
@@ -109,7 +128,8 @@ export function missingNotes(facts: NoteFacts, target: Threshold): MissingNote[]
     if (rankOf(rule.role) >= rankOf(target)) return [];
     const note = facts.notes.find(({ key }) => key === rule.key);
     const breaksIndependence = facts.independence === 'reject' && note?.body && seatViolation(facts, rule, note);
-    if (!rule.required && !breaksIndependence) return [];
+    const hasFailed = note && isVerdict(rule) && verdictIn(note.body) === 'fail';
+    if (!rule.required && !breaksIndependence && !(rule.verdict && hasFailed)) return [];
     const problem = note && noteProblem(facts, rule, note);
     if (note && !problem) return [];
     const { key, role, description, guidance, skill, seat } = rule;

@@ -6,3 +6,7 @@ export const plain = (text: string): string => text.replaceAll('\r\n', '\n').rep
 
 /** Users' text, safe to print on one line. */
 export const oneLine = (text: string): string => plain(text).replace(/[\n\t]+/g, ' ');
+
+/** One word for a POSIX shell. */
+export const shellWord = (word: string): string =>
+  /^[\w@%+:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;

@@ -13,9 +13,14 @@ export interface Evidence {
   status: 'passed' | 'failed' | 'timeout';
   exitCode: number | null;
   durationMs: number;
+  /** Only where the files were exactly that commit's. */
   commit: string | null;
-  /** Of the working tree when the run began. */
+  /** Of all that the result rests on: the snapshot, and the check's `inputs` and `env`. */
   fingerprint: string | null;
+  /** The git tree of the files that it ran on. */
+  snapshot?: string | null;
+  workdir?: string | null;
+  branch?: string | null;
   /** 1 for a pass during which no file changed. */
   reusable: number;
   /** 1 for a copy of another item's run. */
@@ -30,12 +35,13 @@ export interface Evidence {
 
 const EVIDENCE = `SELECT n, item_id AS "itemId", name, command, cwd, status, exit_code AS "exitCode",
   duration_ms AS "durationMs", commit_id AS "commit", fingerprint, reusable, reused, round,
-  attested_by AS "attestedBy", at, output FROM evidence`;
+  attested_by AS "attestedBy", snapshot, workdir, branch, at, output FROM evidence`;
 
 export async function insertEvidence(db: Db, run: Omit<Evidence, 'n'>): Promise<void> {
   await db.run(
     `INSERT INTO evidence (item_id, name, command, cwd, status, exit_code, duration_ms, commit_id, fingerprint,
-       reusable, reused, round, attested_by, at, output) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+       reusable, reused, round, attested_by, snapshot, workdir, branch, at, output)
+     VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
     run.itemId,
     run.name,
     run.command,
@@ -49,20 +55,27 @@ export async function insertEvidence(db: Db, run: Omit<Evidence, 'n'>): Promise<
     run.reused,
     run.round ?? null,
     run.attestedBy ?? null,
+    run.snapshot ?? null,
+    run.workdir ?? null,
+    run.branch ?? null,
     run.at,
     run.output,
   );
 }
 
-/** The latest run of this command on these files, whatever came of it: a later failure outweighs a pass. */
-export const latestRun = (db: Db, check: Check, fingerprint: string): Promise<Evidence | undefined> =>
-  one(
-    db,
-    `${EVIDENCE} WHERE fingerprint = ? AND command = ? AND cwd = ? AND reused = 0 ORDER BY n DESC LIMIT 1`,
-    fingerprint,
-    check.run,
-    check.cwd,
-  );
+/** A pass of this command on these files in this folder, unless the command has failed there since. */
+export async function standingPass(
+  db: Db,
+  check: Check,
+  workdir: string,
+  fingerprint: string,
+): Promise<Evidence | undefined> {
+  const [same, params] = ['command = ? AND cwd = ? AND workdir = ?', [check.run, check.cwd, workdir]];
+  const latest = `${EVIDENCE} WHERE fingerprint = ? AND ${same} AND reused = 0 ORDER BY n DESC LIMIT 1`;
+  const run = await one<Evidence>(db, latest, fingerprint, ...params);
+  const failure = `SELECT 1 FROM evidence WHERE status <> 'passed' AND n > ? AND ${same} LIMIT 1`;
+  return run?.reusable && !(await one(db, failure, run.n, ...params)) ? run : undefined;
+}
 
 const ATTESTED = `${EVIDENCE} WHERE item_id = ? AND round = ? AND attested_by IS NOT NULL`;
 

@@ -180,6 +180,26 @@ CREATE TABLE plan_documents (
 );
 ${search}`;
 
+const second = ({ bytewise }: Dialect): string => `
+ALTER TABLE history ADD COLUMN writes TEXT;
+
+ALTER TABLE evidence ADD COLUMN snapshot TEXT;
+ALTER TABLE evidence ADD COLUMN workdir TEXT;
+ALTER TABLE evidence ADD COLUMN branch TEXT;
+CREATE INDEX evidence_failures ON evidence (n) WHERE status <> 'passed';
+
+CREATE TABLE changes (
+  item_id ${bytewise} NOT NULL,
+  purpose ${bytewise} NOT NULL,
+  round INTEGER NOT NULL,
+  workdir TEXT NOT NULL,
+  commit_id TEXT,
+  at BIGINT NOT NULL,
+  change TEXT,
+  PRIMARY KEY (item_id, purpose)
+);
+CREATE INDEX changes_by_age ON changes (at);`;
+
 export interface Migration {
   sql?(dialect: Dialect): string;
   /** Gives each item's state its new form. */
@@ -187,10 +207,7 @@ export interface Migration {
 }
 
 /** The store's format version is the number of these that it has had. A released one never changes. */
-export const MIGRATIONS: Migration[] = [
-  { sql: first },
-  { sql: () => 'ALTER TABLE history ADD COLUMN writes TEXT;', state: stateInFormat2 },
-];
+export const MIGRATIONS: Migration[] = [{ sql: first }, { sql: second, state: stateInFormat2 }];
 
 export interface StateRow {
   state: string;

@@ -1,10 +1,12 @@
 // Claude Code installs plugins with scripts off, so better-sqlite3 arrives without its binary. Where Node has no
 // SQLite of its own, one process runs the skipped install script. Files in the package's folder tell the others.
+
 import { closeSync, existsSync, openSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
-import { launcherPath, shellWord } from '../../project/installation.ts';
+import { launcherPath } from '../../project/installation.ts';
 import { Fault, messageOf } from '../../rules/text/fault.ts';
+import { shellWord } from '../../rules/text/printable.ts';
 
 interface Rebuild {
   /** `due`: this attempt has not been started. */

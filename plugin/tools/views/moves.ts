@@ -1,15 +1,43 @@
+import { present } from '../../rules/gates/gate.ts';
 import { unlessEmpty } from '../../rules/model/lists.ts';
+import { baseOf } from '../../rules/model/state.ts';
 import { obstacleFields } from '../../rules/moves/explain.ts';
 import { Fault } from '../../rules/text/fault.ts';
+import { some } from '../../rules/text/text.ts';
+import { unrecordedUnder } from '../../store/history/changes.ts';
 import { findItem, itemsById } from '../../store/items/items.ts';
 import type { Tx } from '../../work/call/call.ts';
+import { changeAt } from '../../work/changes/change.ts';
+import { callersCheckout } from '../../work/changes/workdir.ts';
 import { ResourceUnavailable } from '../../work/claims/leases.ts';
+import type { Gathered } from '../../work/gates/facts.ts';
 import { advice } from '../../work/gates/facts.ts';
 import { attempt } from '../../work/gates/side-doors.ts';
 import { type Move, move, type Transition } from '../../work/moves/move.ts';
 import { expectedNotes, phaseGuide } from './notes.ts';
 
 export type MoveResult = { itemId?: string; applied: boolean; error?: string } & Record<string, unknown>;
+
+/** Where a move was judged, if it ran checks or the caller may think otherwise, and what could not be made sure of. */
+async function footing(tx: Tx, { item, where, job, needed, attested }: Gathered): Promise<object | undefined> {
+  if (!where || attested) return undefined;
+  const { workdir, replaces } = where;
+  const { change, unbound } = item.role === 'work' && baseOf(item) ? {} : await changeAt(tx, item, where);
+  const isTold = (item.role !== 'work' && job.checks.length > 0) || workdir !== callersCheckout(tx.call) || replaces;
+  const unrecorded: string[] = [];
+  for (const top of tx.db.roots ? [] : needed) unrecorded.push(...(await unrecordedUnder(tx.db, top, top !== item)));
+  const notice = present([
+    replaces && `Its worktree ${replaces} is gone, so this folder stands in.`,
+    !unbound &&
+      unrecorded.length > 0 &&
+      `No change is on record for ${some(unrecorded)}, so that work is taken as landed.`,
+  ]);
+  return {
+    ...(isTold && { workdir, branch: change?.branch ?? baseOf(item)?.branch }),
+    unbound: unbound || undefined,
+    notice: notice.join(' ') || undefined,
+  };
+}
 
 async function moveResult(tx: Tx, { facts, decision, effects }: Move): Promise<MoveResult> {
   const { item, policy, notes } = facts;
@@ -26,6 +54,7 @@ async function moveResult(tx: Tx, { facts, decision, effects }: Move): Promise<M
     applied: true,
     newRole: item.role,
     statusLabel: item.statusLabel ?? undefined,
+    ...(await footing(tx, facts)),
     cascadeEvents: unlessEmpty(effects.events),
     unblockedItems: unlessEmpty(free.map(({ id, title }) => ({ itemId: id, title }))),
     expectedNotes: expectedNotes(

@@ -8,9 +8,11 @@ import { conflict } from '../../rules/text/fault.ts';
 import { label } from '../../rules/text/text.ts';
 import { attestedRun } from '../../store/history/evidence.ts';
 import type { Call, Tx } from '../call/call.ts';
+import { mayBeRemote } from '../changes/remote.ts';
+import { isAttested } from '../changes/workdir.ts';
 
-export const isAttested = ({ caller }: Pick<Call, 'caller'>): boolean =>
-  Boolean(caller.attested) || process.env.TASKORCH_ATTESTED === '1';
+const NOT_SHOWN =
+  "The server's folder can't be shown to hold your change, so it is not run there. If you did work there, give that folder as workdir, or a commit that it has. ";
 
 const attestCommand = (item: Item): string => `\`taskorch attest ${item.id} --server URL\``;
 
@@ -19,7 +21,7 @@ export const howToAttest = (item: Item): string =>
 
 /** The commit that a move is judged on. Once an item is in review, that is the one that left work. */
 export function commitFor(call: Call, item: Item, named?: string): string | undefined {
-  if (!isAttested(call)) return undefined;
+  if (!isAttested(call) && !mayBeRemote(call, item)) return undefined;
   const commit = submittedCommit(item);
   if (phaseOf(item) !== 'review' || !commit) return named ?? (item.awaiting === 'finish' ? commit : undefined);
   if (named === undefined || named === commit) return commit;
@@ -29,7 +31,7 @@ export function commitFor(call: Call, item: Item, named?: string): string | unde
 }
 
 export async function attestedResults(
-  { db }: Tx,
+  { db, call }: Tx,
   item: Item,
   checks: Check[],
   commit?: string,
@@ -46,7 +48,8 @@ export async function attestedResults(
     const output = commit
       ? `Nothing is attested for commit ${commit}${since}. Have CI run ${attestCommand(item)} on it, then try again.`
       : `No commit is named. ${howToAttest(item)}`;
-    results.set(name, { name, status: 'unattested', output });
+    const why = isAttested(call) ? '' : NOT_SHOWN;
+    results.set(name, { name, status: 'unattested', output: why + output });
   }
   return results;
 }

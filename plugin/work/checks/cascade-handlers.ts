@@ -2,7 +2,7 @@ import { isTrusted } from '../../checks/trust.ts';
 import type { CheckResult } from '../../rules/gates/checks.ts';
 import type { CascadeEvent } from '../../rules/moves/cascade.ts';
 import type { Call } from '../call/call.ts';
-import { isAttested } from './attested.ts';
+import { isAttested } from '../changes/workdir.ts';
 import { execute, untrusted } from './command.ts';
 
 /** Runs the config's `on_cascade` commands for an applied event, and notes their failures on it. */

@@ -1,16 +1,22 @@
+import { inputsDigest } from '../../checks/inputs.ts';
 import { isTrusted } from '../../checks/trust.ts';
-import { fingerprint } from '../../git/fingerprint.ts';
+import { changeSince } from '../../git/change.ts';
 import type { CheckResult } from '../../rules/gates/checks.ts';
 import type { FinishFacts } from '../../rules/history/entry.ts';
+import type { Snapshot } from '../../rules/model/change.ts';
 import type { Check } from '../../rules/model/config.ts';
 import type { Item } from '../../rules/model/item.ts';
+import { digestOf } from '../../rules/text/digest.ts';
 import { conflict } from '../../rules/text/fault.ts';
-import { type Evidence, insertEvidence, latestRun } from '../../store/history/evidence.ts';
+import { some } from '../../rules/text/text.ts';
+import { type Evidence, insertEvidence, standingPass } from '../../store/history/evidence.ts';
 import type { Call, Tx } from '../call/call.ts';
 import { perCall } from '../call/call.ts';
 import { record } from '../call/journal.ts';
-import { attestedResults, howToAttest, isAttested } from './attested.ts';
-import { changedSinceStart } from './changed.ts';
+import { forgetFiles, freshSnapshot, orFailure } from '../changes/sight.ts';
+import { baseAt } from '../changes/whereabouts.ts';
+import { isAttested } from '../changes/workdir.ts';
+import { attestedResults, howToAttest } from './attested.ts';
 import { askForTrust, execute, untrusted } from './command.ts';
 
 /** An item's checks, and the checkout that they run in. */
@@ -20,12 +26,13 @@ export interface CheckJob {
   workdir: string;
   /** Where checks are attested: the commit that they must have passed on. */
   commit?: string;
+  /** None may run here: what CI has attested counts. */
+  attested?: boolean;
+  /** No earlier pass counts. */
+  fresh?: boolean;
 }
 
-/** For the history: the files as an item's checks left them, and whether its work had changed any. */
-type FilesSeen = Pick<FinishFacts, 'fingerprint' | 'filesChanged' | 'commit'>;
 type Run = Omit<Evidence, 'n'>;
-type Tree = Awaited<ReturnType<typeof fingerprint>>;
 
 /** A command that names the item gives an answer for that item alone. */
 const isPerItem = (check: Check): boolean => check.run.includes('TASKORCH_ITEM');
@@ -34,7 +41,7 @@ const isPerItem = (check: Check): boolean => check.run.includes('TASKORCH_ITEM')
 const readsFields = (check: Check): boolean => /TASKORCH_ITEM_(TITLE|TYPE|TAGS|ROLE)/.test(check.run);
 
 const keyOf = ({ item, workdir }: CheckJob, check: Check): string =>
-  JSON.stringify([workdir, check.run, check.cwd, isPerItem(check) && item.id]);
+  JSON.stringify([workdir, check.run, check.cwd, check.env, isPerItem(check) && item.id]);
 
 export const variablesOf = (
   { item, workdir }: { item: Pick<Item, 'id' | 'title' | 'type' | 'tags' | 'role'>; workdir: string },
@@ -49,12 +56,28 @@ export const variablesOf = (
   TASKORCH_WORKDIR: workdir,
 });
 
+const CHANGED_TWICE = 2;
+
+async function fingerprintOf(check: Check, { tree, workdir }: Snapshot): Promise<string> {
+  const inputs = await inputsDigest(check, workdir);
+  return inputs ? digestOf([tree, inputs]) : tree;
+}
+
+async function changedBetween(before: Snapshot, after: Snapshot): Promise<string> {
+  const found = await orFailure(() => changeSince({ ...baseAt(before), head: after.head }, after));
+  return 'files' in found
+    ? some(
+        found.files.map(({ path }) => path),
+        10,
+      )
+    : found.failure.message;
+}
+
 /** Runs checks for one call, and remembers for that call what came of them. */
 class CheckRuns {
   /** No run means that the command is not trusted. */
   readonly #known = new Map<string, { run?: Run; reused?: boolean }>();
   readonly #lookedUp = new Set<string>();
-  readonly #seen = new Map<string, FilesSeen>();
 
   constructor(private readonly call: Call) {}
 
@@ -65,10 +88,11 @@ class CheckRuns {
       if (!known) continue;
       const { run, reused = false } = known;
       const { name } = check;
+      const place = { workdir: job.workdir, branch: run?.branch ?? undefined };
       results.set(
         name,
         run
-          ? { name, status: run.status, exitCode: run.exitCode ?? undefined, output: run.output, reused }
+          ? { name, status: run.status, exitCode: run.exitCode ?? undefined, output: run.output, reused, ...place }
           : untrusted(this.call, check),
       );
     }
@@ -81,34 +105,50 @@ class CheckRuns {
   forget(): void {
     this.#known.clear();
     this.#lookedUp.clear();
+    forgetFiles(this.call);
   }
 
   #unknown = (job: CheckJob): Check[] => job.checks.filter((check) => !this.#known.has(keyOf(job, check)));
 
-  async #reuse(job: CheckJob, check: Check, tree: Tree): Promise<boolean> {
-    const run = tree && (await this.call.read(({ db }) => latestRun(db, check, tree.tree)));
-    if (!run?.reusable || (isPerItem(check) && run.itemId !== job.item.id)) return false;
-    this.#known.set(keyOf(job, check), { run, reused: true });
+  /** Looks at a folder's files, and lets go of the passes that were for others. */
+  async #look(workdir: string): Promise<Snapshot | undefined> {
+    const snapshot = await freshSnapshot(this.call, workdir);
+    for (const [key, { run }] of this.#known)
+      if (run?.status === 'passed' && run.workdir === workdir && run.snapshot !== (snapshot?.tree ?? null))
+        this.#known.delete(key);
+    return snapshot;
+  }
+
+  async #reuse(job: CheckJob, check: Check, snapshot: Snapshot | undefined): Promise<boolean> {
+    if (!snapshot || job.fresh || check.reuse === false) return false;
+    const fingerprint = await fingerprintOf(check, snapshot);
+    const run = await this.call.read(({ db }) => standingPass(db, check, job.workdir, fingerprint));
+    if (!run || (isPerItem(check) && run.itemId !== job.item.id)) return false;
+    const now = { commit: (snapshot.committed && snapshot.head) || null, branch: snapshot.branch ?? null };
+    this.#known.set(keyOf(job, check), { run: { ...run, ...now }, reused: true });
     return true;
   }
 
   /** Takes up the passes that still hold for these files, and runs nothing. */
   async lookUp(job: CheckJob): Promise<void> {
-    const tree = await fingerprint(job.workdir);
+    const snapshot = await this.#look(job.workdir);
     for (const check of this.#unknown(job)) {
-      if (isTrusted(this.call.workspace.location, check)) await this.#reuse(job, check, tree);
+      if (isTrusted(this.call.workspace.location, check)) await this.#reuse(job, check, snapshot);
     }
     for (const check of job.checks) this.#lookedUp.add(keyOf(job, check));
   }
 
-  /** Returns the tree as the run left it. */
-  async #runOne(job: CheckJob, check: Check, before: Tree): Promise<Tree> {
+  /** One run, and the files as it left them. */
+  async #execute(job: CheckJob, check: Check, before?: Snapshot): Promise<{ run: Run; after?: Snapshot }> {
+    const { workdir } = job;
+    const fingerprint = before ? await fingerprintOf(check, before) : null;
     const { status, exitCode, output, durationMs } = await execute(this.call, check, {
-      workdir: job.workdir,
+      workdir,
       env: variablesOf(job, check),
     });
     this.call.stopIfCancelled();
-    const after = await fingerprint(job.workdir);
+    const after = await this.#look(workdir);
+    const isSteady = after !== undefined && fingerprint === (await fingerprintOf(check, after));
     const run: Run = {
       itemId: job.item.id,
       name: check.name,
@@ -117,37 +157,54 @@ class CheckRuns {
       status: status === 'cancelled' ? 'failed' : status,
       exitCode: exitCode ?? null,
       durationMs: Math.round(durationMs),
-      commit: before?.commit ?? null,
-      fingerprint: before?.tree ?? null,
-      reusable: Number(
-        status === 'passed' && !readsFields(check) && before !== undefined && before.tree === after?.tree,
-      ),
+      commit: (before?.committed && before.head) || null,
+      fingerprint,
+      snapshot: before?.tree ?? null,
+      workdir,
+      branch: before?.branch ?? null,
+      reusable: Number(status === 'passed' && !readsFields(check) && isSteady),
       reused: 0,
       at: Date.now(),
       output: output.replaceAll('\0', ''),
     };
-    await this.call.write((tx) => keep(tx, run));
-    this.#known.set(keyOf(job, check), { run });
-    return after;
+    return { run, after };
   }
 
-  /** Finds the result of each check that this call does not know yet: reused, run, or untrusted. */
+  /**
+   * Finds the result of each check that this call does not know yet: reused, run, or untrusted. All the passes that it
+   * leaves are for the same files. A pass during which they changed is run again, once.
+   */
   async run(job: CheckJob): Promise<void> {
     if (this.#unknown(job).length === 0) return;
-    if (isAttested(this.call)) throw conflict(`Checks are attested here, so none is run. ${howToAttest(job.item)}`);
+    if (job.attested || isAttested(this.call))
+      throw conflict(`Checks are attested here, so none is run. ${howToAttest(job.item)}`);
     await askForTrust(this.call, this.#unknown(job));
-    const [found, changed] = await Promise.all([fingerprint(job.workdir), changedSinceStart(job.item, job.workdir)]);
-    let tree = found;
-    for (const check of job.checks) {
-      if (this.#known.has(keyOf(job, check))) continue;
+    const tries = new Map(job.checks.map((check) => [check, { failed: 0, unsteady: 0 }]));
+    let snapshot = await this.#look(job.workdir);
+    for (let [check] = this.#unknown(job); check; [check] = this.#unknown(job)) {
       if (!isTrusted(this.call.workspace.location, check)) this.#known.set(keyOf(job, check), {});
-      else if (!(await this.#reuse(job, check, tree))) tree = await this.#runOne(job, check, tree);
+      if (this.#known.has(keyOf(job, check)) || (await this.#reuse(job, check, snapshot))) continue;
+      const before = snapshot;
+      const { run, after } = await this.#execute(job, check, before);
+      snapshot = after;
+      const tried = tries.get(check) ?? { failed: 0, unsteady: 0 };
+      const again = run.status !== 'passed' && tried.failed++ < (check.retries ?? 0);
+      if (run.status === 'passed' && before && after && before.tree !== after.tree) {
+        if (++tried.unsteady < CHANGED_TWICE) continue;
+        const remark = `Files changed during each of two runs: ${await changedBetween(before, after)}. If the check writes them, have git ignore them. Then try again.`;
+        Object.assign(run, { status: 'failed', output: `${run.output.slice(-3000).toWellFormed()}\n${remark}`.trim() });
+      }
+      await this.call.write((tx) => keep(tx, run));
+      if (!again) this.#known.set(keyOf(job, check), { run });
     }
-    this.#seen.set(job.item.id, { fingerprint: tree?.tree, filesChanged: changed });
   }
 
-  filesSeen = (job: CheckJob): FilesSeen | undefined =>
-    job.commit ? { commit: job.commit } : this.#seen.get(job.item.id);
+  /** For the history: what an item's checks passed on. */
+  passedOn(job: CheckJob): Pick<FinishFacts, 'fingerprint' | 'commit'> {
+    const [first] = job.checks;
+    const run = first && this.#known.get(keyOf(job, first))?.run;
+    return { fingerprint: run?.snapshot ?? undefined, commit: job.commit };
+  }
 
   /** Gives an item its own record of the passes that it takes over from other items. */
   async attach(tx: Tx, job: CheckJob): Promise<void> {
@@ -171,6 +228,9 @@ export async function keep(tx: Tx, run: Run): Promise<void> {
     durationMs: run.durationMs,
     commit: run.commit ?? undefined,
     fingerprint: run.fingerprint ?? undefined,
+    snapshot: run.snapshot ?? undefined,
+    workdir: run.workdir ?? undefined,
+    branch: run.branch ?? undefined,
     attestedBy: run.attestedBy ?? undefined,
     reused: run.reused === 1 || undefined,
     output: run.status === 'passed' ? undefined : run.output.slice(-500).toWellFormed(),
@@ -179,4 +239,4 @@ export async function keep(tx: Tx, run: Run): Promise<void> {
 
 /** What is known of a job's checks without running any. */
 export const checkResults = async (tx: Tx, job: CheckJob): Promise<Map<string, CheckResult>> =>
-  isAttested(tx.call) ? attestedResults(tx, job.item, job.checks, job.commit) : checksOf(tx.call).results(job);
+  job.attested ? attestedResults(tx, job.item, job.checks, job.commit) : checksOf(tx.call).results(job);

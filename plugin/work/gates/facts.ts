@@ -4,23 +4,34 @@ import type { LastRun } from '../../rules/gates/checks.ts';
 import type { Blocker } from '../../rules/gates/dependencies.ts';
 import type { Judged } from '../../rules/gates/gate.ts';
 import type { Facts, Obstacles } from '../../rules/gates/list.ts';
-import type { Check } from '../../rules/model/config.ts';
+import type { Actor } from '../../rules/model/actor.ts';
 import type { Item } from '../../rules/model/item.ts';
+import { phaseOf } from '../../rules/model/item.ts';
 import type { Inheritance } from '../../rules/model/state.ts';
 import { sentencesFor } from '../../rules/moves/explain.ts';
+import { bindsAny, isBound } from '../../rules/policy/binding.ts';
 import type { NoteFacts } from '../../rules/policy/notes.ts';
-import { inheritanceOf, type Policy, policyFor, TOP_LEVEL } from '../../rules/policy/policy.ts';
+import { workersOn } from '../../rules/policy/notes.ts';
+import { inheritanceOf, isParent, type Policy, policyFor, TOP_LEVEL } from '../../rules/policy/policy.ts';
+import type { Trigger } from '../../rules/policy/route.ts';
 import { evidenceOf } from '../../store/history/evidence.ts';
 import { entries } from '../../store/history/history.ts';
 import { unmetBlockers } from '../../store/items/dependencies.ts';
-import { ancestorsOf, openChildrenOf } from '../../store/items/items.ts';
+import { ancestorsOf, descendantsOf, openChildrenOf } from '../../store/items/items.ts';
 import { notesOf } from '../../store/items/notes.ts';
 import { policyRefusal } from '../access/proofs/policy.ts';
 import type { Call, Tx } from '../call/call.ts';
-import { commitFor, isAttested } from '../checks/attested.ts';
+import { leftAstray } from '../changes/change.ts';
+import { finishesIn, landingIn, neededBy } from '../changes/landing.ts';
+import { isRemoteCaller, isShownHere, mayBeRemote } from '../changes/remote.ts';
+import type { Lapses } from '../changes/verdicts.ts';
+import { lapsesOf } from '../changes/verdicts.ts';
+import type { Asking, Whereabouts } from '../changes/whereabouts.ts';
+import { locateWork } from '../changes/whereabouts.ts';
+import { isAttested } from '../changes/workdir.ts';
+import { commitFor } from '../checks/attested.ts';
 import type { CheckJob } from '../checks/runs.ts';
 import { checkResults } from '../checks/runs.ts';
-import { checkoutFor } from '../checks/workdir.ts';
 import { contentionFor } from '../claims/leases.ts';
 import { startsLeft } from './budget.ts';
 
@@ -30,10 +41,16 @@ const NAMED = 50;
 export interface Gathered extends Facts {
   ancestors: Item[];
   job: CheckJob;
+  /** Absent for a move that judges no work, and where the config binds nothing. */
+  where?: Whereabouts;
+  /** The items whose done work the tree had to hold. */
+  needed: Item[];
 }
 
-/** What the caller has named, or has read already. */
 interface Known {
+  /** The move that is being made. A view gives none: it is told of a `start`, and asks git less. */
+  trigger?: Trigger;
+  cascade?: boolean;
   workdir?: string;
   commit?: string;
   ancestors?: Item[];
@@ -48,7 +65,27 @@ export const policyAt = async (tx: Tx, item: Item): Promise<Policy> =>
 /** An item's place in the tree has no bearing on its notes, so this reads no ancestor. */
 export async function noteFacts(tx: Tx, item: Item): Promise<NoteFacts> {
   const policy = policyFor(tx.config, item, TOP_LEVEL);
-  return { item, policy, notes: await notesOf(tx.db, item.id), independence: tx.config.independence };
+  const notes = await notesOf(tx.db, item.id);
+  return {
+    item,
+    policy,
+    notes,
+    independence: tx.config.independence,
+    workersBelow: await workersUnder(tx, item, policy),
+  };
+}
+
+async function workersUnder({ db, config }: Tx, item: Item, policy: Policy): Promise<Actor[] | undefined> {
+  if (!isParent(item) || !policy.notes.some(({ independent }) => independent)) return undefined;
+  const below = await descendantsOf(db, item, { deleted: true });
+  return below.flatMap((one) => workersOn(one, policyFor(config, one, TOP_LEVEL)));
+}
+
+/** Where an item's work is, for whoever needs no other fact. */
+export async function whereaboutsOf(tx: Tx, item: Item, asking: Asking = {}): Promise<Whereabouts> {
+  const ancestors = await ancestorsOf(tx.db, item);
+  const policy = policyFor(tx.config, item, inheritanceOf(tx.config, ancestors));
+  return locateWork(tx, item, isBound(tx.config, policy, ancestors), asking);
 }
 
 /** An item's own unmet blockers, then its ancestors'. */
@@ -67,42 +104,67 @@ async function holdReason({ db }: Tx, { id, statusLabel }: Item): Promise<string
   return said === 'blocked' ? undefined : said;
 }
 
-async function lastRunsOf({ db, call }: Tx, item: Item, checks: Check[]): Promise<Map<string, LastRun>> {
+async function lastRunsOf({ db, call }: Tx, { item, checks, attested }: CheckJob): Promise<Map<string, LastRun>> {
   const runs = new Map<string, LastRun>();
   for (const { name, status, at } of await evidenceOf(db, item.id))
     runs.set(name, { status, stale: at < item.roleChangedAt });
-  for (const check of isAttested(call) ? [] : checks)
+  for (const check of attested ? [] : checks)
     if (!isTrusted(call.workspace.location, check)) runs.set(check.name, { status: 'untrusted' });
   return runs;
 }
 
-/** Reads all that the gates need. It runs no check and takes no fingerprint. */
+type CodeFacts = Lapses & Pick<Gathered, 'where' | 'needed' | 'landing' | 'astray'> & { attested: boolean };
+
+/** What git says of the work that a move forward would judge. */
+async function codeFacts(tx: Tx, facts: NoteFacts, ancestors: Item[], known: Known): Promise<CodeFacts> {
+  const { call, config } = tx;
+  const { item, policy } = facts;
+  const { trigger = 'start', workdir: named, commit, cascade: inPlace } = known;
+  const bound = isBound(config, policy, ancestors);
+  const judges = (trigger === 'start' || trigger === 'complete') && item.role !== 'terminal';
+  if (!judges || !(bound || bindsAny(config))) return { needed: [], attested: isAttested(call) };
+  const entering = phaseOf(item) === 'queue' && trigger === 'start';
+  const where = await locateWork(tx, item, bound, { named, entering, inPlace });
+  const isUnshown = !entering && mayBeRemote(call, item) && !(await isShownHere(tx, item, where, { commit, named }));
+  const attested = isAttested(call) || isUnshown;
+  const lapses = entering ? {} : await lapsesOf(tx, facts, where);
+  // A remote agent's tree is not here to be asked, and a parent that follows its child was judged with that child.
+  if (attested || (entering && (inPlace || (isRemoteCaller(call) && !named))))
+    return { where, needed: [], attested, ...lapses };
+  const astray = where.astray ?? (known.trigger && !entering ? await leftAstray(tx, item, where) : undefined);
+  const needed = config.landing && !astray ? await neededBy(tx, item, ancestors, entering) : [];
+  const landing = await landingIn(tx, item, where.workdir, await finishesIn(tx, needed));
+  return { where, needed, attested, astray, landing, ...lapses };
+}
+
+/** Reads all that the gates need. It runs no check. */
 export async function gather(tx: Tx, item: Item, known: Known = {}): Promise<Gathered> {
-  const { workdir, commit } = known;
   const { db, call, config } = tx;
   const ancestors = known.ancestors ?? (await ancestorsOf(db, item));
   const policy = policyFor(config, item, inheritanceOf(config, ancestors));
-  const job = {
-    item,
-    checks: policy.checks,
-    workdir: policy.checks.length ? checkoutFor(call, item, workdir) : '',
-    commit: commitFor(call, item, commit),
-  };
+  const notes = policy.notes.length ? await notesOf(db, item.id) : [];
+  const commit = commitFor(call, item, known.commit);
+  const code = await codeFacts(tx, { item, policy, notes, independence: config.independence }, ancestors, {
+    ...known,
+    commit,
+  });
+  const checks = code.waived?.length ? policy.checks.filter(({ name }) => !code.waived?.includes(name)) : policy.checks;
+  const job = { item, checks, workdir: code.where?.workdir ?? '', commit, attested: code.attested };
   const blockers = await blockersOf(tx, item, ancestors);
   return {
     item,
     ancestors,
     policy,
     job,
-    notes: policy.notes.length ? await notesOf(db, item.id) : [],
+    notes,
+    workersBelow: await workersUnder(tx, item, policy),
     independence: config.independence,
     blockers: blockers.slice(0, NAMED),
     holdReason: item.role === 'blocked' ? await holdReason(tx, item) : undefined,
-    attested: isAttested(call),
     heldBy: holdsAmong(config, ancestors),
     openChildren: item.openChildren > 0 ? await openChildrenOf(db, item.id, NAMED) : [],
     checks: job.checks.length ? await checkResults(tx, job) : new Map(),
-    lastRuns: job.checks.length ? await lastRunsOf(tx, item, job.checks) : undefined,
+    lastRuns: job.checks.length ? await lastRunsOf(tx, job) : undefined,
     configError: call.loaded.error,
     startsLeft: await startsLeft(tx),
     contention: item.role === 'work' ? undefined : await contentionFor(tx, item, policy.resources),
@@ -110,6 +172,7 @@ export async function gather(tx: Tx, item: Item, known: Known = {}): Promise<Gat
     actor: call.caller.person ? { id: item.claimedBy ?? '' } : tx.actor,
     unproven: item.claimedBy === null ? undefined : await policyRefusal(tx),
     now: db.now,
+    ...code,
   };
 }
 

@@ -1,13 +1,16 @@
 import { requireWholeProject } from '../../rules/model/grant.ts';
 import type { Item, Role } from '../../rules/model/item.ts';
-import { markOverridden } from '../../rules/model/state.ts';
+import type { Stateful } from '../../rules/model/state.ts';
+import { blankState, markCreatedIn, markOverridden } from '../../rules/model/state.ts';
 import { decideForward } from '../../rules/moves/decide.ts';
+import { bindsAny } from '../../rules/policy/binding.ts';
 import { clip } from '../../rules/text/text.ts';
 import { ancestorsOf, newIdentity } from '../../store/items/items.ts';
 import { blankItem, insertItem, placeBelow, updateItem } from '../../store/items/writes.ts';
 import type { Tx } from '../call/call.ts';
-import { requireSoundConfig } from '../call/call.ts';
+import { perCall, requireSoundConfig } from '../call/call.ts';
 import { record } from '../call/journal.ts';
+import { callersCheckout, isLinked } from '../changes/workdir.ts';
 import { gather } from '../gates/facts.ts';
 import { guardDoors } from '../gates/side-doors.ts';
 import { afterMove, childOpened, closedDoors, type Effects } from '../moves/cascades.ts';
@@ -21,7 +24,7 @@ async function bringTo(tx: Tx, item: Item, to: Role, effects: Effects): Promise<
     return;
   }
   requireSoundConfig(tx, `Creating an item in ${to}`);
-  const facts = await gather(tx, item);
+  const facts = await gather(tx, item, { trigger: to === 'work' ? 'start' : 'complete' });
   const { next, obstacles } = decideForward(facts, to, 'set');
   if (next !== 'move') {
     const notes = obstacles.notes?.map(({ key }) => key) ?? [];
@@ -34,6 +37,12 @@ async function bringTo(tx: Tx, item: Item, to: Role, effects: Effects): Promise<
   await changeRole(tx, item, { to, cause: 'set', passed: next === 'move' ? facts : undefined });
   await afterMove(tx, item, 'queue', effects);
 }
+
+/** A parent is closed in the folder from which it was created. The main checkout goes without saying. */
+const birthState = perCall((call): Stateful => {
+  const folder = callersCheckout(call);
+  return isLinked(folder) ? markCreatedIn(blankState(), folder) : blankState();
+});
 
 /** `parent` must have been read in this transaction, since the last write. */
 export async function createItem(
@@ -50,7 +59,12 @@ export async function createItem(
   const given = resolved(tx, fields, undefined, parent);
   const item = await insertItem(
     db,
-    Object.assign(blankItem(db.now), await newIdentity(db), { ...place, ...given, title: draft.title }),
+    Object.assign(blankItem(db.now), await newIdentity(db), {
+      ...place,
+      ...given,
+      ...(bindsAny(tx.config) && birthState(tx.call)),
+      title: draft.title,
+    }),
   );
   const { title, type, tags, traits } = item;
   await record(tx, 'created', item.id, {

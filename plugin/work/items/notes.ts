@@ -3,6 +3,7 @@ import { type Item, type Note, phaseOf, type Threshold } from '../../rules/model
 import { contribute, lapseApprovals, roundOf, unchanged } from '../../rules/model/state.ts';
 import { bodyProblem } from '../../rules/policy/filled.ts';
 import { missingNotes, type NoteFacts, noteProblem } from '../../rules/policy/notes.ts';
+import { isVerdict } from '../../rules/policy/verdict.ts';
 import { invalid } from '../../rules/text/fault.ts';
 import { LIMITS } from '../../rules/text/limits.ts';
 import { nearest } from '../../rules/text/nearest.ts';
@@ -12,7 +13,8 @@ import { updateItem } from '../../store/items/writes.ts';
 import type { Tx } from '../call/call.ts';
 import { requireSoundConfig } from '../call/call.ts';
 import { record } from '../call/journal.ts';
-import { noteFacts } from '../gates/facts.ts';
+import { bindVerdict } from '../changes/verdicts.ts';
+import { noteFacts, whereaboutsOf } from '../gates/facts.ts';
 import { guardDoors, readOnlyDoor } from '../gates/side-doors.ts';
 
 export interface NoteDraft {
@@ -103,6 +105,9 @@ export async function writeNote(
   const note = await saveNote(db, written, draft.append ? old?.body.length : 0);
   const lapsed = body === old?.body ? unchanged(item) : lapseApprovals(item);
   await updateItem(db, item, body ? contribute(lapsed, actor, { note: key, role }) : lapsed);
+
+  if (rule && isVerdict(rule) && body && item.role !== 'terminal')
+    await bindVerdict(tx, item, `note:${note.id}`, await whereaboutsOf(tx, item, { inPlace: true }));
 
   const facts = { ...before, item, notes: [...before.notes.filter((other) => other !== old), note] };
   const misfiled =

@@ -4,7 +4,7 @@ import { decodeText } from '../../rules/text/decode.ts';
 import { invalid } from '../../rules/text/fault.ts';
 import { LIMITS } from '../../rules/text/limits.ts';
 import type { Call } from '../call/call.ts';
-import { callersCheckout } from '../checks/workdir.ts';
+import { callersCheckout } from '../changes/workdir.ts';
 
 /** The text of a file that a caller names, which must be inside the project or one of `alsoIn`, links resolved. */
 export function readProjectFile(call: Call, path: string, alsoIn: string[] = []): string {

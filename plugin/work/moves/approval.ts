@@ -1,4 +1,3 @@
-import { changedFiles } from '../../git/changes.ts';
 import type { ApprovalPoint } from '../../rules/model/config.ts';
 import type { Item, Note } from '../../rules/model/item.ts';
 import type { Verdict } from '../../rules/model/state.ts';
@@ -9,7 +8,6 @@ import {
   markRejected,
   rejectionOf,
   roundOf,
-  startCommitOf,
   submittedCommit,
 } from '../../rules/model/state.ts';
 import { digestOf } from '../../rules/text/digest.ts';
@@ -21,10 +19,11 @@ import { notesOf } from '../../store/items/notes.ts';
 import { updateItem } from '../../store/items/writes.ts';
 import type { Call, Tx } from '../call/call.ts';
 import { record } from '../call/journal.ts';
-import { isAttested } from '../checks/attested.ts';
+import { changeAt } from '../changes/change.ts';
+import { bindVerdict } from '../changes/verdicts.ts';
+import type { Whereabouts } from '../changes/whereabouts.ts';
 import { checksOf } from '../checks/runs.ts';
-import { checkoutFor } from '../checks/workdir.ts';
-import { policyAt } from '../gates/facts.ts';
+import { policyAt, whereaboutsOf } from '../gates/facts.ts';
 
 /** What a person is shown before they approve. */
 export interface Dossier {
@@ -32,19 +31,22 @@ export interface Dossier {
   point: ApprovalPoint;
   notes: Note[];
   evidence: Evidence[];
-  /** Since its work began; unknown outside git. */
-  changedFiles?: string[];
-  /** Of the text that was shown, so that an approval can't be given to another. */
+  /** Where its change is. */
+  where: Whereabouts;
+  /** For a finish: its change, or why that is unknown. */
+  sighting?: Sighting;
+  /** Of the text and the change that were shown, so that an approval can't be given to another. */
   digest: string;
 }
 
-const textDigest = (item: Item, notes: Note[]): string =>
+const textDigest = (item: Item, notes: Note[], sighting?: Sighting): string =>
   digestOf([
     item.title,
     item.description,
     roundOf(item),
     submittedCommit(item),
     notes.map(({ key, body }) => [key, body]),
+    sighting?.change?.files.map(({ path, after }) => [path, after]),
   ]);
 
 export async function pointFor(tx: Tx, item: Item): Promise<ApprovalPoint> {
@@ -58,22 +60,23 @@ export async function pointFor(tx: Tx, item: Item): Promise<ApprovalPoint> {
   throw conflict(`${label(item)} needs no approval now. advance_item moves it.`);
 }
 
-export async function dossierOf(call: Call, ref: string, asked?: ApprovalPoint): Promise<Dossier> {
-  const read = await call.read(async (tx) => {
+const sightingFor = async (tx: Tx, item: Item, point: ApprovalPoint, where: Whereabouts) =>
+  point === 'finish' && !submittedCommit(item) ? changeAt(tx, item, where) : undefined;
+
+/** `judgedIn` is the folder of the move that asks, which the store may not know yet. */
+export const dossierOf = (call: Call, ref: string, asked?: ApprovalPoint, judgedIn?: Whereabouts): Promise<Dossier> =>
+  call.read(async (tx) => {
     const item = await findItem(tx.db, ref);
     const point = asked ?? (await pointFor(tx, item));
-    return { item, point, notes: await notesOf(tx.db, item.id), evidence: await evidenceOf(tx.db, item.id) };
+    const where = judgedIn ?? (await whereaboutsOf(tx, item, { entering: point === 'start' }));
+    const [notes, sighting] = [await notesOf(tx.db, item.id), await sightingFor(tx, item, point, where)];
+    const evidence = await evidenceOf(tx.db, item.id);
+    return { item, point, notes, evidence, where, sighting, digest: textDigest(item, notes, sighting) };
   });
-  const { item, notes, point } = read;
-  const files =
-    point === 'finish' && !isAttested(call)
-      ? await changedFiles(checkoutFor(call, item), startCommitOf(item))
-      : undefined;
-  return { ...read, changedFiles: files, digest: textDigest(item, notes) };
-}
 
 /** Users' text is indented, so that it can't pass for one of our own lines. `most` cuts each text. */
-export function dossierText({ item, point, notes, evidence, changedFiles: files }: Dossier, most = Infinity): string {
+export function dossierText({ item, point, notes, evidence, sighting }: Dossier, most = Infinity): string {
+  const files = sighting?.change?.files.map(({ path }) => path);
   const section = (heading: string, text: string): string => `${heading}\n${clip(text, most).replace(/^/gm, '    ')}`;
   const [submitted, rejection] = [submittedCommit(item), rejectionOf(item)];
   const runs = evidence.map(
@@ -90,6 +93,7 @@ export function dossierText({ item, point, notes, evidence, changedFiles: files 
     submitted && section('Commit', submitted),
     point === 'finish' && section('Checks', runs.join('\n') || 'None has run.'),
     files && section(`Changed files (${files.length})`, some(files, 40) || 'None.'),
+    sighting?.unbound,
     isOverridden(item) && 'A person has overridden a gate on this item; its history says which.',
     rejection && section('Rejected before', rejection.reason ?? ''),
   ]
@@ -106,12 +110,20 @@ export const verdictOf = ({ actor, db }: Tx, reason?: string): Verdict => ({
 /** Records an approval. Only a caller that has heard from a person may use it. */
 export async function grant(
   tx: Tx,
-  { item: shown, point, digest }: Pick<Dossier, 'point' | 'digest'> & { item: Pick<Item, 'id'> },
+  {
+    item: shown,
+    point,
+    digest,
+    where: shownIn,
+  }: Pick<Dossier, 'point' | 'digest'> & Partial<Pick<Dossier, 'where'>> & { item: Pick<Item, 'id'> },
 ): Promise<Item> {
   const item = await findItem(tx.db, shown.id);
-  if (item.role === 'terminal' || textDigest(item, await notesOf(tx.db, item.id)) !== digest) {
+  const where = shownIn ?? (await whereaboutsOf(tx, item, { entering: point === 'start' }));
+  const sighting = await sightingFor(tx, item, point, where);
+  if (item.role === 'terminal' || textDigest(item, await notesOf(tx.db, item.id), sighting) !== digest) {
     throw conflict(`${label(item)} changed while it was being shown, so it was not approved. Look at it again.`);
   }
+  if (point === 'finish') await bindVerdict(tx, item, 'approval', where);
   await updateItem(tx.db, item, markApproved(item, point, verdictOf(tx)));
   await record(tx, 'approved', item.id, { point });
   return item;
@@ -124,8 +136,8 @@ export async function reject(tx: Tx, item: Item, reason: string): Promise<void> 
 }
 
 /** Asks the person behind the client. The move that needed it is then judged again. */
-export async function askApproval(call: Call, id: string, point: ApprovalPoint): Promise<void> {
-  const dossier = await dossierOf(call, id, point);
+export async function askApproval(call: Call, id: string, point: ApprovalPoint, where?: Whereabouts): Promise<void> {
+  const dossier = await dossierOf(call, id, point, where);
   const { verdict, reason } = await call.ask(dossierText(dossier, 1500));
   const asPerson = (tx: Tx): Tx => ({ ...tx, actor: { id: 'person', kind: 'user' } });
   if (verdict === 'yes') {

@@ -2,13 +2,13 @@
 
 import type { Check } from '../../rules/model/config.ts';
 import type { Item } from '../../rules/model/item.ts';
-import { roundOf } from '../../rules/model/state.ts';
+import { isRemote, roundOf } from '../../rules/model/state.ts';
 import { conflict } from '../../rules/text/fault.ts';
 import { clip, label, some } from '../../rules/text/text.ts';
 import type { Evidence } from '../../store/history/evidence.ts';
 import type { Tx } from '../call/call.ts';
 import { requireSoundConfig } from '../call/call.ts';
-import { isAttested } from '../checks/attested.ts';
+import { isAttested } from '../changes/workdir.ts';
 import { keep } from '../checks/runs.ts';
 import { policyAt } from '../gates/facts.ts';
 
@@ -33,8 +33,10 @@ export interface Report {
 }
 
 export async function assignmentFor(tx: Tx, item: Item): Promise<Assignment> {
-  if (!isAttested(tx.call))
-    throw conflict('This server runs checks itself and takes no attestation. Start it with --attested.');
+  if (!isAttested(tx.call) && !isRemote(item))
+    throw conflict(
+      `This server runs the checks of ${label(item)} itself, as no agent has worked on it over HTTP. Start it with --attested to take attestations for every item.`,
+    );
   requireSoundConfig(tx, 'Attesting');
   if (item.role === 'terminal') throw conflict(`${label(item)} is already terminal. Reopen it to attest it again.`);
   const { id, title, type, tags, role } = item;

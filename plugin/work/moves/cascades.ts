@@ -9,6 +9,7 @@ import {
   suggestCompletion,
   suggestStart,
 } from '../../rules/moves/cascade.ts';
+import { isBound } from '../../rules/policy/binding.ts';
 import { closesByItself, schemaFor } from '../../rules/policy/policy.ts';
 import { label } from '../../rules/text/text.ts';
 import { passedLately } from '../../store/history/evidence.ts';
@@ -17,7 +18,7 @@ import { updateItem } from '../../store/items/writes.ts';
 import type { Tx } from '../call/call.ts';
 import { Pause } from '../call/call.ts';
 import { record } from '../call/journal.ts';
-import { howToAttest, isAttested } from '../checks/attested.ts';
+import { howToAttest } from '../checks/attested.ts';
 import { runHandlers } from '../checks/cascade-handlers.ts';
 import { checksOf } from '../checks/runs.ts';
 import { type Gathered, gather, policyAt } from '../gates/facts.ts';
@@ -27,19 +28,19 @@ import { changeRole } from './role-change.ts';
 export interface Effects {
   events: CascadeEvent[];
   freed: string[];
-  workdir?: string;
 }
 
-export const noEffects = (workdir?: string): Effects => ({ events: [], freed: [], workdir });
+export const noEffects = (): Effects => ({ events: [], freed: [] });
 
 /** The cascade that is pending for a parent, judged as things stand now. */
-export async function suggestionFor(tx: Tx, parent: Item, workdir?: string): Promise<Suggestion & { facts: Gathered }> {
-  const facts = await gather(tx, parent, { workdir });
+export async function suggestionFor(tx: Tx, parent: Item): Promise<Suggestion & { facts: Gathered }> {
+  const trigger = parent.pendingCascade === 'first_task_started' ? 'start' : 'complete';
+  const facts = await gather(tx, parent, { trigger, cascade: true });
   const suggestion =
-    parent.pendingCascade === 'first_task_started'
+    trigger === 'start'
       ? suggestStart(facts, await hasGrandchildren(tx.db, parent.id))
       : suggestCompletion(facts, await childOutcomesOf(tx.db, parent));
-  if (suggestion.event.waitingOn?.checks && isAttested(tx.call)) suggestion.event.nextStep = howToAttest(parent);
+  if (suggestion.event.waitingOn?.checks && facts.attested) suggestion.event.nextStep = howToAttest(parent);
   return { ...suggestion, facts };
 }
 
@@ -66,13 +67,13 @@ export async function settle(tx: Tx, parent: Item, effects: Effects, again = fal
     await updateItem(tx.db, parent, { pendingCascade: null });
     return;
   }
-  const { event, decision, facts } = await suggestionFor(tx, parent, effects.workdir);
+  const { event, decision, facts } = await suggestionFor(tx, parent);
   if (decision.next === 'run-checks' && (await mayReuse(tx, facts)))
     throw new Pause(() => checksOf(tx.call).lookUp(facts.job));
   if (event.automatic && decision.next === 'move') {
     const from = parent.role;
     await noteEvent(tx, { ...event, applied: true }, effects);
-    const change = { to: decision.to, cause: 'cascade' as const, passed: facts, workdir: effects.workdir };
+    const change = { to: decision.to, cause: 'cascade' as const, passed: facts };
     effects.freed.push(...(await changeRole(tx, parent, change)));
     return afterMove(tx, parent, from, effects);
   }
@@ -104,10 +105,14 @@ export function closedDoors(ancestors: Item[]): string[] {
     });
 }
 
+/** A review that is bound to a parent's change can't cover a child that is still to come. */
+const isJudgedInReview = async (tx: Tx, parent: Item): Promise<boolean> =>
+  parent.role === 'review' && isBound(tx.config, await policyAt(tx, parent), await ancestorsOf(tx.db, parent));
+
 /** Call when an open child has appeared: reopened, added, moved in or restored. It passes no gates. */
 export async function childOpened(tx: Tx, child: Item, effects: Effects, known?: Item[]): Promise<void> {
   for (const ancestor of (known ?? (await ancestorsOf(tx.db, child))).toReversed()) {
-    if (ancestor.role !== 'terminal') {
+    if (ancestor.role !== 'terminal' && !(await isJudgedInReview(tx, ancestor))) {
       const starting = ancestor.pendingCascade === 'first_task_started';
       const awaiting = ancestor.awaiting === 'finish' ? null : ancestor.awaiting;
       await updateItem(tx.db, ancestor, { pendingCascade: starting ? ancestor.pendingCascade : null, awaiting });
@@ -120,7 +125,9 @@ export async function childOpened(tx: Tx, child: Item, effects: Effects, known?:
     };
     const event = cascadeEvent('child_reopened', ancestor, await policyAt(tx, ancestor), outcome);
     await noteEvent(tx, { ...event, applied: true }, effects);
+    const wasOpen = ancestor.role !== 'terminal';
     await changeRole(tx, ancestor, { to: 'work', cause: 'cascade' });
+    if (wasOpen) return;
   }
 }
 

@@ -1,7 +1,6 @@
-import { existsSync } from 'node:fs';
 import type { ApprovalPoint } from '../../rules/model/config.ts';
 import type { Item } from '../../rules/model/item.ts';
-import { permitChange, wantedChangeId, workdirOf } from '../../rules/model/state.ts';
+import { permitChange, wantedChangeId } from '../../rules/model/state.ts';
 import { type Decision, decide } from '../../rules/moves/decide.ts';
 import { changeId } from '../../rules/text/digest.ts';
 import { conflict, invalid } from '../../rules/text/fault.ts';
@@ -44,7 +43,7 @@ export async function propose(call: Call, ref: string): Promise<Proposal> {
     call.read(async (tx) => {
       const item = await findItem(tx.db, ref);
       const point = await pointFor(tx, item);
-      const facts = await gather(tx, item);
+      const facts = await gather(tx, item, { trigger: TRIGGER[point] });
       return { point, facts, decision: decide(facts, TRIGGER[point]) };
     });
   let judged = await judge();
@@ -69,9 +68,7 @@ export async function approve(
     if (!moves) return undefined;
     if (item.awaiting !== dossier.point)
       throw conflict(`${label(item)} no longer awaits this approval, so it was not given. Look at it again.`);
-    const asked = dossier.point === 'start' ? workdirOf(item) : undefined;
-    const workdir = asked && existsSync(asked) ? asked : undefined;
-    const made = await move(tx, item, { trigger: TRIGGER[dossier.point], workdir });
+    const made = await move(tx, item, { trigger: TRIGGER[dossier.point] });
     // Left standing, it would cover repairs that the person never saw.
     if (!made.effects && dossier.point === 'finish') {
       const why = advice(call, made.facts, made.decision.obstacles).join(' ');

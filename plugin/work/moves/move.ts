@@ -1,17 +1,19 @@
 import { unapprovedAmong } from '../../rules/gates/ancestors.ts';
 import type { Item } from '../../rules/model/item.ts';
 import { unlessEmpty } from '../../rules/model/lists.ts';
-import { answerForFlow, contribute, submitCommit, touch, workIn } from '../../rules/model/state.ts';
+import { answerForFlow, askToStartIn, contribute, markRemote, submitCommit, touch } from '../../rules/model/state.ts';
 import { type Decision, decide } from '../../rules/moves/decide.ts';
 import { shutGates } from '../../rules/moves/explain.ts';
-import { inheritanceOf } from '../../rules/policy/policy.ts';
+import { inheritanceOf, isParent } from '../../rules/policy/policy.ts';
 import type { Trigger } from '../../rules/policy/route.ts';
 import { updateItem } from '../../store/items/writes.ts';
 import type { Tx } from '../call/call.ts';
 import { Pause } from '../call/call.ts';
 import { record, requireActor } from '../call/journal.ts';
+import { rememberFolder } from '../changes/change.ts';
+import { isRemoteCaller } from '../changes/remote.ts';
+import { callersCheckout } from '../changes/workdir.ts';
 import { checksOf } from '../checks/runs.ts';
-import { callersCheckout } from '../checks/workdir.ts';
 import { checkCredentialRefs } from '../claims/leases.ts';
 import { type Gathered, gather } from '../gates/facts.ts';
 import { guardDoors } from '../gates/side-doors.ts';
@@ -37,7 +39,7 @@ export interface Move {
 
 async function refuse(
   tx: Tx,
-  { item, ancestors, job }: Gathered,
+  { item, ancestors, job, where }: Gathered,
   decision: Decision,
   { trigger, workdir }: Transition,
 ): Promise<void> {
@@ -47,7 +49,11 @@ async function refuse(
     const awaiting = decision.next === 'ask-approval' ? (obstacles.approval?.point ?? null) : null;
     // The person's approval will make this move, but the work is still this caller's, in this caller's checkout.
     let marked = touch(item);
-    if (awaiting === 'start') marked = contribute(workIn(marked, callersCheckout(tx.call, workdir)), tx.actor);
+    if (awaiting === 'start')
+      marked = contribute(askToStartIn(marked, where?.workdir ?? callersCheckout(tx.call, workdir)), tx.actor);
+    else if (where && !job.attested && decision.to !== 'work' && (workdir || !isParent(item) || awaiting))
+      marked = await rememberFolder(tx, item, marked, where);
+    if (where && isRemoteCaller(tx.call)) marked = markRemote(marked);
     if (awaiting === 'finish') marked = submitCommit(marked, job.commit);
     if ((failedChecks || awaiting) && !inheritanceOf(tx.config, ancestors).covered) marked = answerForFlow(marked);
     await updateItem(tx.db, item, { ...marked, awaiting });
@@ -72,12 +78,12 @@ export async function move(
   if (workdir !== undefined) callersCheckout(call, workdir);
   if (credentialRefs) checkCredentialRefs(tx, item, credentialRefs);
   const forward = trigger === 'start' || trigger === 'complete';
-  const facts = await gather(tx, item, { workdir, commit: forward ? commit : undefined });
+  const facts = await gather(tx, item, { trigger, workdir, commit: forward ? commit : undefined });
   const decision = decide(facts, trigger);
   const point = decision.obstacles.approval?.point;
   if (decision.next === 'run-checks') throw new Pause(() => checksOf(call).run(facts.job));
   if (decision.next === 'ask-approval' && point && call.canAsk)
-    throw new Pause(() => askApproval(call, item.id, point));
+    throw new Pause(() => askApproval(call, item.id, point, facts.where));
   if (decision.next !== 'move') {
     await refuse(tx, facts, decision, { trigger, workdir });
     return { facts, decision };
@@ -85,7 +91,7 @@ export async function move(
   if (trigger === 'reopen') await guardDoors(tx, item, closedDoors(facts.ancestors));
   const from = item.role;
   const passed = forward ? facts : undefined;
-  const effects = noEffects(workdir);
+  const effects = noEffects();
   effects.freed = await changeRole(tx, item, {
     to: decision.to,
     cause: trigger,

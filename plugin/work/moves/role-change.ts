@@ -1,13 +1,15 @@
-import { headCommit } from '../../git/changes.ts';
 import { spendsStart } from '../../rules/gates/budget.ts';
 import type { FinishFacts } from '../../rules/history/entry.ts';
 import { type Item, phaseOf, type Role } from '../../rules/model/item.ts';
+import { unlessEmpty } from '../../rules/model/lists.ts';
 import type { Stateful } from '../../rules/model/state.ts';
 import {
   beginRound,
   contribute,
+  endAttempt,
   forgetHolders,
   markFinished,
+  markRemote,
   submitCommit,
   touch,
   workIn,
@@ -18,8 +20,11 @@ import { type Cause, statusLabelFor } from '../../rules/policy/route.ts';
 import { type Patch, updateItem } from '../../store/items/writes.ts';
 import type { Tx } from '../call/call.ts';
 import { record } from '../call/journal.ts';
+import { beginAttempt, keepFinish, rememberFolder } from '../changes/change.ts';
+import { isRemoteCaller } from '../changes/remote.ts';
+import { locateWork } from '../changes/whereabouts.ts';
+import { isAttested } from '../changes/workdir.ts';
 import { checksOf } from '../checks/runs.ts';
-import { callersCheckout } from '../checks/workdir.ts';
 import { withoutClaim } from '../claims/claims.ts';
 import { freeLeases, takeLeases } from '../claims/leases.ts';
 import { spendStart } from '../gates/budget.ts';
@@ -35,27 +40,43 @@ interface RoleChange {
   passed?: Gathered;
 }
 
-function stateAfter(tx: Tx, item: Item, { to, cause, workdir, passed }: RoleChange): Stateful {
+async function stateAfter(tx: Tx, item: Item, { to, cause, workdir, passed }: RoleChange): Promise<Stateful> {
   let next = touch(item);
+  if (item.role === 'terminal') next = endAttempt(next);
   if (item.role === 'terminal' || (item.role === 'review' && (to === 'work' || to === 'queue')))
     next = beginRound(next);
-  if (item.role === 'queue' && to !== 'blocked' && cause !== 'cancel') {
-    const checkout = callersCheckout(tx.call, workdir);
-    next = contribute(workIn(next, checkout, headCommit(checkout)), tx.actor);
+  const leavesQueue = item.role === 'queue' && to !== 'blocked' && cause !== 'cancel';
+  if (leavesQueue) {
+    const where =
+      passed?.where ??
+      (await locateWork(tx, item, false, { named: workdir, entering: true, inPlace: cause === 'cascade' }));
+    next = to === 'work' ? await beginAttempt(tx, item, next, where) : workIn(next, where.workdir);
+    next = contribute(next, tx.actor);
   }
+  if (passed?.where && to !== 'work' && !passed.attested)
+    next = await rememberFolder(tx, item, next, passed.where, to === 'terminal');
+  if (passed?.where && isRemoteCaller(tx.call)) next = markRemote(next);
   if (to !== 'blocked' && cause !== 'resume') next = submitCommit(next, to === 'work' ? undefined : passed?.job.commit);
   if (to !== 'terminal' || !passed) return next;
-  const met = [...demandsOf(passed.policy).values()].filter(({ isMet }) => !isMet).map(({ id }) => id);
-  return markFinished(next, met, passed.policy.approval.includes('finish'));
+  const met = [...demandsOf({ ...passed.policy, checks: passed.job.checks }).values()].filter(({ isMet }) => !isMet);
+  return markFinished(
+    next,
+    met.map(({ id }) => id),
+    passed.policy.approval.includes('finish'),
+  );
 }
 
-function finishFacts({ call }: Tx, { policy, job }: Gathered): FinishFacts {
-  const gates = namesOf(demandsOf(policy).values());
+/** Keeps the change with which it finishes, and gives what the history says of that. */
+async function finish(tx: Tx, { item, policy, job, where }: Gathered): Promise<FinishFacts> {
+  const remote = job.attested && !isAttested(tx.call) ? { commit: job.commit } : undefined;
+  const change = where && (await keepFinish(tx, item, where, remote));
   return {
     schema: policy.schema?.name,
-    gates: gates.length ? gates : undefined,
+    gates: unlessEmpty(namesOf(demandsOf(policy).values())),
     hasReview: hasReviewPhase(policy) || undefined,
-    ...checksOf(call).filesSeen(job),
+    filesChanged: change && item.children === 0 ? change.files.length > 0 : undefined,
+    branch: change?.branch,
+    ...checksOf(tx.call).passedOn(job),
   };
 }
 
@@ -68,7 +89,8 @@ export async function changeRole(tx: Tx, item: Item, change: RoleChange): Promis
   const pausing = to === 'blocked' || cause === 'resume';
   await freeLeases(tx, item);
   const used = [...new Set([...(to === 'work' ? await takeLeases(tx, item) : []), ...(change.credentialRefs ?? [])])];
-  const { state } = stateAfter(tx, item, change);
+  const { state } = await stateAfter(tx, item, change);
+  const judgedOn = passed && to === 'terminal' ? await finish(tx, passed) : undefined;
   const patch: Patch = {
     role: to,
     previousRole: to === 'blocked' && phase !== 'terminal' ? phase : null,
@@ -89,9 +111,7 @@ export async function changeRole(tx: Tx, item: Item, change: RoleChange): Promis
   if (passed && to !== 'work') await checksOf(tx.call).attach(tx, passed.job);
   if (spendsStart(item, { to, cause, forward: passed !== undefined })) await spendStart(tx);
   const freed = await updateItem(db, item, patch);
-  const checks =
-    passed && to !== 'work' && passed.policy.checks.length ? passed.policy.checks.map(({ name }) => name) : undefined;
-  const judgedOn = passed && to === 'terminal' ? finishFacts(tx, passed) : undefined;
+  const checks = to === 'work' ? undefined : unlessEmpty(passed?.job.checks.map(({ name }) => name) ?? []);
   const consumedCredentials = used.length ? used : undefined;
   await record(tx, 'moved', item.id, { from, to, trigger: cause, summary, checks, consumedCredentials, ...judgedOn });
   return freed;

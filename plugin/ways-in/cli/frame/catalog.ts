@@ -22,7 +22,7 @@ export const GROUPS = [
   {
     folder: 'decide',
     title: 'Decide',
-    names: ['approve', 'reject', 'override', 'refill', 'release', 'trust', 'token'],
+    names: ['approve', 'reject', 'override', 'waive', 'refill', 'release', 'trust', 'token'],
   },
   { folder: 'transfer', title: 'Move in and out', names: ['import', 'export', 'backup'] },
   { folder: 'connect', title: 'Connect agents and scripts', names: ['attest', 'mcp', 'serve', 'call', 'hook'] },
@@ -134,6 +134,12 @@ export const CATALOG: Record<string, CommandSpec> = {
     args: ['ID'],
     flags: { reason },
     examples: ['override 9c1f03ab --reason "Tagged security by mistake"'],
+  },
+  waive: {
+    summary: 'Excuse a check, or landed, for an item (needs a terminal)',
+    args: ['ID', 'GATE'],
+    flags: { reason },
+    examples: ['waive 9c1f03ab test --reason "Red on main too"', 'waive 9c1f03ab landed --reason "Squashed by hand"'],
   },
   refill: { summary: 'Refill the budget of starts (needs a terminal)', examples: ['refill'] },
   release: {

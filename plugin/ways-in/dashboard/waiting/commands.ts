@@ -8,7 +8,7 @@ import { conflict } from '../../../rules/text/fault.ts';
 import { readMeta, writeMeta } from '../../../store/sql/meta.ts';
 import type { Call, Tx } from '../../../work/call/call.ts';
 import { record } from '../../../work/call/journal.ts';
-import { isAttested } from '../../../work/checks/attested.ts';
+import { isAttested } from '../../../work/changes/workdir.ts';
 import { verdictOf } from '../../../work/moves/approval.ts';
 import { reasonFrom } from '../../../work/moves/decisions.ts';
 import { checksDigest } from '../../http/decision-routes.ts';

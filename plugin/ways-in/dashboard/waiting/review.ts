@@ -59,7 +59,7 @@ async function judge(tx: Tx, item: Item): Promise<Pick<Review, 'kind' | 'to' | '
   }
   const kind = await pointFor(tx, item);
   const to = kind === 'start' ? 'work' : 'terminal';
-  const facts = await gather(tx, item);
+  const facts = await gather(tx, item, { trigger: TRIGGERS[to] });
   return { kind, to, cautions: otherObstacles(tx.call, facts, decide(facts, TRIGGERS[to])) };
 }
 
@@ -91,7 +91,8 @@ function textsOf({ item, notes }: Dossier): Pick<Review, 'texts' | 'moreTexts'> 
 export async function reviewOf(call: Call, ref: string): Promise<{ review: Review; dossier: Dossier }> {
   const judged = await call.read(async (tx) => judge(tx, await findItem(tx.db, ref)));
   const dossier = await dossierOf(call, ref, judged.kind === 'start' ? 'start' : 'finish');
-  const { item, evidence, changedFiles } = dossier;
+  const { item, evidence } = dossier;
+  const changedFiles = dossier.sighting?.change?.files.map(({ path }) => path);
   const rejection = rejectionOf(item);
   const cautions = judged.cautions.slice(0, 6).map((caution) => clip(caution, 500));
   if (isOverridden(item)) cautions.push('A person has overridden a gate on this item; its history says which.');

@@ -3,14 +3,13 @@
 import { agentName, isFarOver, rangeFor } from '../../../features/qa/execution/token-range.ts';
 import { entriesOfKind } from '../../../rules/history/entry.ts';
 import type { Item } from '../../../rules/model/item.ts';
-import { workdirOf } from '../../../rules/model/state.ts';
 import { estimateTokens } from '../../../rules/text/token-estimate.ts';
 import { entriesByAgent } from '../../../store/history/trails.ts';
 import { itemById } from '../../../store/items/items.ts';
 import { actorOf } from '../../../tools/frame/identity.ts';
 import type { Call, Tx } from '../../../work/call/call.ts';
 import { record } from '../../../work/call/journal.ts';
-import { changedSinceStart } from '../../../work/checks/changed.ts';
+import { changeOf } from '../../../work/standing/item-change.ts';
 import { type Answer, type Payload, textOf } from '../frame/host.ts';
 import { quoted } from './tokens.ts';
 
@@ -24,11 +23,10 @@ async function itemOf({ db }: Tx, agent: string): Promise<Item | undefined> {
   return id ? itemById(db, id) : undefined;
 }
 
-/** An agent may work in a worktree of its own, so a change in either checkout counts. */
-async function filesChanged(item: Item, cwd?: string): Promise<boolean | undefined> {
-  const checkouts = new Set([workdirOf(item), cwd].filter((folder) => folder !== undefined));
-  const seen = await Promise.all([...checkouts].map((folder) => changedSinceStart(item, folder)));
-  return seen.includes(true) || (seen.includes(undefined) ? undefined : seen[0]);
+async function filesChanged(tx: Tx, item: Item): Promise<boolean | undefined> {
+  if (item.children > 0 || item.role === 'queue') return undefined;
+  const { change } = await changeOf(tx, item);
+  return change && change.files.length > 0;
 }
 
 export async function noteHandBack(
@@ -44,7 +42,7 @@ export async function noteHandBack(
   const tokens = estimateTokens(answer);
   const range = rangeFor(call.loaded.config, type);
   const detail = { agent: agentName(type), tokens, ...range };
-  const changed = await filesChanged(item, textOf(payload.cwd));
+  const changed = await call.read((tx) => filesChanged(tx, item));
   const actor = actorOf(
     { id: `agent-${agent}`, kind: 'subagent' },
     { session: textOf(payload.session_id), agent, agentType: type },

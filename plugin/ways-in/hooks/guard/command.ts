@@ -7,7 +7,7 @@ import { removedBy, WRITERS } from './writers.ts';
 
 const oneOf = (names: string): Set<string> => new Set(names.split(' '));
 
-const PERSON_ONLY = oneOf('approve reject trust override refill token release');
+const PERSON_ONLY = oneOf('approve reject trust override waive refill token release');
 const TRUSTS_ITS_INPUT = oneOf('mcp serve');
 const SHELLS = oneOf('sh bash zsh dash ksh fish');
 const TERMINALS = oneOf('script tmux screen expect unbuffer socat faketty');

@@ -1,0 +1,52 @@
+/** What one call has learnt from git. No write transaction waits for git: it pauses, and finds the answer on its next try. */
+
+import { absences, holdsCommit } from '../../git/landing.ts';
+import { GitFailure } from '../../git/objects.ts';
+import { takeSnapshot } from '../../git/snapshot.ts';
+import type { Change, Snapshot } from '../../rules/model/change.ts';
+import { digestOf } from '../../rules/text/digest.ts';
+import type { Call, Tx } from '../call/call.ts';
+import { Pause, perCall } from '../call/call.ts';
+
+const answersOf = perCall(() => new Map<string, { value?: unknown; failure?: GitFailure }>());
+
+/** `question` must hold all that the answer depends on, and nothing that differs from one try to the next. */
+export async function askGit<T>(tx: Tx, question: unknown[], find: () => Promise<T>): Promise<T> {
+  const [answers, key] = [answersOf(tx.call), digestOf(question)];
+  if (!answers.has(key)) {
+    const learn = async () => answers.set(key, await orFailure(async () => ({ value: await find() })));
+    if (tx.db.unrecorded) throw new Pause(learn);
+    await learn();
+  }
+  const { value, failure } = answers.get(key) ?? {};
+  if (failure) throw failure;
+  return value as T;
+}
+
+export const orFailure = <T>(work: () => Promise<T>): Promise<T | { failure: GitFailure }> =>
+  work().catch((error: unknown) => {
+    if (error instanceof GitFailure) return { failure: error };
+    throw error;
+  });
+
+export const snapshotOf = (tx: Tx, workdir: string): Promise<Snapshot | undefined> =>
+  askGit(tx, ['snapshot', workdir], () => takeSnapshot(workdir));
+
+/** After a wait for a person, the files may be others. */
+export const forgetFiles = (call: Call): void => answersOf(call).clear();
+
+/** Looks again, outside any transaction. The rest of the call judges these files. Undefined where git can't say. */
+export async function freshSnapshot(call: Call, workdir: string): Promise<Snapshot | undefined> {
+  const answer = await orFailure(async () => ({ value: await takeSnapshot(workdir) }));
+  answersOf(call).set(digestOf(['snapshot', workdir]), answer);
+  return 'value' in answer ? answer.value : undefined;
+}
+
+/** A snapshot without its time, which is no part of a question. */
+export const filesOf = ({ workdir, tree, head, branch }: Snapshot): unknown[] => [workdir, tree, head, branch];
+
+export const absencesIn = (tx: Tx, here: Snapshot, changes: Change[], later: Change[] = []) =>
+  askGit(tx, ['absences', filesOf(here), changes, later], () => absences(here, changes, later));
+
+export const hasCommit = (tx: Tx, here: Snapshot, commit: string): Promise<boolean> =>
+  askGit(tx, ['commit', filesOf(here), commit], () => holdsCommit(here, commit));
