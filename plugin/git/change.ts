@@ -1,60 +1,209 @@
-import { findCheckout } from '../project/checkout.ts';
+/** An item's change: what it is measured from, and which files it is made of. */
+import type { Checkout } from '../project/checkout.ts';
 import type { Base, Change, FileChange, Snapshot } from '../rules/model/change.ts';
-import { GitFailure, gitWithObjects } from './objects.ts';
+import { madeIn, madeSince, movedByOthers } from './authorship.ts';
+import { Contents, sizesOf } from './contents.ts';
+import { defaultBranch } from './default-branch.ts';
+import { holdsCommit } from './landing.ts';
+import { GitFailure } from './objects.ts';
+import {
+  ask,
+  checkoutOf,
+  filesOf,
+  idOf,
+  mergeBase,
+  modeOf,
+  reflogOf,
+  resolveName,
+  stashesOf,
+  tipOf,
+  treeDifference,
+  treeOf,
+  treeWith,
+  type Version,
+} from './repository.ts';
 
-async function git(workdir: string, ...args: string[]): Promise<string> {
-  const checkout = findCheckout(workdir);
-  if (!checkout) throw new GitFailure(`${workdir} is not a git checkout.`);
-  return (await gitWithObjects(checkout, args)).toString();
+const branchRefs = (branch?: string) => (branch ? [`refs/heads/${branch}`] : []);
+
+async function forkPoint(checkout: Checkout, head: string, branch?: string): Promise<string> {
+  const trunk = await defaultBranch(checkout);
+  const onTrunk = trunk !== undefined && trunk.branch === branch;
+  for (const ref of [...branchRefs(onTrunk ? undefined : branch), 'HEAD']) {
+    // The graph forgets where a branch began once it is merged. Its log does not.
+    const first = (await reflogOf(checkout, ref)).at(-1);
+    const began =
+      first &&
+      (ref === 'HEAD'
+        ? first.subject === ''
+        : /^branch: Created from (?!(refs\/remotes\/)?origin\/)/.test(first.subject));
+    const fork = began && (await mergeBase(checkout, first.id, head));
+    if (fork) return fork;
+  }
+  return (trunk && (await mergeBase(checkout, trunk.head, head))) ?? head;
 }
 
 /** The base of work that was never started here: `commit`, else HEAD, or in a linked worktree the fork point. */
-export async function committedBase(snapshot: Snapshot, commit = snapshot.head): Promise<Base> {
-  const tree = await git(snapshot.workdir, ...(commit ? ['rev-parse', `${commit}^{tree}`] : ['mktree']));
-  return { tree: tree.trim(), head: commit, branch: snapshot.branch, at: 0 };
+export async function committedBase(snapshot: Snapshot, commit?: string): Promise<Base> {
+  const checkout = checkoutOf(snapshot.workdir);
+  const { branch } = snapshot;
+  const linked = checkout.gitDir !== checkout.commonDir;
+  const head = commit ?? (snapshot.head && linked ? await forkPoint(checkout, snapshot.head, branch) : snapshot.head);
+  return { tree: await treeOf(checkout, head), head, branch, at: 0 };
+}
+
+/** Those files that differ, sorted, with `lines`. */
+async function described(checkout: Checkout, all: FileChange[]): Promise<FileChange[]> {
+  const files = all.filter(({ before, after }) => before !== after).sort((a, b) => (a.path < b.path ? -1 : 1));
+  const contents = new Contents(checkout);
+  await contents.load(files.flatMap(({ before, after }) => (after ? [before, after] : [])));
+  return files.map((file) => ({ ...file, lines: contents.digest(file) }));
+}
+
+async function measure(checkout: Checkout, base: Base, snapshot: Snapshot, logs: string[]): Promise<Change> {
+  let { tree } = base;
+  const difference = await treeDifference(checkout, tree, snapshot.tree).catch(async (error: unknown) => {
+    if (!(error instanceof GitFailure) || (await resolveName(checkout, tree, 'tree'))) throw error;
+    tree = await treeOf(checkout, base.head);
+    return treeDifference(checkout, tree, snapshot.tree);
+  });
+  const files = new Map(difference.map((file) => [file.path, file]));
+  const moved = await movedByOthers(checkout, { ...base, tree }, snapshot, logs);
+  if (moved.size > 0) {
+    const now = await filesOf(checkout, snapshot.tree, [...moved.keys()]);
+    for (const [path, before] of moved) files.set(path, { path, before, after: now.get(path) });
+  }
+  return { ...snapshot, files: await described(checkout, [...files.values()]), since: base.head };
 }
 
 /** The difference from a base to a snapshot, without what a pull, rebase or merge has brought from others. */
 export async function changeSince(base: Base, snapshot: Snapshot): Promise<Change> {
-  const parts = (await git(snapshot.workdir, 'diff-tree', '-r', '-z', '--no-renames', base.tree, snapshot.tree)).split(
-    '\0',
-  );
-  const files: FileChange[] = [];
-  for (let at = 0; at + 1 < parts.length; at += 2) {
-    const [was, is, from, to] = (parts[at] ?? '').slice(1).split(' ');
-    const entry = (mode?: string, id?: string) => (mode === '000000' ? undefined : `${mode} ${id}`);
-    files.push({ path: parts[at + 1] ?? '', before: entry(was, from), after: entry(is, to) });
-  }
-  return { ...snapshot, files, since: base.head };
+  return measure(checkoutOf(snapshot.workdir), base, snapshot, ['HEAD', ...branchRefs(snapshot.branch)]);
 }
 
 /** What `base.branch` has committed since a base, for a worktree that is gone. `here` is any checkout of the repository. */
-export async function changeOnBranch(_base: Base, _gone: string, _here: string): Promise<Change | undefined> {
-  return undefined;
+export async function changeOnBranch(base: Base, gone: string, here: string): Promise<Change | undefined> {
+  const checkout = checkoutOf(here);
+  const { branch } = base;
+  const head = await tipOf(checkout, branch);
+  if (!head || head === base.head) return undefined;
+  const tip = { workdir: gone, tree: await treeOf(checkout, head), head, branch, committed: true, at: Date.now() };
+  const change = await measure(checkout, base, tip, branchRefs(branch));
+  // What was uncommitted at the start went with the folder, and the branch did not undo it.
+  const start = await treeOf(checkout, base.head && (await resolveName(checkout, base.head)));
+  const touched = new Set((await treeDifference(checkout, start, tip.tree)).map(({ path }) => path));
+  const files = change.files.filter(({ path }) => touched.has(path));
+  return files.length > 0 ? { ...change, files } : undefined;
 }
 
 /** The base from which `snapshot`, a tree that holds a change made elsewhere, has that very change. */
-export async function baseWithout(change: Change, snapshot: Snapshot): Promise<Base> {
-  return committedBase(snapshot, change.since);
+export async function baseWithout({ files }: Change, snapshot: Snapshot): Promise<Base> {
+  const checkout = checkoutOf(snapshot.workdir);
+  const now = await filesOf(
+    checkout,
+    snapshot.tree,
+    files.map(({ path }) => path),
+  );
+  const contents = new Contents(checkout);
+  await contents.load(
+    files.flatMap(({ path, before, after }) => (now.get(path) === after ? [] : [before, after, now.get(path)])),
+  );
+  const versions = new Map<string, Version>();
+  for (const file of files) versions.set(file.path, await contents.without(file, now.get(file.path)));
+  const { head, branch, at } = snapshot;
+  return { tree: await treeWith(checkout, snapshot.tree, versions), head, branch, at };
 }
 
 /** Where work made in this checkout since the base has gone, if it is on a branch that is not checked out, or in a stash. */
 export async function leftBehind(
-  _base: Base,
-  _snapshot: Snapshot,
+  base: Base,
+  snapshot: Snapshot,
 ): Promise<{ branch: string } | { stash: string } | undefined> {
+  const checkout = checkoutOf(snapshot.workdir);
+  const log = snapshot.head ? await reflogOf(checkout, 'HEAD') : [];
+  const made = [...(await madeIn(checkout, log, base.at))];
+  const visited = new Set([base.branch, snapshot.branch]);
+  for (const { subject, second } of log)
+    if (second + 1 > base.at / 1000) visited.add(subject.match(/^checkout: moving from (\S+) to /)?.[1]);
+
+  for (const branch of made.length > 0 ? visited : []) {
+    const tip = branch !== snapshot.branch && (await tipOf(checkout, branch));
+    if (!branch || !tip) continue;
+    const only = await ask(checkout, ['rev-list', tip, ...(snapshot.head ? [`^${snapshot.head}`] : []), '--']);
+    const last = made.find((id) => only.includes(id));
+    if (last && !(await holdsCommit(snapshot, last))) return { branch };
+  }
+
+  // All worktrees share one stash, and a branch is checked out in one of them at a time.
+  for (const stash of await stashesOf(checkout)) {
+    const branch = stash.subject.match(/^(?:WIP on|On) (.+?): /)?.[1];
+    const madeHere = branch === '(no branch)' ? !snapshot.branch : branch !== undefined && visited.has(branch);
+    if (!madeHere || !madeSince(checkout, stash, base.at)) continue;
+    const [, untracked] = stash.trees;
+    const files = await treeDifference(checkout, `${stash.id}^`, stash.id);
+    if (untracked) for (const [path, after] of await filesOf(checkout, untracked)) files.push({ path, after });
+    const paths = files.map(({ path }) => path);
+    const start = (await resolveName(checkout, base.tree, 'tree')) ?? (await treeOf(checkout, base.head));
+    const [then, now] = [await filesOf(checkout, start, paths), await filesOf(checkout, snapshot.tree, paths)];
+    const contents = new Contents(checkout);
+    await contents.load(files.flatMap(({ path, before, after }) => [before, after, now.get(path)]));
+    if (files.some((file) => file.after !== then.get(file.path) && !contents.holds(file, now.get(file.path))))
+      return { stash: stash.name };
+  }
   return undefined;
 }
 
 /** `files` with `lines` filled in, and each path's `after` as it is in `snapshot`. Those that are as before are left out. */
 export async function filesAsIn(
-  _snapshot: Snapshot,
+  snapshot: Snapshot,
   files: Pick<FileChange, 'path' | 'before'>[],
 ): Promise<FileChange[]> {
-  return files;
+  if (files.length === 0) return [];
+  const checkout = checkoutOf(snapshot.workdir);
+  const now = await filesOf(
+    checkout,
+    snapshot.tree,
+    files.map(({ path }) => path),
+  );
+  return described(
+    checkout,
+    files.map(({ path, before }) => ({ path, before, after: now.get(path) })),
+  );
 }
 
 /** A unified diff. A file whose content is not at hand is named, with the reason. */
-export async function diffOf(_workdir: string, files: FileChange[]): Promise<string> {
-  return files.map(({ path }) => path).join('\n');
+export async function diffOf(workdir: string, files: FileChange[]): Promise<string> {
+  if (files.length === 0) return '';
+  const checkout = checkoutOf(workdir);
+  const blobs = ({ before, after }: FileChange) =>
+    [before, after].flatMap((version) => (version && modeOf(version) !== '160000' ? [idOf(version)] : []));
+  const sizes = await sizesOf(checkout, files.flatMap(blobs));
+  const atHand = (file: FileChange) => blobs(file).every((id) => sizes.has(id));
+  const empty = await treeOf(checkout);
+  const side = (name: 'before' | 'after') =>
+    treeWith(checkout, empty, new Map(files.filter(atHand).map((file) => [file.path, file[name]])));
+  const options = [
+    '-r',
+    '-p',
+    '--binary',
+    '-M',
+    '--no-ext-diff',
+    '--no-textconv',
+    '--no-color',
+    '--ignore-submodules=none',
+  ];
+  const patch = await ask(checkout, [
+    '-c',
+    'core.quotePath=false',
+    'diff-tree',
+    ...options,
+    await side('before'),
+    await side('after'),
+  ]);
+  const notes = files
+    .filter((file) => !atHand(file))
+    .map(
+      ({ path }) =>
+        `# ${JSON.stringify(path)} changed, and is not shown: it is too large to keep, or was made in another clone.\n`,
+    );
+  return notes.join('') + (patch && `${patch}\n`);
 }
