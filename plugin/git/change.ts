@@ -2,7 +2,7 @@
 import type { Checkout } from '../project/checkout.ts';
 import type { Base, Change, FileChange, Snapshot } from '../rules/model/change.ts';
 import { madeIn, madeSince, movedByOthers } from './authorship.ts';
-import { Contents, sizesOf } from './contents.ts';
+import { Contents } from './contents.ts';
 import { defaultBranch } from './default-branch.ts';
 import { holdsCommit } from './landing.ts';
 import { GitFailure } from './objects.ts';
@@ -10,9 +10,7 @@ import {
   ask,
   checkoutOf,
   filesOf,
-  idOf,
   mergeBase,
-  modeOf,
   reflogOf,
   resolveName,
   stashesOf,
@@ -168,42 +166,4 @@ export async function filesAsIn(
     checkout,
     files.map(({ path, before }) => ({ path, before, after: now.get(path) })),
   );
-}
-
-/** A unified diff. A file whose content is not at hand is named, with the reason. */
-export async function diffOf(workdir: string, files: FileChange[]): Promise<string> {
-  if (files.length === 0) return '';
-  const checkout = checkoutOf(workdir);
-  const blobs = ({ before, after }: FileChange) =>
-    [before, after].flatMap((version) => (version && modeOf(version) !== '160000' ? [idOf(version)] : []));
-  const sizes = await sizesOf(checkout, files.flatMap(blobs));
-  const atHand = (file: FileChange) => blobs(file).every((id) => sizes.has(id));
-  const empty = await treeOf(checkout);
-  const side = (name: 'before' | 'after') =>
-    treeWith(checkout, empty, new Map(files.filter(atHand).map((file) => [file.path, file[name]])));
-  const options = [
-    '-r',
-    '-p',
-    '--binary',
-    '-M',
-    '--no-ext-diff',
-    '--no-textconv',
-    '--no-color',
-    '--ignore-submodules=none',
-  ];
-  const patch = await ask(checkout, [
-    '-c',
-    'core.quotePath=false',
-    'diff-tree',
-    ...options,
-    await side('before'),
-    await side('after'),
-  ]);
-  const notes = files
-    .filter((file) => !atHand(file))
-    .map(
-      ({ path }) =>
-        `# ${JSON.stringify(path)} changed, and is not shown: it is too large to keep, or was made in another clone.\n`,
-    );
-  return notes.join('') + (patch && `${patch}\n`);
 }

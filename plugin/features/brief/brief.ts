@@ -5,11 +5,11 @@ import { invalid } from '../../rules/text/fault.ts';
 import { clip, some } from '../../rules/text/text.ts';
 import { notesOf } from '../../store/items/notes.ts';
 import type { Tx } from '../../work/call/call.ts';
-import { policyAt } from '../../work/gates/facts.ts';
+import { gather, policyAt } from '../../work/gates/facts.ts';
 import { agentFor, routingWarning } from '../../work/standing/routing.ts';
 import { withinBudget } from './budget.ts';
 import { ancestorParts, blockerParts, type Readable } from './inherited-parts.ts';
-import { gateParts, notePart, setbackParts, taskPart } from './own-parts.ts';
+import { changePart, gateParts, notePart, setbackParts, taskPart } from './own-parts.ts';
 import { preferences } from './preferences.ts';
 
 function seatNamed(seats: Seat[], name: string): Seat {
@@ -22,7 +22,7 @@ function seatNamed(seats: Seat[], name: string): Seat {
 
 /** All that a fresh agent needs for an item, most needed first. */
 export async function briefFor(tx: Tx, item: Item, maxTokens = 2000, seatName?: string): Promise<object> {
-  const { db, call, config } = tx;
+  const { db, call } = tx;
   const policy = await policyAt(tx, item);
   const seat = seatName === undefined ? undefined : seatNamed(policy.seats, seatName);
   const phase = seat?.phase ?? (phaseOf(item) === 'review' ? 'review' : 'work');
@@ -36,9 +36,8 @@ export async function briefFor(tx: Tx, item: Item, maxTokens = 2000, seatName?: 
   const parts = [
     taskPart(item),
     ...(await setbackParts(db, item)),
-    ...(item.role === 'terminal'
-      ? []
-      : gateParts({ item, policy, notes, independence: config.independence }, phase, seat)),
+    ...(item.role === 'terminal' ? [] : gateParts({ ...(await gather(tx, item)), notes }, phase, seat)),
+    ...(phaseOf(item) === 'review' && tx.call.workspace.location.git ? await changePart(tx, item) : []),
     ...standing.parts,
     ...notes.filter(readable).map((note) => ({ ...notePart(note, '', ownNotes), weight: 2 })),
     ...(await ancestorParts(db, item, readable)),

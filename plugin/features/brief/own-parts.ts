@@ -4,8 +4,11 @@ import { rejectionOf } from '../../rules/model/state.ts';
 import { announcements } from '../../rules/moves/explain.ts';
 import { lengthTerms } from '../../rules/policy/filled.ts';
 import { type NoteFacts, noteProblem } from '../../rules/policy/notes.ts';
+import { some } from '../../rules/text/text.ts';
 import { evidenceOf } from '../../store/history/evidence.ts';
 import type { Db } from '../../store/sql/db.ts';
+import type { Tx } from '../../work/call/call.ts';
+import { changeOf } from '../../work/standing/item-change.ts';
 import type { Fetch, Part, Reference } from './part.ts';
 
 /** As much of a failed run's end as `get_context` shows. */
@@ -36,6 +39,7 @@ function demand(rule: NoteRule): string {
     ...lengthTerms(rule),
     rule.mustInclude?.length && `must include ${rule.mustInclude.join(' and ')}`,
     rule.independent && 'not by whoever did the work',
+    rule.verdict && 'open with Pass or Fail',
     rule.seat && `seat ${rule.seat}`,
     rule.skill && `use skill ${rule.skill}`,
   ];
@@ -73,4 +77,21 @@ export async function setbackParts(db: Db, item: Item): Promise<Part[]> {
       text: output.slice(-OUTPUT).toWellFormed().trim() || 'No output.',
     })),
   ].map((part) => ({ ...part, fetch, kind }));
+}
+
+/** What a reviewer is to judge, and how to read it. */
+export async function changePart(tx: Tx, item: Item): Promise<Part[]> {
+  const { change, unbound } = await changeOf(tx, item);
+  if (!change) return unbound ? [{ source: 'its change', text: unbound, fetch: itemFetch(item.id) }] : [];
+  const { workdir, branch, files } = change;
+  const text = lines(
+    `To read it, run: ${tx.call.command('diff', item.id)}`,
+    `It is in ${workdir}${branch ? `, on ${branch}` : ''}: ${
+      some(
+        files.map(({ path }) => path),
+        30,
+      ) || 'no file has changed'
+    }.`,
+  );
+  return [{ source: 'its change', text, fetch: itemFetch(item.id), weight: 2 }];
 }

@@ -57,3 +57,8 @@ export function joined(changes: FileChange[][]): FileChange[] {
   }
   return [...files.values()].sort((a, b) => (a.path < b.path ? -1 : 1));
 }
+
+export const statusOf = ({ before, after }: FileChange): 'added' | 'deleted' | 'modified' =>
+  before ? (after ? 'modified' : 'deleted') : 'added';
+
+export const fileLine = (file: FileChange): string => `${statusOf(file).padEnd(8)}  ${file.path}`;

@@ -15,10 +15,10 @@ const WHICH = {
   queued: "i.role = 'queue'",
   // A quote inside a JSON string is escaped, so no text of a user's can look like this key.
   setBack: `i.role IN ('queue', 'work', 'review')
-    AND (i.state LIKE '%"rejection":{%' OR EXISTS (SELECT 1 FROM evidence e WHERE ${FAILING}))`,
+    AND (i.pending_cascade IS NOT NULL OR i.state LIKE '%"rejection":{%' OR EXISTS (SELECT 1 FROM evidence e WHERE ${FAILING}))`,
 };
 
-/** Items in and under `top` that wait for no blocker and no ancestor: the queued, or those rejected or failing. */
+/** Items in and under `top` that wait for no blocker and no ancestor: the queued, or those rejected, failing or left to close. */
 export async function unheldItems(db: Db, top: Item | undefined, which: keyof typeof WHICH): Promise<Item[]> {
   const { sql, params } = await conditionOf(db, {});
   const found = await selectItems(

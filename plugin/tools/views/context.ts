@@ -6,12 +6,14 @@ import { obstacleFields } from '../../rules/moves/explain.ts';
 import { noteProblem } from '../../rules/policy/notes.ts';
 import { flowName } from '../../rules/policy/policy.ts';
 import { isoTime } from '../../rules/text/text.ts';
+import type { Evidence } from '../../store/history/evidence.ts';
 import { evidenceOf } from '../../store/history/evidence.ts';
 import { entries } from '../../store/history/history.ts';
 import type { Tx } from '../../work/call/call.ts';
 import { leaseStandings } from '../../work/claims/leases.ts';
 import { advice } from '../../work/gates/facts.ts';
 import { suggestionFor } from '../../work/moves/cascades.ts';
+import { placeOf } from '../../work/standing/done-work.ts';
 import { outlook } from '../../work/standing/outlook.ts';
 import { entryView } from './history.ts';
 import { listed } from './items.ts';
@@ -22,6 +24,23 @@ function claimDetail(item: Item, now: number): object | undefined {
   const [claimedAt, claimExpiresAt] = [isoTime(item.claimedAt ?? 0), isoTime(item.claimExpiresAt ?? 0)];
   return { claimedBy: item.claimedBy, claimedAt, claimExpiresAt, isExpired: liveClaim(item, now) === undefined };
 }
+
+const runView = (run: Evidence): object => ({
+  name: run.name,
+  command: run.command,
+  status: run.status,
+  exitCode: run.exitCode ?? undefined,
+  durationMs: run.durationMs,
+  commit: run.commit ?? undefined,
+  fingerprint: run.fingerprint ?? undefined,
+  snapshot: run.snapshot ?? undefined,
+  workdir: run.workdir ?? undefined,
+  branch: run.branch ?? undefined,
+  at: isoTime(run.at),
+  attestedBy: run.attestedBy ?? undefined,
+  reused: run.reused === 1 || undefined,
+  output: run.status === 'passed' ? undefined : run.output.slice(-1500).toWellFormed(),
+});
 
 /** Where one item stands with its gates. */
 export async function itemContext(tx: Tx, item: Item): Promise<Record<string, unknown>> {
@@ -61,39 +80,8 @@ export async function itemContext(tx: Tx, item: Item): Promise<Record<string, un
     missingBySeat,
     unbound: facts.where?.unbound || undefined,
     flow: flowName(facts.policy),
-    evidence: runs.map(
-      ({
-        name,
-        command,
-        status,
-        exitCode,
-        durationMs,
-        commit,
-        fingerprint,
-        snapshot,
-        workdir,
-        branch,
-        at,
-        output,
-        reused,
-        attestedBy,
-      }) => ({
-        name,
-        command,
-        status,
-        exitCode: exitCode ?? undefined,
-        durationMs,
-        commit: commit ?? undefined,
-        fingerprint: fingerprint ?? undefined,
-        snapshot: snapshot ?? undefined,
-        workdir: workdir ?? undefined,
-        branch: branch ?? undefined,
-        at: isoTime(at),
-        attestedBy: attestedBy ?? undefined,
-        reused: reused === 1 || undefined,
-        output: status === 'passed' ? undefined : output.slice(-1500).toWellFormed(),
-      }),
-    ),
+    evidence: runs.map(runView),
+    change: await placeOf(tx, item),
     rejection: rejection && { reason: rejection.reason, by: rejection.by, at: isoTime(rejection.at) },
     overrides: isOverridden(item)
       ? unlessEmpty((await entries(db, { itemId: item.id, kind: 'override' }, 5)).map((entry) => entryView(entry)))

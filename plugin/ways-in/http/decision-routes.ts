@@ -7,9 +7,9 @@ import { label } from '../../rules/text/text.ts';
 import { type Arg, name, shape, text } from '../../tools/frame/args.ts';
 import { actorOf } from '../../tools/frame/identity.ts';
 import type { Call } from '../../work/call/call.ts';
+import { patchOf } from '../../work/changes/sight.ts';
 import { release } from '../../work/claims/release.ts';
 import { refill } from '../../work/gates/budget.ts';
-import { dossierText } from '../../work/moves/approval.ts';
 import {
   approve,
   otherObstacles,
@@ -19,6 +19,7 @@ import {
   turnDown,
   wantedChange,
 } from '../../work/moves/decisions.ts';
+import { dossierText } from '../../work/moves/dossier.ts';
 import { API, bodyOf, callOf, itemRefOf, type Route } from './exchange.ts';
 
 /** It covers the point too, so that a yes to a start can't be spent on the finish. */
@@ -54,7 +55,8 @@ async function showApproval(call: Call, id: string): Promise<object> {
   const proposal = await propose(call, id);
   const { dossier, moves, obstacles } = proposal;
   const shown = { itemId: dossier.item.id, point: dossier.point, moves, obstacles, text: dossierText(dossier) };
-  return { ...shown, digest: proposalDigest(proposal) };
+  const change = dossier.sighting?.change;
+  return { ...shown, diff: change && (await patchOf(call, change)).toString(), digest: proposalDigest(proposal) };
 }
 
 async function giveApproval(call: Call, id: string, { digest }: { digest: string }): Promise<object> {

@@ -13,7 +13,8 @@ import { requirePerson } from '../call/call.ts';
 import { record } from '../call/journal.ts';
 import { checksOf } from '../checks/runs.ts';
 import { advice, type Gathered, gather } from '../gates/facts.ts';
-import { type Dossier, dossierOf, grant, pointFor, reject, verdictOf } from './approval.ts';
+import { dossierOf, grant, pointFor, reject, verdictOf } from './approval.ts';
+import type { Dossier } from './dossier.ts';
 import { type Move, move } from './move.ts';
 
 const LONGEST_REASON = 2000;
@@ -59,7 +60,7 @@ export async function propose(call: Call, ref: string): Promise<Proposal> {
 /** Gives the approval that was shown and, if the item awaits it, makes the move in the same commit. */
 export async function approve(
   call: Call,
-  { dossier, moves }: { dossier: Parameters<typeof grant>[1]; moves: boolean },
+  { dossier, moves }: Pick<Proposal, 'dossier' | 'moves'>,
 ): Promise<Move | undefined> {
   requirePerson(call);
   checksOf(call).forget();

@@ -12,7 +12,7 @@ import { unapprovedParents } from '../gates/unapproved.ts';
 import { hindrancesOf, isStuck } from './outlook.ts';
 import type { Tree } from './tree.ts';
 
-/** The stuck items that the store's counts don't show: a failed check, a rejection, or a lease that others hold. */
+/** The stuck items that the store's counts don't show: a failed check, a rejection, unlanded work, or a lease that others hold. */
 export async function stuckByGates(tx: Tx, top?: Item): Promise<Item[]> {
   const usesResources = (item: Item): boolean => policyFor(tx.config, item, TOP_LEVEL).resources.length > 0;
   const queued = (await liveLeases(tx.db)).length ? await unheldItems(tx.db, top, 'queued') : [];

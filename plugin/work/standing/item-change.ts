@@ -1,11 +1,13 @@
+import type { Change } from '../../rules/model/change.ts';
 import { joined } from '../../rules/model/change.ts';
 import type { Item } from '../../rules/model/item.ts';
 import { changesOf, isFinish } from '../../store/history/changes.ts';
 import type { Tx } from '../call/call.ts';
 import { changeAt } from '../changes/change.ts';
 import { locateWork } from '../changes/whereabouts.ts';
+
 /** An item's change for whoever wants to look at it: as it finished if it is done, and otherwise as it is now. */
-export async function changeOf(tx: Tx, item: Item): Promise<Pick<Sighting, 'change' | 'unbound'>> {
+export async function changeOf(tx: Tx, item: Item): Promise<{ change?: Change; unbound?: string }> {
   if (item.outcome === 'done') {
     const finishes = (await changesOf(tx.db, item.id)).filter(isFinish).flatMap(({ change }) => change ?? []);
     const last = finishes.at(-1);

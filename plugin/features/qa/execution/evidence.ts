@@ -18,7 +18,7 @@ export function staleEvidence(trail: Trail): Finding[] {
   const last = checks.at(-1);
   const stale = [...groupBy(passes, ({ detail }) => detail.name)].filter(([name, runs]) =>
     fingerprint
-      ? name !== last && runs.every(({ detail }) => detail.fingerprint !== fingerprint)
+      ? name !== last && runs.every(({ detail }) => (detail.snapshot ?? detail.fingerprint) !== fingerprint)
       : !checks.includes(name) && runs.every(({ n }) => n < (sentBack?.n ?? 0)),
   );
   if (stale.length === 0) return [];

@@ -18,7 +18,7 @@ const reason: Flag = { value: 'TEXT', help: 'why; it is required, and goes into 
 /** As the help lists them. A command is run by the file of its name in its group's folder under `commands/`. */
 export const GROUPS = [
   { folder: 'setup', title: 'Set up', names: ['init', 'demo', 'schemas', 'doctor', 'completion'] },
-  { folder: 'follow', title: 'Follow the work', names: ['status', 'next', 'show', 'search', 'graph', 'log'] },
+  { folder: 'follow', title: 'Follow the work', names: ['status', 'next', 'show', 'diff', 'search', 'graph', 'log'] },
   {
     folder: 'decide',
     title: 'Decide',
@@ -64,6 +64,12 @@ export const CATALOG: Record<string, CommandSpec> = {
     args: ['ID'],
     flags: { json },
     examples: ['show 9c1f03ab'],
+  },
+  diff: {
+    summary: "Print an item's change as a patch",
+    args: ['ID'],
+    flags: { files: { help: 'only list its files' }, json },
+    examples: ['diff 9c1f03ab', 'diff 9c1f03ab --files'],
   },
   search: {
     summary: 'Search items and notes',

@@ -1,10 +1,12 @@
 import type { ChecklistLine } from '../../../rules/gates/gate.ts';
+import { present } from '../../../rules/gates/gate.ts';
 import { asText } from '../../../rules/model/freeform.ts';
 import type { Item, Note } from '../../../rules/model/item.ts';
-import { isOverridden, rejectionOf } from '../../../rules/model/state.ts';
+import { isOverridden, rejectionOf, waivedGates } from '../../../rules/model/state.ts';
 import { oneLine, plain } from '../../../rules/text/printable.ts';
 import { isoTime } from '../../../rules/text/text.ts';
 import type { Evidence } from '../../../store/history/evidence.ts';
+import { type Place, placeWords } from '../../../work/standing/done-work.ts';
 import { stateOf, type Tree } from '../../../work/standing/tree.ts';
 import { fold } from '../../terminal/fold.ts';
 import { table } from '../../terminal/table.ts';
@@ -19,6 +21,7 @@ export interface ItemPage {
   ancestors: Item[];
   tree: Tree;
   claimedBy?: string;
+  place?: Place;
   gates: ChecklistLine[];
   obstacles: string[];
   links: { relation: string; itemId: string; title: string; state: string }[];
@@ -46,11 +49,12 @@ const localTime = (at: number): string =>
     .slice(0, 16)
     .replace('T', ' ');
 
-function factLines({ item, ancestors, claimedBy, tree }: ItemPage): string[] {
+function factLines({ item, ancestors, claimedBy, tree, place }: ItemPage): string[] {
   const state = stateOf(item);
   const progress = item.children > 0 && tree.progress;
   const facts = {
     Status: item.statusLabel !== state && item.statusLabel,
+    Work: place && `done, ${placeWords(place)}`,
     Progress: progress && `${progress.done} of ${progress.total} done`,
     Under: ancestors.map(({ id, title }) => `${id} ${title}`).join(' › '),
     Type: item.type,
@@ -61,6 +65,7 @@ function factLines({ item, ancestors, claimedBy, tree }: ItemPage): string[] {
     'Claimed by': claimedBy,
     Rejected: rejectionOf(item)?.reason,
     Overridden: isOverridden(item) && `taskorch log ${item.id} says which gate`,
+    Waived: waivedGates(item).join(', '),
     Created: localTime(item.createdAt),
     Changed: item.modifiedAt !== item.createdAt && localTime(item.modifiedAt),
   };
@@ -71,9 +76,21 @@ function factLines({ item, ancestors, claimedBy, tree }: ItemPage): string[] {
   ];
 }
 
-function runLines({ name, status, exitCode, command, commit, at, durationMs, output }: Evidence): string[] {
+function runLines({
+  name,
+  status,
+  exitCode,
+  command,
+  commit,
+  snapshot,
+  branch,
+  at,
+  durationMs,
+  output,
+}: Evidence): string[] {
   const verdict = status === 'failed' ? `failed (exit ${exitCode})` : status;
-  const when = `${localTime(at)}, ${(durationMs / 1000).toFixed(1)} s${commit ? `, at ${commit.slice(0, 8)}` : ''}`;
+  const files = commit ? `at ${commit.slice(0, 8)}` : snapshot && 'on uncommitted files';
+  const when = present([localTime(at), `${(durationMs / 1000).toFixed(1)} s`, files ?? '', branch ?? '']).join(', ');
   const tail = status === 'passed' ? '' : output.trimEnd().split('\n').slice(-OUTPUT_LINES).join('\n');
   return [
     ...wrapped(`${name}: ${verdict}, ${when}`).map((line) => paint(status === 'passed' ? 'green' : 'red', line)),

@@ -11,6 +11,7 @@ import { progressUnder } from '../../../store/items/standing.ts';
 import type { Tx } from '../../../work/call/call.ts';
 import { startsLeft } from '../../../work/gates/budget.ts';
 import { unapprovedParents } from '../../../work/gates/unapproved.ts';
+import { outsideDefaultBranch, placeWords } from '../../../work/standing/done-work.ts';
 import { stuckByGates, whyStuck } from '../../../work/standing/held-up.ts';
 import { type Commands, commandsOf } from './commands.ts';
 
@@ -30,6 +31,8 @@ export interface WaitingReply {
   budgetSpent: boolean;
   moving: { items: ListedItem[]; total: number };
   stuck: { items: ListedItem[]; total: number };
+  /** Done, and not yet in the default branch. */
+  unmerged: { items: ListedItem[]; total: number };
 }
 
 const named = ({ id, title, role }: Item): Named => ({ id, title: clip(title, 200), role });
@@ -76,6 +79,9 @@ export async function waitingOf(tx: Tx, root: Item | undefined): Promise<Waiting
   for (const item of [...setBack, ...held.items].slice(0, MOST.listed))
     stuck.push({ ...named(item), why: clip((await whyStuck(tx, item)).join('; '), 140) });
 
+  const outside = await outsideDefaultBranch(tx, root);
+  const unmerged = outside.slice(0, MOST.listed).map(({ item, place }) => ({ ...named(item), why: placeWords(place) }));
+
   const commands = await commandsOf(tx);
   const configError = call.loaded.error && clip(call.loaded.error, 2000);
   const budgetSpent = !db.roots && (await startsLeft(tx)) === 0;
@@ -88,5 +94,6 @@ export async function waitingOf(tx: Tx, root: Item | undefined): Promise<Waiting
     budgetSpent,
     moving: { items: moving, total: active.total - (active.items.length - going.length) },
     stuck: { items: stuck, total: setBack.length + held.total },
+    unmerged: { items: unmerged, total: outside.length },
   };
 }

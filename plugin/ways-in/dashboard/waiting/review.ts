@@ -1,5 +1,6 @@
 /** One request as a person is shown it, and their verdict. Showing it runs no check. */
 
+import { fileLine } from '../../../rules/model/change.ts';
 import type { Item } from '../../../rules/model/item.ts';
 import { isOverridden, rejectionOf, submittedCommit } from '../../../rules/model/state.ts';
 import { awaitsClosing } from '../../../rules/moves/cascade.ts';
@@ -7,19 +8,21 @@ import { decide } from '../../../rules/moves/decide.ts';
 import type { Trigger } from '../../../rules/policy/route.ts';
 import { digestOf } from '../../../rules/text/digest.ts';
 import { conflict } from '../../../rules/text/fault.ts';
-import { clip, label, some } from '../../../rules/text/text.ts';
+import { clip, cut, label, some } from '../../../rules/text/text.ts';
 import type { Evidence } from '../../../store/history/evidence.ts';
 import { findItem } from '../../../store/items/items.ts';
 import { notesOf } from '../../../store/items/notes.ts';
 import type { Call, Tx } from '../../../work/call/call.ts';
+import { patchOf } from '../../../work/changes/sight.ts';
 import { advice, gather } from '../../../work/gates/facts.ts';
-import { type Dossier, dossierOf, pointFor } from '../../../work/moves/approval.ts';
+import { dossierOf, pointFor } from '../../../work/moves/approval.ts';
 import { suggestionFor } from '../../../work/moves/cascades.ts';
 import { approve, otherObstacles, reasonFrom, turnDown } from '../../../work/moves/decisions.ts';
+import type { Dossier } from '../../../work/moves/dossier.ts';
 import { type Move, move, type Transition } from '../../../work/moves/move.ts';
 import type { Request } from './list.ts';
 
-const MOST = { texts: 30, characters: 18_000, files: 30, runs: 12, output: 4000 };
+const MOST = { texts: 30, characters: 18_000, diff: 1_000_000, runs: 12, output: 4000 };
 
 export interface Review extends Pick<Request, 'id' | 'title' | 'kind'> {
   to: 'work' | 'review' | 'terminal' | 'cancelled';
@@ -29,8 +32,12 @@ export interface Review extends Pick<Request, 'id' | 'title' | 'kind'> {
   texts: { heading: string; by?: string; body: string; cut: boolean }[];
   moreTexts: number;
   evidence: Pick<Evidence, 'name' | 'status' | 'command' | 'durationMs' | 'output'>[];
+  remarks: Dossier['remarks'];
   files?: string[];
-  totalFiles?: number;
+  /** Why its files are unknown. */
+  unbound?: string;
+  /** Only a person is shown code. */
+  diff?: { text: string; cut: boolean };
   commit?: string;
   /** Of all that is shown, uncut. */
   digest: string;
@@ -92,7 +99,8 @@ export async function reviewOf(call: Call, ref: string): Promise<{ review: Revie
   const judged = await call.read(async (tx) => judge(tx, await findItem(tx.db, ref)));
   const dossier = await dossierOf(call, ref, judged.kind === 'start' ? 'start' : 'finish');
   const { item, evidence } = dossier;
-  const changedFiles = dossier.sighting?.change?.files.map(({ path }) => path);
+  const { change, unbound } = dossier.sighting ?? {};
+  const patch = change && call.caller.person ? (await patchOf(call, change)).toString() : undefined;
   const rejection = rejectionOf(item);
   const cautions = judged.cautions.slice(0, 6).map((caution) => clip(caution, 500));
   if (isOverridden(item)) cautions.push('A person has overridden a gate on this item; its history says which.');
@@ -112,19 +120,12 @@ export async function reviewOf(call: Call, ref: string): Promise<{ review: Revie
       durationMs,
       output: output.slice(-Math.floor(MOST.output / runs.length)).toWellFormed(),
     })),
-    files: changedFiles?.slice(0, MOST.files).map((file) => clip(file, 160)),
-    totalFiles: changedFiles?.length,
+    remarks: dossier.remarks,
+    files: change?.files.map(fileLine),
+    unbound,
+    diff: patch ? { text: cut(patch, MOST.diff), cut: patch.length > MOST.diff } : undefined,
     commit: submittedCommit(item),
-    digest: digestOf([
-      item.id,
-      dossier.digest,
-      item.summary,
-      judged.kind,
-      judged.to,
-      judged.reason,
-      results,
-      changedFiles,
-    ]),
+    digest: digestOf([item.id, dossier.digest, item.summary, judged.kind, judged.to, judged.reason, results]),
   };
   return { review, dossier };
 }

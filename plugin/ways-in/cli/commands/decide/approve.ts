@@ -1,12 +1,14 @@
 import { oneLine, plain } from '../../../../rules/text/printable.ts';
 import { label } from '../../../../rules/text/text.ts';
 import type { Call } from '../../../../work/call/call.ts';
-import { dossierText } from '../../../../work/moves/approval.ts';
+import { patchOf } from '../../../../work/changes/sight.ts';
 import { approve, otherObstacles, propose } from '../../../../work/moves/decisions.ts';
+import { dossierText } from '../../../../work/moves/dossier.ts';
 import type { Move } from '../../../../work/moves/move.ts';
 import { confirm, paint, print } from '../../../terminal/terminal.ts';
 import { asPerson } from '../../frame/as-person.ts';
 import type { Run } from '../../frame/command.ts';
+import { colouredDiff } from '../../pages/diff.ts';
 
 function list(heading: string, obstacles: string[]): void {
   print(paint('yellow', heading));
@@ -31,6 +33,9 @@ function report(call: Call, { facts, decision, effects }: Move): void {
 export const run: Run = asPerson('approve', async (call, { args }) => {
   const proposal = await propose(call, args[0] ?? '');
   const { dossier, moves, obstacles } = proposal;
+  const change = dossier.sighting?.change;
+  // The diff comes first, so that the facts are still on the screen at the question.
+  if (change?.files.length) print(`${colouredDiff((await patchOf(call, change)).toString())}\n`);
   print(`${plain(dossierText(dossier))}\n`);
   if (obstacles.length) list('Also in its way:', obstacles);
   if (obstacles.length && moves && dossier.point === 'finish') {
@@ -43,6 +48,6 @@ export const run: Run = asPerson('approve', async (call, { args }) => {
   }
   const made = await approve(call, proposal);
   if (made) report(call, made);
-  else print('Approved ahead of time. This lapses if its title, description or notes change.');
+  else print('Approved ahead of time. This lapses if its title, description, notes or code change.');
   return 0;
 });

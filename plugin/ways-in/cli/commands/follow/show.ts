@@ -9,6 +9,7 @@ import { outlineOf } from '../../../../store/items/outline.ts';
 import { itemContext } from '../../../../tools/views/context.ts';
 import { whole } from '../../../../tools/views/items.ts';
 import type { Tx } from '../../../../work/call/call.ts';
+import { placeOf } from '../../../../work/standing/done-work.ts';
 import { ahead, outlook } from '../../../../work/standing/outlook.ts';
 import { stateOf, treeOf } from '../../../../work/standing/tree.ts';
 import { print, printJson } from '../../../terminal/terminal.ts';
@@ -38,6 +39,7 @@ async function pageOf(tx: Tx, item: Item): Promise<ItemPage> {
     ancestors: facts.ancestors,
     tree: treeOf(await outlineOf(tx.db, item)),
     claimedBy: liveClaim(item, tx.db.now),
+    place: await placeOf(tx, item),
     gates: checklist(facts, { ...ahead(view), obstacles: {} }),
     obstacles: hindrances(item, ahead(view).obstacles).map(withFix),
     links: await linksAround(tx, item),

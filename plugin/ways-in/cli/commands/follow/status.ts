@@ -4,6 +4,7 @@ import { oneLine } from '../../../../rules/text/printable.ts';
 import { findItem, itemById } from '../../../../store/items/items.ts';
 import { outlineOf } from '../../../../store/items/outline.ts';
 import type { Tx } from '../../../../work/call/call.ts';
+import { outsideDefaultBranch, placeWords } from '../../../../work/standing/done-work.ts';
 import { type Request, stuckByGates, waitingForPerson, whyStuck } from '../../../../work/standing/held-up.ts';
 import { type Counts, isOpen, type State, type Tree, treeOf } from '../../../../work/standing/tree.ts';
 import { fold, shorten } from '../../../terminal/fold.ts';
@@ -35,6 +36,8 @@ interface Status {
   tree: Tree;
   blocked: HeldUp;
   stuck: HeldUp;
+  /** Done, and not yet in the default branch. */
+  unmerged: HeldUp;
   waiting: Request[];
   next: Ready[];
 }
@@ -56,11 +59,18 @@ async function statusOf(tx: Tx, ref: string | undefined, most: number): Promise<
     }
     return { shown, more: entries.length - shown.length };
   };
+  const unmerged = (await outsideDefaultBranch(tx, top)).map(({ item, place }) => ({
+    itemId: item.id,
+    title: item.title,
+    reasons: [`done, ${placeWords(place)}`],
+    holds: 0,
+  }));
   return {
     name: top?.title ?? basename(tx.call.workspace.location.root),
     tree,
     blocked: await listed(causes.map(({ item, below }) => ({ id: item.id, holds: below.blocked }))),
     stuck: await listed((await stuckByGates(tx, top)).map(({ id }) => ({ id, holds: 0 }))),
+    unmerged: { shown: unmerged.slice(0, most), more: unmerged.length - most },
     waiting: await waitingForPerson(tx, tree, top),
     next: await readyItems(tx, top, 3),
   };
@@ -117,6 +127,7 @@ function pageOf(status: Status, counts: Counts, all: boolean): string[] {
     ...summaryLines(name, tree.progress, counts),
     ...(lines.length ? ['', ...lines] : []),
     ...(hidden ? fold(hint, pageWidth()).map((line) => paint('dim', line)) : []),
+    ...heldUpLines('Done, not merged', status.unmerged, all),
     ...heldUpLines('Stuck', status.stuck, all),
     ...heldUpLines('Blocked', status.blocked, all),
     ...(next.length ? [...heading('Next'), ...next.flatMap(readyLines)] : []),
@@ -142,6 +153,15 @@ export const run: Run = async ({ args: [ref], flags }) => {
     state,
     progress: children.length ? progress : undefined,
   }));
-  printJson({ progress: tree.progress, counts, items, blocked: blocked.shown, stuck: stuck.shown, waiting, next });
+  printJson({
+    progress: tree.progress,
+    counts,
+    items,
+    blocked: blocked.shown,
+    stuck: stuck.shown,
+    unmerged: status.unmerged.shown,
+    waiting,
+    next,
+  });
   return 0;
 };

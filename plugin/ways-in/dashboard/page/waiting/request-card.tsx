@@ -6,6 +6,7 @@ import { useLive } from '../frame/live.ts';
 import { Markdown } from '../frame/markdown.tsx';
 import { href } from '../frame/route.ts';
 import { Failure, Loading } from '../frame/states.tsx';
+import { Diff } from './diff.tsx';
 import { type Deciding, useAsShown, Verdict } from './verdict.tsx';
 
 const KINDS: Record<Request['kind'], string> = {
@@ -21,7 +22,7 @@ const RESULTS: Record<Review['to'], string> = {
   cancelled: 'Approving cancels it.',
 };
 
-function Evidence({ review: { evidence, files, totalFiles, commit, kind } }: { review: Review }) {
+function Evidence({ review: { evidence, files, unbound, commit, kind } }: { review: Review }) {
   if (kind === 'start') return null;
   return (
     <div class="request-evidence">
@@ -42,17 +43,16 @@ function Evidence({ review: { evidence, files, totalFiles, commit, kind } }: { r
       </section>
       <section>
         <h3>
-          Changed files <span class="muted">{totalFiles}</span>
+          Changed files <span class="muted">{files?.length}</span>
         </h3>
-        {!files?.length && <p class="muted">{files ? 'None.' : 'Unknown: the server has no checkout of this work.'}</p>}
-        <ul class="plain-list mono">
+        {!files?.length && (
+          <p class="muted">{files ? 'None.' : unbound || 'Unknown: the server has no checkout of this work.'}</p>
+        )}
+        <ul class="plain-list mono request-files">
           {files?.map((file) => (
             <li key={file}>{file}</li>
           ))}
         </ul>
-        {files && totalFiles !== undefined && totalFiles > files.length && (
-          <p class="muted">and {totalFiles - files.length} more</p>
-        )}
       </section>
     </div>
   );
@@ -83,7 +83,18 @@ function Dossier({ latest, ...deciding }: { latest: Review } & Deciding) {
       {shown.moreTexts > 0 && (
         <a href={href('item', { id })}>Read its {shown.moreTexts} other notes before you decide.</a>
       )}
+      {shown.remarks.map(({ heading, lines }) => (
+        <section key={heading} class="notice">
+          <h3>{heading}</h3>
+          <ul class="plain-list">
+            {lines.map((line, at) => (
+              <li key={at}>{line}</li>
+            ))}
+          </ul>
+        </section>
+      ))}
       <Evidence review={shown} />
+      <Diff review={shown} />
       <Verdict
         {...deciding}
         {...version}

@@ -104,6 +104,7 @@ export function Waiting({ waiting, mayDecide }: { waiting: Live<WaitingReply>; m
         <div class="stack waiting-side">
           <Glance title="Moving" none="Nothing is in work or review." {...data.moving} />
           <Glance title="Stuck" none="Nothing is held up." {...data.stuck} />
+          {data.unmerged.total > 0 && <Glance title="Done, not merged" none="" {...data.unmerged} />}
         </div>
       )}
     </div>
