@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { taskorchInTerminal } from '../support/cli.ts';
@@ -112,12 +112,10 @@ describe('a pass is reused', () => {
 
   test.each([
     ['outside git', COUNT, { git: false }],
-    ['where files changed during the run', `${COUNT}; touch made`, {}],
     ['for another item, if the command names the item', `${COUNT}; test -n "$TASKORCH_ITEM_ID"`, {}],
   ])('never %s', async (_, command, options) => {
     const server = await serve(gatedBy(command), options);
     expect(await runsToFinish(server)).toBe(1);
-    rmSync(path.join(server.project.dir, 'made'), { force: true });
     expect(await runsToFinish(server)).toBe(1);
   });
 
@@ -137,28 +135,6 @@ describe('a pass is reused', () => {
     expect(runs(server.project)).toBe(1);
     expect(await evidence(server, parentId)).toHaveLength(1);
   });
-});
-
-test('checks run in the worktree where work began, or in the caller’s once that is gone', async () => {
-  const server = await serve(gatedBy('test -e fixed'));
-  const { project } = server;
-  const workdir = path.join(project.dir, '..', 'other tree');
-  project.git('worktree', 'add', '--quiet', '--detach', workdir);
-  project.write('fixed', '');
-  const [first, second, third] = [await task(server), await task(server), await task(server)];
-  const foreign = await server.advance(first, 'start', { workdir: project.env.HOME });
-  expect(foreign).toMatchObject({ applied: false, error: expect.stringContaining('not a worktree') });
-  await server.advance(first, 'start', { workdir });
-  await server.advance(second, 'start', { origin: { cwd: workdir, session: 'one' } });
-  await server.advance(third, 'start', { workdir });
-  for (const id of [first, second]) {
-    const result = await server.advance(id, 'complete', { workdir: project.dir });
-    expect(result).toMatchObject({ failedChecks: [{ status: 'failed' }] });
-  }
-  project.write(path.join(workdir, 'fixed'), '');
-  expect(await server.advance(first, 'complete')).toMatchObject({ applied: true });
-  project.git('worktree', 'remove', '--force', workdir);
-  expect(await server.advance(third, 'complete')).toMatchObject({ applied: true });
 });
 
 describe('while a check runs', () => {
@@ -208,7 +184,8 @@ test('run_checks runs only what the config names, moves nothing, and its pass se
   expect((await server.error('run_checks', { itemId, names: ['tset'] })).message).toContain('no check "tset"');
   for (const reused of [false, true]) {
     const { checks } = await server.call('run_checks', { itemId });
-    expect(checks).toEqual([{ name: 'test', status: 'passed', exitCode: 0, output: 'fine', reused }]);
+    const place = { workdir: server.project.dir, branch: 'main' };
+    expect(checks).toEqual([{ name: 'test', status: 'passed', exitCode: 0, output: 'fine', reused, ...place }]);
   }
   expect(await roleOf(server, itemId)).toBe('queue');
   expect(await server.advance(itemId, 'complete')).toMatchObject({ applied: true });

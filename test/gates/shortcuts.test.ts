@@ -63,10 +63,11 @@ test('another folder, worktree or config does not stand in for the real one', as
   await s.moves(id, 'start');
   const worktree = path.join(scratchFolder(), 'branch');
   s.project.git('worktree', 'add', '--quiet', worktree);
-  for (const folder of [worktree, 'sub', 'nested']) s.project.write(path.join(folder, 'built'), '');
-  for (const folder of [worktree, 'nested']) s.project.write(path.join(folder, '.taskorchestrator/config.yaml'), '{}');
-  for (const workdir of [worktree, 'sub'])
-    expect((await s.advance(id, 'complete', { workdir })).failedChecks).toMatchObject([{ status: 'failed' }]);
+  for (const folder of ['sub', 'nested']) s.project.write(path.join(folder, 'built'), '');
+  s.project.write('nested/.taskorchestrator/config.yaml', '{}');
+  expect((await s.advance(id, 'complete', { workdir: 'sub' })).failedChecks).toMatchObject([{ status: 'failed' }]);
+  expect(await s.advance(id, 'complete', { workdir: worktree })).toMatchObject({ errorCode: 'wrong_workdir' });
+  s.project.write(path.join(worktree, '.taskorchestrator/config.yaml'), '{}');
   expect((await s.advance(id, 'complete', { workdir: scratchFolder() })).error).toMatch(/not a worktree/);
   const args = ['call', 'advance_item', JSON.stringify({ itemId: id, trigger: 'complete' })];
   for (const [cwd, reason] of [

@@ -108,14 +108,15 @@ describe('after-transition', () => {
     expect(logged().map((cells) => cells[4])).toEqual(['Sign-in', 'Sign-in', 'Shop', 'Shop']);
   });
 
-  test('checks run in the worktree that the call came from', async () => {
-    const { project, finishTask, hook } = await setUp();
+  test('checks run in the feature’s own folder, wherever the call came from', async () => {
+    const { project, finishTask, hook, roleOf } = await setUp();
     project.git('worktree', 'add', '-b', 'side', '../side');
-    project.write('../side/broken', '');
     const side = join(project.dir, '../side');
-    const { reply } = await finishTask();
+    const { feature, reply } = await finishTask();
+    project.write('broken', '');
     expect((await hook(reply, 'after-transition', { cwd: side })).decision).toBe('block');
     expect((await hook(reply, 'after-transition', { tool_input: { workdir: side } })).decision).toBe('block');
+    expect(await roleOf(feature)).toBe('work');
   });
 
   test('a custom handler gets the event, and its failure is only reported', async () => {

@@ -11,7 +11,7 @@ const CONFIG = `work_item_schemas:
   tested: { checks: [test] }
   formatted: { checks: [test, format] }
   loose: { checks: [format] }
-checks: { test: "true", format: "echo x >> formatted.txt" }
+checks: { test: "true", format: "echo x > formatted.txt" }
 qa: { agents: { reviewer: { min: 20, max: 400 } } }
 `;
 const by = (agent) => ({ origin: { session: 's1', agent, agentType: 'implementer' } });
@@ -90,7 +90,7 @@ test('files and gates are judged as they were at the finish', async () => {
   };
   const idle = await work('tested', () => {});
   const sound = await work('tested');
-  expect(await s.rules(await work('formatted'))).toEqual(['WARN stale-evidence']);
+  expect(await s.rules(await work('formatted')), 'test ran again on the formatted files').toEqual([]);
   const unrelated = await s.create({ type: 'tested' });
   const eased = await work('loose', () => s.project.setConfig(CONFIG.replace('[format]', '[]')));
   expect(await s.rules(eased)).toEqual(['ALERT gate-dropped']);

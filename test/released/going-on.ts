@@ -79,7 +79,8 @@ async function reviews({ move, note, ids }) {
   await note(ids.inReview, 'verdict', 'My own work is fine.', BUILDER);
   expect(await move(ids.inReview, 'complete'), 'its builder is known').toMatchObject(lacksVerdict);
   await note(ids.inReview, 'verdict', 'It is fine.', REVIEWER);
-  expect(await move(ids.inReview, 'complete')).toMatchObject(MOVED);
+  const unbound = expect.stringContaining('nothing is bound');
+  expect(await move(ids.inReview, 'complete'), 'it has no base').toMatchObject({ ...MOVED, unbound });
   expect(await move(ids.reworked, 'start')).toMatchObject({ newRole: 'review' });
   expect(await move(ids.reworked, 'complete'), 'a verdict of an earlier round').toMatchObject(lacksVerdict);
 }

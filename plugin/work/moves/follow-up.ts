@@ -21,10 +21,10 @@ export interface FollowUp {
   close(): Promise<void>;
 }
 
-export async function followUp(location: Location, cwd?: string): Promise<FollowUp | undefined> {
+export async function followUp(location: Location): Promise<FollowUp | undefined> {
   const workspace = new Workspace(() => location);
   if (!workspace.hasStore()) return undefined;
-  const call = await Call.begin(workspace, { cwd, actor: { id: 'auto-progress', kind: 'external' } });
+  const call = await Call.begin(workspace, { actor: { id: 'auto-progress', kind: 'external' } });
   const look = (id: string): Promise<Awaited<ReturnType<typeof suggestionFor>> | undefined> =>
     call.read(async (tx) => {
       const parent = await cascadingItem(tx.db, id);

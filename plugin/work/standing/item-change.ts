@@ -6,17 +6,24 @@ import type { Tx } from '../call/call.ts';
 import { changeAt } from '../changes/change.ts';
 import { locateWork } from '../changes/whereabouts.ts';
 
-/** An item's change for whoever wants to look at it: as it finished if it is done, and otherwise as it is now. */
-export async function changeOf(tx: Tx, item: Item): Promise<{ change?: Change; unbound?: string }> {
-  if (item.outcome === 'done') {
-    const finishes = (await changesOf(tx.db, item.id)).filter(isFinish).flatMap(({ change }) => change ?? []);
-    const last = finishes.at(-1);
-    if (!last) return { unbound: 'No change was recorded when it finished.' };
-    return { change: { ...last, files: joined(finishes.map(({ files }) => files)) } };
-  }
-  // An item with no verdict to bind still has a change to look at: the one since the commit that it started on.
+interface Shown {
+  change?: Change;
+  unbound?: string;
+}
+
+/** An item with no verdict to bind still has a change to look at: the one since the commit that it started on. */
+export async function presentChangeOf(tx: Tx, item: Item): Promise<Shown> {
   const where = await locateWork(tx, item, true);
   if (!where.astray) return changeAt(tx, item, where);
   const seen = (await changesOf(tx.db, item.id)).find(({ purpose }) => purpose === 'seen')?.change;
   return seen ? { change: seen } : { unbound: `Its worktree ${where.astray.workdir} is gone.` };
+}
+
+/** An item's change for whoever wants to look at it: as it finished if it is done, and otherwise as it is now. */
+export async function changeOf(tx: Tx, item: Item): Promise<Shown> {
+  if (item.outcome !== 'done') return presentChangeOf(tx, item);
+  const finishes = (await changesOf(tx.db, item.id)).filter(isFinish).flatMap(({ change }) => change ?? []);
+  const last = finishes.at(-1);
+  if (!last) return { unbound: 'No change was recorded when it finished.' };
+  return { change: { ...last, files: joined(finishes.map(({ files }) => files)) } };
 }

@@ -2,9 +2,8 @@
 
 import { configSource } from '../../../config/source.ts';
 import { realFolder } from '../../../project/checkout.ts';
-import { checkoutOf, locate } from '../../../project/locate.ts';
+import { locate } from '../../../project/locate.ts';
 import type { Location } from '../../../project/types.ts';
-import { isRecord } from '../../../rules/model/freeform.ts';
 import { messageOf } from '../../../rules/text/fault.ts';
 import type { FollowUp } from '../../../work/moves/follow-up.ts';
 import { type Answer, type Payload, warn } from '../frame/host.ts';
@@ -40,17 +39,6 @@ function answerOf({ objections, remarks }: Session): Answer | undefined {
   return objections.length + remarks.length > 0 ? answer : undefined;
 }
 
-/** The checkout of the call: the `workdir` that it named, else the one that the agent's shell is in. */
-function workdirOf(location: Location, { tool_input, cwd }: Payload): string {
-  const input = isRecord(tool_input) ? tool_input : {};
-  const transitions = Array.isArray(input.transitions) ? input.transitions.filter(isRecord) : [];
-  for (const folder of [transitions.at(-1)?.workdir, input.workdir, cwd]) {
-    const checkout = typeof folder === 'string' && checkoutOf(location, folder);
-    if (checkout) return checkout;
-  }
-  return location.root;
-}
-
 export async function inSession(
   payload: Payload,
   body: (session: Session) => Promise<unknown>,
@@ -65,7 +53,7 @@ export async function inSession(
       try {
         // The engine loads SQLite, which a run that only logs can do without.
         const { followUp } = await import('../../../work/moves/follow-up.ts');
-        opening ??= followUp(location, workdirOf(location, payload));
+        opening ??= followUp(location);
         const engine = await opening;
         return engine && (await question(engine));
       } catch (error) {

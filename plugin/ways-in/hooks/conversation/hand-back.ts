@@ -9,7 +9,7 @@ import { itemById } from '../../../store/items/items.ts';
 import { actorOf } from '../../../tools/frame/identity.ts';
 import type { Call, Tx } from '../../../work/call/call.ts';
 import { record } from '../../../work/call/journal.ts';
-import { changeOf } from '../../../work/standing/item-change.ts';
+import { changeOf, presentChangeOf } from '../../../work/standing/item-change.ts';
 import { type Answer, type Payload, textOf } from '../frame/host.ts';
 import { quoted } from './tokens.ts';
 
@@ -25,7 +25,7 @@ async function itemOf({ db }: Tx, agent: string): Promise<Item | undefined> {
 
 async function filesChanged(tx: Tx, item: Item): Promise<boolean | undefined> {
   if (item.children > 0 || item.role === 'queue') return undefined;
-  const { change } = await changeOf(tx, item);
+  const change = (await changeOf(tx, item)).change ?? (await presentChangeOf(tx, item)).change;
   return change && change.files.length > 0;
 }
 
