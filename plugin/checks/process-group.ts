@@ -3,9 +3,30 @@ import { type ChildProcess, spawn, spawnSync } from 'node:child_process';
 
 const WINDOWS = process.platform === 'win32';
 
-export function spawnGroup(command: string, cwd: string, env: NodeJS.ProcessEnv, withInput: boolean): ChildProcess {
+/** cmd runs only the first line of what it is given, and has no `set -e`, so the lines are chained. */
+export function forCmd(command: string): string {
+  let [script, joint] = ['', ' && '];
+  for (const line of command
+    .replace(/\^\r?\n/g, '')
+    .split('\n')
+    .map((one) => one.trim())) {
+    if (/^set [+-]e$/.test(line)) joint = line === 'set +e' ? ' & ' : ' && ';
+    // A comment would swallow the rest of the chain.
+    else if (line && !/^(#|::|@?rem(\s|$))/i.test(line)) script += `${script && joint}(${line})`;
+  }
+  return script;
+}
+
+/** Several lines stop at the first failure. One line is left as it is: whoever writes `a; b` has asked to go on. */
+function scriptOf(command: string): string {
+  const severalLines = command.trim().includes('\n');
+  if (WINDOWS) return severalLines ? forCmd(command) : command;
   // One stream keeps errors in order with the rest of the output.
-  return spawn(WINDOWS ? command : `exec 2>&1; ${command}`, {
+  return `exec 2>&1; ${severalLines ? 'set -e; ' : ''}${command}`;
+}
+
+export function spawnGroup(command: string, cwd: string, env: NodeJS.ProcessEnv, withInput: boolean): ChildProcess {
+  return spawn(scriptOf(command), {
     cwd,
     env,
     shell: true,

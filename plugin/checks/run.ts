@@ -1,8 +1,10 @@
 import type { ChildProcess } from 'node:child_process';
 import { resolve } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
+import { gitEnvironment } from '../git/run-git.ts';
 import { realFolder } from '../project/checkout.ts';
 import { trace } from '../project/trace.ts';
+import { envOf } from '../rules/model/check.ts';
 import type { Check } from '../rules/model/config.ts';
 import { messageOf } from '../rules/text/fault.ts';
 import { endWithUs, signalGroup, spawnGroup } from './process-group.ts';
@@ -42,11 +44,13 @@ const WITHHELD = [
   'CLAUDE_PROJECT_DIR',
 ];
 
-function environment(added: Record<string, string>): NodeJS.ProcessEnv {
-  const env = { ...process.env };
+function environment(check: Check, added: Record<string, string>): NodeJS.ProcessEnv {
+  // Under a git hook, a test's own `git init` and `git commit` would otherwise act on the real repository.
+  const env = gitEnvironment();
   // An item's title may hold a NUL, which no variable can.
   for (const [name, value] of Object.entries(added)) env[name] = value.replaceAll('\0', '');
   for (const name of WITHHELD) delete env[name];
+  for (const [name, value] of envOf(check)) if (!/^TASKORCH_/i.test(name)) env[name] = value;
   return env;
 }
 
@@ -118,7 +122,7 @@ async function attempt(check: Check, options: RunOptions): Promise<Outcome> {
     return { status: 'failed', output: `The folder ${cwd} does not exist. Create it, or correct the check's cwd.` };
   }
   try {
-    const child = spawnGroup(check.run, cwd, environment(options.env), options.stdin !== undefined);
+    const child = spawnGroup(check.run, cwd, environment(check, options.env), options.stdin !== undefined);
     return await supervise(child, check, options);
   } catch (error) {
     return { status: 'failed', output: `The command could not be started: ${messageOf(error)}` };

@@ -5,6 +5,7 @@ import { homedir } from 'node:os';
 import { isAbsolute, join } from 'node:path';
 import { projectKey } from '../project/locate.ts';
 import type { Location } from '../project/types.ts';
+import { commandOf } from '../rules/model/check.ts';
 import type { Check } from '../rules/model/config.ts';
 import { digestOf } from '../rules/text/digest.ts';
 import { Fault, messageOf } from '../rules/text/fault.ts';
@@ -22,11 +23,11 @@ export function trustFolder(): string {
 const folderOf = (location: Location): string => join(trustFolder(), digest(projectKey(location)).slice(0, 32));
 
 const fileOf = (location: Location, check: Check): string =>
-  join(folderOf(location), `${digest(check.run, check.cwd)}.json`);
+  join(folderOf(location), `${digest(...commandOf(check))}.json`);
 
 export const trustsEverything = (): boolean => process.env.TASKORCH_TRUST === '1';
 
-/** Whether a person has trusted this exact command and cwd for this project. */
+/** Whether a person has trusted this exact command, cwd and env for this project. */
 export const isOnRecord = (location: Location, check: Check): boolean => existsSync(fileOf(location, check));
 
 export const isTrusted = (location: Location, check: Check): boolean =>
@@ -49,7 +50,8 @@ export function trustChecks(location: Location, checks: Check[]): void {
     for (const check of checks) {
       mkdirSync(folderOf(location), { recursive: true, mode: 0o700 });
       // The name is the record; the content is for a person who looks.
-      const record = { project: projectKey(location), run: check.run, cwd: check.cwd, at: new Date().toISOString() };
+      const { run, cwd, env } = check;
+      const record = { project: projectKey(location), run, cwd, env, at: new Date().toISOString() };
       writeFileSync(fileOf(location, check), `${JSON.stringify(record, null, 2)}\n`, { mode: 0o600 });
     }
   });

@@ -5,7 +5,7 @@ import { emptyConfig } from './empty.ts';
 import { buildFlows } from './flows.ts';
 import { References } from './references.ts';
 import type { Report } from './report.ts';
-import type { Settings } from './settings.ts';
+import type { CheckSettings, Settings } from './settings.ts';
 import { quoted } from './spelling.ts';
 
 const DEFAULT_TIMEOUT_SECONDS = 600;
@@ -14,15 +14,36 @@ function mapOf<T, U>(section: Record<string, T> | undefined, build: (value: T, n
   return new Map(Object.entries(section ?? {}).map(([name, value]) => [name, build(value, name)]));
 }
 
-function checks(settings: Settings, report: Report): Map<string, Check> {
-  return mapOf(settings.checks, ({ run, cwd: written = '.', timeoutSeconds = DEFAULT_TIMEOUT_SECONDS }, name) => {
-    const cwd = posix.normalize(written.replaceAll('\\', '/')).replace(/(?<=.)\/$/, '');
-    if (/^(\/|[a-z]:|(~|\.\.)(\/|$))/i.test(cwd)) {
-      const message = `The cwd ${quoted(written)} of the check ${quoted(name)} leaves the work directory.`;
-      report.error(['checks', name, 'cwd'], message, 'Use a relative path inside the project, such as "web".');
-    }
-    return { name, run, cwd, timeoutSeconds };
-  });
+function variables(env: Record<string, string>, check: string, report: Report): Check['env'] {
+  for (const [name, value] of Object.entries(env)) {
+    const path = ['checks', check, 'env', name];
+    if (!/^[a-z_][\w.-]*$/i.test(name))
+      report.error(path, `${quoted(name)} cannot be the name of a variable.`, 'Use letters, digits and _.');
+    else if (/^TASKORCH_/i.test(name))
+      report.error(path, `A check cannot set ${name}: TASKORCH_ variables are taskorch's own.`, 'Remove it.');
+    else if (value.includes('\0')) report.error(path, `The value of ${name} holds a NUL.`, 'Remove that character.');
+  }
+  return Object.keys(env).length ? { ...env } : undefined;
+}
+
+function check(settings: CheckSettings, name: string, report: Report): Check {
+  const { run, cwd: written = '.', timeoutSeconds = DEFAULT_TIMEOUT_SECONDS, reuse, inputs, retries } = settings;
+  const cwd = posix.normalize(written.replaceAll('\\', '/')).replace(/(?<=.)\/$/, '');
+  if (/^(\/|[a-z]:|(~|\.\.)(\/|$))/i.test(cwd)) {
+    const message = `The cwd ${quoted(written)} of the check ${quoted(name)} leaves the work directory.`;
+    report.error(['checks', name, 'cwd'], message, 'Use a relative path inside the project, such as "web".');
+  }
+  const env = variables(settings.env ?? {}, name, report);
+  return {
+    name,
+    run,
+    cwd,
+    timeoutSeconds,
+    ...(reuse === false && { reuse }),
+    ...(inputs?.length && { inputs }),
+    ...(env && { env }),
+    ...(retries && { retries }),
+  };
 }
 
 function actors(settings: Settings, defaults: Config['actors'], report: Report): Config['actors'] {
@@ -63,10 +84,11 @@ export function buildConfig(settings: Settings, report: Report): Config {
   return {
     schemas: buildSchemas(settings, references),
     traits: buildTraits(settings, references),
-    checks: checks(settings, report),
+    checks: mapOf(settings.checks, (written, name) => check(written, name, report)),
     flows: buildFlows(settings.flows ?? {}, references),
     confirmCascades: settings.cascade === 'confirm',
-    landing: settings.landing !== 'off',
+    landing: settings.landing !== 'off' && settings.landing !== false,
+    pinGates: settings.pin_gates ?? false,
     hooksOff: new Set(hooksOff.map(([name]) => name.replaceAll('_', '-'))),
     onCascade: Object.fromEntries(
       mapOf(settings.on_cascade, (names, event) => references.checks(names, ['on_cascade', event])),

@@ -20,6 +20,7 @@ export function emptyConfig(): Config {
     flows: new Map(Object.entries(BUILT_IN_FLOWS).map(ungated)),
     confirmCascades: false,
     landing: true,
+    pinGates: false,
     hooksOff: new Set(),
     onCascade: {},
     resources: new Map(),

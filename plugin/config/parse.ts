@@ -24,7 +24,7 @@ export function parseConfig(bytes: Uint8Array, file: string): LoadedConfig {
   try {
     const settings = readSettings(yaml, report);
     const config = isBuildable(settings, report) ? buildConfig(settings, report) : undefined;
-    return loaded(file, fingerprint, report.problems, config);
+    return { ...loaded(file, fingerprint, report.problems, config), text };
   } catch (error) {
     if (error instanceof Abandoned) return loaded(file, fingerprint, report.problems);
     return unreadable(file, `The file could not be parsed: ${messageOf(error)}.`, 'Undo the last change to it.');

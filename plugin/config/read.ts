@@ -54,6 +54,8 @@ class Reader {
   private value(written: unknown, shape: Shape, path: Path): unknown {
     if (!shape.type && !shape.enum) return undefined;
     const node = this.nodes.follow(written);
+    // A variable's value: `1.10`, `no` and an empty one all stay as they are written.
+    if (allows(shape, 'string') && allows(shape, 'boolean') && !isMap(node) && !isSeq(node)) return textOf(node);
     if (isEmpty(node)) return this.empty(node, shape, path);
     if (isMap(node)) return allows(shape, 'object') ? this.mapping(this.nodes.entries(node), shape, path) : {};
     const shorthand = shape['x-shorthand'];

@@ -2,6 +2,7 @@
 
 import type {
   CascadeName,
+  Check,
   Config,
   Dispatch,
   Lifecycle,
@@ -40,6 +41,8 @@ interface TraitSettings extends DemandSettings {
   dispatch?: Partial<Record<Phase, Dispatch>>;
 }
 
+export type CheckSettings = Pick<Check, 'run'> & Partial<Omit<Check, 'name'>>;
+
 export interface FlowSettings {
   tags?: string[];
   checks?: string[];
@@ -52,10 +55,11 @@ export interface Settings {
   work_item_schemas?: Record<string, SchemaSettings>;
   note_schemas?: Record<string, SchemaSettings> | (SchemaSettings & { tags: string[] })[];
   traits?: Record<string, TraitSettings>;
-  checks?: Record<string, { run: string; cwd?: string; timeoutSeconds?: number }>;
+  checks?: Record<string, CheckSettings>;
   flows?: Record<string, FlowSettings>;
   cascade?: 'auto' | 'confirm';
-  landing?: 'on' | 'off';
+  landing?: 'on' | 'off' | boolean;
+  pin_gates?: boolean;
   hooks?: Record<string, boolean>;
   on_cascade?: Partial<Record<CascadeName, string[]>>;
   resources?: Record<string, Partial<Resource>>;

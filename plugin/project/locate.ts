@@ -2,11 +2,22 @@ import { existsSync, realpathSync } from 'node:fs';
 import { basename, delimiter, dirname, join, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Fault } from '../rules/text/fault.ts';
-import { checkoutAt, findCheckout, isCatchAll, isRegistered, mainTop, realFolder, upFrom } from './checkout.ts';
+import { bareHomes, isBare } from './bare.ts';
+import {
+  checkoutAt,
+  findCheckout,
+  isCatchAll,
+  isRegistered,
+  mainTop,
+  readGitFile,
+  realFolder,
+  upFrom,
+} from './checkout.ts';
+import { shellWord } from './installation.ts';
+import { hasConfig, MARKER } from './marker.ts';
+import { knownStore, newStore, storeBeforeRename } from './nested-stores.ts';
 import { isPostgres, withProject } from './postgres-url.ts';
 import type { Location } from './types.ts';
-
-const MARKER = '.taskorchestrator';
 
 interface Hints {
   cwd?: string;
@@ -18,13 +29,49 @@ type Root = Pick<Location, 'root' | 'why'>;
 
 const hasMarker = (folder: string): boolean => realFolder(join(folder, MARKER)) !== undefined;
 
-const hasConfig = (folder: string): boolean =>
-  ['config.yaml', 'config.yml'].some((name) => existsSync(join(folder, MARKER, name)));
-
 /** The same folder in the repository's main checkout. */
 function inMainCheckout(folder: string, git: Location['git']): string | undefined {
   const main = git && mainTop(git.commonDir);
   return main && join(main, relative(git.top, folder));
+}
+
+/** Where a config binds every branch, best first. Empty in the main checkout, whose own config does. */
+function bindingHomes(folder: string, git: Location['git']): string[] {
+  const twin = inMainCheckout(folder, git);
+  if (!git || twin === folder) return [];
+  if (twin && hasConfig(twin)) return [twin];
+  if (!isBare(git.commonDir)) return twin ? [twin] : [];
+  return bareHomes(git.commonDir).binding.map((top) => join(top, relative(git.top, folder)));
+}
+
+/** The main checkout's config wins, so that a branch can't bring weaker gates and an untracked config still holds. */
+function homeOf(root: string, git: Location['git']): Pick<Location, 'home' | 'properHome'> {
+  const homes = bindingHomes(root, git);
+  const [home, [properHome]] = [homes.find(hasConfig), homes];
+  if (home || !properHome || !git) return { home: home ?? root };
+  const others = isBare(git.commonDir) ? bareHomes(git.commonDir).others : [];
+  const folders = [root, ...others.map((top) => join(top, relative(git.top, root)))];
+  return { home: folders.find(hasConfig) ?? root, properHome };
+}
+
+function nestedStore(root: string, git: NonNullable<Location['git']>): string | undefined {
+  if (!existsSync(join(git.commonDir, 'taskorchestrator', 'projects'))) return undefined;
+  const below = relative(git.top, root);
+  return knownStore(git, below) ?? storeBeforeRename(git, below);
+}
+
+/** A worktree whose repository was moved looks like a project of its own, with no items and perhaps no gates. */
+function refuseCutOffWorktree(root: string, git: Location['git']): void {
+  for (const folder of upFrom(root)) {
+    if (folder === git?.top) return;
+    const dotGit = join(folder, '.git');
+    const pointer = existsSync(dotGit) && readGitFile(dotGit)?.match(/^gitdir: *(.+[\\/]worktrees[\\/].+)/)?.[1];
+    if (!pointer || existsSync(resolve(folder, pointer))) continue;
+    throw new Fault(
+      'CONFIG_ERROR',
+      `${folder} is a worktree whose repository is no longer at ${pointer}, so its items and gates can't be found. In the repository, run: git worktree repair ${shellWord(folder)}`,
+    );
+  }
 }
 
 function namedRoot(): Root | undefined {
@@ -49,7 +96,8 @@ function pathOfRoot(root: string): string {
 
 function currentFolder(): string {
   try {
-    return process.cwd();
+    // `process.cwd()` goes on giving the old name of a folder that was renamed.
+    return realpathSync.native('.');
   } catch {
     return ''; // It was deleted under us.
   }
@@ -82,8 +130,9 @@ function walkUp(source: string, start: string): Root | undefined {
     const found = (what: string): Root => ({ root, why: `the nearest folder with ${what}, from ${source}` });
     if (hasMarker(root)) return found(`${MARKER}/`);
     if (root === git?.top) return found('.git');
-    const twin = inMainCheckout(root, git);
-    if (twin && hasConfig(twin)) return found(`${MARKER}/ in the main checkout`);
+    if (bindingHomes(root, git).some(hasConfig)) return found(`${MARKER}/ in the main checkout`);
+    // Its config is gone, and the project above has other gates, or none.
+    if (git && nestedStore(root, git)) return found('a store of its own');
   }
   return { root: start, why: `it is ${source}, with no ${MARKER}/ or .git in or above it` };
 }
@@ -116,10 +165,12 @@ function storeOf(root: string, home: string, git: Location['git']): string {
   if (named && isPostgres(named)) return withProject(named, process.env.TASKORCH_PROJECT);
   if (named) return refuseAnothersStore(resolve(root, named), home);
   const beforeGit = join(inMainCheckout(root, git) ?? root, MARKER, 'tasks.db');
-  if (!git || existsSync(beforeGit)) return beforeGit;
+  if (existsSync(beforeGit)) return beforeGit;
+  refuseCutOffWorktree(root, git);
+  if (!git) return beforeGit;
   // A project below the top has its own gates, so it must not reach the items of the one above.
   const below = relative(git.top, root);
-  return join(git.commonDir, 'taskorchestrator', below && join('projects', below), 'tasks.db');
+  return below ? (nestedStore(root, git) ?? newStore(git, below)) : join(git.commonDir, 'taskorchestrator', 'tasks.db');
 }
 
 /** Finds the project, its config and its store. It only reads. */
@@ -127,15 +178,13 @@ export function locate(hints: Hints = {}): Location {
   const { root, why } = namedRoot() ?? foundRoot(hints);
   const checkout = findCheckout(root);
   const git = checkout && { top: checkout.top, commonDir: checkout.commonDir };
-  // The main checkout's config wins, so that a branch can't bring weaker gates and an untracked config still holds.
-  const twin = inMainCheckout(root, git);
-  const home = twin && hasConfig(twin) ? twin : root;
-  return { root, why, home, store: storeOf(root, home, git), ...(git && { git }) };
+  const homes = homeOf(root, git);
+  return { root, why, ...homes, store: storeOf(root, homes.home, git), ...(git && { git }) };
 }
 
 /** The project's folder from the top of its repository, which is the same on every machine; undefined with no config. */
-export const gatedFolder = ({ root, home, git }: Location): string | undefined =>
-  hasConfig(home) ? relative(git?.top ?? root, root).replaceAll('\\', '/') : undefined;
+export const gatedFolder = ({ root, home, git }: Location, held = false): string | undefined =>
+  held || hasConfig(home) ? relative(git?.top ?? root, root).replaceAll('\\', '/') : undefined;
 
 /** A path that stands for the project: the same from all its worktrees, and before and after `git init`. */
 export function projectKey({ root, git }: Location): string {

@@ -6,6 +6,8 @@ export interface Location {
   why: string;
   /** The folder whose `.taskorchestrator/` holds the config. Linked worktrees use the main checkout's. */
   home: string;
+  /** In a linked worktree: the folder whose config would bind every branch, where that has none. */
+  properHome?: string;
   /** The SQLite file, which may not exist yet, or a `postgres://` URL. */
   store: string;
   git?: { top: string; commonDir: string };

@@ -88,7 +88,8 @@ export async function invoke(
     if (writes && requestId) call.request = new Request(requester(channel, actor), name, requestId);
     const reply = await runOnce(call, tool, args);
     trace(`answered ${name}`);
-    return withinLimit(reply, writes);
+    const { notice } = call.loaded;
+    return withinLimit(notice ? { ...reply, configNotice: notice } : reply, writes);
   } catch (error) {
     return failure(error);
   }

@@ -37,6 +37,8 @@ export type EntryKind = (typeof ENTRY_KINDS)[number];
 export interface FinishFacts {
   schema?: string;
   gates?: string[];
+  /** Those that it started with, and that the config no longer asked for. */
+  lostGates?: string[];
   hasReview?: boolean;
   fingerprint?: string;
   filesChanged?: boolean;

@@ -150,6 +150,8 @@ export interface Config {
   confirmCascades: boolean;
   /** The landed gate is on. */
   landing: boolean;
+  /** An item that starts under this config keeps its gates. */
+  pinGates: boolean;
   /** Hooks that are turned off, by their command names, such as `auto-progress`. */
   hooksOff: Set<string>;
   onCascade: Partial<Record<CascadeName, string[]>>;
@@ -172,6 +174,8 @@ export interface Config {
   qa: QaThresholds;
   /** The configs that were pushed for root items, by id. Only a transaction's config has them. */
   roots?: Map<string, Config>;
+  /** The earlier config with this fingerprint, if it pins its gates. Only a transaction's config has it. */
+  pinned?(fingerprint: string): Config | undefined;
 }
 
 export interface Problem {
@@ -188,6 +192,11 @@ export interface LoadedConfig {
   exists: boolean;
   /** A short hash of the text; `none` without a file. */
   fingerprint: string;
+  text?: string;
+  /** Where the gates do not come from `file`: why, and the way out. */
+  notice?: string;
+  /** The file is missing, and this is the store's copy. */
+  gone?: true;
   /** With `error` set this is the empty config, and nothing may move forward. */
   config: Config;
   problems: Problem[];

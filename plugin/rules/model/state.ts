@@ -54,6 +54,9 @@ export interface ItemState {
   imported?: string;
   deletedWith?: string;
   deletedFrom?: Inheritance;
+  startConfig?: string;
+  unpinned?: true;
+  lostGates?: string[];
 }
 
 export interface Stateful {
@@ -188,3 +191,17 @@ export const forgetHolders = (item: Stateful): Stateful => having(item, { former
 export const hasLeased = ({ state }: Stateful): boolean => state.leased === true;
 export const markLeased = (item: Stateful): Stateful =>
   hasLeased(item) ? unchanged(item) : having(item, { leased: true });
+
+// The gates that it started with.
+
+/** The fingerprint of the config under which it left the queue. It is kept until the item is done. */
+export const startConfigOf = ({ state }: Stateful): string | undefined => state.startConfig;
+export const startUnder = (item: Stateful, startConfig: string | undefined): Stateful =>
+  having(item, { startConfig, unpinned: undefined, lostGates: undefined });
+/** The config whose gates it keeps, if that one pins them. A person can free it. */
+export const pinOf = ({ state }: Stateful): string | undefined => (state.unpinned ? undefined : state.startConfig);
+export const unpin = (item: Stateful): Stateful => having(item, { unpinned: true });
+/** The gates that it started with and finished without. */
+export const lostGatesOf = ({ state }: Stateful): string[] | undefined => state.lostGates;
+export const finishWithout = (item: Stateful, gates: string[]): Stateful =>
+  having(startUnder(item, undefined), { lostGates: unlessEmpty(gates) });

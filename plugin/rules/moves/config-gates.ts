@@ -27,6 +27,7 @@ export function configGates(config: Config): DemandSet {
     if (own.length) add(`flow ${name}: `, [...own, ...reach.map((term) => ({ name: term }))]);
   }
   for (const gate of GATES) add('', present(gate.projectDemands?.(config)));
+  if (config.pinGates) named.push(['pin_gates']);
   if (config.actors.required) named.push([ATTRIBUTION]);
   if (config.actors.degradedModePolicy === 'reject') named.push([PROOFS]);
   for (const hook of ['guard', 'stamp-origin']) if (!config.hooksOff.has(hook)) named.push([`hook ${hook}`]);

@@ -18,7 +18,7 @@ const limits = (file: SummaryLimits = {}, added: SummaryLimits = {}): SummaryLim
 });
 
 /** The file's role stays, since a review note that became a queue note would no longer go stale. */
-const tightened = (file: NoteRule, added: NoteRule): NoteRule => ({
+export const tightened = (file: NoteRule, added: NoteRule): NoteRule => ({
   ...file,
   ...limits(file, added),
   required: file.required || added.required,
@@ -28,6 +28,7 @@ const tightened = (file: NoteRule, added: NoteRule): NoteRule => ({
   seat: file.seat ?? added.seat,
   mustInclude: union(file.mustInclude, added.mustInclude),
   independent: file.independent || added.independent,
+  verdict: file.verdict || added.verdict,
   independentOf: union(file.independentOf, added.independentOf),
 });
 

@@ -16,8 +16,8 @@ import type {
 } from '../model/config.ts';
 import type { Item } from '../model/item.ts';
 import type { Inheritance } from '../model/state.ts';
-import { answersForFlow, wasParent } from '../model/state.ts';
-import { closesByItself, notesWith, schemaWith } from './added-gates.ts';
+import { answersForFlow, pinOf, wasParent } from '../model/state.ts';
+import { closesByItself, notesWith, schemaWith, tightened } from './added-gates.ts';
 
 export { closesByItself };
 
@@ -111,7 +111,11 @@ export function flowsFor(config: Config, tags: string[], root = ''): Flow[] {
 /** The config with only the gates that no flow gives. */
 export function withoutFlows(config: Config): Config {
   const roots = config.roots && new Map([...config.roots].map(([id, pushed]) => [id, withoutFlows(pushed)]));
-  return { ...config, flows: new Map(), roots };
+  const pinned = (fingerprint: string): Config | undefined => {
+    const earlier = config.pinned?.(fingerprint);
+    return earlier && withoutFlows(earlier);
+  };
+  return { ...config, flows: new Map(), roots, pinned };
 }
 
 export const isParent = (item: Subject): boolean => item.children > 0 || wasParent(item);
@@ -126,7 +130,7 @@ const notesOf = (demands: Demands[]): NoteRule[] =>
   );
 
 /** Each config chooses its own schema and flows, so that a root's can't shadow the file's defaults. */
-export function policyFor(config: Config, item: Subject, inherited: Inheritance): Policy {
+function policyUnder(config: Config, item: Subject, inherited: Inheritance): Policy {
   const pushed = pushedFor(config, item, inherited);
   const [own, added] = [ownSchema(config, item), pushed && ownSchema(pushed, item)];
   const schema = schemaWith(own, added);
@@ -166,6 +170,30 @@ export function policyFor(config: Config, item: Subject, inherited: Inheritance)
     flows,
     confirm,
   };
+}
+
+/** The gates of both. Where they differ on a check's command or a note's phase, `kept` wins. */
+function keeping(kept: Policy, now: Policy): Policy {
+  const notes = kept.notes.map((rule) => tightened(rule, now.notes.find(({ key }) => key === rule.key) ?? rule));
+  const schema = schemaWith(kept.schema, now.schema);
+  return {
+    ...now,
+    schema,
+    lifecycle: schema?.lifecycle ?? 'auto',
+    summary: schema?.summary,
+    notes: firstOfEach([...notes, ...now.notes], (rule) => rule.key),
+    checks: firstOfEach([...kept.checks, ...now.checks], (check) => check.name),
+    approval: [...new Set([...kept.approval, ...now.approval])],
+    resources: firstOfEach([...kept.resources, ...now.resources], (use) => use.key),
+    seats: firstOfEach([...kept.seats, ...now.seats], (seat) => seat.name),
+    confirm: kept.confirm || now.confirm,
+  };
+}
+
+export function policyFor(config: Config, item: Subject, inherited: Inheritance): Policy {
+  const policy = policyUnder(config, item, inherited);
+  const pinned = config.pinned?.(pinOf(item) ?? '');
+  return pinned ? keeping(policyUnder({ ...pinned, roots: config.roots }, item, inherited), policy) : policy;
 }
 
 export const flowName = (policy: Policy): string => policy.flows[0]?.name ?? 'default_flow';

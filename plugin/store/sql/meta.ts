@@ -4,6 +4,9 @@ import { type Db, one } from './db.ts';
 type Key =
   | 'config-fingerprint'
   | 'config-gates'
+  | 'last-config'
+  | `config:${string}`
+  | `pinned-config:${string}`
   | 'gated-in'
   | 'starts'
   | 'sent-back'

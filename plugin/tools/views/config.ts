@@ -84,6 +84,8 @@ const tablesOf = (config: Config) => ({
   flows: [...config.flows.values()].map(flowRow),
   checks: [...config.checks.values()],
   cascade: config.confirmCascades ? 'confirm' : 'auto',
+  landing: config.landing ? undefined : 'off',
+  pinGates: config.pinGates || undefined,
   authentication: authentication(config.actors),
 });
 

@@ -1,6 +1,6 @@
 import { asText } from '../../rules/model/freeform.ts';
 import type { Item } from '../../rules/model/item.ts';
-import { importedFrom, isOverridden } from '../../rules/model/state.ts';
+import { importedFrom, isOverridden, lostGatesOf } from '../../rules/model/state.ts';
 import { policyFor, TOP_LEVEL } from '../../rules/policy/policy.ts';
 import { clip, isoTime } from '../../rules/text/text.ts';
 import { ancestorsOf, itemById } from '../../store/items/items.ts';
@@ -67,6 +67,7 @@ export function whole(
     previousRole: item.previousRole ?? undefined,
     outcome: item.outcome ?? undefined,
     overridden: isOverridden(item) || undefined,
+    lostGates: lostGatesOf(item),
     imported: importedFrom(item),
     deleted: item.deletedAt === null ? undefined : true,
     ...(options.includeTimestamps && {

@@ -1,8 +1,11 @@
 import { unlessEmpty } from '../../rules/model/lists.ts';
+import { lostGatesOf } from '../../rules/model/state.ts';
 import { obstacleFields } from '../../rules/moves/explain.ts';
 import { Fault } from '../../rules/text/fault.ts';
+import { some } from '../../rules/text/text.ts';
 import { findItem, itemsById } from '../../store/items/items.ts';
 import type { Tx } from '../../work/call/call.ts';
+import { pinnedGates } from '../../work/call/start-gates.ts';
 import { ResourceUnavailable } from '../../work/claims/leases.ts';
 import { advice } from '../../work/gates/facts.ts';
 import { attempt } from '../../work/gates/side-doors.ts';
@@ -15,7 +18,11 @@ async function moveResult(tx: Tx, { facts, decision, effects }: Move): Promise<M
   const { item, policy, notes } = facts;
   if (!effects) {
     const error = advice(tx.call, facts, decision.obstacles).join(' ');
-    return { itemId: item.id, applied: false, error, ...obstacleFields(decision.obstacles) };
+    const pinned = await pinnedGates(tx, item);
+    const pinNotice = pinned.length
+      ? `It keeps gates that the config has since dropped (${some(pinned)}). A person can lift them: ${tx.call.command('override', item.id, '--reason', 'WHY')}`
+      : undefined;
+    return { itemId: item.id, applied: false, error, ...obstacleFields(decision.obstacles), pinNotice };
   }
   const freed = await itemsById(tx.db, effects.freed);
   const free = freed.filter(
@@ -26,6 +33,7 @@ async function moveResult(tx: Tx, { facts, decision, effects }: Move): Promise<M
     applied: true,
     newRole: item.role,
     statusLabel: item.statusLabel ?? undefined,
+    lostGates: lostGatesOf(item),
     cascadeEvents: unlessEmpty(effects.events),
     unblockedItems: unlessEmpty(free.map(({ id, title }) => ({ itemId: id, title }))),
     expectedNotes: expectedNotes(

@@ -4,6 +4,7 @@ import { locate } from '../../project/locate.ts';
 import type { Location } from '../../project/types.ts';
 import { isRecord } from '../../rules/model/freeform.ts';
 import type { Hook, Payload } from './frame/host.ts';
+import { hooksOffAt } from './frame/switches.ts';
 import { effectsOf } from './guard/command.ts';
 import type { Effects } from './guard/concern.ts';
 import { concernsAbout } from './guard/paths.ts';
@@ -25,11 +26,6 @@ function projectAt(cwd: string): Location | undefined {
   }
 }
 
-async function isOff({ home }: Location): Promise<boolean> {
-  const { configSource } = await import('../../config/source.ts');
-  return (await configSource(home).current()).config.hooksOff.has('guard');
-}
-
 export const run: Hook = async (payload) => {
   const cwd = typeof payload.cwd === 'string' ? payload.cwd : process.cwd();
   const effects = effectsOfCall(payload, cwd);
@@ -38,7 +34,7 @@ export const run: Hook = async (payload) => {
   const location = projectAt(cwd);
   const concerns = [...effects.concerns, ...(await concernsAbout(writes, location))];
   const concern = concerns.find(({ decision }) => decision === 'deny') ?? concerns[0];
-  if (!concern || (location && (await isOff(location)))) return undefined;
+  if (!concern || (location && (await hooksOffAt(location)).has('guard'))) return undefined;
   return {
     hookSpecificOutput: {
       hookEventName: 'PreToolUse',

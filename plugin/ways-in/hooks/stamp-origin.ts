@@ -4,24 +4,26 @@ import { readFileSync } from 'node:fs';
 import { configPath, sight } from '../../config/file.ts';
 import { MAX_BYTES } from '../../config/loaded.ts';
 import { realFolder } from '../../project/checkout.ts';
+import { hasHooksHint } from '../../project/hooks-hint.ts';
 import { locate } from '../../project/locate.ts';
+import type { Location } from '../../project/types.ts';
 import { isRecord } from '../../rules/model/freeform.ts';
 import { type Hook, textOf } from './frame/host.ts';
+import { hooksOffAt } from './frame/switches.ts';
 
 /** Loading the YAML parser would double the wait before every write, so the raw text is asked first. */
-function namesThisHook(home: string): boolean {
-  const { file, stats } = sight(configPath(home));
-  if (!stats?.isFile() || stats.size > MAX_BYTES) return false;
+function mayNameThisHook(location: Location): boolean {
+  const { file, stats } = sight(configPath(location.home));
+  if (!stats) return hasHooksHint(location);
+  if (!stats.isFile() || stats.size > MAX_BYTES) return false;
   // Without its zero bytes, UTF-16 reads like every other encoding.
   return /stamp[\W_]*origin/i.test(readFileSync(file, 'latin1').replaceAll('\0', ''));
 }
 
 async function isOff(cwd: string | undefined): Promise<boolean> {
   try {
-    const { home } = locate({ cwd: cwd && realFolder(cwd) });
-    if (!namesThisHook(home)) return false;
-    const { configSource } = await import('../../config/source.ts');
-    return (await configSource(home).current()).config.hooksOff.has('stamp-origin');
+    const location = locate({ cwd: cwd && realFolder(cwd) });
+    return mayNameThisHook(location) && (await hooksOffAt(location)).has('stamp-origin');
   } catch {
     // Giving up would let a typed origin through. The server reports a missing project or an unreadable config.
     return false;

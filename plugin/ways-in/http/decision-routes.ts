@@ -1,4 +1,5 @@
 import { isOnRecord, revokeTrust, trustChecks } from '../../checks/trust.ts';
+import { commandOf } from '../../rules/model/check.ts';
 import type { Check } from '../../rules/model/config.ts';
 import { requireWholeProject } from '../../rules/model/grant.ts';
 import { digestOf } from '../../rules/text/digest.ts';
@@ -25,7 +26,7 @@ import { API, bodyOf, callOf, itemRefOf, type Route } from './exchange.ts';
 const proposalDigest = ({ dossier, moves }: Proposal): string =>
   digestOf([dossier.item.id, dossier.digest, dossier.point, moves]);
 
-export const checksDigest = (checks: Check[]): string => digestOf(checks.map(({ run, cwd }) => [run, cwd]));
+export const checksDigest = (checks: Check[]): string => digestOf(checks.map(commandOf));
 
 /** A route for a person only. One that names no item is about the whole project, and its refusal calls it `what`. */
 export function decision<Args>(
@@ -78,7 +79,13 @@ async function showTrust(call: Call): Promise<object> {
   const checks = checksOf(call);
   const trusted = (check: Check): boolean => isOnRecord(call.workspace.location, check);
   return {
-    checks: checks.map((check) => ({ name: check.name, run: check.run, cwd: check.cwd, trusted: trusted(check) })),
+    checks: checks.map((check) => ({
+      name: check.name,
+      run: check.run,
+      cwd: check.cwd,
+      env: check.env,
+      trusted: trusted(check),
+    })),
     digest: checksDigest(checks),
   };
 }

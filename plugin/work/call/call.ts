@@ -7,6 +7,7 @@ import { insertAdjustments } from '../../store/history/history.ts';
 import type { Db } from '../../store/sql/db.ts';
 import { limitedTo } from '../../store/sql/reach.ts';
 import { noteConfigChange } from './config-changes.ts';
+import { withPins } from './kept-configs.ts';
 import type { Request } from './replay.ts';
 import { withRootConfigs } from './root-configs.ts';
 import type { Workspace } from './workspace.ts';
@@ -100,7 +101,7 @@ export class Call {
     return {
       db: roots ? limitedTo(db, roots) : db,
       call: this,
-      config: await withRootConfigs(db, this.loaded.config),
+      config: await withPins(db, this.loaded, await withRootConfigs(db, this.loaded.config)),
       actor: this.caller.actor,
       afterCommit: [],
       changed: { value: false },
@@ -130,7 +131,7 @@ export class Call {
     const { result, tx } = await store.write(async (db) => {
       const tx = await this.#tx({ ...db, unrecorded: new Map() });
       await this.request?.refuseRepeat(db);
-      await noteConfigChange(db, this.loaded);
+      await noteConfigChange(db, this.loaded, this.workspace.location);
       const result = await work(tx);
       await insertAdjustments(tx.db, tx.actor ?? null, this.loaded.fingerprint);
       if (tx.changed.value) await this.request?.reserve(db, replies ? result : undefined);

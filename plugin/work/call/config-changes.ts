@@ -1,19 +1,23 @@
 /** The store remembers the gates of the config that its last write saw, so that an edit of the file leaves a trace. */
 
+import { leaveHooksHint } from '../../project/hooks-hint.ts';
+import type { Location } from '../../project/types.ts';
 import type { NewEntry } from '../../rules/history/entry.ts';
 import type { LoadedConfig } from '../../rules/model/config.ts';
 import { configGates } from '../../rules/moves/config-gates.ts';
 import type { DemandSet } from '../../rules/moves/demands.ts';
 import { lostDemands, namedDemands, namesOf } from '../../rules/moves/demands.ts';
 import { insertEntry } from '../../store/history/history.ts';
+import { keepConfig, keptFingerprint } from '../../store/project/config-texts.ts';
 import type { Db } from '../../store/sql/db.ts';
 import { unlessKnown } from '../../store/sql/db.ts';
 import { readMeta, writeMeta } from '../../store/sql/meta.ts';
 export const storedGates = async (db: Db): Promise<DemandSet> =>
   namedDemands(JSON.parse((await readMeta(db, 'config-gates')) ?? '[]'));
 
-export async function rememberConfig(db: Db, { fingerprint, config }: LoadedConfig): Promise<void> {
+export async function rememberConfig(db: Db, { file, fingerprint, text, config }: LoadedConfig): Promise<void> {
   db.known?.clear();
+  await keepConfig(db, { file, fingerprint }, text, config.pinGates);
   await writeMeta(db, 'config-fingerprint', fingerprint);
   await writeMeta(
     db,
@@ -33,10 +37,11 @@ export async function pendingConfigChange(db: Db, loaded: LoadedConfig): Promise
 }
 
 /** Records that the config differs from the one that the last write saw, with the gates that it has dropped. */
-export async function noteConfigChange(db: Db, loaded: LoadedConfig): Promise<void> {
-  const seen = await unlessKnown(db, 'config', () => readMeta(db, 'config-fingerprint'));
+export async function noteConfigChange(db: Db, loaded: LoadedConfig, location: Location): Promise<void> {
+  const seen = await unlessKnown(db, 'config', () => keptFingerprint(db));
   if (loaded.error || seen === loaded.fingerprint) return;
   const change = await pendingConfigChange(db, loaded);
   await rememberConfig(db, loaded);
+  if (loaded.config.hooksOff.size) leaveHooksHint(location);
   if (change) await insertEntry(db, change);
 }

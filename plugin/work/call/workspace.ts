@@ -1,20 +1,24 @@
-import { statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { configSource } from '../../config/source.ts';
 import { withoutPassword } from '../../project/installation.ts';
 import { gatedFolder, locate } from '../../project/locate.ts';
+import { markStore } from '../../project/nested-stores.ts';
 import { isPostgres } from '../../project/postgres-url.ts';
 import { trace } from '../../project/trace.ts';
 import type { Location } from '../../project/types.ts';
 import type { LoadedConfig } from '../../rules/model/config.ts';
+import { Fault } from '../../rules/text/fault.ts';
 import type { Store } from '../../store/sql/db.ts';
 import { underOwnConfig } from '../../store/sql/own-config.ts';
 import { explained } from '../../store/sqlite/faults.ts';
 import { IN_MEMORY, openSqlite } from '../../store/sqlite/sqlite.ts';
+import { committedConfig, heldConfig } from './held-config.ts';
 
-export async function openStore(where: string, location?: Location): Promise<Store> {
-  const gatedIn = (): string | undefined => location && gatedFolder(location);
+export async function openStore(where: string, location?: Location, isHeld = () => false): Promise<Store> {
+  const gatedIn = (): string | undefined => location && gatedFolder(location, isHeld());
   if (isPostgres(where)) return (await import('../../store/postgres/postgres.ts')).openPostgres(where, gatedIn);
   const store = await openSqlite(where);
+  if (location) markStore(location);
   // A file in its usual place is found only from its own project.
   return process.env.TASKORCH_DB ? underOwnConfig(store, where, gatedIn) : store;
 }
@@ -33,7 +37,10 @@ function inodeOf(file: string): number | undefined {
 export class Workspace {
   readonly #find: () => Location;
   #location?: Location;
-  #source?: { home: string; current(): Promise<LoadedConfig> };
+  readonly #sources = new Map<string, ReturnType<typeof configSource>>();
+  #held = false;
+  /** A missing file for which a server's store had nothing. That store refuses the writes if this goes stale. */
+  #askedFor?: LoadedConfig;
   #open?: { store: Promise<Store>; inode?: number };
   #blank?: Promise<Store>;
 
@@ -47,13 +54,51 @@ export class Workspace {
     return this.#location;
   }
 
-  config(): Promise<LoadedConfig> {
-    const { home } = this.location;
-    if (this.#source?.home !== home) {
-      const source = configSource(home);
-      this.#source = { home, current: () => source.current() };
+  #fileIn(home: string): Promise<LoadedConfig> {
+    const source = this.#sources.get(home) ?? configSource(home);
+    this.#sources.set(home, source);
+    return source.current();
+  }
+
+  /** The config that holds: the file's, or where that is gone the last one that the store saw. */
+  async config(): Promise<LoadedConfig> {
+    let own = await this.#fileIn(this.location.home);
+    if ((!own.exists || this.location.properHome) && (await this.#follow(own.exists)))
+      own = await this.#fileIn(this.location.home);
+    const { location } = this;
+    const settled = own.exists && !location.properHome;
+    const other = settled ? undefined : ((await committedConfig(location)) ?? (await this.#heldInStore(own)));
+    this.#held = other !== undefined;
+    return other ?? own;
+  }
+
+  async #heldInStore(own: LoadedConfig): Promise<LoadedConfig | undefined> {
+    const { location } = this;
+    if (this.#askedFor === own || !this.hasStore()) return undefined;
+    const held = await (await this.store()).read((db) => heldConfig(db, location, own));
+    if (!held && isPostgres(location.store)) this.#askedFor = own;
+    return held && 'home' in held ? this.#fileIn(held.home) : held;
+  }
+
+  /**
+   * Looks again for a project whose folder has been renamed, or whose config may have moved to another worktree.
+   * Only the place of the very same store is taken. Returns whether it was found.
+   */
+  async #follow(hasFile = false): Promise<boolean> {
+    const [was, inode] = [this.#location, this.#open?.inode];
+    if (!was || inode === undefined) return false;
+    const mayHaveMoved = hasFile || was.properHome || was.home !== was.root;
+    if (!mayHaveMoved && existsSync(was.root) && inodeOf(was.store) === inode) return false;
+    let now: Location;
+    try {
+      now = this.#find();
+    } catch {
+      return false;
     }
-    return this.#source.current();
+    if (inodeOf(now.store) !== inode || (isPostgres(now.store) && now.root !== was.root)) return false;
+    if (now.store !== was.store || now.root !== was.root) await this.#closeFile();
+    this.#location = now;
+    return true;
   }
 
   hasStore(): boolean {
@@ -65,6 +110,14 @@ export class Workspace {
     const { location } = this;
     const file = location.store;
     const inode = inodeOf(file);
+    if (inode === undefined && !existsSync(location.git?.commonDir ?? location.root)) {
+      if (await this.#follow()) return this.store(create);
+      // To go on would make the folder anew, with a second store in it and no gates.
+      throw new Fault(
+        'CONFIG_ERROR',
+        `The project is no longer in ${location.root}. Restart taskorch in its new folder.`,
+      );
+    }
     // The file was deleted or replaced, as by a restore. Writes through the old handle would be lost.
     if (this.#open?.inode !== undefined && this.#open.inode !== inode) await this.#closeFile();
     if (this.#open) return this.#open.store;
@@ -76,7 +129,7 @@ export class Workspace {
       });
     }
     trace(`opening ${withoutPassword(file)}`);
-    const open: { store: Promise<Store>; inode?: number } = { store: openStore(file, location) };
+    const open: { store: Promise<Store>; inode?: number } = { store: openStore(file, location, () => this.#held) };
     this.#open = open;
     try {
       const store = await open.store;
@@ -100,4 +153,10 @@ export class Workspace {
   close(): Promise<void> {
     return this.#closeFile();
   }
+}
+
+/** The config that holds, for a caller that needs nothing else of the project. */
+export async function configAt(location: Location): Promise<LoadedConfig> {
+  const workspace = new Workspace(() => location);
+  return workspace.config().finally(() => workspace.close());
 }

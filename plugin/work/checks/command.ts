@@ -1,6 +1,6 @@
 /** What gates and cascade handlers share: a person's trust in a command, and running it on a caller's behalf. */
 
-import { reveal } from '../../checks/reveal.ts';
+import { envLines, reveal } from '../../checks/reveal.ts';
 import { type RunOptions, type RunResult, runCommand } from '../../checks/run.ts';
 import { isTrusted, trustChecks } from '../../checks/trust.ts';
 import { trace } from '../../project/trace.ts';
@@ -10,8 +10,8 @@ import type { Call } from '../call/call.ts';
 
 const HEARTBEAT_MS = 5000;
 
-export function untrusted(call: Call, { name, run }: Check): CheckResult {
-  const output = `No person has trusted \`${run}\` for this project. Ask them to run: ${call.command('trust')}`;
+export function untrusted(call: Call, { name, run, env }: Check): CheckResult {
+  const output = `No person has trusted \`${run}\`${env ? ' with its env' : ''} for this project. Ask them to run: ${call.command('trust')}`;
   return { name, status: 'untrusted', output };
 }
 
@@ -19,7 +19,9 @@ export async function askForTrust(call: Call, checks: Check[]): Promise<void> {
   const { location } = call.workspace;
   const unknown = checks.filter((check) => !isTrusted(location, check));
   if (unknown.length === 0 || !call.canAsk) return;
-  const list = unknown.map(({ name, run, cwd }) => `${reveal(name)} (in ${reveal(cwd)}): ${reveal(run)}`);
+  const list = unknown.map(
+    (check) => `${reveal(check.name)} (in ${reveal(check.cwd)}): ${reveal(check.run)}${envLines(check)}`,
+  );
   const { verdict } = await call.ask(
     `Trust these commands to run in ${location.root}, now and later?\n${list.join('\n')}`,
   );

@@ -2,6 +2,7 @@ import type { Change, Rename } from '../../config/edit/change.ts';
 import type { Config, Demands } from '../../rules/model/config.ts';
 import type { Item, Note } from '../../rules/model/item.ts';
 import { contributionsTo } from '../../rules/model/state.ts';
+import { checkDemands, withParticulars } from '../../rules/moves/check-demands.ts';
 import type { DemandSet } from '../../rules/moves/demands.ts';
 import { lostDemands, namedDemands, namesOf } from '../../rules/moves/demands.ts';
 import { closesByItself, inheritanceBelow, type Policy, policyFor, TOP_LEVEL } from '../../rules/policy/policy.ts';
@@ -57,10 +58,10 @@ function configOnlyGates(config: Config, { lifecycle, flows, checks, notes }: Po
   if (!closesByItself(lifecycle)) gates.push('a lifecycle that its children do not close');
   if (flows.some(({ confirm }) => confirm)) gates.push('cascade confirm');
   const ofFlows = flows.flatMap((flow) => flow.checks).flatMap((name) => config.checks.get(name) ?? []);
-  for (const { name, run, cwd } of [...checks, ...ofFlows]) gates.push(`check ${name} as \`${run}\` in ${cwd}`);
+  if (config.landing) gates.push('landing');
   const watched = notes.flatMap(({ independentOf = [] }) => independentOf);
   for (const { key, seat } of notes) if (seat && watched.includes(seat)) gates.push(`seat ${seat} of note ${key}`);
-  return namedDemands(gates.map((gate) => [gate]));
+  return namedDemands([...gates.map((gate): [string] => [gate]), ...[...checks, ...ofFlows].flatMap(checkDemands)]);
 }
 
 /** The author of an `independent` note does not count as having done the work, and so could review it. */
@@ -95,7 +96,7 @@ export function lossesBetween(before: Config, after: Config, items: Item[], unre
     if (item.outcome === 'done' || !old || !base || !next || !had || !has) return [];
     const lost = namesOf(gatesLost(had, has));
     const more = namesOf(lostDemands(configOnlyGates(before, base), configOnlyGates(after, next)));
-    const gates = [...lost, ...more.filter((gate) => !lost.some((whole) => gate.startsWith(`${whole} as `)))];
+    const gates = withParticulars(lost, more);
     gates.push(...excusedWorkers(item, old, base, next));
     return gates.length ? [{ item, gates }] : [];
   });
@@ -103,7 +104,7 @@ export function lossesBetween(before: Config, after: Config, items: Item[], unre
 
 export async function impactOf(tx: Tx, file: Config, change: Change, names: string[]): Promise<Impact> {
   const { db, config } = tx;
-  const after = { ...file, roots: config.roots };
+  const after = { ...file, roots: config.roots, pinned: config.pinned };
   const items = await everyItem(db);
   const baseline = withRenames(config, change, names);
   const [then, renamed, now] = [config, baseline, after].map((one) => policies(one, items));

@@ -3,12 +3,15 @@ import { type Rewrite, rewrite } from '../../config/edit/rewrite.ts';
 import { save, savedBytes } from '../../config/edit/save.ts';
 import { parseConfig } from '../../config/parse.ts';
 import { findTestCommand } from '../../project/test-command.ts';
+import { commandOf } from '../../rules/model/check.ts';
 import type { LoadedConfig } from '../../rules/model/config.ts';
-import { permitOf, renameContributions } from '../../rules/model/state.ts';
+import { permitOf, renameContributions, startConfigOf, startUnder, unpin } from '../../rules/model/state.ts';
 import { configGates } from '../../rules/moves/config-gates.ts';
 import { lostDemands, namesOf } from '../../rules/moves/demands.ts';
+import { digestOf } from '../../rules/text/digest.ts';
 import { Fault } from '../../rules/text/fault.ts';
 import { clip, plural, some } from '../../rules/text/text.ts';
+import { itemsAnywhere } from '../../store/items/items.ts';
 import { removeNote, saveNote } from '../../store/items/notes.ts';
 import { updateItem } from '../../store/items/writes.ts';
 import type { Call, Tx } from '../call/call.ts';
@@ -20,7 +23,8 @@ import { type Impact, impactOf, withRenames } from './schema-impact.ts';
 
 const PROBLEMS_SHOWN = 20;
 
-function requireValid({ error }: LoadedConfig): void {
+function requireValid({ error, notice }: LoadedConfig): void {
+  if (notice) throw new Fault('CONFIG_ERROR', `There is no file here to change. ${notice}`);
   if (error)
     throw new Fault(
       'CONFIG_ERROR',
@@ -38,9 +42,9 @@ function warningsOf({ call, config }: Tx, { loaded, warnings }: Rewrite, { doneB
   const old = new Set(call.loaded.problems.map(({ message }) => message));
   const fresh = loaded.problems.filter(({ message }) => !old.has(message)).slice(0, PROBLEMS_SHOWN);
   const all = [...warnings, ...fresh.map(({ message, fix }) => `${message} ${fix}`)];
-  for (const { name, run, cwd } of loaded.config.checks.values()) {
+  for (const [name, check] of loaded.config.checks) {
     const before = config.checks.get(name);
-    if (before?.run === run && before.cwd === cwd) continue;
+    if (before && digestOf(commandOf(before)) === digestOf(commandOf(check))) continue;
     all.push(`The check ${name} runs only once a person has trusted its command: ${call.command('trust')}`);
   }
   if (doneBefore.length) {
@@ -75,6 +79,17 @@ function allowAndCarry(tx: Tx, impact: Impact, { fingerprint }: LoadedConfig): P
     await carryNotes(tx, impact);
     await guardDoors(tx, named, doors);
   });
+}
+
+/** A loss that a person has allowed is not undone by a pin, and a renamed note is no loss. */
+async function carryPins({ db, call }: Tx, { losses, carried }: Impact, next: LoadedConfig): Promise<void> {
+  const { fingerprint, config } = call.loaded;
+  const losing = new Set(losses.map(({ item }) => item.id));
+  const ids = new Set([...(config.pinGates ? losing : []), ...carried.map(({ item }) => item.id)]);
+  for (const item of await itemsAnywhere(db, [...ids])) {
+    if (startConfigOf(item) !== fingerprint) continue;
+    await updateItem(db, item, losing.has(item.id) ? unpin(item) : startUnder(item, next.fingerprint));
+  }
 }
 
 async function journal(tx: Tx, change: Change, { loaded, names }: Rewrite, { doneBefore }: Impact): Promise<void> {
@@ -144,6 +159,7 @@ export async function writeChange(call: Call, change: Change): Promise<object> {
     if (bytes?.equals(result.bytes)) return { ...reply, applied: true };
     const outcome = await allowAndCarry(tx, impact, result.loaded);
     if (outcome instanceof Fault) return outcome;
+    await carryPins(tx, impact, result.loaded);
     await journal(tx, change, result, impact);
     // An editor takes no lock.
     if (savedBytes(file)?.toString('latin1') !== bytes?.toString('latin1')) throw reload;

@@ -7,6 +7,7 @@ import {
   beginRound,
   contribute,
   forgetHolders,
+  lostGatesOf,
   markFinished,
   submitCommit,
   touch,
@@ -18,6 +19,7 @@ import { type Cause, statusLabelFor } from '../../rules/policy/route.ts';
 import { type Patch, updateItem } from '../../store/items/writes.ts';
 import type { Tx } from '../call/call.ts';
 import { record } from '../call/journal.ts';
+import { withStartGates } from '../call/start-gates.ts';
 import { checksOf } from '../checks/runs.ts';
 import { callersCheckout } from '../checks/workdir.ts';
 import { withoutClaim } from '../claims/claims.ts';
@@ -68,7 +70,7 @@ export async function changeRole(tx: Tx, item: Item, change: RoleChange): Promis
   const pausing = to === 'blocked' || cause === 'resume';
   await freeLeases(tx, item);
   const used = [...new Set([...(to === 'work' ? await takeLeases(tx, item) : []), ...(change.credentialRefs ?? [])])];
-  const { state } = stateAfter(tx, item, change);
+  const { state } = await withStartGates(tx, item, stateAfter(tx, item, change), to, cause);
   const patch: Patch = {
     role: to,
     previousRole: to === 'blocked' && phase !== 'terminal' ? phase : null,
@@ -91,7 +93,8 @@ export async function changeRole(tx: Tx, item: Item, change: RoleChange): Promis
   const freed = await updateItem(db, item, patch);
   const checks =
     passed && to !== 'work' && passed.policy.checks.length ? passed.policy.checks.map(({ name }) => name) : undefined;
-  const judgedOn = passed && to === 'terminal' ? finishFacts(tx, passed) : undefined;
+  const judgedOn =
+    passed && to === 'terminal' ? { ...finishFacts(tx, passed), lostGates: lostGatesOf({ state }) } : undefined;
   const consumedCredentials = used.length ? used : undefined;
   await record(tx, 'moved', item.id, { from, to, trigger: cause, summary, checks, consumedCredentials, ...judgedOn });
   return freed;

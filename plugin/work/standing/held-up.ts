@@ -39,6 +39,12 @@ export async function waitingForPerson(tx: Tx, { branches }: Tree, top?: Item): 
   const found: Request[] = [];
   if (tx.call.loaded.error)
     found.push({ title: 'The config has an error', needs: 'fix it', command: 'taskorch schemas validate' });
+  if (tx.call.loaded.gone)
+    found.push({
+      title: 'The config file is missing, and the last one holds',
+      needs: 'put it back',
+      command: 'taskorch init',
+    });
   const untrusted = [...tx.config.checks.values()].filter((check) => !isTrusted(tx.call.workspace.location, check));
   if (untrusted.length) {
     const title = `Checks that may not run yet: ${some(untrusted.map(({ name }) => name))}`;

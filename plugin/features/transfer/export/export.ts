@@ -15,7 +15,7 @@ export const lineOf = (kind: RecordKind, values: Values): string =>
 
 /** An autopilot's turn is a lock that one process holds, and the config's folder binds only this store. */
 export const staysBehind = (kind: RecordKind, { key }: Values): boolean =>
-  kind === 'meta' && (String(key).endsWith(':turn') || key === 'gated-in');
+  kind === 'meta' && (String(key).endsWith(':turn') || key === 'gated-in' || key === 'last-config');
 
 /** Gives the whole project to `write`, some lines at a time with no line end after the last. Returns how many items. */
 export async function exportLines(db: Db, write: (lines: string) => void): Promise<number> {

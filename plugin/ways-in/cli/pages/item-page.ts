@@ -1,7 +1,7 @@
 import type { ChecklistLine } from '../../../rules/gates/gate.ts';
 import { asText } from '../../../rules/model/freeform.ts';
 import type { Item, Note } from '../../../rules/model/item.ts';
-import { isOverridden, rejectionOf } from '../../../rules/model/state.ts';
+import { isOverridden, lostGatesOf, rejectionOf } from '../../../rules/model/state.ts';
 import { oneLine, plain } from '../../../rules/text/printable.ts';
 import { isoTime } from '../../../rules/text/text.ts';
 import type { Evidence } from '../../../store/history/evidence.ts';
@@ -61,6 +61,7 @@ function factLines({ item, ancestors, claimedBy, tree }: ItemPage): string[] {
     'Claimed by': claimedBy,
     Rejected: rejectionOf(item)?.reason,
     Overridden: isOverridden(item) && `taskorch log ${item.id} says which gate`,
+    'Lost gates': lostGatesOf(item)?.join(', '),
     Created: localTime(item.createdAt),
     Changed: item.modifiedAt !== item.createdAt && localTime(item.modifiedAt),
   };

@@ -46,7 +46,16 @@ export const problemLines = (file: string, problems: Problem[] = []): string[] =
     ...paragraph(`Fix: ${fix}`, '  '),
   ]);
 
-export function tableLines({ schemas, traits, flows, checks, cascade, authentication }: Tables): string[] {
+export function tableLines({
+  schemas,
+  traits,
+  flows,
+  checks,
+  cascade,
+  landing,
+  pinGates,
+  authentication,
+}: Tables): string[] {
   const gates = [
     ...schemas.map((row) => [row.type, listed(row.defaultTraits), listed(row.checks), row.approval]),
     ...traits.map((row) => [`${row.name} (trait)`, '', listed(row.checks), row.approval]),
@@ -85,6 +94,11 @@ export function tableLines({ schemas, traits, flows, checks, cascade, authentica
       ['Check', 'Command', 'In', 'Timeout'],
       checks.map(({ name, run, cwd, timeoutSeconds }) => [name, run, cwd === '.' ? '' : cwd, `${timeoutSeconds} s`]),
     ),
+    ...checks.flatMap(({ name, reuse, inputs, env, retries }) => {
+      const lines = fields({ reuse, inputs, env, retries }, '  ');
+      return lines.length ? ['', ...paragraph(`Check ${name}`), ...lines] : [];
+    }),
+    ...(landing || pinGates ? ['', ...fields({ landing, pin_gates: pinGates }, '')] : []),
     ...heading(`Actor authentication (auditing): ${enabled ? 'on' : 'off'}`),
     ...fields(verifier, '  '),
   ];

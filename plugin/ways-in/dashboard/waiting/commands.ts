@@ -1,8 +1,9 @@
 /** The config's commands that no person has trusted yet. */
 
-import { reveal } from '../../../checks/reveal.ts';
+import { reveal, revealEnv } from '../../../checks/reveal.ts';
 import { isTrusted, trustChecks } from '../../../checks/trust.ts';
 import type { Check } from '../../../rules/model/config.ts';
+import { unlessEmpty } from '../../../rules/model/lists.ts';
 import type { Verdict } from '../../../rules/model/state.ts';
 import { conflict } from '../../../rules/text/fault.ts';
 import { readMeta, writeMeta } from '../../../store/sql/meta.ts';
@@ -15,7 +16,7 @@ import { checksDigest } from '../../http/decision-routes.ts';
 
 export interface Commands {
   /** With all that could hide spelt out. */
-  checks: { name: string; run: string; cwd?: string }[];
+  checks: { name: string; run: string; cwd?: string; env?: string[] }[];
   more: number;
   digest: string;
   rejection?: Verdict;
@@ -23,10 +24,11 @@ export interface Commands {
 
 const ROOM = 8000;
 
-const revealed = ({ name, run, cwd }: Check) => ({
-  name: reveal(name),
-  run: reveal(run),
-  cwd: cwd === '.' ? undefined : reveal(cwd),
+const revealed = (check: Check) => ({
+  name: reveal(check.name),
+  run: reveal(check.run),
+  cwd: check.cwd === '.' ? undefined : reveal(check.cwd),
+  env: unlessEmpty(revealEnv(check)),
 });
 
 /** A command is shown whole or not at all, and only those that are shown can be trusted. */

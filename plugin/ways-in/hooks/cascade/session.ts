@@ -1,6 +1,5 @@
 /** One run of the cascade hooks: the project that they work on, and what they have to say. */
 
-import { configSource } from '../../../config/source.ts';
 import { realFolder } from '../../../project/checkout.ts';
 import { checkoutOf, locate } from '../../../project/locate.ts';
 import type { Location } from '../../../project/types.ts';
@@ -8,6 +7,7 @@ import { isRecord } from '../../../rules/model/freeform.ts';
 import { messageOf } from '../../../rules/text/fault.ts';
 import type { FollowUp } from '../../../work/moves/follow-up.ts';
 import { type Answer, type Payload, warn } from '../frame/host.ts';
+import { hooksOffAt } from '../frame/switches.ts';
 import type { SeenEvent } from './events.ts';
 
 export interface Session {
@@ -56,7 +56,7 @@ export async function inSession(
   body: (session: Session) => Promise<unknown>,
 ): Promise<Answer | undefined> {
   const location = locate({ cwd: typeof payload.cwd === 'string' ? realFolder(payload.cwd) : undefined });
-  const { hooksOff } = (await configSource(location.home).current()).config;
+  const hooksOff = await hooksOffAt(location);
   let opening: Promise<FollowUp | undefined> | undefined;
   const session: Session = {
     location,

@@ -33,6 +33,7 @@ async function rowOf(tx: Tx, item: Item): Promise<string> {
 }
 
 function configSections({ call: { loaded } }: Tx): Section[] {
+  if (loaded.notice && !loaded.error) return [{ heading: 'Config', rows: [loaded.notice], total: 1 }];
   const errors = loaded.problems.filter(({ severity }) => severity === 'error');
   const rows = errors.slice(0, 1).map(({ line, message }) => `line ${line} ${quoted(message, 50)}`);
   return [{ heading: 'Config error, so nothing can advance (manage_schemas validate)', rows, total: errors.length }];

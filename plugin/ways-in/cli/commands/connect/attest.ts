@@ -1,11 +1,14 @@
-import { reveal } from '../../../../checks/reveal.ts';
+import { envLines, reveal } from '../../../../checks/reveal.ts';
+import type { RunOptions } from '../../../../checks/run.ts';
 import { runCommand } from '../../../../checks/run.ts';
 import { isTrusted } from '../../../../checks/trust.ts';
 import { cleanCommit, driftFrom } from '../../../../git/clean-commit.ts';
 import { commandLine } from '../../../../project/installation.ts';
 import { checkoutOf, locate } from '../../../../project/locate.ts';
+import type { Check } from '../../../../rules/model/config.ts';
 import { conflict } from '../../../../rules/text/fault.ts';
 import { oneLine, plain } from '../../../../rules/text/printable.ts';
+import { plural } from '../../../../rules/text/text.ts';
 import { variablesOf } from '../../../../work/checks/runs.ts';
 import type { ReportedRun } from '../../../../work/moves/attested-report.ts';
 import { paint, print, printJson } from '../../../terminal/terminal.ts';
@@ -17,6 +20,16 @@ function show({ name, status, output }: ReportedRun): void {
   if (status !== 'passed' && output) print(plain(output).replace(/^/gm, '    '));
 }
 
+/** Repeats a failed run as `retries` allows, but not on files that a run has changed. */
+async function runOnCommit(check: Check, commit: string, options: RunOptions) {
+  for (let failures = 0; ; failures++) {
+    const ran = await runCommand(check, options);
+    const drift = await driftFrom(commit, options.workdir);
+    if (ran.status === 'passed' && failures) ran.output += `\nIt passed after ${plural(failures, 'failed run')}.`;
+    if (ran.status === 'passed' || drift || failures >= (check.retries ?? 0)) return { ran, drift };
+  }
+}
+
 export const run: Run = async ({ args: [ref = ''], flags }) => {
   const server = attestClient(flags.server, ref);
   const location = locate();
@@ -25,7 +38,7 @@ export const run: Run = async ({ args: [ref = ''], flags }) => {
   const { item, round, checks } = await server.assignment();
   const untrusted = checks.filter((check) => !isTrusted(location, check));
   if (untrusted.length) {
-    const list = untrusted.map((check) => `  ${reveal(check.name)}: ${reveal(check.run)}`).join('\n');
+    const list = untrusted.map((check) => `  ${reveal(check.name)}: ${reveal(check.run)}${envLines(check)}`).join('\n');
     throw conflict(
       `The server asks for commands that are not trusted here:\n${list}\nSet TASKORCH_TRUST=1 in CI, or run: ${commandLine(location, 'trust')}`,
     );
@@ -33,8 +46,7 @@ export const run: Run = async ({ args: [ref = ''], flags }) => {
 
   const results: ReportedRun[] = [];
   for (const check of checks) {
-    const ran = await runCommand(check, { workdir, env: variablesOf({ item, workdir }, check) });
-    const drift = await driftFrom(commit, workdir);
+    const { ran, drift } = await runOnCommit(check, commit, { workdir, env: variablesOf({ item, workdir }, check) });
     const remark = drift ? `\nThe run does not speak for the commit: ${drift}. Make the check leave it as it is.` : '';
     const result: ReportedRun = {
       name: check.name,

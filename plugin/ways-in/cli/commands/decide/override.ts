@@ -1,6 +1,8 @@
 import { oneLine } from '../../../../rules/text/printable.ts';
 import { label } from '../../../../rules/text/text.ts';
+import { pinnedGates } from '../../../../work/call/start-gates.ts';
 import { permit, reasonFrom, wantedChange } from '../../../../work/moves/decisions.ts';
+import { freeFromPin } from '../../../../work/moves/unpin.ts';
 import { confirm, print } from '../../../terminal/terminal.ts';
 import { asPerson } from '../../frame/as-person.ts';
 import type { Run } from '../../frame/command.ts';
@@ -9,6 +11,17 @@ export const run: Run = asPerson('override', async (call, { args, flags }) => {
   const reason = reasonFrom(flags.reason);
   const { item, change } = await wantedChange(call, args[0] ?? '');
   const name = oneLine(label(item));
+  const pinned = await call.read((tx) => pinnedGates(tx, item));
+  if (pinned.length) {
+    print(
+      `${name} keeps gates that the config no longer has:\n${pinned.map((gate) => `    ${oneLine(gate)}\n`).join('')}`,
+    );
+    if (await confirm('Let it go on without them?')) {
+      await freeFromPin(call, item.id, pinned, reason);
+      print('It is now under the config as it stands, and this is recorded.');
+      return 0;
+    }
+  }
   if (change) print(`A change to ${name} was refused, as\n    ${oneLine(change)}\n`);
   else
     print(`No change to ${name} has been refused. This allows the next one that gets round a gate, whatever it is.\n`);

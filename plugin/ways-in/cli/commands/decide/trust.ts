@@ -1,12 +1,13 @@
-import { reveal } from '../../../../checks/reveal.ts';
+import { envLines, reveal } from '../../../../checks/reveal.ts';
 import { isOnRecord, revokeTrust, trustChecks, trustsEverything } from '../../../../checks/trust.ts';
-import { configSource } from '../../../../config/source.ts';
 import { commandLine } from '../../../../project/installation.ts';
 import { locate } from '../../../../project/locate.ts';
 import type { Location } from '../../../../project/types.ts';
+import { envOf } from '../../../../rules/model/check.ts';
 import type { Check } from '../../../../rules/model/config.ts';
 import { Fault, invalid } from '../../../../rules/text/fault.ts';
 import { oneLine } from '../../../../rules/text/printable.ts';
+import { configAt } from '../../../../work/call/workspace.ts';
 import { confirm, inTerminal, needsTerminal, paint, print, printJson } from '../../../terminal/terminal.ts';
 import type { Run } from '../../frame/command.ts';
 
@@ -14,7 +15,7 @@ import type { Run } from '../../frame/command.ts';
 const LONG_COMMAND = 500;
 
 async function checksOf(location: Location): Promise<Check[]> {
-  const { config, error } = await configSource(location.home).current();
+  const { config, error } = await configAt(location);
   if (error) throw new Fault('CONFIG_ERROR', `The config has an error, so its commands can't be read.\n${error}`);
   return [...config.checks.values()];
 }
@@ -22,16 +23,17 @@ async function checksOf(location: Location): Promise<Check[]> {
 function show(check: Check, state = ''): void {
   const command = reveal(check.run);
   print(`  ${paint('bold', reveal(check.name))}${check.cwd === '.' ? '' : ` (in ${reveal(check.cwd)})`}${state}`);
-  print(`    $ ${command}`);
-  if (command.length > LONG_COMMAND) {
-    print(paint('yellow', `    This command has ${check.run.length} characters: read it from its start.`));
+  print(`    $ ${command}${envLines(check)}`);
+  if (command.length + envLines(check).length > LONG_COMMAND) {
+    const size = check.run.length + envOf(check).flat().join('=').length;
+    print(paint('yellow', `    This command has ${size} characters: read it from its start.`));
   }
 }
 
 async function list(location: Location, json: boolean): Promise<void> {
   const checks = (await checksOf(location)).map((check) => ({ ...check, trusted: isOnRecord(location, check) }));
   if (json) {
-    const shown = checks.map(({ name, run, cwd, trusted }) => ({ name, run, cwd, trusted }));
+    const shown = checks.map(({ name, run, cwd, env, trusted }) => ({ name, run, cwd, env, trusted }));
     return printJson({ trustsEverything: trustsEverything(), checks: shown });
   }
   if (checks.length === 0) print('The config defines no checks.');
@@ -59,7 +61,7 @@ async function ask(location: Location): Promise<boolean> {
   }
   // What was shown, not what the file holds by now.
   trustChecks(location, untrusted);
-  print('Trusted. A command whose text or folder changes needs trust again.');
+  print('Trusted. A command whose text, folder or env changes needs trust again.');
   return true;
 }
 

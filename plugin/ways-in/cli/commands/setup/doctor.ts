@@ -24,6 +24,7 @@ const ok = (detail: string): Finding => ({ status: 'ok', detail });
 function config(location: Location, loaded: LoadedConfig): Finding {
   const { exists, file, problems, error } = loaded;
   const { schemas, checks } = loaded.config;
+  if (loaded.notice && !error) return { status: 'warning', detail: loaded.notice };
   if (!exists)
     return {
       status: 'warning',

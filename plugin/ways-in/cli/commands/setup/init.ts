@@ -6,11 +6,13 @@ import { parseConfig } from '../../../../config/parse.ts';
 import { PRESETS, presetText } from '../../../../config/presets.ts';
 import { commandLine } from '../../../../project/installation.ts';
 import { locate } from '../../../../project/locate.ts';
+import { isPostgres } from '../../../../project/postgres-url.ts';
 import { findTestCommand } from '../../../../project/test-command.ts';
 import type { Location } from '../../../../project/types.ts';
 import { conflict, Fault, invalid, messageOf } from '../../../../rules/text/fault.ts';
 import { didYouMean } from '../../../../rules/text/nearest.ts';
 import { oneLine } from '../../../../rules/text/printable.ts';
+import { configAt } from '../../../../work/call/workspace.ts';
 import { inTerminal, print, printJson, prompt } from '../../../terminal/terminal.ts';
 import type { Run } from '../../frame/command.ts';
 
@@ -83,6 +85,23 @@ const keptConfig = (file: string, preset: string | undefined): Written => ({
   lines: [`Kept ${file} as it is${preset ? `, so the ${preset} preset was not used` : ''}.`],
 });
 
+/** A preset in place of a config that is gone would lift its gates. */
+async function restoreConfig(location: Location, preset: string | undefined): Promise<Written | undefined> {
+  // A server's store is not needed to start a project, and may be out of reach.
+  const held = await configAt(location).catch((error: unknown) => {
+    if (!isPostgres(location.store)) throw error;
+  });
+  if (!held?.exists) return undefined;
+  const { file, text, error } = held;
+  if (text === undefined) {
+    if (inTerminal()) return undefined;
+    throw conflict(`${error} To start from a preset, a person runs in a terminal: ${commandLine(location, 'init')}`);
+  }
+  create(file, text);
+  const unused = preset ? ` The ${preset} preset was not used: edit the file to change its gates.` : '';
+  return { facts: { file, restored: true }, lines: [`Put ${file} back as the store last saw it.${unused}`] };
+}
+
 export const run: Run = async ({ flags }) => {
   const named = typeof flags.preset === 'string' ? namedPreset(flags.preset) : undefined;
   const location = locate();
@@ -97,7 +116,9 @@ export const run: Run = async ({ flags }) => {
   if (hasConfig && !setUpClient) throw alreadyThere(existing.file);
 
   const choosePreset = () => named ?? (inTerminal() && !flags.json ? askForPreset() : 'solo');
-  const config = hasConfig ? keptConfig(existing.file, named) : writeConfig(location, file, await choosePreset());
+  const config = hasConfig
+    ? keptConfig(existing.file, named)
+    : ((await restoreConfig(location, named)) ?? writeConfig(location, file, await choosePreset()));
   if (!flags.json) for (const line of config.lines) print(oneLine(line));
 
   const client = setUpClient?.();

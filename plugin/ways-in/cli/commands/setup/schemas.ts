@@ -34,7 +34,9 @@ export const run: Run = async ({ args, flags }) => {
     throw invalid(`Unknown operation "${first}".${didYouMean(first, OPERATIONS)} Use view or validate.`);
   if (operation === 'validate' && name !== undefined)
     throw invalid('validate checks the whole file, so it takes no name. Run taskorch schemas validate.');
-  const call = await Call.begin(new Workspace());
+  const workspace = new Workspace();
+  const call = await Call.begin(workspace).finally(() => workspace.close());
+  if (call.loaded.notice) printError(oneLine(call.loaded.notice));
   if (operation === 'validate') return report(validateSchemas(call), Boolean(flags.json));
   const view = viewSchemas(call, name);
   if (flags.json) {

@@ -13,12 +13,13 @@ export function CommandsCard({ commands, ...deciding }: { commands: Commands } &
         <span class="badge badge-warn">Untrusted commands</span>
         <h2>The config asks to run {checks.length + more === 1 ? 'a command' : 'commands'} on this machine</h2>
       </header>
-      {checks.map(({ name, run, cwd }) => (
+      {checks.map(({ name, run, cwd, env }) => (
         <section key={name}>
           <h3>
             {name} {cwd && <span class="muted">in {cwd}</span>}
           </h3>
           <pre>{run}</pre>
+          {env && <pre>{env.map((variable) => `with ${variable}`).join('\n')}</pre>}
         </section>
       ))}
       {more > 0 && (
