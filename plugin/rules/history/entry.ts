@@ -20,6 +20,7 @@ export const ENTRY_KINDS = [
   'approved',
   'rejected',
   'override',
+  'waived',
   'refill',
   'claimed',
   'released',
@@ -43,6 +44,7 @@ export interface FinishFacts {
   fingerprint?: string;
   filesChanged?: boolean;
   commit?: string;
+  branch?: string;
 }
 
 /** Its roles and trigger are another tool's words where it is `imported`. */
@@ -92,6 +94,9 @@ export interface Details {
     durationMs: number;
     commit?: string;
     fingerprint?: string;
+    snapshot?: string;
+    workdir?: string;
+    branch?: string;
     attestedBy?: string;
     reused?: boolean;
     output?: string;
@@ -99,6 +104,7 @@ export interface Details {
   approved: { point: ApprovalPoint };
   rejected: { point: ApprovalPoint | 'commands'; reason: string; checks?: string[] };
   override: { change?: string; by: string; reason?: string; used?: boolean };
+  waived: { gate: string; by: string; reason: string; items?: string[] };
   refill: { starts?: number; used?: number };
   claimed: { ttlSeconds: number; takenFrom?: string };
   released: { holder?: string; resources?: string[]; byPerson?: boolean };
