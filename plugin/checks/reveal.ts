@@ -1,5 +1,6 @@
 import { envOf } from '../rules/model/check.ts';
 import type { Check } from '../rules/model/config.ts';
+
 /**
  * A command as a person must see it before trusting it: on one line, with all that could hide, scroll or pose as
  * something else spelt out. The brackets can't be forged, since any in the text are spelt out too.

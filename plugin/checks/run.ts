@@ -42,6 +42,8 @@ const WITHHELD = [
   'TASKORCH_ROOT',
   'AGENT_CONFIG_DIR',
   'CLAUDE_PROJECT_DIR',
+  // The `-c` options of the git command whose hook called us, which were meant for its repository.
+  'GIT_CONFIG_PARAMETERS',
 ];
 
 function environment(check: Check, added: Record<string, string>): NodeJS.ProcessEnv {

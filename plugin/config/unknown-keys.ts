@@ -16,6 +16,8 @@ const GATE_HOMES: Record<string, string> = {
   approval: 'a schema, trait or flow',
   required: 'a note',
   independent: 'a note',
+  verdict: 'a note',
+  pin_gates: 'the top level',
 };
 
 function mistake({ key, value }: Entry, shape: Shape, path: Path): [message: string, fix: string] | undefined {

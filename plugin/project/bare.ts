@@ -1,6 +1,6 @@
 /** A bare repository has no main checkout, so something else must stand in as the home of its config. */
 
-import { readdirSync } from 'node:fs';
+import { readdirSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { checkoutAt, readGitFile, realFolder } from './checkout.ts';
 
@@ -16,6 +16,16 @@ function worktreesOf(commonDir: string): { top: string; head?: string }[] {
     const top = backLink && realFolder(dirname(resolve(folder, name, backLink)));
     return top ? [{ top, head: readGitFile(join(folder, name, 'HEAD')) }] : [];
   });
+}
+
+/** Differs whenever the default branch has moved, or a worktree has come or gone. It starts no git. */
+export function defaultBranchStamp(commonDir: string): string {
+  const head = readGitFile(join(commonDir, 'HEAD')) ?? '';
+  const ref = head.startsWith('ref: ') ? readGitFile(join(commonDir, head.slice(5).trim())) : undefined;
+  const times = ['packed-refs', 'reftable/tables.list', 'worktrees'].map(
+    (name) => statSync(join(commonDir, name), { bigint: true, throwIfNoEntry: false })?.ctimeNs,
+  );
+  return [head, ref, ...times].join(' ');
 }
 
 /** `binding` holds the folders whose config no branch can replace, best first, and `others` the other worktrees. */

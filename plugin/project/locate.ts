@@ -2,6 +2,7 @@ import { existsSync, realpathSync } from 'node:fs';
 import { basename, delimiter, dirname, join, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Fault } from '../rules/text/fault.ts';
+import { shellWord } from '../rules/text/printable.ts';
 import { bareHomes, isBare } from './bare.ts';
 import {
   checkoutAt,
@@ -13,7 +14,6 @@ import {
   realFolder,
   upFrom,
 } from './checkout.ts';
-import { shellWord } from './installation.ts';
 import { hasConfig, MARKER } from './marker.ts';
 import { knownStore, newStore, storeBeforeRename } from './nested-stores.ts';
 import { isPostgres, withProject } from './postgres-url.ts';
@@ -45,13 +45,14 @@ function bindingHomes(folder: string, git: Location['git']): string[] {
 }
 
 /** The main checkout's config wins, so that a branch can't bring weaker gates and an untracked config still holds. */
-function homeOf(root: string, git: Location['git']): Pick<Location, 'home' | 'properHome'> {
+function homeOf(root: string, git: Location['git']): Pick<Location, 'home' | 'properHome' | 'bare'> {
   const homes = bindingHomes(root, git);
   const [home, [properHome]] = [homes.find(hasConfig), homes];
   if (home || !properHome || !git) return { home: home ?? root };
-  const others = isBare(git.commonDir) ? bareHomes(git.commonDir).others : [];
+  const bare = isBare(git.commonDir);
+  const others = bare ? bareHomes(git.commonDir).others : [];
   const folders = [root, ...others.map((top) => join(top, relative(git.top, root)))];
-  return { home: folders.find(hasConfig) ?? root, properHome };
+  return { home: folders.find(hasConfig) ?? root, properHome, ...(bare && { bare }) };
 }
 
 function nestedStore(root: string, git: NonNullable<Location['git']>): string | undefined {

@@ -8,6 +8,8 @@ export interface Location {
   home: string;
   /** In a linked worktree: the folder whose config would bind every branch, where that has none. */
   properHome?: string;
+  /** With `properHome`: the repository has no main checkout. */
+  bare?: true;
   /** The SQLite file, which may not exist yet, or a `postgres://` URL. */
   store: string;
   git?: { top: string; commonDir: string };

@@ -36,6 +36,7 @@ function demand(rule: NoteRule): string {
     ...lengthTerms(rule),
     rule.mustInclude?.length && `must include ${rule.mustInclude.join(' and ')}`,
     rule.independent && 'not by whoever did the work',
+    rule.verdict && 'opens with Pass or Fail',
     rule.seat && `seat ${rule.seat}`,
     rule.skill && `use skill ${rule.skill}`,
   ];

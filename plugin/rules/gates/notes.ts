@@ -17,13 +17,15 @@ function demandsOfRule(rule: NoteRule): Demand[] {
     isMet,
   });
   const seats = independentOf.map((seat) => part(`independent of ${seat}`));
-  if (!required) return seats;
+  // An optional verdict holds the item too, once it says "Fail".
+  const verdict = rule.verdict ? [part('verdict')] : [];
+  if (!required) return [...seats, ...verdict];
   return [
     part('', 3 - rankOf(role)),
     ...seats,
     ...(minLength ? [part('minLength', minLength)] : []),
     ...(independent ? [part('independent')] : []),
-    ...(rule.verdict ? [part('verdict')] : []),
+    ...verdict,
     ...mustInclude.map((phrase) => part(`must include ${phrase.toLowerCase()}`)),
   ];
 }

@@ -91,6 +91,7 @@ const BY_KIND: { [K in EntryKind]: (detail: Details[K]) => Parts } = {
     headline: d.trigger === 'cancel' ? `Cancelled in ${d.from}` : `Moved from ${d.from} to ${d.to} (${d.trigger})`,
     facts: [
       fact('Checks passed', d.checks),
+      fact('Lost gates', d.lostGates),
       fact('Summary', d.summary),
       fact('Credentials', d.consumedCredentials),
       fact('Imported from', d.imported),

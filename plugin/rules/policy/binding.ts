@@ -20,6 +20,7 @@ export function bindsAny(config: Config): boolean {
   const binds =
     known.get(config) ??
     (confirmCascades ||
+      config.pinned !== undefined ||
       [...flows.values()].some(({ confirm }) => confirm) ||
       [...schemas.values(), ...traits.values(), ...flows.values()].some(asksForVerdict) ||
       [...(roots?.values() ?? [])].some(bindsAny));

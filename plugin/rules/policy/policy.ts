@@ -196,6 +196,10 @@ export function policyFor(config: Config, item: Subject, inherited: Inheritance)
   return pinned ? keeping(policyUnder({ ...pinned, roots: config.roots }, item, inherited), policy) : policy;
 }
 
+/** The landed gate is on for the item: by the config, or by the one that it is pinned to. */
+export const mustLand = (config: Config, item: Subject): boolean =>
+  config.landing || Boolean(config.pinned?.(pinOf(item) ?? '')?.landing);
+
 export const flowName = (policy: Policy): string => policy.flows[0]?.name ?? 'default_flow';
 
 export const hasReviewPhase = (policy: Policy): boolean => policy.notes.some((rule) => rule.role === 'review');

@@ -1,6 +1,6 @@
 import { type Item, liveClaim } from '../../rules/model/item.ts';
 import { unlessEmpty } from '../../rules/model/lists.ts';
-import { isOverridden, isTouched, rejectionOf } from '../../rules/model/state.ts';
+import { isOverridden, isTouched, lostGatesOf, rejectionOf } from '../../rules/model/state.ts';
 import { hasPendingCascade } from '../../rules/moves/cascade.ts';
 import { obstacleFields } from '../../rules/moves/explain.ts';
 import { noteProblem } from '../../rules/policy/notes.ts';
@@ -95,6 +95,7 @@ export async function itemContext(tx: Tx, item: Item): Promise<Record<string, un
       }),
     ),
     rejection: rejection && { reason: rejection.reason, by: rejection.by, at: isoTime(rejection.at) },
+    lostGates: lostGatesOf(item),
     overrides: isOverridden(item)
       ? unlessEmpty((await entries(db, { itemId: item.id, kind: 'override' }, 5)).map((entry) => entryView(entry)))
       : undefined,

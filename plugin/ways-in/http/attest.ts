@@ -10,6 +10,7 @@ const result = shape(
     name,
     run: text(100_000),
     cwd: text(4096),
+    envDigest: text(128),
     status: oneOf(['passed', 'failed', 'timeout']),
     exitCode: integer(-LARGEST_INTEGER, LARGEST_INTEGER),
     durationMs: integer(0, LARGEST_INTEGER),

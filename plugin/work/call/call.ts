@@ -6,7 +6,7 @@ import { conflict, Fault } from '../../rules/text/fault.ts';
 import { insertAdjustments } from '../../store/history/history.ts';
 import type { Db } from '../../store/sql/db.ts';
 import { limitedTo } from '../../store/sql/reach.ts';
-import { noteConfigChange } from './config-changes.ts';
+import { lastSeen, noteConfigChange } from './config-changes.ts';
 import { withPins } from './kept-configs.ts';
 import type { Request } from './replay.ts';
 import { withRootConfigs } from './root-configs.ts';
@@ -65,6 +65,7 @@ export class Call {
   readonly allowed = new Set<string>();
   request?: Request;
   #turnedDown = false;
+  #askedAgain = false;
 
   private constructor(
     readonly workspace: Workspace,
@@ -126,12 +127,24 @@ export class Call {
     }
   }
 
+  async #noteConfig(db: Db): Promise<void> {
+    const { loaded, workspace } = this;
+    const seen = await lastSeen(db);
+    if (seen === loaded.fingerprint) return;
+    // A config came and went since this process last looked. To write now would make the store forget it.
+    if (seen && loaded.fingerprint === 'none' && !this.#askedAgain) {
+      this.#askedAgain = true;
+      throw new Pause(async () => workspace.askStoreAgain());
+    }
+    await noteConfigChange(db, loaded, workspace.location);
+  }
+
   async #commit<T>(work: (tx: Tx) => Promise<T>, { creates, replies }: WriteOptions): Promise<T> {
     const store = await this.workspace.store(creates);
     const { result, tx } = await store.write(async (db) => {
       const tx = await this.#tx({ ...db, unrecorded: new Map() });
       await this.request?.refuseRepeat(db);
-      await noteConfigChange(db, this.loaded, this.workspace.location);
+      await this.#noteConfig(db);
       const result = await work(tx);
       await insertAdjustments(tx.db, tx.actor ?? null, this.loaded.fingerprint);
       if (tx.changed.value) await this.request?.reserve(db, replies ? result : undefined);

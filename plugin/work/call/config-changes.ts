@@ -36,10 +36,12 @@ export async function pendingConfigChange(db: Db, loaded: LoadedConfig): Promise
   return { at: db.now, itemId: null, kind: 'config', actor: null, config: loaded.fingerprint, detail };
 }
 
+/** The fingerprint of the config that the last write saw. */
+export const lastSeen = (db: Db): Promise<string | undefined> => unlessKnown(db, 'config', () => keptFingerprint(db));
+
 /** Records that the config differs from the one that the last write saw, with the gates that it has dropped. */
 export async function noteConfigChange(db: Db, loaded: LoadedConfig, location: Location): Promise<void> {
-  const seen = await unlessKnown(db, 'config', () => keptFingerprint(db));
-  if (loaded.error || seen === loaded.fingerprint) return;
+  if (loaded.error) return;
   const change = await pendingConfigChange(db, loaded);
   await rememberConfig(db, loaded);
   if (loaded.config.hooksOff.size) leaveHooksHint(location);

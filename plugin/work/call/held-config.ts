@@ -4,7 +4,7 @@ import { dirname, join, relative } from 'node:path';
 import { emptyConfig } from '../../config/empty.ts';
 import { configPath } from '../../config/file.ts';
 import { unreadable } from '../../config/loaded.ts';
-import { isBare } from '../../project/bare.ts';
+import { defaultBranchStamp } from '../../project/bare.ts';
 import { hasConfig, MARKER } from '../../project/marker.ts';
 import type { Location } from '../../project/types.ts';
 import type { LoadedConfig } from '../../rules/model/config.ts';
@@ -51,25 +51,33 @@ export async function heldConfig(
   return { ...kept, file, notice, gone: true };
 }
 
-let lastCommitted: LoadedConfig | undefined;
-
-/** In a bare repository with no worktree on the default branch: the config that is committed there. */
-export async function committedConfig({ root, git, properHome }: Location): Promise<LoadedConfig | undefined> {
-  if (!git || !properHome || !isBare(git.commonDir)) return undefined;
+async function readCommitted(commonDir: string, folder: string, file: string): Promise<LoadedConfig | undefined> {
   const { readGit } = await import('../../git/run-git.ts');
-  const file = configPath(properHome);
+  const git = (...args: string[]): Promise<string> => readGit(commonDir, ['--git-dir', commonDir, ...args], 'latin1');
   for (const name of ['config.yaml', 'config.yml']) {
-    const path = join(relative(git.top, root), MARKER, name).replaceAll('\\', '/');
-    const args = ['--git-dir', git.commonDir, 'cat-file', 'blob', `HEAD:${path}`];
-    const bytes = await readGit(git.commonDir, args, 'latin1').catch(() => undefined);
+    const path = join(folder, MARKER, name).replaceAll('\\', '/');
+    const bytes = await git('cat-file', 'blob', `HEAD:${path}`).catch(() => undefined);
     if (bytes === undefined) continue;
     const { parseConfig } = await import('../../config/parse.ts');
-    const found = parseConfig(Buffer.from(bytes, 'latin1'), file);
-    const notice = `The config that is committed on the default branch holds. To change it, edit it in a worktree of that branch.`;
-    // What is cached for a config is cached by its object.
-    if (lastCommitted?.fingerprint !== found.fingerprint || lastCommitted.file !== file)
-      lastCommitted = { ...found, notice };
-    return lastCommitted;
+    const notice =
+      'The config that is committed on the default branch holds. To change it, edit it in a worktree of that branch.';
+    return { ...parseConfig(Buffer.from(bytes, 'latin1'), file), notice };
   }
   return undefined;
+}
+
+let committed: { key: string; config: Promise<LoadedConfig | undefined> } | undefined;
+
+/** In a bare repository with no worktree on the default branch: the config that is committed there. */
+export function committedConfig({
+  root,
+  git,
+  properHome,
+  bare,
+}: Location): Promise<LoadedConfig | undefined> | undefined {
+  if (!git || !properHome || !bare) return undefined;
+  const key = `${properHome} ${defaultBranchStamp(git.commonDir)}`;
+  if (committed?.key !== key)
+    committed = { key, config: readCommitted(git.commonDir, relative(git.top, root), configPath(properHome)) };
+  return committed.config;
 }

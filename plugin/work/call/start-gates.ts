@@ -7,8 +7,9 @@ import { finishWithout, pinOf, startConfigOf, startUnder } from '../../rules/mod
 import { checkDemands, withParticulars } from '../../rules/moves/check-demands.ts';
 import type { DemandSet } from '../../rules/moves/demands.ts';
 import { demandsOf, lostDemands, namedDemands, namesOf } from '../../rules/moves/demands.ts';
+import { bindsAny } from '../../rules/policy/binding.ts';
 import type { Policy } from '../../rules/policy/policy.ts';
-import { inheritanceOf, policyFor } from '../../rules/policy/policy.ts';
+import { inheritanceOf, isParent, mustLand, policyFor } from '../../rules/policy/policy.ts';
 import type { Cause } from '../../rules/policy/route.ts';
 import { clip } from '../../rules/text/text.ts';
 import { ancestorsOf } from '../../store/items/items.ts';
@@ -26,8 +27,9 @@ async function lostUnder(tx: Tx, item: Item, config: Config): Promise<string[]> 
   const had = policyFor({ ...then.config, roots: config.roots }, item, place);
   const has = policyFor(config, item, place);
   const particulars = ({ checks }: Policy): DemandSet => namedDemands(checks.flatMap(checkDemands));
+  const landing = isParent(item) && bindsAny(then.config) && then.config.landing && !mustLand(config, item);
   return withParticulars(
-    namesOf(lostDemands(demandsOf(had), demandsOf(has))),
+    [...namesOf(lostDemands(demandsOf(had), demandsOf(has))), ...(landing ? ['landing'] : [])],
     namesOf(lostDemands(particulars(had), particulars(has))),
   ).map((gate) => clip(gate, LONGEST_NAME));
 }

@@ -2,6 +2,7 @@ import { existsSync, statSync } from 'node:fs';
 import { configSource } from '../../config/source.ts';
 import { withoutPassword } from '../../project/installation.ts';
 import { gatedFolder, locate } from '../../project/locate.ts';
+import { hasConfig } from '../../project/marker.ts';
 import { markStore } from '../../project/nested-stores.ts';
 import { isPostgres } from '../../project/postgres-url.ts';
 import { trace } from '../../project/trace.ts';
@@ -39,7 +40,7 @@ export class Workspace {
   #location?: Location;
   readonly #sources = new Map<string, ReturnType<typeof configSource>>();
   #held = false;
-  /** A missing file for which a server's store had nothing. That store refuses the writes if this goes stale. */
+  /** A missing file for which the store had nothing. So a project with no config asks once, and not in every call. */
   #askedFor?: LoadedConfig;
   #open?: { store: Promise<Store>; inode?: number };
   #blank?: Promise<Store>;
@@ -72,11 +73,16 @@ export class Workspace {
     return other ?? own;
   }
 
+  /** Another process has shown the store a config since this one asked. */
+  askStoreAgain(): void {
+    this.#askedFor = undefined;
+  }
+
   async #heldInStore(own: LoadedConfig): Promise<LoadedConfig | undefined> {
     const { location } = this;
     if (this.#askedFor === own || !this.hasStore()) return undefined;
     const held = await (await this.store()).read((db) => heldConfig(db, location, own));
-    if (!held && isPostgres(location.store)) this.#askedFor = own;
+    if (!held && !own.exists) this.#askedFor = own;
     return held && 'home' in held ? this.#fileIn(held.home) : held;
   }
 
@@ -87,7 +93,8 @@ export class Workspace {
   async #follow(hasFile = false): Promise<boolean> {
     const [was, inode] = [this.#location, this.#open?.inode];
     if (!was || inode === undefined) return false;
-    const mayHaveMoved = hasFile || was.properHome || was.home !== was.root;
+    const { properHome, bare, home, root } = was;
+    const mayHaveMoved = bare || (properHome && hasConfig(properHome)) || (!hasFile && home !== root);
     if (!mayHaveMoved && existsSync(was.root) && inodeOf(was.store) === inode) return false;
     let now: Location;
     try {

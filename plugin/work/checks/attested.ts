@@ -1,6 +1,7 @@
 /** The checks gate where no command may run: it rests on what CI attested for one commit. */
 
 import type { CheckResult } from '../../rules/gates/checks.ts';
+import { envDigest } from '../../rules/model/check.ts';
 import type { Check } from '../../rules/model/config.ts';
 import { type Item, phaseOf } from '../../rules/model/item.ts';
 import { roundOf, submittedCommit } from '../../rules/model/state.ts';
@@ -40,7 +41,7 @@ export async function attestedResults(
   for (const check of checks) {
     const { name } = check;
     const run = commit && (await attestedRun(db, item, check, commit));
-    if (run) {
+    if (run && run.fingerprint === (envDigest(check) ?? null)) {
       results.set(name, { name, status: run.status, exitCode: run.exitCode ?? undefined, output: run.output });
       continue;
     }

@@ -58,7 +58,6 @@ function configOnlyGates(config: Config, { lifecycle, flows, checks, notes }: Po
   if (!closesByItself(lifecycle)) gates.push('a lifecycle that its children do not close');
   if (flows.some(({ confirm }) => confirm)) gates.push('cascade confirm');
   const ofFlows = flows.flatMap((flow) => flow.checks).flatMap((name) => config.checks.get(name) ?? []);
-  if (config.landing) gates.push('landing');
   const watched = notes.flatMap(({ independentOf = [] }) => independentOf);
   for (const { key, seat } of notes) if (seat && watched.includes(seat)) gates.push(`seat ${seat} of note ${key}`);
   return namedDemands([...gates.map((gate): [string] => [gate]), ...[...checks, ...ofFlows].flatMap(checkDemands)]);

@@ -12,7 +12,7 @@ import { sentencesFor } from '../../rules/moves/explain.ts';
 import { bindsAny, isBound } from '../../rules/policy/binding.ts';
 import type { NoteFacts } from '../../rules/policy/notes.ts';
 import { workersOn } from '../../rules/policy/notes.ts';
-import { inheritanceOf, isParent, type Policy, policyFor, TOP_LEVEL } from '../../rules/policy/policy.ts';
+import { inheritanceOf, isParent, mustLand, type Policy, policyFor, TOP_LEVEL } from '../../rules/policy/policy.ts';
 import type { Trigger } from '../../rules/policy/route.ts';
 import { evidenceOf } from '../../store/history/evidence.ts';
 import { entries } from '../../store/history/history.ts';
@@ -132,7 +132,7 @@ async function codeFacts(tx: Tx, facts: NoteFacts, ancestors: Item[], known: Kno
   if (attested || (entering && (inPlace || (isRemoteCaller(call) && !named))))
     return { where, needed: [], attested, ...lapses };
   const astray = where.astray ?? (known.trigger && !entering ? await leftAstray(tx, item, where) : undefined);
-  const needed = config.landing && !astray ? await neededBy(tx, item, ancestors, entering) : [];
+  const needed = mustLand(config, item) && !astray ? await neededBy(tx, item, ancestors, entering) : [];
   const landing = await landingIn(tx, item, where.workdir, await finishesIn(tx, needed));
   return { where, needed, attested, astray, landing, ...lapses };
 }

@@ -1,5 +1,6 @@
 /** The two halves of an attestation: what CI is asked to run, and what it reports. */
 
+import { envDigest } from '../../rules/model/check.ts';
 import type { Check } from '../../rules/model/config.ts';
 import type { Item } from '../../rules/model/item.ts';
 import { isRemote, roundOf } from '../../rules/model/state.ts';
@@ -19,6 +20,7 @@ export interface Assignment {
 }
 
 export interface ReportedRun extends Pick<Check, 'name' | 'run' | 'cwd'> {
+  envDigest?: string;
   status: Evidence['status'];
   exitCode?: number;
   durationMs?: number;
@@ -43,7 +45,7 @@ export async function assignmentFor(tx: Tx, item: Item): Promise<Assignment> {
   return { item: { id, title, type, tags, role }, round: roundOf(item), checks: (await policyAt(tx, item)).checks };
 }
 
-function requireConfigured({ checks }: Assignment, { name, run, cwd }: ReportedRun): void {
+function requireConfigured({ checks }: Assignment, { name, run, cwd, envDigest: ranWith }: ReportedRun): void {
   const check = checks.find((known) => known.name === name);
   if (!check) {
     const known = some(checks.map((other) => other.name)) || 'none';
@@ -51,6 +53,10 @@ function requireConfigured({ checks }: Assignment, { name, run, cwd }: ReportedR
   }
   if (check.run !== run || check.cwd !== cwd)
     throw conflict(`The config now has another command or folder for check ${name}. Run taskorch attest again.`);
+  if (envDigest(check) !== ranWith)
+    throw conflict(
+      `Check ${name} was not run with the config's env. Run taskorch attest again, in the server's version.`,
+    );
 }
 
 /** Stores all of a report, or none of it. */
@@ -62,7 +68,8 @@ export async function acceptReport(tx: Tx, item: Item, { commit, round, results 
     requireConfigured(assignment, result);
     const { name, run: command, cwd, status, exitCode = null, durationMs = 0, output = '' } = result;
     const run = { itemId: item.id, name, command, cwd, status, exitCode, durationMs, output, commit, round };
-    // With no fingerprint, it never stands in for a local run.
-    await keep(tx, { ...run, attestedBy: by, fingerprint: null, reusable: 0, reused: 0, at: tx.db.now });
+    // It is not reusable, so it never stands in for a local run.
+    const fingerprint = result.envDigest ?? null;
+    await keep(tx, { ...run, attestedBy: by, fingerprint, reusable: 0, reused: 0, at: tx.db.now });
   }
 }

@@ -5,6 +5,7 @@ import { isTrusted } from '../../../../checks/trust.ts';
 import { cleanCommit, driftFrom } from '../../../../git/clean-commit.ts';
 import { commandLine } from '../../../../project/installation.ts';
 import { checkoutOf, locate } from '../../../../project/locate.ts';
+import { envDigest } from '../../../../rules/model/check.ts';
 import type { Check } from '../../../../rules/model/config.ts';
 import { conflict } from '../../../../rules/text/fault.ts';
 import { oneLine, plain } from '../../../../rules/text/printable.ts';
@@ -52,6 +53,7 @@ export const run: Run = async ({ args: [ref = ''], flags }) => {
       name: check.name,
       run: check.run,
       cwd: check.cwd,
+      envDigest: envDigest(check),
       status: drift || ran.status === 'cancelled' ? 'failed' : ran.status,
       exitCode: ran.exitCode,
       durationMs: Math.round(ran.durationMs),
