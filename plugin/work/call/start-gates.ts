@@ -1,6 +1,6 @@
 /** The gates that an item started with, against those that the config asks of it now. */
 
-import type { Config } from '../../rules/model/config.ts';
+import type { Check, Config } from '../../rules/model/config.ts';
 import type { Item, Role } from '../../rules/model/item.ts';
 import type { Stateful } from '../../rules/model/state.ts';
 import { finishWithout, pinOf, startConfigOf, startUnder } from '../../rules/model/state.ts';
@@ -12,7 +12,7 @@ import type { Policy } from '../../rules/policy/policy.ts';
 import { inheritanceOf, isParent, mustLand, policyFor } from '../../rules/policy/policy.ts';
 import type { Cause } from '../../rules/policy/route.ts';
 import { clip } from '../../rules/text/text.ts';
-import { ancestorsOf } from '../../store/items/items.ts';
+import { ancestorsOf, everyItem } from '../../store/items/items.ts';
 import type { Tx } from './call.ts';
 import { keptConfig } from './kept-configs.ts';
 
@@ -52,4 +52,11 @@ export async function withStartGates(tx: Tx, item: Item, next: Stateful, to: Rol
 export async function pinnedGates(tx: Tx, item: Item): Promise<string[]> {
   const { pinned, ...config } = tx.config;
   return pinned?.(pinOf(item) ?? '') ? lostUnder(tx, item, config) : [];
+}
+
+/** The checks of the earlier configs that unfinished items are pinned to. They need trust like the file's. */
+export async function pinnedChecks({ db, config: { pinned } }: Tx): Promise<Check[]> {
+  if (!pinned) return [];
+  const pins = new Set((await everyItem(db)).flatMap((item) => (item.role !== 'terminal' && pinOf(item)) || []));
+  return [...pins].flatMap((fingerprint) => [...(pinned(fingerprint)?.checks.values() ?? [])]);
 }

@@ -42,7 +42,7 @@ export async function waitingForPerson(tx: Tx, { branches }: Tree, top?: Item): 
   if (tx.call.loaded.gone)
     found.push({
       title: 'The config file is missing, and the last one holds',
-      needs: 'put it back',
+      needs: 'leave an empty file for no gates, or put it back',
       command: 'taskorch init',
     });
   const untrusted = [...tx.config.checks.values()].filter((check) => !isTrusted(tx.call.workspace.location, check));

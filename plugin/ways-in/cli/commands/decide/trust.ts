@@ -1,13 +1,16 @@
+import { isDeepStrictEqual } from 'node:util';
 import { envLines, reveal } from '../../../../checks/reveal.ts';
 import { isOnRecord, revokeTrust, trustChecks, trustsEverything } from '../../../../checks/trust.ts';
 import { commandLine } from '../../../../project/installation.ts';
 import { locate } from '../../../../project/locate.ts';
 import type { Location } from '../../../../project/types.ts';
-import { envOf } from '../../../../rules/model/check.ts';
+import { commandOf, envOf } from '../../../../rules/model/check.ts';
 import type { Check } from '../../../../rules/model/config.ts';
 import { Fault, invalid } from '../../../../rules/text/fault.ts';
 import { oneLine } from '../../../../rules/text/printable.ts';
-import { configAt } from '../../../../work/call/workspace.ts';
+import { Call } from '../../../../work/call/call.ts';
+import { pinnedChecks } from '../../../../work/call/start-gates.ts';
+import { Workspace } from '../../../../work/call/workspace.ts';
 import { confirm, inTerminal, needsTerminal, paint, print, printJson } from '../../../terminal/terminal.ts';
 import type { Run } from '../../frame/command.ts';
 
@@ -15,9 +18,20 @@ import type { Run } from '../../frame/command.ts';
 const LONG_COMMAND = 500;
 
 async function checksOf(location: Location): Promise<Check[]> {
-  const { config, error } = await configAt(location);
-  if (error) throw new Fault('CONFIG_ERROR', `The config has an error, so its commands can't be read.\n${error}`);
-  return [...config.checks.values()];
+  const workspace = new Workspace(() => location);
+  try {
+    const call = await Call.begin(workspace);
+    const { config, error } = call.loaded;
+    if (error) throw new Fault('CONFIG_ERROR', `The config has an error, so its commands can't be read.\n${error}`);
+    const checks = [...config.checks.values()];
+    // The file's commands can be trusted while the store is out of reach.
+    const pinned = workspace.hasStore() ? await call.read(pinnedChecks).catch(() => []) : [];
+    for (const check of pinned)
+      if (!checks.some((other) => isDeepStrictEqual(commandOf(other), commandOf(check)))) checks.push(check);
+    return checks;
+  } finally {
+    await workspace.close();
+  }
 }
 
 function show(check: Check, state = ''): void {
