@@ -4,6 +4,7 @@ import { GATES } from '../gates/list.ts';
 import type { Config } from '../model/config.ts';
 import type { DemandSet } from './demands.ts';
 import { demandsFrom, namedDemands } from './demands.ts';
+
 export const ATTRIBUTION = 'required attribution';
 export const PROOFS = 'degraded_mode_policy: reject';
 
@@ -27,6 +28,7 @@ export function configGates(config: Config): DemandSet {
     if (own.length) add(`flow ${name}: `, [...own, ...reach.map((term) => ({ name: term }))]);
   }
   for (const gate of GATES) add('', present(gate.projectDemands?.(config)));
+  if (config.pinGates) named.push(['pin_gates']);
   if (config.actors.required) named.push([ATTRIBUTION]);
   if (config.actors.degradedModePolicy === 'reject') named.push([PROOFS]);
   for (const hook of ['guard', 'stamp-origin']) if (!config.hooksOff.has(hook)) named.push([`hook ${hook}`]);

@@ -1,12 +1,13 @@
 import { present } from '../../rules/gates/gate.ts';
 import { unlessEmpty } from '../../rules/model/lists.ts';
-import { baseOf } from '../../rules/model/state.ts';
+import { baseOf, lostGatesOf } from '../../rules/model/state.ts';
 import { obstacleFields } from '../../rules/moves/explain.ts';
 import { Fault } from '../../rules/text/fault.ts';
 import { some } from '../../rules/text/text.ts';
 import { unrecordedUnder } from '../../store/history/changes.ts';
 import { findItem, itemsById } from '../../store/items/items.ts';
 import type { Tx } from '../../work/call/call.ts';
+import { pinnedGates } from '../../work/call/start-gates.ts';
 import { changeAt } from '../../work/changes/change.ts';
 import { callersCheckout } from '../../work/changes/workdir.ts';
 import { ResourceUnavailable } from '../../work/claims/leases.ts';
@@ -43,7 +44,11 @@ async function moveResult(tx: Tx, { facts, decision, effects }: Move): Promise<M
   const { item, policy, notes } = facts;
   if (!effects) {
     const error = advice(tx.call, facts, decision.obstacles).join(' ');
-    return { itemId: item.id, applied: false, error, ...obstacleFields(decision.obstacles) };
+    const pinned = await pinnedGates(tx, item);
+    const pinNotice = pinned.length
+      ? `It keeps gates that the config has since dropped (${some(pinned)}). A person can lift them: ${tx.call.command('override', item.id, '--reason', 'WHY')}`
+      : undefined;
+    return { itemId: item.id, applied: false, error, ...obstacleFields(decision.obstacles), pinNotice };
   }
   const freed = await itemsById(tx.db, effects.freed);
   const free = freed.filter(
@@ -54,6 +59,7 @@ async function moveResult(tx: Tx, { facts, decision, effects }: Move): Promise<M
     applied: true,
     newRole: item.role,
     statusLabel: item.statusLabel ?? undefined,
+    lostGates: lostGatesOf(item),
     ...(await footing(tx, facts)),
     cascadeEvents: unlessEmpty(effects.events),
     unblockedItems: unlessEmpty(free.map(({ id, title }) => ({ itemId: id, title }))),

@@ -8,6 +8,7 @@ import {
   contribute,
   endAttempt,
   forgetHolders,
+  lostGatesOf,
   markFinished,
   markRemote,
   submitCommit,
@@ -20,6 +21,7 @@ import { type Cause, statusLabelFor } from '../../rules/policy/route.ts';
 import { type Patch, updateItem } from '../../store/items/writes.ts';
 import type { Tx } from '../call/call.ts';
 import { record } from '../call/journal.ts';
+import { withStartGates } from '../call/start-gates.ts';
 import { beginAttempt, keepFinish, rememberFolder } from '../changes/change.ts';
 import { isRemoteCaller } from '../changes/remote.ts';
 import { locateWork } from '../changes/whereabouts.ts';
@@ -89,8 +91,9 @@ export async function changeRole(tx: Tx, item: Item, change: RoleChange): Promis
   const pausing = to === 'blocked' || cause === 'resume';
   await freeLeases(tx, item);
   const used = [...new Set([...(to === 'work' ? await takeLeases(tx, item) : []), ...(change.credentialRefs ?? [])])];
-  const { state } = await stateAfter(tx, item, change);
-  const judgedOn = passed && to === 'terminal' ? await finish(tx, passed) : undefined;
+  const { state } = await withStartGates(tx, item, await stateAfter(tx, item, change), to, cause);
+  const judgedOn =
+    passed && to === 'terminal' ? { ...(await finish(tx, passed)), lostGates: lostGatesOf({ state }) } : undefined;
   const patch: Patch = {
     role: to,
     previousRole: to === 'blocked' && phase !== 'terminal' ? phase : null,
