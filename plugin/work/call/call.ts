@@ -127,21 +127,24 @@ export class Call {
     }
   }
 
+  /** A config may have come and gone since this process last looked. To write with none would make the store forget it. */
+  #askAgainForConfig(): void {
+    if (this.loaded.fingerprint !== 'none' || this.#askedAgain) return;
+    this.#askedAgain = true;
+    throw new Pause(async () => this.workspace.askStoreAgain());
+  }
+
   async #noteConfig(db: Db): Promise<void> {
     const { loaded, workspace } = this;
     const seen = await lastSeen(db);
     if (seen === loaded.fingerprint) return;
-    // A config came and went since this process last looked. To write now would make the store forget it.
-    if (seen && loaded.fingerprint === 'none' && !this.#askedAgain) {
-      this.#askedAgain = true;
-      throw new Pause(async () => workspace.askStoreAgain());
-    }
+    if (seen) this.#askAgainForConfig();
     await noteConfigChange(db, loaded, workspace.location);
   }
 
   async #commit<T>(work: (tx: Tx) => Promise<T>, { creates, replies }: WriteOptions): Promise<T> {
     const store = await this.workspace.store(creates);
-    const { result, tx } = await store.write(async (db) => {
+    const written = store.write(async (db) => {
       const tx = await this.#tx({ ...db, unrecorded: new Map() });
       await this.request?.refuseRepeat(db);
       await this.#noteConfig(db);
@@ -149,6 +152,11 @@ export class Call {
       await insertAdjustments(tx.db, tx.actor ?? null, this.loaded.fingerprint);
       if (tx.changed.value) await this.request?.reserve(db, replies ? result : undefined);
       return { result, tx };
+    });
+    const { result, tx } = await written.catch((error: unknown) => {
+      // A named store turns away a writer that has no config before it can see the last one.
+      if (error instanceof Fault && error.code === 'CONFIG_ERROR') this.#askAgainForConfig();
+      throw error;
     });
     if (tx.changed.value && this.request) this.request.reserved = true;
     for (const step of tx.afterCommit) await step();
