@@ -70,7 +70,8 @@ async function measure(checkout: Checkout, base: Base, snapshot: Snapshot, logs:
     const now = await filesOf(checkout, snapshot.tree, [...moved.keys()]);
     for (const [path, before] of moved) files.set(path, { path, before, after: now.get(path) });
   }
-  return { ...snapshot, files: await described(checkout, [...files.values()]), since: base.head };
+  const began = base.at || undefined;
+  return { ...snapshot, files: await described(checkout, [...files.values()]), since: base.head, began };
 }
 
 /** The difference from a base to a snapshot, without what a pull, rebase or merge has brought from others. */

@@ -82,6 +82,16 @@ export class Contents {
     return lines.filter((line) => known.has(line)).length * 2 > Math.max(lines.length, known.size);
   }
 
+  /** Whether `other` adds most of the lines that `edit` adds. */
+  addsMostOf(edit: Edit, other: Edit): boolean {
+    const added = ({ before, after }: Edit) => {
+      const old = new Set(this.lines(before));
+      return new Set(this.lines(after)?.filter((line) => !old.has(line) && /\w/.test(line)));
+    };
+    const [wanted, found] = [added(edit), added(other)];
+    return [...wanted].filter((line) => found.has(line)).length * 2 > wanted.size;
+  }
+
   /** `version` without an edit that it holds. */
   async without(edit: Edit, version: Version): Promise<Version> {
     const { before, after } = edit;

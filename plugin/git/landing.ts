@@ -9,10 +9,12 @@ import {
   mergeBase,
   resolveName,
   secondOf,
+  tipOf,
   treeDifference,
   treeOf,
   type Version,
 } from './repository.ts';
+import { notRevised } from './revisions.ts';
 import { Traces, versionsIn } from './traces.ts';
 
 const edited = ({ files }: Change) => files.filter(({ before, after }) => before !== after);
@@ -54,13 +56,9 @@ async function absenceInPlace(
     later.findLast((one) => one.workdir === change.workdir && one.files.some((file) => file.path === path));
   const discarded = missing.filter((file) => {
     if (isBack(file, traces.present.get(file.path))) return true;
-    // Work that overlapped with this started from the old version without anything being thrown away.
-    const following = change.shared ? undefined : next(file.path);
-    return (
-      !!following &&
-      !following.shared &&
-      following.files.some(({ path, before }) => path === file.path && isBack(file, before))
-    );
+    // Only work that began after this finish can have found the old version put back.
+    const { began = 0, files = [] } = next(file.path) ?? {};
+    return began > change.at && files.some(({ path, before }) => path === file.path && isBack(file, before));
   });
   const gone = missing.filter(
     (file) => discarded.includes(file) || traces.contents.lacks(file, traces.present.get(file.path)),
@@ -108,7 +106,7 @@ async function inquire(
     const absence = await absenceInPlace(traces, change, missing, later);
     return { absence, missing: absence ? missing : [] };
   }
-  missing = await traces.notRevised(change, missing, history);
+  missing = await notRevised(traces, change, missing, history);
   if (missing.length === 0) return { missing };
   return { absence: await absenceElsewhere(traces, change, missing, history), missing };
 }
@@ -156,6 +154,17 @@ export async function absences(
     for (const file of files) if (!outcome?.missing.includes(file)) lineage.of(file.path).add(file.before);
   }
   return changes.map((change) => found.get(change));
+}
+
+/** What would bring a change to `here`: the stash to pop, or else the branch or commit to merge. */
+export async function sourceOf(here: Snapshot, change: Change, why: Absence): Promise<string | undefined> {
+  const checkout = checkoutOf(here.workdir);
+  if (why === 'stashed') return new Traces(checkout, here, new Map()).stashed(change, edited(change));
+  if (why !== 'unmerged') return undefined;
+  const isNew = async (commit?: string) => !!commit && !(here.head && (await isAncestor(checkout, commit, here.head)));
+  if (await isNew(await tipOf(checkout, change.branch))) return change.branch;
+  const head = change.head && (await resolveName(checkout, change.head));
+  return (await isNew(head)) ? head : undefined;
 }
 
 /** Whether `here` has this commit's work. A commit that the repository has never seen is not held. */

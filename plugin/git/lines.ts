@@ -14,7 +14,7 @@ const MOST_EDITS = 2000;
 /** Each line keeps its ending. */
 export const splitLines = (text: string): string[] => text.match(/[^\n]*\n|[^\n]+/g) ?? [];
 
-/** Myers' algorithm: the positions of a longest common subsequence. */
+/** Myers' algorithm: the positions of a longest common subsequence. The `diff` package is slower on long texts. */
 function common(a: string[], b: string[]): [number, number][] {
   const rounds: Int32Array[] = [];
   const reach = (round: number, k: number) => rounds[round]?.[(k + round) / 2] ?? 0;

@@ -20,7 +20,7 @@ import {
 /** How many new files are searched for one that was renamed. */
 const MOST_CANDIDATES = 500;
 
-const pathsOf = (files: FileChange[]) => files.map(({ path }) => path);
+export const pathsOf = (files: FileChange[]) => files.map(({ path }) => path);
 
 export const versionsIn = (commits: Commit[], path: string): Version[] => [
   ...new Set(commits.flatMap(({ files }) => files.filter((file) => file.path === path).map(({ after }) => after))),
@@ -77,7 +77,7 @@ export class Traces {
   }
 
   /** The commits that the change's own branch has made since the finish, also if that branch is deleted. */
-  private async revisions({ branch, workdir, at }: Change): Promise<Set<string>> {
+  async revisions({ branch, workdir, at }: Change): Promise<Set<string>> {
     const { checkout, here } = this;
     const there = workdir ? findCheckout(workdir) : undefined;
     const log = branch ? await reflogOf(checkout, `refs/heads/${branch}`) : [];
@@ -100,48 +100,19 @@ export class Traces {
     return made;
   }
 
-  /** Those of `files` that did not arrive in the form that their branch gave them after the finish. */
-  async notRevised(change: Change, files: FileChange[], history: Commit[]): Promise<FileChange[]> {
-    if (history.length === 0) return files;
-    const made = [...(await this.revisions(change))].filter((id) => id !== change.head);
-    if (made.length === 0) return files;
-    const commits = await commitsIn(this.checkout, ['--no-walk', ...made], pathsOf(files));
-    const arrived = new Set(history.map(({ id }) => id));
-    const finished = await this.atFinish(change, files);
-    const missing: FileChange[] = [];
-    for (const file of files) {
-      const versions = [this.present.get(file.path), ...versionsIn(history, file.path)];
-      const edits = commits.flatMap(({ id, parents, files: touched }) =>
-        touched
-          .filter(({ path, after }) => path === file.path && after !== finished?.get(path))
-          // A merge that only brings in others' edits of the file is no new form of an uncommitted one.
-          .filter(() => parents.length < 2 || finished?.get(file.path) === file.after)
-          .map(({ after }) => ({ id, before: file.before, after })),
-      );
-      await this.contents.load([file.before, file.after, ...versions, ...edits.map(({ after }) => after)]);
-      const came = edits.some(
-        (edit) =>
-          !this.contents.lacks(file, edit.after) &&
-          (arrived.has(edit.id) || versions.some((version) => this.contents.holds(edit, version))),
-      );
-      if (!came) missing.push(file);
-    }
-    return missing;
-  }
-
-  /** Whether a stash has any of these files' edits. */
-  async stashed(change: Change, files: FileChange[]): Promise<boolean> {
+  /** The name of the newest stash that has any of these files' edits. */
+  async stashed(change: Change, files: FileChange[]): Promise<string | undefined> {
     this.stashes ??= stashesOf(this.checkout);
-    for (const { id, second, trees } of files.length > 0 ? await this.stashes : []) {
+    for (const { id, name, second, trees } of files.length > 0 ? await this.stashes : []) {
       if (second < secondOf(change.at)) continue;
       const held = new Map<string, Version>();
       for (const { path, after } of await treeDifference(this.checkout, `${id}^`, id)) held.set(path, after);
       for (const tree of trees.slice(1))
         for (const [path, version] of await filesOf(this.checkout, tree, pathsOf(files))) held.set(path, version);
       const missing = await this.missingFrom(files, ({ path }) => (held.has(path) ? [held.get(path)] : []));
-      if (missing.length < files.length) return true;
+      if (missing.length < files.length) return name;
     }
-    return false;
+    return undefined;
   }
 
   /** Whether these files' edits were committed, at the finish or on the change's branch since. */
@@ -156,7 +127,7 @@ export class Traces {
     ]);
     if (missing.length === 0) return true;
     const made = await this.revisions(change);
-    const revised = commits.filter(({ id }) => made.has(id));
+    const revised = commits.filter(({ id }) => made.has(id) && id !== change.head);
     return missing.every(({ path }) => versionsIn(revised, path).length > 0);
   }
 }

@@ -79,6 +79,17 @@ describe('a change has landed', () => {
     await s.isLanded();
   });
 
+  test('after a squash of a branch on which a review changed its only file', async () => {
+    const s = await waitedFor();
+    const tree = addWorktree(s.project, 'task');
+    await doTask(s, s.done, tree, () => commit(tree, { 'new.txt': 'one\ntwo\nthre\n' }));
+    commit(tree, { 'new.txt': 'one\ntwo\nthree\n' });
+    MERGES.squash(s.project, tree);
+    tree.remove();
+    s.project.git('branch', '-D', 'task');
+    await s.isLanded();
+  });
+
   test('if it is empty', async () => {
     const s = await waitedFor();
     await doTask(s, s.done, addWorktree(s.project, 'task'), () => {});
@@ -146,6 +157,26 @@ describe('a change has not landed', () => {
     s.project.git('merge', 'task');
     runAsPrinted(s.project, await s.isUnlanded({ uncommitted: true }, /not committed/));
     await s.isLanded();
+  });
+
+  test.each(['squash', 'cherry-pick'])('if a %s brought only a draft of one file', async (kind) => {
+    const s = await waitedFor();
+    const tree = addWorktree(s.project, 'task');
+    await doTask(s, s.done, tree, () => {
+      s.work(tree);
+      commit(tree);
+      editLine(tree, 3, 'the task, put right');
+    });
+    MERGES[kind](s.project, tree);
+    await s.isUnlanded({ uncommitted: true }, /not committed/);
+  });
+
+  test('if it was discarded in its worktree, and no commit of nothing is offered', async () => {
+    const s = await waitedFor();
+    const tree = await s.inWorktree({ committed: false });
+    tree.git('reset', '--hard');
+    tree.git('clean', '-fd');
+    expect(await s.isUnlanded({ workdir: tree.dir }, /discarded.*diff/)).toBeUndefined();
   });
 
   test('if its worktree was removed with it uncommitted, and its diff brings it back', async () => {

@@ -9,8 +9,9 @@ export interface Unlanded {
   /** Where it finished. */
   workdir: string;
   branch?: string;
-  /** What to merge where there is no branch. */
   commit?: string;
+  /** The stash to pop, or the branch or commit to merge, where one still has the change. */
+  source?: string;
   /** Its folder no longer exists. */
   gone: boolean;
 }
@@ -24,10 +25,10 @@ export interface Landing {
 }
 
 /** The git command that brings it in, where there is one. */
-function mendOf({ itemId, why, workdir, branch, commit, gone }: Unlanded, here: string): string | undefined {
+function mendOf({ itemId, why, workdir, branch, source, gone }: Unlanded, here: string): string | undefined {
   const git = (folder: string, ...args: string[]): string => ['git', '-C', folder, ...args].map(shellWord).join(' ');
-  if (why === 'stashed') return git(here, 'stash', 'pop');
-  if (why === 'unmerged') return (branch ?? commit) && git(here, 'merge', branch ?? commit ?? '');
+  if (why === 'stashed') return source && git(here, 'stash', 'pop', source);
+  if (why === 'unmerged') return source && git(here, 'merge', source);
   if (why !== 'uncommitted' || gone) return undefined;
   const save = `${git(workdir, 'add', '-A')} && ${git(workdir, 'commit', '-m', `Finish ${itemId}`)}`;
   return `${save} && ${branch ? git(here, 'merge', branch) : `${git(here, 'merge')} "$(${git(workdir, 'rev-parse', 'HEAD')})"`}`;

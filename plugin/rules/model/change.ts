@@ -32,6 +32,8 @@ export interface Change extends Snapshot {
   files: FileChange[];
   /** The commit that was checked out when the work began. */
   since?: string;
+  /** When its base was taken. Absent where that is a commit, and so no sight of the working files. */
+  began?: number;
   /** Another item was in work in the same folder, so some of the files may be that one's. */
   shared?: boolean;
 }

@@ -1,6 +1,7 @@
 /** The done work that a tree must hold before an item may go on in it. */
 
 import { existsSync } from 'node:fs';
+import { sourceOf } from '../../git/landing.ts';
 import type { Landing, Unlanded } from '../../rules/gates/landed.ts';
 import type { Absence, Snapshot } from '../../rules/model/change.ts';
 import type { Item } from '../../rules/model/item.ts';
@@ -11,7 +12,7 @@ import { waitsOf } from '../../store/items/dependencies.ts';
 import { itemById, itemsAnywhere } from '../../store/items/items.ts';
 import { HIDDEN, isInReach } from '../../store/sql/reach.ts';
 import type { Tx } from '../call/call.ts';
-import { absencesIn, hasCommit, orFailure, snapshotOf } from './sight.ts';
+import { absencesIn, askGit, filesOf, hasCommit, orFailure, snapshotOf } from './sight.ts';
 
 const NAMED = 50;
 const LATER_FINISHES = 500;
@@ -77,6 +78,24 @@ async function isWaived({ db }: Tx, item: Item, done: Item, { at }: KeptChange):
   return false;
 }
 
+type Lead = Pick<Unlanded, 'why' | 'branch' | 'source'>;
+
+/** Where a change that `workdir` lacks is to be had now, which may not be where it was left. */
+async function leadTo(tx: Tx, workdir: string, { change, commitId }: KeptChange, absence: Absence): Promise<Lead> {
+  const left = { why: absence, branch: change?.branch, source: commitId ?? undefined };
+  if (!change || absence === 'unclear') return left;
+  const lead = await orFailure(async (): Promise<Lead> => {
+    const here = await snapshotOf(tx, workdir);
+    const isThere = absence === 'uncommitted' && existsSync(change.workdir);
+    const there = isThere ? await snapshotOf(tx, change.workdir) : undefined;
+    const why = (there && (await absencesIn(tx, there, [change]))[0]) ?? absence;
+    const source =
+      here && (await askGit(tx, ['source', filesOf(here), change, why], () => sourceOf(here, change, why)));
+    return { why, branch: there && why === 'uncommitted' ? there.branch : change.branch, source };
+  });
+  return 'failure' in lead ? left : lead;
+}
+
 export async function landingIn(
   tx: Tx,
   item: Item,
@@ -101,14 +120,12 @@ export async function landingIn(
     if (!why || unlanded.size === NAMED) continue;
     const done = await itemById(tx.db, kept.itemId);
     if (await isWaived(tx, item, done, kept)) continue;
-    const { branch, head } = kept.change ?? {};
     const seen = isInReach(tx.db, done) ? { itemId: done.id, title: done.title } : { itemId: HIDDEN, title: HIDDEN };
     unlanded.set(done.id, {
       ...seen,
-      why,
+      ...(await leadTo(tx, workdir, kept, why)),
       workdir: kept.workdir,
-      branch,
-      commit: kept.commitId ?? head,
+      commit: kept.commitId ?? kept.change?.head,
       gone: !existsSync(kept.workdir),
     });
   }
