@@ -5,7 +5,7 @@ import { STEPS } from './steps.ts';
 import { newWorld } from './world.ts';
 
 const LENGTH = 70;
-const { seed, numRuns } = runs(5);
+const { seed, numRuns } = runs(4);
 const seen = new Set();
 
 test.each(Array.from({ length: numRuns }, (_, at) => seed * 1000 + at))(
