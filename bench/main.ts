@@ -9,10 +9,11 @@ import { measureHooks } from './hooks.ts';
 import { measureMemory } from './memory.ts';
 import { measurePeers } from './peers.ts';
 import { measureShapes } from './shapes.ts';
+import { measureSnapshot } from './snapshot.ts';
 import { measureStart } from './start.ts';
 import { measureTokens } from './tokens.ts';
 
-const PARTS = ['start', 'calls', 'scale', 'hooks', 'memory', 'tokens', 'shapes', 'peers'];
+const PARTS = ['start', 'calls', 'scale', 'hooks', 'memory', 'tokens', 'shapes', 'snapshot', 'peers'];
 const PAGE = 'docs/benchmarks.md';
 const MARK = '<!-- `npm run bench -- --write` writes everything below this line. -->';
 
@@ -50,6 +51,7 @@ async function main(): Promise<void> {
   await part(['memory'], () => measureMemory(Number(values.calls)));
   await part(['tokens'], measureTokens);
   await part(['shapes'], measureShapes);
+  await part(['snapshot'], measureSnapshot);
   if (started && calls) await part(['peers'], () => measurePeers(started.ms, calls.ms));
 
   const machine = `${availableParallelism()} cores of ${cpus()[0]?.model.trim()}, ${type()}, Node ${process.versions.node}`;

@@ -1,8 +1,9 @@
 /** Git with an object folder of our own, so that a snapshot touches nothing of the user's and outlives `git gc`. */
 import { execFile } from 'node:child_process';
 import { mkdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { delimiter, join } from 'node:path';
 import type { Checkout } from '../project/checkout.ts';
+import { messageOf } from '../rules/text/fault.ts';
 import { gitEnvironment } from './run-git.ts';
 
 /** Git could not answer. Whoever catches it must say so, and never take it for "no changes". */
@@ -15,8 +16,20 @@ export class GitFailure extends Error {
   }
 }
 
+/** What the file system refuses on the way to git's answer is a failure of the same kind. */
+export const asGitFailure = (error: unknown): GitFailure =>
+  error instanceof GitFailure ? error : new GitFailure(messageOf(error));
+
+/** A larger file goes into a snapshot by its id alone. */
+export const LARGEST_COPIED = 4 * 2 ** 20;
+
+/** Where new objects go. They are pruned when they are old. */
 export const objectFolder = ({ commonDir }: Pick<Checkout, 'commonDir'>): string =>
   join(commonDir, 'taskorchestrator', 'objects');
+
+/** Never pruned. */
+export const keptFolder = ({ commonDir }: Pick<Checkout, 'commonDir'>): string =>
+  join(commonDir, 'taskorchestrator', 'kept-objects');
 
 interface Options {
   input?: string | Buffer;
@@ -24,19 +37,24 @@ interface Options {
 }
 
 /** Runs git at the top of a checkout. It reads the repository's objects and ours, and writes only ours. */
-export function gitWithObjects(
+export async function gitWithObjects(
   checkout: Checkout,
   args: string[],
   { input = '', env: added }: Options = {},
 ): Promise<Buffer> {
-  const ours = objectFolder(checkout);
-  mkdirSync(ours, { recursive: true });
+  const [ours, kept] = [objectFolder(checkout), keptFolder(checkout)];
+  try {
+    for (const folder of [ours, kept]) mkdirSync(folder, { recursive: true });
+  } catch (error) {
+    throw asGitFailure(error);
+  }
+  const alternates = [join(checkout.commonDir, 'objects'), kept];
   const env = {
     ...gitEnvironment(),
     GIT_OPTIONAL_LOCKS: '0',
     LC_ALL: 'C',
     GIT_OBJECT_DIRECTORY: ours,
-    GIT_ALTERNATE_OBJECT_DIRECTORIES: JSON.stringify(join(checkout.commonDir, 'objects')),
+    GIT_ALTERNATE_OBJECT_DIRECTORIES: alternates.map((folder) => JSON.stringify(folder)).join(delimiter),
     ...added,
   };
   const options = {
@@ -49,9 +67,10 @@ export function gitWithObjects(
   } as const;
   return new Promise((resolve, reject) => {
     const child = execFile('git', args, options, (error, stdout, stderr) => {
-      if (!error) return resolve(stdout);
-      const cause = stderr.toString().trim().slice(0, 600) || error.message;
-      reject(new GitFailure(cause, typeof error.code === 'number' ? error.code : undefined));
+      // Git only warns of a folder that it can't read, and goes on as if it were empty.
+      if (!error && !stderr.includes('could not open directory')) return resolve(stdout);
+      const cause = stderr.toString().trim().slice(0, 600) || messageOf(error);
+      reject(new GitFailure(cause, typeof error?.code === 'number' ? error.code : undefined));
     });
     child.stdin?.on('error', () => {}).end(input);
   });

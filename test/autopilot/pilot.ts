@@ -1,6 +1,7 @@
 import { chmodSync } from 'node:fs';
 import path from 'node:path';
 import { expect } from 'vitest';
+import { initRepository } from '../support/reftable.ts';
 import { scratchProject } from '../support/scratch.ts';
 import { connect } from '../support/server.ts';
 
@@ -11,11 +12,17 @@ for file in test/*.sh; do (set -e; . "./$file"); [ $? = 0 ] || { echo "FAILED $f
 `;
 const FILES = { 'run.sh': RUNNER, 'lib.sh': 'zero() { echo 0; }\n', 'test/zero.sh': '[ "$(zero)" = 0 ]\n' };
 
-export async function pilot(titles, { config = {}, children = {}, title = 'Numbers' } = {}) {
+export async function pilot(
+  titles,
+  { config = {}, children = {}, title = 'Numbers', git = true as true | string[] } = {},
+) {
   const project = scratchProject({
     config: JSON.stringify({ checks: { test: 'sh run.sh' }, ...config }),
     files: FILES,
+    git: git === true,
   });
+  // Options of `git init` give a repository with no commit.
+  if (git !== true) initRepository(project, git);
   const open = () => connect(project, { env: { TASKORCH_TRUST: '1' } });
   const server = await open();
   const tree = await server.call('create_work_tree', {

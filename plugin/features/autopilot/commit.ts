@@ -4,8 +4,9 @@ import type { Item } from '../../rules/model/item.ts';
 import { conflict, invalid } from '../../rules/text/fault.ts';
 import { clip, some } from '../../rules/text/text.ts';
 import type { Call } from '../../work/call/call.ts';
-import { branchOf, filesBetween, git, snapshot } from './repository.ts';
+import { branchOf, filesBetween, git, idOf, workingTree } from './repository.ts';
 import { type Run, saveRun, type Task } from './run.ts';
+import { stage } from './stage.ts';
 import type { Verdict } from './verify.ts';
 
 export interface CommitArgs {
@@ -31,13 +32,14 @@ export async function requireBranch({ workdir, branch }: Run): Promise<void> {
 
 /** Takes note of the task's commit. Git is the record of it, so a crash before this write can't lead to a second. */
 export async function adoptCommit(call: Call, run: Run, task: Task): Promise<void> {
-  const [head = '', parents, ...message] = (
-    await git(run.workdir, ['log', '-1', '--no-show-signature', '--format=%H%n%P%n%B', 'HEAD', '--'])
-  ).split('\n');
+  const head = (await idOf(run.workdir, 'HEAD')) ?? '';
   if (head === task.head || task.phase === 'finish') return;
+  const log = head && (await git(run.workdir, ['log', '-1', '--no-show-signature', '--format=%H%n%P%n%B', head, '--']));
+  const [, parents, ...message] = log.split('\n');
   if (task.phase !== 'commit' || parents !== task.head || !message.includes(`${TRAILER}: ${task.id}`)) {
+    const undo = task.head ? `git reset --soft ${task.head}` : 'git update-ref -d HEAD';
     throw conflict(
-      `${run.branch} has moved since task ${task.id} began, and autopilot makes its commit. To go on with all changes kept, run: git reset --soft ${task.head}`,
+      `${run.branch} has moved since task ${task.id} began, and autopilot makes its commit. To go on with all changes kept, run: ${undo}`,
     );
   }
   Object.assign(task, { phase: 'finish', head });
@@ -59,15 +61,17 @@ function requireAllNamed(workdir: string, changed: string[], files: string[]): v
 
 export async function commit(call: Call, run: Run, task: Task, item: Item, args: CommitArgs): Promise<Verdict> {
   const { workdir } = run;
-  const edited = await filesBetween(workdir, task.green ?? task.head, await snapshot(workdir));
+  const working = await workingTree(workdir);
+  const { headTree, committable } = working;
+  const edited = await filesBetween(workdir, task.green ?? headTree, committable);
   if (edited.length) {
     const reason = `Files changed after GREEN: ${some(edited, 20)}.`;
     task.phase = 'green';
     await call.write((tx) => saveRun(tx, run, 'commit refused', { reason }));
     return { accepted: false, reason };
   }
-  if (args.files) requireAllNamed(workdir, await filesBetween(workdir, task.head, task.green ?? ''), args.files);
-  await git(workdir, ['read-tree', '--reset', task.green ?? '']);
+  if (args.files) requireAllNamed(workdir, await filesBetween(workdir, headTree, committable), args.files);
+  await stage(workdir, working);
   await requireBranch(run);
   call.stopIfCancelled();
   await git(workdir, ['commit', '--quiet', '--cleanup=whitespace', '--file=-'], messageFor(item, args.message));

@@ -1,5 +1,6 @@
 /** Takes a run as far as it can go without the agent: finishes what is committed, and starts the next task. */
 
+import { keepObjects } from '../../git/snapshot.ts';
 import type { CheckResult } from '../../rules/gates/checks.ts';
 import type { Item } from '../../rules/model/item.ts';
 import { unlessEmpty } from '../../rules/model/lists.ts';
@@ -11,7 +12,7 @@ import { checksOf } from '../../work/checks/runs.ts';
 import { advice, policyAt } from '../../work/gates/facts.ts';
 import { noEffects, settle } from '../../work/moves/cascades.ts';
 import { move } from '../../work/moves/move.ts';
-import { idOf, snapshot } from './repository.ts';
+import { idOf, snapshot, workingTree } from './repository.ts';
 import { type Run, saveRun, type Task } from './run.ts';
 import { dirt, openInOrder } from './start.ts';
 import { verify } from './verify.ts';
@@ -50,9 +51,10 @@ async function close(call: Call, { workdir }: Run, parent: Item): Promise<Wait |
 }
 
 async function finish(call: Call, run: Run, task: Task): Promise<Wait | undefined> {
+  const { head, headTree, committable } = await workingTree(run.workdir);
   // A commit hook, or a fix for a gate, has changed the files since they passed.
-  if ((await snapshot(run.workdir)) !== task.green || (await idOf(run.workdir, 'HEAD^{tree}')) !== task.green) {
-    task.head = (await idOf(run.workdir, 'HEAD')) ?? task.head;
+  if (committable !== task.green || headTree !== task.green) {
+    task.head = head ?? task.head;
     const { accepted, reason, lines = [] } = await verify(call, run, task);
     return accepted ? undefined : { waitingOn: `Files changed after GREEN. ${reason} ${some(lines)}`.trim() };
   }
@@ -80,8 +82,10 @@ async function takeNext(call: Call, run: Run): Promise<Wait | undefined> {
   }
   if (item.role !== 'work') return advance(call, run, item.id);
   const head = (await idOf(run.workdir, 'HEAD')) ?? '';
-  run.task = { id: item.id, phase: 'red', attempts: 0, base: head, head };
-  await call.write((tx) => saveRun(tx, run, 'red begun', { commit: head }));
+  const base = head || (await snapshot(run.workdir));
+  if (!head) await keepObjects(run.workdir, base);
+  run.task = { id: item.id, phase: 'red', attempts: 0, base, head };
+  await call.write((tx) => saveRun(tx, run, 'red begun', { commit: head || undefined }));
   return undefined;
 }
 

@@ -1,27 +1,28 @@
 /** All that autopilot asks of git. No shell is involved, and nothing here pushes or changes a working file. */
 import { execFile } from 'node:child_process';
-import { mkdtemp, rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
-import { changedFiles } from '../../git/changes.ts';
-import { gitEnvironment, listGit, readGit } from '../../git/run-git.ts';
-import { findCheckout } from '../../project/checkout.ts';
+import { requireWorkingTree } from '../../git/clean-commit.ts';
+import { ask, resolveName, treeDifference } from '../../git/repository.ts';
+import { gitEnvironment } from '../../git/run-git.ts';
+import type { WorkingTree } from '../../git/working-tree.ts';
+import { type Checkout, findCheckout } from '../../project/checkout.ts';
 import { conflict } from '../../rules/text/fault.ts';
+import { some } from '../../rules/text/text.ts';
 
 /** Long enough for a commit hook that runs a test suite. */
 const TIMEOUT_MS = 30 * 60_000;
 
 const topOf = (workdir: string): string => findCheckout(workdir)?.top ?? workdir;
 
-export function git(workdir: string, args: string[], input = '', added: object = {}): Promise<string> {
-  const env = { ...gitEnvironment(), ...added };
+export function git(workdir: string, args: string[], input = ''): Promise<string> {
+  const env = gitEnvironment();
   const options = { cwd: topOf(workdir), env, maxBuffer: 256 * 2 ** 20, timeout: TIMEOUT_MS, windowsHide: true };
   return new Promise((resolve, reject) => {
     const child = execFile('git', args, options, (error, stdout, stderr) => {
       if (!error) return resolve(stdout.trim());
       const output = stripVTControlCharacters(stdout + stderr).trim() || error.message;
-      reject(conflict(`git ${args[0]} failed. Fix the cause and try again.\n${output.slice(-3000).toWellFormed()}`));
+      const command = args.find((arg) => /^[a-z][a-z-]*$/.test(arg));
+      reject(conflict(`git ${command} failed. Fix the cause and try again.\n${output.slice(-3000).toWellFormed()}`));
     });
     child.stdin?.on('error', () => {}).end(input);
   });
@@ -33,32 +34,40 @@ export const branchOf = (workdir: string): Promise<string> => git(workdir, ['bra
 export const idOf = (workdir: string, name: string): Promise<string | undefined> =>
   git(workdir, ['rev-parse', '--verify', '--quiet', name]).catch(() => undefined);
 
-export async function uncommitted(workdir: string): Promise<string[]> {
-  const files = await changedFiles(workdir);
-  if (!files) throw conflict(`Autopilot needs a git repository, and git can't read one in ${workdir}.`);
-  // A folder is listed only if it is a checkout of its own, such as another agent's worktree.
-  return files.filter((file) => !file.endsWith('/'));
+export function repositoryOf(workdir: string): Checkout {
+  const checkout = findCheckout(workdir);
+  if (!checkout) throw conflict(`Autopilot needs a git repository, and there is none in ${workdir}.`);
+  return checkout;
 }
 
-/** The working files as a git tree. It is made in an index of its own, so what the user has staged stays. */
-export async function snapshot(workdir: string): Promise<string> {
-  const folder = await mkdtemp(join(tmpdir(), 'taskorch-index-'));
-  const env = { GIT_INDEX_FILE: join(folder, 'index') };
-  try {
-    await git(workdir, ['read-tree', 'HEAD'], '', env);
-    const paths = (await uncommitted(workdir)).map((file) => `${file}\0`).join('');
-    await git(workdir, ['update-index', '--add', '--remove', '--replace', '-z', '--stdin'], paths, env);
-    return await git(workdir, ['write-tree'], '', env);
-  } finally {
-    await rm(folder, { recursive: true, force: true });
+/** The snapshot of the working files. It is refused where the tests would see work that a commit here can't hold. */
+export async function workingTree(workdir: string): Promise<WorkingTree> {
+  const working = await requireWorkingTree(repositoryOf(workdir));
+  const { dirtySubmodules, nestedRepositories } = working;
+  if (dirtySubmodules.length) {
+    throw conflict(
+      `A commit here can't hold what is uncommitted in the submodule ${some(dirtySubmodules, 20)}. Commit or undo it there, and try again.`,
+    );
   }
+  if (nestedRepositories.length) {
+    throw conflict(
+      `A commit here can't hold the repository in ${some(nestedRepositories, 20)}. Make it a submodule or have git ignore it, and try again.`,
+    );
+  }
+  return working;
 }
 
-export const filesBetween = (workdir: string, from: string, to: string): Promise<string[]> =>
-  listGit(topOf(workdir), ['diff-tree', '-r', '-z', '--name-only', '--no-renames', from, to, '--']);
+/** The tree that a commit of the working files would have. */
+export const snapshot = async (workdir: string): Promise<string> => (await workingTree(workdir)).committable;
+
+export const filesBetween = async (workdir: string, from: string, to: string): Promise<string[]> =>
+  (await treeDifference(repositoryOf(workdir), from, to)).map(({ path }) => path);
+
+export const hasTree = async (workdir: string, tree: string): Promise<boolean> =>
+  (await resolveName(repositoryOf(workdir), tree, 'tree')) !== undefined;
 
 /** Empty for a file that the tree does not have, or that is not text. */
 export async function textAt(workdir: string, tree: string, file: string): Promise<string> {
-  const text = await readGit(workdir, ['cat-file', 'blob', `${tree}:${file}`]).catch(() => '');
+  const text = await ask(repositoryOf(workdir), ['cat-file', 'blob', `${tree}:${file}`]).catch(() => '');
   return text.includes('\0') ? '' : text;
 }

@@ -12,8 +12,9 @@ export interface Task {
   /** `finish`: the commit is made, and the item's gates are left. */
   phase: 'red' | 'green' | 'commit' | 'finish';
   attempts: number;
-  /** The commit that the task began on, and the one that its next commit will follow. */
+  /** The commit that the task began on; before the first commit, the tree. */
   base: string;
+  /** The commit that its next commit will follow; empty if there is none. */
   head: string;
   /** The git trees on which the tests failed and passed. */
   red?: string;

@@ -1,4 +1,7 @@
 import { randomUUID } from 'node:crypto';
+import { requireWorkingTree } from '../../git/clean-commit.ts';
+import { isOwnFile } from '../../git/run-git.ts';
+import { uncommittedIn } from '../../git/working-tree.ts';
 import type { Check } from '../../rules/model/config.ts';
 import { ancestorIds, type Item } from '../../rules/model/item.ts';
 import { finishOrder } from '../../rules/model/order.ts';
@@ -8,7 +11,7 @@ import { waitsOf } from '../../store/items/dependencies.ts';
 import { descendantsOf } from '../../store/items/items.ts';
 import type { Call, Tx } from '../../work/call/call.ts';
 import { callersCheckout } from '../../work/changes/workdir.ts';
-import { branchOf, git, idOf, snapshot, uncommitted } from './repository.ts';
+import { branchOf, git, idOf, repositoryOf, snapshot } from './repository.ts';
 import { type Run, runOf } from './run.ts';
 import { runTests } from './verify.ts';
 
@@ -19,9 +22,17 @@ export async function openInOrder({ db }: Tx, parent: Item): Promise<Item[]> {
   return finishOrder(open, await waitsOf(db, 'blocked', [...waiting]));
 }
 
+/** Before the first commit nothing is dirt: the first task's commit takes the files that the project began with. */
 export async function dirt(workdir: string): Promise<string | undefined> {
-  const files = await uncommitted(workdir);
-  return files.length ? `The tree is not clean: ${some(files, 20)}. Commit or stash that first.` : undefined;
+  const checkout = repositoryOf(workdir);
+  const working = await requireWorkingTree(checkout);
+  if (!working.head) return undefined;
+  // The task's commit would overwrite a version that only the index has.
+  const staged = await git(workdir, ['diff-index', '--cached', '--name-only', '-z', working.head, '--']);
+  const files = new Set([...(await uncommittedIn(checkout, working)), ...staged.split('\0')]);
+  const named = [...files].filter((file) => file && !isOwnFile(file));
+  if (named.length === 0) return undefined;
+  return `The tree is not clean: ${some(named, 20)}. Commit or stash that first. This counts edits inside a submodule, and those that assume-unchanged or skip-worktree hide from git status.`;
 }
 
 function branchFor({ id, title }: Item): string {
@@ -43,7 +54,6 @@ export async function prepare(call: Call, parent: Item, { name, run, cwd }: Chec
   const workdir = callersCheckout(call);
   const unclean = await dirt(workdir);
   if (unclean) throw conflict(unclean);
-  if (!(await idOf(workdir, 'HEAD'))) throw conflict('The repository has no commit yet. Make one first.');
   const branch = branchFor(parent);
   if ((await branchOf(workdir)) !== branch && (await idOf(workdir, `refs/heads/${branch}`)))
     throw conflict(`An earlier run left its branch. To go on from there, run: git switch ${branch}`);

@@ -1,5 +1,6 @@
 /** RED and GREEN: the tests are run here, and nobody's word is taken for them. */
 
+import { keepObjects } from '../../git/snapshot.ts';
 import type { CheckResult } from '../../rules/gates/checks.ts';
 import { conflict } from '../../rules/text/fault.ts';
 import { clip, some } from '../../rules/text/text.ts';
@@ -8,7 +9,7 @@ import type { Call } from '../../work/call/call.ts';
 import { requireSoundConfig } from '../../work/call/call.ts';
 import { checksOf } from '../../work/checks/runs.ts';
 import { move } from '../../work/moves/move.ts';
-import { filesBetween, idOf, snapshot } from './repository.ts';
+import { filesBetween, hasTree, snapshot, workingTree } from './repository.ts';
 import { type Run, saveRun, type Task } from './run.ts';
 import { addedTests, isTestFile, lostLines, switchedOff } from './test-lines.ts';
 
@@ -62,8 +63,7 @@ async function judgeRed(call: Call, run: Run, task: Task, tree: string): Promise
 async function judgeGreen(call: Call, run: Run, task: Task, tree: string): Promise<Verdict & { red?: string }> {
   const { workdir } = run;
   const { red = '', base } = task;
-  if (!(await idOf(workdir, `${red}^{tree}`)))
-    throw conflict("Git has pruned the record of RED's files. Abort, and start again.");
+  if (!(await hasTree(workdir, red))) throw conflict("The record of RED's files is gone. Abort, and start again.");
   const added = await addedTests(workdir, base, red);
   const lost = await lostLines(workdir, added, tree);
   if (lost.length) {
@@ -101,14 +101,15 @@ async function judgeGreen(call: Call, run: Run, task: Task, tree: string): Promi
 /** Judges the task's phase on the files as they are, and stores what came of it. */
 export async function verify(call: Call, run: Run, task: Task): Promise<Verdict> {
   const phase = task.phase === 'red' ? 'red' : 'green';
-  const tree = await snapshot(run.workdir);
+  const { committable: tree, headTree } = await workingTree(run.workdir);
   const judged: Verdict & { red?: string } = await (phase === 'red' ? judgeRed : judgeGreen)(call, run, task, tree);
   const { red = task.red, ...verdict } = { ...judged, lines: judged.lines?.slice(0, MOST_LINES) };
+  if (verdict.accepted || judged.red) await keepObjects(run.workdir, tree);
   const attempts = verdict.accepted ? 0 : task.attempts + 1;
   const spent = attempts >= run.maxAttempts;
   Object.assign(task, { phase, red, attempts: spent ? 0 : attempts });
   if (verdict.accepted) {
-    const committed = tree === (await idOf(run.workdir, 'HEAD^{tree}'));
+    const committed = tree === headTree;
     Object.assign(task, { [phase]: tree, phase: phase === 'red' ? 'green' : committed ? 'finish' : 'commit' });
   }
   await call.write(async (tx) => {
