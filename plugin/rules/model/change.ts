@@ -34,7 +34,7 @@ export interface Change extends Snapshot {
   since?: string;
   /** When its base was taken. Absent where that is a commit, and so no sight of the working files. */
   began?: number;
-  /** Another item was in work in the same folder, so some of the files may be that one's. */
+  /** Another item was still in work in the same folder, so some of the files may be that one's. */
   shared?: boolean;
 }
 

@@ -142,7 +142,7 @@ export async function keepFinish(
     await keepChange(tx.db, { ...earlier, purpose: `given-up:${earlier.round}` });
   }
   if (kept.some((one) => one.purpose === 'seen')) await dropChange(tx.db, item.id, 'seen');
-  const shared = (await isSharedFolder(tx.db, item, where.workdir, where.base?.at)) || undefined;
+  const shared = (await isSharedFolder(tx.db, item, where.workdir)) || undefined;
   await keepAs(tx, item, purpose, where.workdir, { ...change, shared });
   return change;
 }
