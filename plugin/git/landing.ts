@@ -15,7 +15,7 @@ import {
   type Version,
 } from './repository.ts';
 import { notRevised } from './revisions.ts';
-import { Traces, versionsIn } from './traces.ts';
+import { pathsOf, Traces, versionsIn } from './traces.ts';
 
 const edited = ({ files }: Change) => files.filter(({ before, after }) => before !== after);
 
@@ -41,6 +41,15 @@ async function isSamePlace({ checkout, here }: Traces, change: Change): Promise<
   return !!(await resolveName(checkout, change.head)) && isAncestor(checkout, change.head, here.head);
 }
 
+/** Whether these files may have been another item's, which took them back before the folder was quiet again. */
+async function mayBeOthers(traces: Traces, change: Change, files: FileChange[], following: Change[]): Promise<boolean> {
+  if (!change.shared) return false;
+  const quiet = following.findLast(({ shared }) => !shared);
+  if (!quiet || !(await resolveName(traces.checkout, quiet.tree, 'tree'))) return true;
+  const then = await filesOf(traces.checkout, quiet.tree, pathsOf(files));
+  return (await traces.missingFrom(files, ({ path }) => [then.get(path)])).length === files.length;
+}
+
 /** In its own place, a file that is neither as before nor as after was rewritten by later work. */
 async function absenceInPlace(
   traces: Traces,
@@ -49,21 +58,23 @@ async function absenceInPlace(
   later: Change[],
 ): Promise<Absence | undefined> {
   if (await traces.stashed(change, missing)) return 'stashed';
+  const { contents, present } = traces;
   const finished = await traces.atFinish(change, missing);
-  const isBack = ({ path, before }: FileChange, version: Version) =>
-    version === before || (finished !== undefined && version === finished.get(path));
-  const next = (path: string) =>
-    later.findLast((one) => one.workdir === change.workdir && one.files.some((file) => file.path === path));
-  const discarded = missing.filter((file) => {
-    if (isBack(file, traces.present.get(file.path))) return true;
-    // Only work that began after this finish can have found the old version put back.
-    const { began = 0, files = [] } = next(file.path) ?? {};
-    return began > change.at && files.some(({ path, before }) => path === file.path && isBack(file, before));
-  });
-  const gone = missing.filter(
-    (file) => discarded.includes(file) || traces.contents.lacks(file, traces.present.get(file.path)),
+  const following = later.filter(({ workdir }) => workdir === change.workdir);
+  /** The file now, and as the next work on it found it. Work that overlapped with this found the old version anyway. */
+  const sightsOf = ({ path }: FileChange): Version[] => {
+    const { began = 0, files = [] } = following.findLast((one) => one.files.some((file) => file.path === path)) ?? {};
+    const found = began > change.at ? files.filter((file) => file.path === path) : [];
+    return [present.get(path), ...found.map(({ before }) => before)];
+  };
+  await contents.load(missing.flatMap(sightsOf));
+  const gone = missing.filter((file) =>
+    sightsOf(file).some(
+      (version) => contents.lacks(file, version) || (finished && version === finished.get(file.path)),
+    ),
   );
-  if (gone.length < edited(change).length && (discarded.length === 0 || change.shared)) return undefined;
+  if (gone.length === 0) return undefined;
+  if (gone.length < edited(change).length && (await mayBeOthers(traces, change, gone, following))) return undefined;
   const elsewhere = change.branch !== traces.here.branch && (await traces.committed(change, gone));
   return elsewhere ? 'unmerged' : 'discarded';
 }

@@ -219,6 +219,31 @@ describe('a change has not landed', () => {
     await s.isUnlanded({ branch: 'main', workdir: s.project.dir }, /discarded/);
   });
 
+  test('once one of its files is put back, though that file is then edited elsewhere', async () => {
+    const s = await waitedFor();
+    await s.here({ committed: false });
+    s.project.git('restore', 'list.txt');
+    editLine(s.project, 15, 'later work');
+    await s.isUnlanded({ branch: 'main' }, /discarded/);
+  });
+
+  test.each(['first', 'second'])('once a file of the %s of two agents in one checkout is discarded', async (lost) => {
+    const s = await featureProject();
+    const tasks = { first: await s.task(), second: await s.task() };
+    await moves(s, tasks.first, 'start');
+    s.project.write('first.txt', 'Made by the first\n');
+    await moves(s, tasks.second, 'start');
+    editLine(s.project, 3, 'either of them');
+    await moves(s, tasks.first, 'complete');
+    s.project.write('second.txt', 'Made by the second\n');
+    await moves(s, tasks.second, 'complete');
+    s.project.git('clean', '-f', `${lost}.txt`);
+    expect(await s.advance(s.parent, 'complete')).toMatchObject({
+      applied: false,
+      unlanded: [{ itemId: tasks[lost] }],
+    });
+  });
+
   test('while another branch is checked out, and the printed command mends that', async () => {
     const s = await waitedFor();
     s.project.git('checkout', '-b', 'topic');
