@@ -88,6 +88,13 @@ const withEachTask = (label, when, act) => (world) =>
     .filter(when)
     .map((task) => [`${label} ${task.name}`, () => act(task, world)]);
 
+const stashing = inEach('stash', (place) => place.git('stash', '--include-untracked'));
+
+/** A stash here may take away done work that a feature still needs. */
+const hasLooseWork = ({ tasks }, place) =>
+  tasks.some((task) => task.place === place && task.role === 'done' && task.feature.role === 'open') &&
+  place.git('status', '--porcelain') !== '';
+
 /** Each with its weight. */
 export const STEPS = [
   [
@@ -154,7 +161,8 @@ export const STEPS = [
       if (!tries(place, ['switch', isAside ? place.branch : aside]) && !isAside) tries(place, ['switch', '-c', aside]);
     }),
   ],
-  [1, inEach('stash', (place) => place.git('stash', '--include-untracked'))],
+  [1, stashing],
+  [4, (world) => stashing({ ...world, places: world.places.filter((place) => hasLooseWork(world, place)) })],
   [1, inEach('pop', (place) => tries(place, ['stash', 'pop'], ['reset', '--merge']))],
   [1, inEach('clean', (place, world) => clean(world, place))],
   [1, ({ main }) => [['gc', () => main.git('gc', '--quiet', '--prune=now')]]],
