@@ -146,8 +146,9 @@ test('MCP has no session, reports progress, and a shutdown lets its call finish'
 
   const itemId = await s.create({ title: 'Slow', type: 'slow' });
   await s.advance(itemId, 'start');
+  s.project.write('code', 'written in the server’s own folder');
   const progress = [];
-  const moving = advance({ itemId }, { onprogress: ({ message }) => progress.push(message) });
+  const moving = advance({ itemId, workdir: s.project.dir }, { onprogress: ({ message }) => progress.push(message) });
   await expect.poll(() => existsSync(path.join(s.project.dir, '../began')), { timeout: 60_000 }).toBe(true);
   const stopped = s.stop();
   await expect
@@ -182,6 +183,7 @@ test('closing the connection cancels its call', async () => {
   const s = await served({ env: { TASKORCH_TRUST: '1' } });
   const itemId = await s.create({ title: 'Slow', type: 'slow' });
   await s.advance(itemId, 'start');
+  s.project.write('code', 'written in the server’s own folder');
   const headers = { authorization: `Bearer ${s.agent}` };
   const moving = request(`${s.url}/api/v1/tools/advance_item`, { method: 'POST', headers });
   moving.on('error', () => {}).end(JSON.stringify({ itemId, trigger: 'complete' }));

@@ -81,7 +81,8 @@ test('work that went on without its blocker', async () => {
 
 test('files and gates are judged as they were at the finish', async () => {
   const s = await start();
-  const work = async (type, act = () => s.project.write('code.txt', type)) => {
+  let written = 0;
+  const work = async (type, act = () => s.project.write('code.txt', `${type} ${written++}`)) => {
     const id = await s.create({ type });
     await s.moves(id, 'start');
     await act();
@@ -94,7 +95,9 @@ test('files and gates are judged as they were at the finish', async () => {
   const unrelated = await s.create({ type: 'tested' });
   const eased = await work('loose', () => s.project.setConfig(CONFIG.replace('[format]', '[]')));
   expect(await s.rules(eased)).toEqual(['ALERT gate-dropped']);
-  await s.moves(unrelated, 'start', 'complete');
+  await s.moves(unrelated, 'start');
+  s.project.write('other.txt', '');
+  await s.moves(unrelated, 'complete');
   for (const id of [sound, unrelated, await work('loose')]) expect(await s.rules(id)).toEqual([]);
   expect(await s.rules(idle)).toEqual(['WARN no-files-changed']);
 });

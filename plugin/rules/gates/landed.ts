@@ -1,6 +1,7 @@
 import type { Absence } from '../model/change.ts';
 import { shellWord } from '../text/printable.ts';
 import type { Gate } from './gate.ts';
+
 /** A done item whose change the tree lacks. */
 export interface Unlanded {
   itemId: string;
@@ -64,7 +65,7 @@ export const landed: Gate<'landed', { landing?: Landing }, Landing> = {
       const restore =
         one.why === 'unclear'
           ? ''
-          : `Apply what \`${command('diff', one.itemId)}\` prints, or reopen the item and do it again. `;
+          : `Apply what \`${command('diff', one.itemId)}\` prints. If that work is not wanted as it was, reopen the item and finish it again. `;
       const fix = mend ? `Run: ${mend}` : `${restore}If this tree is as it should be, a person can run: ${waive}`;
       return `${here} lacks the work of ${one.itemId}: it ${causeOf(one)}. ${fix}`;
     }),

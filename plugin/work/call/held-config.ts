@@ -52,8 +52,9 @@ export async function heldConfig(
 }
 
 async function readCommitted(commonDir: string, folder: string, file: string): Promise<LoadedConfig | undefined> {
-  const { readGit } = await import('../../git/run-git.ts');
-  const git = (...args: string[]): Promise<string> => readGit(commonDir, ['--git-dir', commonDir, ...args], 'latin1');
+  const { gitWithObjects } = await import('../../git/objects.ts');
+  const bare = { top: commonDir, gitDir: commonDir, commonDir };
+  const git = (...args: string[]): Promise<Buffer> => gitWithObjects(bare, ['--git-dir', commonDir, ...args]);
   for (const name of ['config.yaml', 'config.yml']) {
     const path = join(folder, MARKER, name).replaceAll('\\', '/');
     const bytes = await git('cat-file', 'blob', `HEAD:${path}`).catch(() => undefined);
@@ -61,7 +62,7 @@ async function readCommitted(commonDir: string, folder: string, file: string): P
     const { parseConfig } = await import('../../config/parse.ts');
     const notice =
       'The config that is committed on the default branch holds. To change it, edit it in a worktree of that branch.';
-    return { ...parseConfig(Buffer.from(bytes, 'latin1'), file), notice };
+    return { ...parseConfig(bytes, file), notice };
   }
   return undefined;
 }

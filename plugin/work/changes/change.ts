@@ -13,6 +13,7 @@ import type { Purpose } from '../../store/history/changes.ts';
 import {
   changesOf,
   dropChange,
+  finishesAfter,
   finishesUnder,
   isFinish,
   isSharedFolder,
@@ -121,6 +122,18 @@ export async function rememberFolder(
   return boundTo(next, where.workdir, item.role === 'queue' ? where.base : base);
 }
 
+async function mayHaveOthersFiles(
+  { db }: Tx,
+  item: Item,
+  { workdir, base }: Whereabouts,
+  change: Change,
+): Promise<boolean> {
+  if (await isSharedFolder(db, item, workdir, base?.at)) return true;
+  // With no base it is measured from a commit, and so has all that the item before it left uncommitted.
+  const last = base ? undefined : (await finishesAfter(db, 0, 1, workdir))[0]?.change;
+  return Boolean(last && last.since === change.since && last.files.length);
+}
+
 /** Keeps the change with which an item finishes. That of an earlier round counts on, unless this tree has given it up. */
 export async function keepFinish(
   tx: Tx,
@@ -142,7 +155,7 @@ export async function keepFinish(
     await keepChange(tx.db, { ...earlier, purpose: `given-up:${earlier.round}` });
   }
   if (kept.some((one) => one.purpose === 'seen')) await dropChange(tx.db, item.id, 'seen');
-  const shared = (await isSharedFolder(tx.db, item, where.workdir, where.base?.at)) || undefined;
+  const shared = (await mayHaveOthersFiles(tx, item, where, change)) || undefined;
   await keepAs(tx, item, purpose, where.workdir, { ...change, shared });
   return change;
 }

@@ -4,6 +4,7 @@ import { diffOf } from '../../git/diff.ts';
 import { absences, holdsCommit } from '../../git/landing.ts';
 import { GitFailure } from '../../git/objects.ts';
 import { takeSnapshot } from '../../git/snapshot.ts';
+import { checkoutOf } from '../../project/locate.ts';
 import type { Change, Snapshot } from '../../rules/model/change.ts';
 import { digestOf } from '../../rules/text/digest.ts';
 import { conflict } from '../../rules/text/fault.ts';
@@ -53,9 +54,10 @@ export const absencesIn = (tx: Tx, here: Snapshot, changes: Change[], later: Cha
 export const hasCommit = (tx: Tx, here: Snapshot, commit: string): Promise<boolean> =>
   askGit(tx, ['commit', filesOf(here), commit], () => holdsCommit(here, commit));
 
-/** A change as a patch, or why git can't show it. The store's own checkout is asked, as the item's may be gone. */
-export async function patchOf(call: Call, { files }: Change, options?: { binary: boolean }): Promise<Buffer> {
-  const patch = await orFailure(() => diffOf(call.workspace.location.root, files, options));
+/** A change as a patch, or why git can't show it. The project's own checkout is asked if the item's is gone. */
+export async function patchOf(call: Call, { files, workdir }: Change, options?: { binary: boolean }): Promise<Buffer> {
+  const { location } = call.workspace;
+  const patch = await orFailure(() => diffOf(checkoutOf(location, workdir) || location.root, files, options));
   if ('failure' in patch) throw conflict(`Git could not show the change: ${patch.failure.message}`);
   return patch;
 }
