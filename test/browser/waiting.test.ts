@@ -43,12 +43,13 @@ test('a person sees what agents wait for, and opens the gates', async () => {
   const title = `Ship ${MARKUP}`;
   const release = await agent.create({ title, type: 'release' });
   await agent.advance(release, 'start');
-  project.write('shipped.txt', 'new');
+  project.write('shipped.txt', MARKUP);
   await agent.note(release, 'plan', `**Bold** ${MARKUP}`);
   expect(await agent.advance(release, 'complete')).toMatchObject({ applied: false });
-  await card(title).getByText('shipped.txt').waitFor();
+  await card(title).getByText('added shipped.txt').waitFor();
+  expect(await card(title).locator('.diff .added').textContent()).toBe(`+${MARKUP}\n`);
   expect(await card(title).locator('strong').textContent()).toBe('Bold');
-  expect(await card(title).locator('pre').textContent()).toContain(MARKUP);
+  expect(await card(title).locator('.request-evidence pre').textContent()).toContain(MARKUP);
   expect(await page.locator('main img').count()).toBe(0);
   expect(await page.getByRole('link', { name: 'Waiting for me' }).textContent()).toContain('1');
   await expectAccessible(page);
@@ -62,7 +63,7 @@ test('a person sees what agents wait for, and opens the gates', async () => {
   await card(title).getByText('This has changed since it was shown.').waitFor();
   expect(await button(title, 'Approve').isDisabled()).toBe(true);
   await button(title, 'Show the new version').click();
-  await card(title).getByText('sneaked.txt').waitFor();
+  await card(title).getByText('added sneaked.txt').waitFor();
   expect(runs()).toBe('run\n');
   await button(title, 'Approve').click();
   await said('approved and done');

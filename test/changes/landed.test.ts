@@ -36,7 +36,7 @@ async function waitedFor() {
         expect(JSON.stringify(reply)).toMatch(words);
       }
       const { command } = replies[1].unlanded[0];
-      if (command) expect(JSON.stringify(replies[1])).toContain(JSON.stringify(`Run: ${command}`).slice(1, -1));
+      if (command) expect(JSON.stringify(replies[1])).toContain(JSON.stringify(`Run \`${command}\``).slice(1, -1));
       return command;
     },
   };

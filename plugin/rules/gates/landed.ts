@@ -66,7 +66,9 @@ export const landed: Gate<'landed', { landing?: Landing }, Landing> = {
         one.why === 'unclear'
           ? ''
           : `Apply what \`${command('diff', one.itemId)}\` prints. If that work is not wanted as it was, reopen the item and finish it again. `;
-      const fix = mend ? `Run: ${mend}` : `${restore}If this tree is as it should be, a person can run: ${waive}`;
+      const fix = mend
+        ? `Run \`${mend}\`.`
+        : `${restore}If this tree is as it should be, a person can run \`${waive}\`.`;
       return `${here} lacks the work of ${one.itemId}: it ${causeOf(one)}. ${fix}`;
     }),
   ],

@@ -128,7 +128,7 @@ async function mayHaveOthersFiles(
   { workdir, base }: Whereabouts,
   change: Change,
 ): Promise<boolean> {
-  if (await isSharedFolder(db, item, workdir, base?.at)) return true;
+  if (await isSharedFolder(db, item, workdir)) return true;
   // With no base it is measured from a commit, and so has all that the item before it left uncommitted.
   const last = base ? undefined : (await finishesAfter(db, 0, 1, workdir))[0]?.change;
   return Boolean(last && last.since === change.since && last.files.length);
@@ -155,11 +155,7 @@ export async function keepFinish(
     await keepChange(tx.db, { ...earlier, purpose: `given-up:${earlier.round}` });
   }
   if (kept.some((one) => one.purpose === 'seen')) await dropChange(tx.db, item.id, 'seen');
-<<<<<<< HEAD
-  const shared = (await isSharedFolder(tx.db, item, where.workdir)) || undefined;
-=======
   const shared = (await mayHaveOthersFiles(tx, item, where, change)) || undefined;
->>>>>>> bind
   await keepAs(tx, item, purpose, where.workdir, { ...change, shared });
   return change;
 }
