@@ -6,25 +6,12 @@ import { join, resolve } from 'node:path';
 import { envOf } from '../rules/model/check.ts';
 import type { Check } from '../rules/model/config.ts';
 import { digestOf } from '../rules/text/digest.ts';
+import { alternatives, namePattern } from '../rules/text/glob.ts';
 
 const VARIABLE = /^\$(?:(\w+)|\{(\w+)\})$/;
 
 const namesIn = async (folder: string): Promise<string[]> =>
   (await readdir(folder).catch(() => [])).filter((name) => name !== '.git').sort();
-
-/** `{a,b}` may hold slashes, so it is written out before a pattern is split. */
-function alternatives(pattern: string): string[] {
-  const [, before, choices, after] = /^(.*?)\{([^{}]*,[^{}]*)\}(.*)$/s.exec(pattern) ?? [];
-  return choices ? choices.split(',').flatMap((choice) => alternatives(`${before}${choice}${after}`)) : [pattern];
-}
-
-function matcher(part: string): RegExp {
-  const source = part.replace(/\[!?\w[\w-]*\]|\W/g, (token) => {
-    if (token.length > 1) return token.replace('!', '^');
-    return token === '*' ? '.*' : token === '?' ? '.' : `\\${token}`;
-  });
-  return new RegExp(`^${source}$`, 's');
-}
 
 async function* matches(path: string, [part, ...rest]: string[]): AsyncGenerator<string> {
   if (part === undefined) return yield path;
@@ -34,7 +21,7 @@ async function* matches(path: string, [part, ...rest]: string[]): AsyncGenerator
     for (const entry of entries)
       if (entry.isDirectory() && entry.name !== '.git') yield* matches(join(path, entry.name), [part, ...rest]);
   } else if (/[*?[]/.test(part)) {
-    const pattern = matcher(part);
+    const pattern = namePattern(part);
     for (const name of await namesIn(path))
       if (name === part || pattern.test(name)) yield* matches(join(path, name), rest);
   } else yield* matches(join(path, part), rest);

@@ -26,6 +26,22 @@ function variables(env: Record<string, string>, check: string, report: Report): 
   return Object.keys(env).length ? { ...env } : undefined;
 }
 
+function guardedTests({ tests, changed_tests: answer }: CheckSettings, name: string, report: Report): Partial<Check> {
+  const isAuto = (glob: string): boolean => glob.toLowerCase() === 'auto';
+  if (tests?.length)
+    return {
+      tests: tests.every(isAuto) ? 'auto' : tests.map((glob) => (isAuto(glob) ? 'auto' : glob)),
+      changedTests: answer ?? 'explain',
+    };
+  if (answer)
+    report.error(
+      ['checks', name, 'changed_tests'],
+      `The check ${quoted(name)} guards no tests, so changed_tests would do nothing.`,
+      'Add "tests: auto".',
+    );
+  return {};
+}
+
 function check(settings: CheckSettings, name: string, report: Report): Check {
   const { run, cwd: written = '.', timeoutSeconds = DEFAULT_TIMEOUT_SECONDS, reuse, inputs, retries } = settings;
   const cwd = posix.normalize(written.replaceAll('\\', '/')).replace(/(?<=.)\/$/, '');
@@ -43,6 +59,7 @@ function check(settings: CheckSettings, name: string, report: Report): Check {
     ...(inputs?.length && { inputs }),
     ...(env && { env }),
     ...(retries && { retries }),
+    ...guardedTests(settings, name, report),
   };
 }
 

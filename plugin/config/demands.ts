@@ -60,6 +60,7 @@ function schema(settings: SchemaSettings, path: Path, references: References): O
   return {
     lifecycle: settings.lifecycle ?? 'auto',
     defaultTraits: references.traits(settings.default_traits, [...path, 'default_traits']),
+    ...(settings.fail_first && { failFirst: true }),
     ...(summary && { summary: { ...summary } }),
     ...demands(settings, path, references),
   };

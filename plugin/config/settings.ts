@@ -33,6 +33,7 @@ export interface DemandSettings {
 export interface SchemaSettings extends DemandSettings {
   lifecycle?: Lifecycle;
   default_traits?: string[];
+  fail_first?: boolean;
   summary?: SummaryLimits;
 }
 
@@ -41,7 +42,8 @@ interface TraitSettings extends DemandSettings {
   dispatch?: Partial<Record<Phase, Dispatch>>;
 }
 
-export type CheckSettings = Pick<Check, 'run'> & Partial<Omit<Check, 'name'>>;
+export type CheckSettings = Pick<Check, 'run'> &
+  Partial<Omit<Check, 'name' | 'tests' | 'changedTests'>> & { tests?: string[]; changed_tests?: Check['changedTests'] };
 
 export interface FlowSettings {
   tags?: string[];

@@ -22,6 +22,23 @@ export async function sizesOf(checkout: Checkout, ids: string[]): Promise<Map<st
   return new Map([...rows].map(([, id = '', size]) => [id, Number(size)]));
 }
 
+/** Those of these blobs that are at hand and not too large. */
+export async function readBlobs(checkout: Checkout, ids: string[]): Promise<Map<string, Buffer>> {
+  const blobs = new Map<string, Buffer>();
+  const small = [...(await sizesOf(checkout, ids))].filter(([, size]) => size <= LARGEST_TEXT);
+  if (small.length === 0) return blobs;
+  const output = await gitWithObjects(checkout, ['cat-file', '--batch'], {
+    input: small.map(([id]) => `${id}\n`).join(''),
+  });
+  let at = 0;
+  for (const [id, size] of small) {
+    const start = output.indexOf('\n', at) + 1;
+    blobs.set(id, output.subarray(start, start + size));
+    at = start + size + 1;
+  }
+  return blobs;
+}
+
 /** Compares versions of files by their text. What is binary, large, absent or not yet loaded is compared by id. */
 export class Contents {
   private readonly texts = new Map<string, string[] | undefined>();
@@ -30,17 +47,10 @@ export class Contents {
 
   async load(versions: Version[]): Promise<void> {
     const ids = [...new Set(versions.filter(isRegular).map(idOf))].filter((id) => !this.texts.has(id));
-    const small = [...(await sizesOf(this.checkout, ids))].filter(([, size]) => size <= LARGEST_TEXT);
-    for (const id of ids) this.texts.set(id, undefined);
-    if (small.length === 0) return;
-    const input = small.map(([id]) => `${id}\n`).join('');
-    const output = await gitWithObjects(this.checkout, ['cat-file', '--batch'], { input });
-    let at = 0;
-    for (const [id, size] of small) {
-      const start = output.indexOf('\n', at) + 1;
-      const bytes = output.subarray(start, start + size);
-      if (!bytes.includes(0)) this.texts.set(id, splitLines(bytes.toString('latin1')));
-      at = start + size + 1;
+    const blobs = await readBlobs(this.checkout, ids);
+    for (const id of ids) {
+      const bytes = blobs.get(id);
+      this.texts.set(id, bytes && !bytes.includes(0) ? splitLines(bytes.toString('latin1')) : undefined);
     }
   }
 

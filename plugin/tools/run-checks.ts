@@ -14,6 +14,7 @@ import { isAttested } from '../work/changes/workdir.ts';
 import { commitFor } from '../work/checks/attested.ts';
 import { checkResults, checksOf } from '../work/checks/runs.ts';
 import { advice, policyAt, whereaboutsOf } from '../work/gates/facts.ts';
+import { runChecksOf } from '../work/tests/verify.ts';
 import { flag, name, names, text } from './frame/args.ts';
 import { defineTool } from './frame/tool.ts';
 
@@ -41,9 +42,8 @@ export const runChecks = defineTool({
       const item = await findItem(tx.db, args.itemId);
       const policy = await policyAt(tx, item);
       // A task with no checks of its own is asked about its flow's, which its feature will have to pass.
-      const usual = policy.checks.length
-        ? policy.checks.map((check) => check.name)
-        : policy.flows.flatMap((flow) => flow.checks);
+      const own = [...policy.checks, ...policy.deferredChecks];
+      const usual = own.length ? own.map((check) => check.name) : policy.flows.flatMap((flow) => flow.checks);
       const checks = [...new Set(args.names?.length ? args.names : usual)].map((wanted) =>
         checkNamed(tx.config, wanted),
       );
@@ -58,7 +58,7 @@ export const runChecks = defineTool({
       return { item, checks, commit, attested, workdir: where.workdir, fresh: args.fresh, where };
     });
     if (!job.attested) {
-      await checksOf(call).run(job);
+      await runChecksOf(call, job, job.where);
       await call.write(async (tx) => {
         await checksOf(call).attach(tx, job);
         const item = await itemById(tx.db, job.item.id);

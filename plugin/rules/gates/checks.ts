@@ -1,6 +1,7 @@
 import { unlessEmpty } from '../model/lists.ts';
 import { afterWork } from '../policy/policy.ts';
 import type { Gate } from './gate.ts';
+
 export interface CheckResult {
   name: string;
   status: 'passed' | 'failed' | 'timeout' | 'untrusted' | 'unattested';
@@ -9,6 +10,12 @@ export interface CheckResult {
   reused?: boolean;
   workdir?: string;
   branch?: string;
+  /** The file with all of a failed run's output. */
+  log?: string;
+  /** It passed on files that it has also failed on. */
+  flaky?: boolean;
+  /** It fails without the item's change too. */
+  failingAtStart?: boolean;
 }
 
 /** What is known of a check without running it. `stale`: the item has moved since. */
@@ -68,8 +75,15 @@ export const checks: Gate<'checks', Needs, Obstacle> = {
     pendingChecks: unlessEmpty(pending),
   }),
   waitingOn: ({ failed, pending }) => ({ checks: [...failed.map(({ name }) => name), ...pending] }),
-  forAgent: ({ failed, doubts, attested }, { command }) => [
+  forAgent: ({ failed, doubts, attested }, { command, item }) => [
     ...failed.map((result) => failure(result, attested)),
+    ...failed.map(
+      ({ name, failingAtStart }) =>
+        failingAtStart &&
+        `Check ${name} fails without this item's change too. If that is not yours to mend, a person can run \`${command('waive', item.id, name, '--reason', 'WHY')}\`.`,
+    ),
+    failed.some(({ status }) => hasRun(status)) &&
+      "If you can't make it pass, use the block trigger, with the reason as summary. Never weaken a test.",
     ...doubts.map(({ name, status }) =>
       hasRun(status)
         ? `Check ${name} ${ENDINGS[status]} when it last ran; a move runs it again.`

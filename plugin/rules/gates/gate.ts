@@ -61,7 +61,8 @@ export interface Demand {
 }
 
 /** A schema, a trait, a flow or a whole policy. */
-export type Demander = Pick<Demands, 'checks' | 'approval'> & Partial<Pick<Policy, 'notes' | 'resources' | 'summary'>>;
+export type Demander = Pick<Demands, 'checks' | 'approval'> &
+  Partial<Pick<Policy, 'notes' | 'resources' | 'summary' | 'schema'>> & { failFirst?: boolean };
 
 /** An obstacle as a cascade's event names it. */
 export interface WaitingOn {
@@ -72,6 +73,7 @@ export interface WaitingOn {
   resources?: string[];
   summary?: string;
   config?: string;
+  changedTests?: string[];
   unlanded?: string[];
   workdir?: string;
 }

@@ -1,6 +1,7 @@
 import { ancestors } from './ancestors.ts';
 import { approval } from './approval.ts';
 import { budget } from './budget.ts';
+import { changedTests } from './changed-tests.ts';
 import { checks } from './checks.ts';
 import { children } from './children.ts';
 import { claim } from './claim.ts';
@@ -29,6 +30,7 @@ const LIST = [
   workdir,
   landed,
   checks,
+  changedTests,
   approval,
 ] as const;
 

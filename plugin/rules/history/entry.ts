@@ -1,4 +1,5 @@
 import type { Actor } from '../model/actor.ts';
+import type { KeptFinding } from '../model/changed-tests.ts';
 import type { ApprovalPoint, CascadeName, Phase } from '../model/config.ts';
 import type { DependencyType, Item, Role, Threshold } from '../model/item.ts';
 
@@ -21,6 +22,7 @@ export const ENTRY_KINDS = [
   'rejected',
   'override',
   'waived',
+  'tests',
   'refill',
   'claimed',
   'released',
@@ -45,6 +47,8 @@ export interface FinishFacts {
   filesChanged?: boolean;
   commit?: string;
   branch?: string;
+  /** The `test-first` parent that it left its checks to. */
+  deferredTo?: string;
 }
 
 /** Its roles and trigger are another tool's words where it is `imported`. */
@@ -99,11 +103,13 @@ export interface Details {
     branch?: string;
     attestedBy?: string;
     reused?: boolean;
+    flaky?: boolean;
     output?: string;
   };
   approved: { point: ApprovalPoint };
   rejected: { point: ApprovalPoint | 'commands'; reason: string; checks?: string[] };
   override: { change?: string; by: string; reason?: string; used?: boolean };
+  tests: { findings: KeptFinding[]; remark?: string };
   waived: { gate: string; by: string; reason: string; items?: string[] };
   refill: { starts?: number; used?: number };
   claimed: { ttlSeconds: number; takenFrom?: string };

@@ -1,4 +1,5 @@
 import type { Actor } from '../model/actor.ts';
+import { findingLine } from '../model/changed-tests.ts';
 import { isRecord } from '../model/freeform.ts';
 import { clip, plural } from '../text/text.ts';
 import type { Details, EntryKind } from './entry.ts';
@@ -51,7 +52,7 @@ function check(d: Details['check']): Parts {
   const exit = d.exitCode ? ` with exit code ${d.exitCode}` : '';
   const time = d.reused ? 'an earlier run on the same files' : `${(d.durationMs / 1000).toFixed(1)} s`;
   return {
-    headline: `Check ${d.name} ${status}${exit} (${time})`,
+    headline: `Check ${d.name} ${status}${exit}${d.flaky ? ', but is flaky' : ''} (${time})`,
     facts: [
       fact('Command', d.command),
       fact('Commit', d.commit?.slice(0, 12)),
@@ -122,6 +123,10 @@ const BY_KIND: { [K in EntryKind]: (detail: Details[K]) => Parts } = {
   override: (d) => ({
     headline: d.used ? 'Override used' : 'Override granted',
     facts: [fact('Change', d.change), fact('Allowed by', d.by), fact('Reason', d.reason)],
+  }),
+  tests: (d) => ({
+    headline: d.findings.length ? 'Changed tests were found' : 'Its tests raise no finding any more',
+    facts: [...d.findings.map((finding) => fact('Finding', findingLine(finding))), fact('Remark', d.remark)],
   }),
   waived: (d) => ({
     headline: `A person waived ${d.gate}`,

@@ -3,6 +3,8 @@
 export type Phase = 'queue' | 'work' | 'review';
 export type Lifecycle = 'auto' | 'manual' | 'auto-reopen' | 'permanent';
 export type ApprovalPoint = 'start' | 'finish';
+/** How a finding about changed tests is answered. */
+export type TestAnswer = 'explain' | 'review' | 'approve';
 export type CascadeName = 'first_task_started' | 'all_tasks_complete' | 'all_features_complete' | 'child_reopened';
 
 export interface NoteRule {
@@ -66,6 +68,8 @@ export interface Schema extends Demands {
   name: string;
   lifecycle: Lifecycle;
   defaultTraits: string[];
+  /** Its change needs a test that fails without it. */
+  failFirst?: boolean;
   summary?: SummaryLimits;
 }
 
@@ -88,6 +92,10 @@ export interface Check {
   env?: Record<string, string>;
   /** How often a failed run is repeated. */
   retries?: number;
+  /** The tests that it guards: globs, or `auto` for the files that the known runners use. */
+  tests?: 'auto' | string[];
+  /** Set where `tests` is. */
+  changedTests?: TestAnswer;
 }
 
 export interface Flow {

@@ -5,6 +5,7 @@
 
 import type { Actor } from './actor.ts';
 import type { Base } from './change.ts';
+import type { Examination, KeptFinding } from './changed-tests.ts';
 import type { ApprovalPoint, Phase } from './config.ts';
 import { unlessEmpty } from './lists.ts';
 
@@ -44,6 +45,9 @@ export interface ItemState {
   baseless?: true;
   remote?: true;
   waived?: string[];
+  tests?: Examination;
+  owes?: string[];
+  deferredTo?: string;
   commit?: string;
   hands?: Contribution[];
   approvals?: Partial<Record<ApprovalPoint, Verdict>>;
@@ -107,7 +111,7 @@ export const askToStartIn = (item: Stateful, workdir: string): Stateful =>
   workdir === workdirOf(item) ? unchanged(item) : bindTo(item, workdir);
 /** Its folder stays, so that a reopened item is taken up where it was. */
 export const endAttempt = (item: Stateful): Stateful =>
-  having(item, { base: undefined, baseless: undefined, startCommit: undefined });
+  having(item, { base: undefined, baseless: undefined, startCommit: undefined, deferredTo: undefined });
 
 /** The linked worktree from which it was created. */
 export const createdIn = ({ state }: Stateful): string | undefined => state.createdIn;
@@ -143,6 +147,24 @@ export const renameContributions = (item: Stateful, renamed: (key?: string) => s
     ? having(item, { hands: contributionsTo(item).map((one) => ({ ...one, note: renamed(one.note) ?? one.note })) })
     : unchanged(item);
 
+// Its tests.
+
+export const examinationOf = ({ state }: Stateful): Examination | undefined => state.tests;
+/** Answered or not. They stay when it is done. */
+export const testFindingsOf = ({ state }: Stateful): KeptFinding[] => state.tests?.findings ?? [];
+export const markExamined = (item: Stateful, tests: Examination | undefined): Stateful => having(item, { tests });
+
+/** The checks that tasks under this `test-first` parent have left to it. */
+export const owedChecks = ({ state }: Stateful): string[] => state.owes ?? [];
+export const oweChecks = (parent: Stateful, names: string[]): Stateful =>
+  names.every((name) => owedChecks(parent).includes(name))
+    ? unchanged(parent)
+    : having(parent, { owes: [...new Set([...owedChecks(parent), ...names])] });
+/** It is done, and not verified until this parent has passed. */
+export const deferredTo = ({ state }: Stateful): string | undefined => state.deferredTo;
+export const deferTo = (item: Stateful, parentId: string | undefined): Stateful =>
+  having(item, { deferredTo: parentId });
+
 // A person's verdicts.
 
 export const approvalOf = ({ state }: Stateful, point: ApprovalPoint): Verdict | undefined => state.approvals?.[point];
@@ -151,6 +173,11 @@ export const markApproved = (item: Stateful, point: ApprovalPoint, verdict: Verd
   having(item, { approvals: { ...item.state.approvals, [point]: verdict }, rejection: undefined });
 export const markRejected = (item: Stateful, rejection: Verdict): Stateful =>
   having(item, { approvals: undefined, rejection });
+
+export const lapseFinishApproval = (item: Stateful): Stateful =>
+  approvalOf(item, 'finish')
+    ? having(item, { approvals: { ...item.state.approvals, finish: undefined } })
+    : unchanged(item);
 
 /** An approval given ahead of time is for the text as it was. */
 export const lapseApprovals = (item: Stateful & { role: string }): Stateful =>

@@ -1,3 +1,5 @@
+import { present } from '../gates/gate.ts';
+import { strengthOf } from '../model/changed-tests.ts';
 import { envOf } from '../model/check.ts';
 import type { Check } from '../model/config.ts';
 
@@ -14,6 +16,11 @@ export function checkDemands(check: Check): [name: string, strength?: number][] 
   return [
     [whole],
     [`${whole} (its limit on retries)`, -retries],
+    ...[check.tests ?? []].flat().map((glob): [string] => [`${whole} (tests ${glob})`]),
+    ...present([check.changedTests]).map((answer): [string, number] => [
+      `${whole} (changed_tests)`,
+      strengthOf(answer),
+    ]),
     ...parts.map((part): [string] => [`${whole} (${part})`]),
   ];
 }

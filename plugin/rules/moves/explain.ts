@@ -19,6 +19,12 @@ function fromEach<T>(obstacles: Obstacles, say: (gate: (typeof GATES)[number], o
 export const shutGates = (obstacles: Obstacles): GateId[] =>
   fromEach(obstacles, (gate, obstacle) => (gate.remedy?.(obstacle) === 'run-checks' ? [] : [gate.id]));
 
+/** The obstacles that a person's approval does not lift. */
+export const besidesApproval = (obstacles: Obstacles): Obstacles =>
+  Object.fromEntries(
+    fromEach(obstacles, (gate, obstacle) => (gate.remedy?.(obstacle) === 'ask-approval' ? [] : [[gate.id, obstacle]])),
+  );
+
 /** The fields of a reply. The first gate to have an `errorCode` gives it. */
 export function obstacleFields(obstacles: Obstacles): Record<string, unknown> {
   const all = fromEach(obstacles, (gate, obstacle) => [gate.fields(obstacle)]);
@@ -28,7 +34,8 @@ export function obstacleFields(obstacles: Obstacles): Record<string, unknown> {
 export function waitingOn(obstacles: Obstacles): WaitingOn | undefined {
   const parts = fromEach(obstacles, (gate, obstacle) => present([gate.waitingOn?.(obstacle)]));
   const blockers = unlessEmpty([...new Set(parts.flatMap((part) => part.blockers ?? []))]);
-  return parts.length ? Object.assign({}, ...parts, { blockers }) : undefined;
+  const checks = unlessEmpty([...new Set(parts.flatMap((part) => part.checks ?? []))]);
+  return parts.length ? Object.assign({}, ...parts, { blockers, checks }) : undefined;
 }
 
 export const sentencesFor = (obstacles: Obstacles, voice: Voice): string[] =>

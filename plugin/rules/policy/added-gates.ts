@@ -49,6 +49,7 @@ export function schemaWith(file: Schema | undefined, added: Schema | undefined):
   return {
     ...file,
     lifecycle: yields ? added.lifecycle : file.lifecycle,
+    failFirst: file.failFirst || added.failFirst,
     summary: added.summary ? limits(file.summary, added.summary) : file.summary,
   };
 }

@@ -30,7 +30,12 @@ export function bindsAny(config: Config): boolean {
 
 /** It has a check, an approval or a review that judges it, of its own or through an ancestor. */
 export function isBound(config: Config, policy: Policy, ancestors: Item[]): boolean {
-  if (asksForVerdict(policy) || ancestors.some(({ requiresVerification }) => requiresVerification)) return true;
+  if (
+    asksForVerdict(policy) ||
+    policy.deferredChecks.length ||
+    ancestors.some(({ requiresVerification }) => requiresVerification)
+  )
+    return true;
   let inherited = TOP_LEVEL;
   for (const ancestor of bindsAny(config) ? ancestors : []) {
     if (asksForVerdict(policyFor(config, ancestor, inherited))) return true;

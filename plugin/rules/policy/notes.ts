@@ -1,4 +1,5 @@
 import type { Actor } from '../model/actor.ts';
+import { ANSWER_NOTE } from '../model/changed-tests.ts';
 import type { Config, NoteRule } from '../model/config.ts';
 import { type Item, type Note, rankOf, type Threshold } from '../model/item.ts';
 import { contributionsTo, roundOf } from '../model/state.ts';
@@ -44,13 +45,13 @@ function mayBeSame(author: Actor, other: Actor): boolean {
 
 /** Whoever started an item or wrote a work note on it. The author of a note that `excuses` is a reviewer. */
 export function workersOn(item: Item, policy: Policy, excuses = (rule: NoteRule) => rule.independent): Actor[] {
-  const reviews = new Set(policy.notes.filter(excuses).map(({ key }) => key));
+  const reviews = new Set([ANSWER_NOTE, ...policy.notes.filter(excuses).map(({ key }) => key)]);
   return contributionsTo(item)
     .filter(({ note, role }) => note === undefined || (role === 'work' && !reviews.has(note)))
     .map(({ by }) => by);
 }
 
-function independenceProblem(
+export function independenceProblem(
   { item, policy, workersBelow = [] }: NoteFacts,
   rule: NoteRule,
   note: Note,

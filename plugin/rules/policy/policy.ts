@@ -16,7 +16,7 @@ import type {
 } from '../model/config.ts';
 import type { Item } from '../model/item.ts';
 import type { Inheritance } from '../model/state.ts';
-import { answersForFlow, pinOf, wasParent } from '../model/state.ts';
+import { answersForFlow, owedChecks, pinOf, testFindingsOf, wasParent } from '../model/state.ts';
 import { closesByItself, notesWith, schemaWith, tightened } from './added-gates.ts';
 
 export { closesByItself };
@@ -33,6 +33,8 @@ export interface Policy {
   traits: Trait[];
   notes: NoteRule[];
   checks: Check[];
+  /** The checks that a `test-first` parent runs in its place. */
+  deferredChecks: Check[];
   approval: ApprovalPoint[];
   summary?: SummaryLimits;
   resources: ResourceUse[];
@@ -120,6 +122,10 @@ export function withoutFlows(config: Config): Config {
 
 export const isParent = (item: Subject): boolean => item.children > 0 || wasParent(item);
 
+/** Under a parent with this tag, tasks may be red on the way. */
+export const isTestFirst = ({ tags }: { tags: string[] }): boolean =>
+  tags.some((tag) => tag.toLowerCase() === 'test-first');
+
 const traitsNamed = (config: Config, names: string[]): Trait[] =>
   [...new Set(names)].flatMap((name) => config.traits.get(name) ?? []);
 
@@ -152,14 +158,19 @@ function policyUnder(config: Config, item: Subject, inherited: Inheritance): Pol
   const confirm =
     isParent(item) && (config.confirmCascades || pushed?.confirmCascades || flows.some((flow) => flow.confirm));
   const approval = new Set(gating.flatMap((source) => source.approval));
-  if (confirm || item.requiresVerification) approval.add('finish');
+  const changesTests = testFindingsOf(item).some(({ needs, answer }) => needs === 'approve' && answer !== 'waive');
+  if (confirm || item.requiresVerification || changesTests) approval.add('finish');
+  const named = [...gating.flatMap((source) => source.checks), ...owedChecks(item)];
+  const checks = [...new Set(named)].flatMap((name) => config.checks.get(name) ?? []);
+  const defers = isTestFirst(inherited) && !(isTestFirst(item) && isParent(item));
   const uses = traits.flatMap((trait) => trait.resources);
   return {
     schema,
     lifecycle: schema?.lifecycle ?? 'auto',
     traits,
     notes: pushed ? notesWith(notesOf(ownDemands), notesOf(addedDemands)) : notesOf(ownDemands),
-    checks: [...new Set(gating.flatMap((source) => source.checks))].flatMap((name) => config.checks.get(name) ?? []),
+    checks: defers ? [] : checks,
+    deferredChecks: defers ? checks : [],
     approval: [...approval],
     summary: schema?.summary,
     resources: firstOfEach([...uses.filter((use) => use.mode === 'exclusive'), ...uses], (use) => use.key),
@@ -183,6 +194,7 @@ function keeping(kept: Policy, now: Policy): Policy {
     summary: schema?.summary,
     notes: firstOfEach([...notes, ...now.notes], (rule) => rule.key),
     checks: firstOfEach([...kept.checks, ...now.checks], (check) => check.name),
+    deferredChecks: firstOfEach([...kept.deferredChecks, ...now.deferredChecks], (check) => check.name),
     approval: [...new Set([...kept.approval, ...now.approval])],
     resources: firstOfEach([...kept.resources, ...now.resources], (use) => use.key),
     seats: firstOfEach([...kept.seats, ...now.seats], (seat) => seat.name),

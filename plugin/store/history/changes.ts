@@ -6,9 +6,16 @@ import { under } from '../items/items.ts';
 import type { Clause, Db, Param } from '../sql/db.ts';
 import { likePattern, one, wrote } from '../sql/db.ts';
 import { tableSql } from '../sql/table.ts';
+
 /** `seen` is the last sight of it in a linked worktree, in case that is removed. */
 export type Purpose =
-  `finish:${number}` | `given-up:${number}` | `note:${string}` | `waiver:${string}` | 'approval' | 'seen';
+  | `finish:${number}`
+  | `given-up:${number}`
+  | `note:${string}`
+  | `waiver:${string}`
+  | `answer:${string}`
+  | 'approval'
+  | 'seen';
 
 export interface KeptChange {
   itemId: string;
@@ -76,6 +83,10 @@ export async function unrecordedUnder(db: Db, top: Item, withTop = false): Promi
 /** The latest finishes since a time, in one folder or in any. */
 export const finishesAfter = (db: Db, since: number, limit: number, workdir = ''): Promise<KeptChange[]> =>
   selectChanges(db, `at >= ? AND ${FINISHES} AND ? IN ('', workdir) ORDER BY at DESC LIMIT ?`, since, workdir, limit);
+
+/** The latest answers to findings about tests, newest first. Each has the files that it was given for. */
+export const testAnswers = (db: Db, limit: number): Promise<KeptChange[]> =>
+  selectChanges(db, "purpose >= 'answer:' AND purpose < 'answer;' ORDER BY at DESC LIMIT ?", limit);
 
 /** Whether an item that is neither this one nor under it is in work in a folder, or has finished there since a time. */
 export async function isSharedFolder(db: Db, item: Item, workdir: string, since?: number): Promise<boolean> {

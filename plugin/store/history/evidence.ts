@@ -21,6 +21,10 @@ export interface Evidence {
   snapshot?: string | null;
   workdir?: string | null;
   branch?: string | null;
+  /** 1 for a pass on files that the command has also failed on. */
+  flaky?: number;
+  /** The file with all of a failed run's output. */
+  log?: string | null;
   /** 1 for a pass during which no file changed. */
   reusable: number;
   /** 1 for a copy of another item's run. */
@@ -35,13 +39,13 @@ export interface Evidence {
 
 const EVIDENCE = `SELECT n, item_id AS "itemId", name, command, cwd, status, exit_code AS "exitCode",
   duration_ms AS "durationMs", commit_id AS "commit", fingerprint, reusable, reused, round,
-  attested_by AS "attestedBy", snapshot, workdir, branch, at, output FROM evidence`;
+  attested_by AS "attestedBy", snapshot, workdir, branch, flaky, log, at, output FROM evidence`;
 
 export async function insertEvidence(db: Db, run: Omit<Evidence, 'n'>): Promise<void> {
   await db.run(
     `INSERT INTO evidence (item_id, name, command, cwd, status, exit_code, duration_ms, commit_id, fingerprint,
-       reusable, reused, round, attested_by, snapshot, workdir, branch, at, output)
-     VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+       reusable, reused, round, attested_by, snapshot, workdir, branch, flaky, log, at, output)
+     VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
     run.itemId,
     run.name,
     run.command,
@@ -58,6 +62,8 @@ export async function insertEvidence(db: Db, run: Omit<Evidence, 'n'>): Promise<
     run.snapshot ?? null,
     run.workdir ?? null,
     run.branch ?? null,
+    run.flaky ?? 0,
+    run.log ?? null,
     run.at,
     run.output,
   );
@@ -76,6 +82,23 @@ export async function standingPass(
   const failure = `SELECT 1 FROM evidence WHERE status <> 'passed' AND n > ? AND ${same} LIMIT 1`;
   return run?.reusable && !(await one(db, failure, run.n, ...params)) ? run : undefined;
 }
+
+/** The latest run of this command on these files in this folder; with `failing`, the latest that did not pass. */
+export const runOn = (
+  db: Db,
+  check: Check,
+  workdir: string,
+  fingerprint: string,
+  failing = false,
+): Promise<Evidence | undefined> =>
+  one(
+    db,
+    `${EVIDENCE} WHERE fingerprint = ? AND command = ? AND cwd = ? AND workdir = ? ${failing ? "AND status <> 'passed'" : ''} ORDER BY n DESC LIMIT 1`,
+    fingerprint,
+    check.run,
+    check.cwd,
+    workdir,
+  );
 
 const ATTESTED = `${EVIDENCE} WHERE item_id = ? AND round = ? AND attested_by IS NOT NULL`;
 

@@ -66,6 +66,18 @@ export async function unmetBlockers(db: Db, id: string): Promise<(Blocker & { ti
     }));
 }
 
+/** The blockers of these items that are done and have left their checks to a parent. */
+export async function deferredBlockers(db: Db, ids: string[]): Promise<{ blocker: Item; blocked: string }[]> {
+  const waits = await db.all<Wait>(
+    `SELECT d.source_id AS blocker, d.target_id AS blocked FROM ${LIVE_LINKS} WHERE d.target_id IN ${ANY_OF}
+     AND d.type <> 'RELATES_TO' AND coalesce(d.unblock_at, 'terminal') = 'terminal' AND s.state LIKE '%"deferredTo":"%'`,
+    JSON.stringify(ids),
+  );
+  const found = [];
+  for (const { blocker, blocked } of waits) found.push({ blocker: await itemById(db, blocker), blocked });
+  return found;
+}
+
 async function countOnBlocked(db: Db, link: Dependency, by: 1 | -1): Promise<void> {
   const ends = blockingEnds(link);
   if (ends && isUnmet(await itemById(db, ends.blocker), link.unblockAt)) await shiftUnmet(db, ends.blocked, by);

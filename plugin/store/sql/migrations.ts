@@ -1,6 +1,7 @@
 import type { ItemState } from '../../rules/model/state.ts';
 import { stateInFormat2 } from '../../rules/model/state-upgrade.ts';
 import { Fault } from '../../rules/text/fault.ts';
+
 /** What an engine puts into the shared SQL. */
 export interface Dialect {
   /** A key that counts up and is never used twice. */
@@ -186,6 +187,8 @@ ALTER TABLE history ADD COLUMN writes TEXT;
 ALTER TABLE evidence ADD COLUMN snapshot TEXT;
 ALTER TABLE evidence ADD COLUMN workdir TEXT;
 ALTER TABLE evidence ADD COLUMN branch TEXT;
+ALTER TABLE evidence ADD COLUMN flaky INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE evidence ADD COLUMN log TEXT;
 CREATE INDEX evidence_failures ON evidence (n) WHERE status <> 'passed';
 
 CREATE TABLE changes (
@@ -198,7 +201,8 @@ CREATE TABLE changes (
   change TEXT,
   PRIMARY KEY (item_id, purpose)
 );
-CREATE INDEX changes_by_age ON changes (at);`;
+CREATE INDEX changes_by_age ON changes (at);
+CREATE INDEX changes_by_purpose ON changes (purpose);`;
 
 export interface Migration {
   sql?(dialect: Dialect): string;

@@ -1,6 +1,14 @@
+import { findingView } from '../../rules/model/changed-tests.ts';
 import { type Item, liveClaim } from '../../rules/model/item.ts';
 import { unlessEmpty } from '../../rules/model/lists.ts';
-import { isOverridden, isTouched, lostGatesOf, rejectionOf } from '../../rules/model/state.ts';
+import {
+  deferredTo,
+  isOverridden,
+  isTouched,
+  lostGatesOf,
+  rejectionOf,
+  testFindingsOf,
+} from '../../rules/model/state.ts';
 import { hasPendingCascade } from '../../rules/moves/cascade.ts';
 import { obstacleFields } from '../../rules/moves/explain.ts';
 import { noteProblem } from '../../rules/policy/notes.ts';
@@ -39,6 +47,8 @@ const runView = (run: Evidence): object => ({
   at: isoTime(run.at),
   attestedBy: run.attestedBy ?? undefined,
   reused: run.reused === 1 || undefined,
+  flaky: run.flaky === 1 || undefined,
+  log: run.log ?? undefined,
   output: run.status === 'passed' ? undefined : run.output.slice(-1500).toWellFormed(),
 });
 
@@ -82,6 +92,8 @@ export async function itemContext(tx: Tx, item: Item): Promise<Record<string, un
     flow: flowName(facts.policy),
     evidence: runs.map(runView),
     change: await placeOf(tx, item),
+    changedTests: unlessEmpty(testFindingsOf(item).map(findingView)),
+    notVerifiedUntil: deferredTo(item),
     rejection: rejection && { reason: rejection.reason, by: rejection.by, at: isoTime(rejection.at) },
     lostGates: lostGatesOf(item),
     overrides: isOverridden(item)

@@ -1,6 +1,7 @@
 import { present } from '../../rules/gates/gate.ts';
+import { findingView } from '../../rules/model/changed-tests.ts';
 import { unlessEmpty } from '../../rules/model/lists.ts';
-import { baseOf, lostGatesOf } from '../../rules/model/state.ts';
+import { baseOf, examinationOf, lostGatesOf, testFindingsOf } from '../../rules/model/state.ts';
 import { obstacleFields } from '../../rules/moves/explain.ts';
 import { Fault } from '../../rules/text/fault.ts';
 import { some } from '../../rules/text/text.ts';
@@ -20,7 +21,7 @@ import { expectedNotes, phaseGuide } from './notes.ts';
 export type MoveResult = { itemId?: string; applied: boolean; error?: string } & Record<string, unknown>;
 
 /** Where a move was judged, if it ran checks or the caller may think otherwise, and what could not be made sure of. */
-async function footing(tx: Tx, { item, where, job, needed, attested }: Gathered): Promise<object | undefined> {
+async function footing(tx: Tx, { item, where, job, needed, attested, checks }: Gathered): Promise<object | undefined> {
   if (!where || attested) return undefined;
   const { workdir, replaces } = where;
   const { change, unbound } = item.role === 'work' && baseOf(item) ? {} : await changeAt(tx, item, where);
@@ -28,6 +29,7 @@ async function footing(tx: Tx, { item, where, job, needed, attested }: Gathered)
   const unrecorded: string[] = [];
   for (const top of tx.db.roots ? [] : needed) unrecorded.push(...(await unrecordedUnder(tx.db, top, top !== item)));
   const notice = present([
+    item.role !== 'work' && examinationOf(item)?.remark,
     replaces && `Its worktree ${replaces} is gone, so this folder stands in.`,
     !unbound &&
       unrecorded.length > 0 &&
@@ -36,6 +38,8 @@ async function footing(tx: Tx, { item, where, job, needed, attested }: Gathered)
   return {
     ...(isTold && { workdir, branch: change?.branch ?? baseOf(item)?.branch }),
     unbound: unbound || undefined,
+    changedTests: item.role === 'work' ? undefined : unlessEmpty(testFindingsOf(item).map(findingView)),
+    flaky: unlessEmpty([...checks.values()].filter(({ flaky }) => flaky).map(({ name }) => name)),
     notice: notice.join(' ') || undefined,
   };
 }

@@ -9,7 +9,7 @@ import type { Item } from '../../rules/model/item.ts';
 import { digestOf } from '../../rules/text/digest.ts';
 import { conflict } from '../../rules/text/fault.ts';
 import { some } from '../../rules/text/text.ts';
-import { type Evidence, insertEvidence, standingPass } from '../../store/history/evidence.ts';
+import { type Evidence, insertEvidence, runOn, standingPass } from '../../store/history/evidence.ts';
 import type { Call, Tx } from '../call/call.ts';
 import { perCall } from '../call/call.ts';
 import { record } from '../call/journal.ts';
@@ -18,6 +18,7 @@ import { baseAt } from '../changes/whereabouts.ts';
 import { isAttested } from '../changes/workdir.ts';
 import { attestedResults, howToAttest } from './attested.ts';
 import { askForTrust, execute, untrusted } from './command.ts';
+import { hasNoTestsYet } from './no-tests.ts';
 
 /** An item's checks, and the checkout that they run in. */
 export interface CheckJob {
@@ -58,7 +59,10 @@ export const variablesOf = (
 
 const CHANGED_TWICE = 2;
 
-async function fingerprintOf(check: Check, { tree, workdir }: Snapshot): Promise<string> {
+export async function fingerprintOf(
+  check: Check,
+  { tree, workdir }: Pick<Snapshot, 'tree' | 'workdir'>,
+): Promise<string> {
   const inputs = await inputsDigest(check, workdir);
   return inputs ? digestOf([tree, inputs]) : tree;
 }
@@ -76,7 +80,7 @@ async function changedBetween(before: Snapshot, after: Snapshot): Promise<string
 /** Runs checks for one call, and remembers for that call what came of them. */
 class CheckRuns {
   /** No run means that the command is not trusted. */
-  readonly #known = new Map<string, { run?: Run; reused?: boolean }>();
+  readonly #known = new Map<string, { run?: Run; reused?: boolean; failingAtStart?: true }>();
   readonly #lookedUp = new Set<string>();
 
   constructor(private readonly call: Call) {}
@@ -86,9 +90,15 @@ class CheckRuns {
     for (const check of job.checks) {
       const known = this.#known.get(keyOf(job, check));
       if (!known) continue;
-      const { run, reused = false } = known;
+      const { run, reused = false, failingAtStart } = known;
       const { name } = check;
-      const place = { workdir: job.workdir, branch: run?.branch ?? undefined };
+      const place = {
+        workdir: job.workdir,
+        branch: run?.branch ?? undefined,
+        log: run?.log ?? undefined,
+        flaky: run?.flaky === 1 || undefined,
+        failingAtStart,
+      };
       results.set(
         name,
         run
@@ -97,6 +107,10 @@ class CheckRuns {
       );
     }
     return results;
+  }
+
+  markFailingAtStart(job: CheckJob, check: Check): void {
+    this.#known.set(keyOf(job, check), { ...this.#known.get(keyOf(job, check)), failingAtStart: true });
   }
 
   hasLookedUp = (job: CheckJob): boolean => job.checks.every((check) => this.#lookedUp.has(keyOf(job, check)));
@@ -142,11 +156,16 @@ class CheckRuns {
   async #execute(job: CheckJob, check: Check, before?: Snapshot): Promise<{ run: Run; after?: Snapshot }> {
     const { workdir } = job;
     const fingerprint = before ? await fingerprintOf(check, before) : null;
-    const { status, exitCode, output, durationMs } = await execute(this.call, check, {
-      workdir,
-      env: variablesOf(job, check),
-    });
+    const result = await execute(this.call, check, { workdir, env: variablesOf(job, check) });
     this.call.stopIfCancelled();
+    if (await hasNoTestsYet(check, result, before))
+      Object.assign(result, { status: 'passed', output: 'The project has no tests yet.' });
+    const { status, exitCode, output, durationMs } = result;
+    const hasFailed =
+      status === 'passed' &&
+      fingerprint &&
+      !isPerItem(check) &&
+      (await this.call.read(({ db }) => runOn(db, check, workdir, fingerprint, true)));
     const after = await this.#look(workdir);
     const isSteady = after !== undefined && fingerprint === (await fingerprintOf(check, after));
     const run: Run = {
@@ -164,6 +183,7 @@ class CheckRuns {
       branch: before?.branch ?? null,
       reusable: Number(status === 'passed' && !readsFields(check) && isSteady),
       reused: 0,
+      flaky: Number(Boolean(hasFailed)),
       at: Date.now(),
       output: output.replaceAll('\0', ''),
     };
@@ -233,6 +253,7 @@ export async function keep(tx: Tx, run: Run): Promise<void> {
     branch: run.branch ?? undefined,
     attestedBy: run.attestedBy ?? undefined,
     reused: run.reused === 1 || undefined,
+    flaky: run.flaky === 1 || undefined,
     output: run.status === 'passed' ? undefined : run.output.slice(-500).toWellFormed(),
   });
 }

@@ -8,6 +8,7 @@ import type { Actor } from '../../rules/model/actor.ts';
 import type { Item } from '../../rules/model/item.ts';
 import { phaseOf } from '../../rules/model/item.ts';
 import type { Inheritance } from '../../rules/model/state.ts';
+import { testFindingsOf } from '../../rules/model/state.ts';
 import { sentencesFor } from '../../rules/moves/explain.ts';
 import { bindsAny, isBound } from '../../rules/policy/binding.ts';
 import type { NoteFacts } from '../../rules/policy/notes.ts';
@@ -33,6 +34,9 @@ import { commitFor } from '../checks/attested.ts';
 import type { CheckJob } from '../checks/runs.ts';
 import { checkResults } from '../checks/runs.ts';
 import { contentionFor } from '../claims/leases.ts';
+import type { TestPlan } from '../tests/plan.ts';
+import { testFacts } from '../tests/plan.ts';
+import { unverifiedBlockers } from '../tests/test-first.ts';
 import { startsLeft } from './budget.ts';
 
 /** How many blockers or open children a refusal names. */
@@ -45,6 +49,7 @@ export interface Gathered extends Facts {
   where?: Whereabouts;
   /** The items whose done work the tree had to hold. */
   needed: Item[];
+  testPlan?: TestPlan;
 }
 
 interface Known {
@@ -76,7 +81,8 @@ export async function noteFacts(tx: Tx, item: Item): Promise<NoteFacts> {
 }
 
 async function workersUnder({ db, config }: Tx, item: Item, policy: Policy): Promise<Actor[] | undefined> {
-  if (!isParent(item) || !policy.notes.some(({ independent }) => independent)) return undefined;
+  const isReviewed = policy.notes.some(({ independent }) => independent) || testFindingsOf(item).length > 0;
+  if (!isParent(item) || !isReviewed) return undefined;
   const below = await descendantsOf(db, item, { deleted: true });
   return below.flatMap((one) => workersOn(one, policyFor(config, one, TOP_LEVEL)));
 }
@@ -95,7 +101,7 @@ export async function blockersOf(tx: Tx, item: Item, ancestors: Item[]): Promise
     const via = waiting === item ? undefined : waiting.id;
     for (const blocker of await unmetBlockers(tx.db, waiting.id)) found.push({ ...blocker, via });
   }
-  return found;
+  return [...found, ...(await unverifiedBlockers(tx, item, ancestors))];
 }
 
 async function holdReason({ db }: Tx, { id, statusLabel }: Item): Promise<string | undefined> {
@@ -142,7 +148,7 @@ export async function gather(tx: Tx, item: Item, known: Known = {}): Promise<Gat
   const { db, call, config } = tx;
   const ancestors = known.ancestors ?? (await ancestorsOf(db, item));
   const policy = policyFor(config, item, inheritanceOf(config, ancestors));
-  const notes = policy.notes.length ? await notesOf(db, item.id) : [];
+  const notes = policy.notes.length || testFindingsOf(item).length ? await notesOf(db, item.id) : [];
   const commit = commitFor(call, item, known.commit);
   const code = await codeFacts(tx, { item, policy, notes, independence: config.independence }, ancestors, {
     ...known,
@@ -150,6 +156,17 @@ export async function gather(tx: Tx, item: Item, known: Known = {}): Promise<Gat
   });
   const checks = code.waived?.length ? policy.checks.filter(({ name }) => !code.waived?.includes(name)) : policy.checks;
   const job = { item, checks, workdir: code.where?.workdir ?? '', commit, attested: code.attested };
+  const judgesWork = code.where && !code.attested && (phaseOf(item) !== 'queue' || known.trigger === 'complete');
+  const tests =
+    code.where &&
+    judgesWork &&
+    (await testFacts(
+      tx,
+      { item, policy, notes, independence: config.independence },
+      checks,
+      code.where,
+      known.trigger !== undefined,
+    ));
   const blockers = await blockersOf(tx, item, ancestors);
   return {
     item,
@@ -173,6 +190,7 @@ export async function gather(tx: Tx, item: Item, known: Known = {}): Promise<Gat
     unproven: item.claimedBy === null ? undefined : await policyRefusal(tx),
     now: db.now,
     ...code,
+    ...tests,
   };
 }
 

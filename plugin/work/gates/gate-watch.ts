@@ -18,6 +18,8 @@ interface Gated {
   fixed: DemandSet;
   /** The flow's gates that its parent passes for it. */
   deferred: DemandSet;
+  /** The checks that a `test-first` parent runs for it. */
+  later: DemandSet;
   /** Its root's own config. Not even a fresh item may shed a gate by leaving that. */
   pushed?: Config;
 }
@@ -32,9 +34,11 @@ export function mapGates(config: Config, items: Item[], inherited: Inheritance):
   for (const item of items) {
     const place = below.get(item.parentId) ?? inherited;
     below.set(item.id, inheritanceBelow(config, item, place));
+    const policy = policyFor(config, item, place);
     map.set(item.id, {
       item,
-      own: demandsOf(policyFor(config, item, place)),
+      own: demandsOf(policy),
+      later: demandsFrom({ checks: policy.deferredChecks.map(({ name }) => name), approval: [] }),
       fixed: demandsOf(policyFor(flowless, item, place)),
       deferred: place.covered ? demandsFrom(...flowsFor(config, place.tags, place.root)) : new Map(),
       pushed: pushedFor(config, item, place),
@@ -53,7 +57,8 @@ export function gatesLost(before: Gated, after: Gated): Demand[] {
   const handedOn = ({ id }: Demand): boolean => !before.fixed.has(id) && after.deferred.has(id);
   const own = lostDemands(before.own, after.own).filter((demand) => !handedOn(demand));
   const deferred = lostDemands(before.deferred, new Map([...after.deferred, ...after.own]));
-  return [...own, ...deferred.filter(({ id }) => !own.some((demand) => demand.id === id))];
+  const later = lostDemands(before.later, new Map([...after.later, ...after.own, ...after.deferred]));
+  return [...new Map([...own, ...deferred, ...later].map((demand) => [demand.id, demand])).values()];
 }
 
 async function unpassedGains(tx: Tx, before: Gated, after: Gated): Promise<Demand[]> {
@@ -97,7 +102,7 @@ export async function doorsBetween(tx: Tx, before: GateMap, after: GateMap): Pro
     const now = after.get(id);
     if (!now) continue;
     const fresh = then.item.role === 'queue' && !isTouched(then.item) && (!then.pushed || then.pushed === now.pushed);
-    const lost = gatesLost(then, now).filter(({ isMet }) => !(fresh && isMet));
+    const lost = gatesLost(then, now).filter(({ id: gate, isMet }) => !(fresh && (isMet || now.later.has(gate))));
     if (now.item.outcome === 'done') lost.push(...(await strandedGates(tx, then, now)));
     if (lost.length) doors.push(`${id} would lose a gate (${namesOf(lost).join(', ')})`);
     const gained = now.item.outcome === 'done' ? await unpassedGains(tx, then, now) : [];

@@ -1,3 +1,4 @@
+import { ANSWER_NOTE } from '../../rules/model/changed-tests.ts';
 import type { Phase } from '../../rules/model/config.ts';
 import { type Item, type Note, phaseOf, type Threshold } from '../../rules/model/item.ts';
 import { contribute, lapseApprovals, roundOf, unchanged } from '../../rules/model/state.ts';
@@ -56,6 +57,7 @@ function warningFor(facts: NoteFacts, note: Note, overLength: string | undefined
     const problem = rule.required && noteProblem(facts, rule, note);
     return [overLength, problem && `Saved, but not yet filled: ${problem}.`].filter(Boolean).join(' ') || undefined;
   }
+  if (note.key === ANSWER_NOTE) return undefined;
   const meant = nearest(
     note.key,
     facts.policy.notes.map(({ key }) => key),
@@ -106,7 +108,7 @@ export async function writeNote(
   const lapsed = body === old?.body ? unchanged(item) : lapseApprovals(item);
   await updateItem(db, item, body ? contribute(lapsed, actor, { note: key, role }) : lapsed);
 
-  if (rule && isVerdict(rule) && body && item.role !== 'terminal')
+  if ((key === ANSWER_NOTE || (rule && isVerdict(rule))) && body && item.role !== 'terminal')
     await bindVerdict(tx, item, `note:${note.id}`, await whereaboutsOf(tx, item, { inPlace: true }));
 
   const facts = { ...before, item, notes: [...before.notes.filter((other) => other !== old), note] };

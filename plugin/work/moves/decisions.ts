@@ -2,6 +2,7 @@ import type { ApprovalPoint } from '../../rules/model/config.ts';
 import type { Item } from '../../rules/model/item.ts';
 import { permitChange, wantedChangeId } from '../../rules/model/state.ts';
 import { type Decision, decide } from '../../rules/moves/decide.ts';
+import { besidesApproval } from '../../rules/moves/explain.ts';
 import { changeId } from '../../rules/text/digest.ts';
 import { conflict, invalid } from '../../rules/text/fault.ts';
 import { label } from '../../rules/text/text.ts';
@@ -13,6 +14,7 @@ import { requirePerson } from '../call/call.ts';
 import { record } from '../call/journal.ts';
 import { checksOf } from '../checks/runs.ts';
 import { advice, type Gathered, gather } from '../gates/facts.ts';
+import { verify } from '../tests/verify.ts';
 import { dossierOf, grant, pointFor, reject, verdictOf } from './approval.ts';
 import type { Dossier } from './dossier.ts';
 import { type Move, move } from './move.ts';
@@ -29,7 +31,7 @@ export function reasonFrom(given: unknown): string {
 
 /** What holds a move back, other than the approval that the person is giving. */
 export const otherObstacles = (call: Call, facts: Gathered, { obstacles }: Decision): string[] =>
-  advice(call, facts, { ...obstacles, approval: undefined });
+  advice(call, facts, besidesApproval(obstacles));
 
 export interface Proposal {
   dossier: Dossier;
@@ -48,8 +50,8 @@ export async function propose(call: Call, ref: string): Promise<Proposal> {
       return { point, facts, decision: decide(facts, TRIGGER[point]) };
     });
   let judged = await judge();
-  if (judged.decision.next === 'run-checks') {
-    await checksOf(call).run(judged.facts.job);
+  while (judged.decision.next === 'run-checks') {
+    await verify(call, judged.facts);
     judged = await judge();
   }
   const { point, facts, decision } = judged;

@@ -2,9 +2,17 @@
 
 import { entriesOfKind } from '../../rules/history/entry.ts';
 import { fileLine } from '../../rules/model/change.ts';
+import { findingLine } from '../../rules/model/changed-tests.ts';
 import type { ApprovalPoint } from '../../rules/model/config.ts';
 import type { Item, Note } from '../../rules/model/item.ts';
-import { isOverridden, rejectionOf, roundOf, submittedCommit, waivedGates } from '../../rules/model/state.ts';
+import {
+  isOverridden,
+  rejectionOf,
+  roundOf,
+  submittedCommit,
+  testFindingsOf,
+  waivedGates,
+} from '../../rules/model/state.ts';
 import { digestOf } from '../../rules/text/digest.ts';
 import { oneLine } from '../../rules/text/printable.ts';
 import { clip, label } from '../../rules/text/text.ts';
@@ -27,7 +35,7 @@ export interface Dossier {
   where: Whereabouts;
   /** For a finish: its change, or why that is unknown. */
   sighting?: Sighting;
-  /** For a finish: what was planned under it and is not done, and what a person has excused. */
+  /** For a finish: what was planned under it and is not done, its changed tests, and what a person has excused. */
   remarks: { heading: string; lines: string[] }[];
   /** Of the text and the change that were shown, so that an approval can't be given to another. */
   digest: string;
@@ -46,7 +54,11 @@ async function remarksOn({ db }: Tx, item: Item): Promise<Dossier['remarks']> {
     'waived',
   );
   const live = below.filter(({ deletedAt }) => deletedAt === null);
+  const changedTests = [item, ...live].flatMap((one) =>
+    testFindingsOf(one).map((finding) => `${findingLine(finding)}${one === item ? '' : `, in ${one.id}`}`),
+  );
   return [
+    { heading: 'Changed tests', lines: changedTests },
     { heading: 'Cancelled', lines: live.filter(({ outcome }) => outcome === 'cancelled').map(label) },
     { heading: 'Deleted', lines: below.filter(({ deletedAt }) => deletedAt !== null).map(label) },
     {

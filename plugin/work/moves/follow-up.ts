@@ -4,8 +4,8 @@ import { type CascadeEvent, hasPendingCascade } from '../../rules/moves/cascade.
 import { cascadingItem } from '../../store/items/items.ts';
 import { Call } from '../call/call.ts';
 import { Workspace } from '../call/workspace.ts';
-import { checksOf } from '../checks/runs.ts';
 import { advice } from '../gates/facts.ts';
+import { verify } from '../tests/verify.ts';
 import { noEffects, settle, suggestionFor } from './cascades.ts';
 
 export type FailedCheck = CheckResult & { status: 'failed' | 'timeout' | 'untrusted' | 'unattested' };
@@ -34,8 +34,8 @@ export async function followUp(location: Location): Promise<FollowUp | undefined
   return {
     async check(targetId) {
       let now = await look(targetId);
-      if (now?.decision.next === 'run-checks') {
-        await checksOf(call).run(now.facts.job);
+      while (now?.decision.next === 'run-checks') {
+        await verify(call, now.facts);
         now = await look(targetId);
       }
       if (!now) return undefined;

@@ -1,11 +1,12 @@
 import { spendsStart } from '../../rules/gates/budget.ts';
 import type { FinishFacts } from '../../rules/history/entry.ts';
-import { type Item, phaseOf, type Role } from '../../rules/model/item.ts';
+import { ancestorIds, type Item, phaseOf, type Role } from '../../rules/model/item.ts';
 import { unlessEmpty } from '../../rules/model/lists.ts';
 import type { Stateful } from '../../rules/model/state.ts';
 import {
   beginRound,
   contribute,
+  deferTo,
   endAttempt,
   forgetHolders,
   lostGatesOf,
@@ -18,6 +19,7 @@ import {
 import { demandsOf, namesOf } from '../../rules/moves/demands.ts';
 import { hasReviewPhase } from '../../rules/policy/policy.ts';
 import { type Cause, statusLabelFor } from '../../rules/policy/route.ts';
+import { itemsAnywhere } from '../../store/items/items.ts';
 import { type Patch, updateItem } from '../../store/items/writes.ts';
 import type { Tx } from '../call/call.ts';
 import { record } from '../call/journal.ts';
@@ -31,6 +33,8 @@ import { withoutClaim } from '../claims/claims.ts';
 import { freeLeases, takeLeases } from '../claims/leases.ts';
 import { spendStart } from '../gates/budget.ts';
 import type { Gathered } from '../gates/facts.ts';
+import { keepAnswers } from '../tests/baselines.ts';
+import { deferChecks, labelIfDeferred, verifyTasks } from '../tests/test-first.ts';
 
 interface RoleChange {
   to: Role;
@@ -91,14 +95,19 @@ export async function changeRole(tx: Tx, item: Item, change: RoleChange): Promis
   const pausing = to === 'blocked' || cause === 'resume';
   await freeLeases(tx, item);
   const used = [...new Set([...(to === 'work' ? await takeLeases(tx, item) : []), ...(change.credentialRefs ?? [])])];
-  const { state } = await withStartGates(tx, item, await stateAfter(tx, item, change), to, cause);
-  const judgedOn =
-    passed && to === 'terminal' ? { ...(await finish(tx, passed)), lostGates: lostGatesOf({ state }) } : undefined;
+  let next = await withStartGates(tx, item, await stateAfter(tx, item, change), to, cause);
+  const isDone = passed && to === 'terminal';
+  const verifier = isDone ? await deferChecks(tx, passed.policy, passed.ancestors) : undefined;
+  if (verifier) next = deferTo(next, verifier);
+  const { state } = isDone && passed.where ? await keepAnswers(tx, item, next, passed.where) : next;
+  const judgedOn = isDone
+    ? { ...(await finish(tx, passed)), lostGates: lostGatesOf({ state }), deferredTo: verifier }
+    : undefined;
   const patch: Patch = {
     role: to,
     previousRole: to === 'blocked' && phase !== 'terminal' ? phase : null,
     outcome: to !== 'terminal' ? null : cause === 'cancel' ? 'cancelled' : 'done',
-    statusLabel: statusLabelFor(config, cause, to),
+    statusLabel: labelIfDeferred(verifier) ?? statusLabelFor(config, cause, to),
     roleChangedAt: db.now,
     modifiedAt: db.now,
     state,
@@ -117,5 +126,7 @@ export async function changeRole(tx: Tx, item: Item, change: RoleChange): Promis
   const checks = to === 'work' ? undefined : unlessEmpty(passed?.job.checks.map(({ name }) => name) ?? []);
   const consumedCredentials = used.length ? used : undefined;
   await record(tx, 'moved', item.id, { from, to, trigger: cause, summary, checks, consumedCredentials, ...judgedOn });
-  return freed;
+  if (verifier)
+    return (await itemsAnywhere(db, freed)).filter((one) => ancestorIds(one).includes(verifier)).map(({ id }) => id);
+  return isDone ? [...new Set([...freed, ...(await verifyTasks(tx, item))])] : freed;
 }

@@ -3,9 +3,10 @@
 import type { Unlanded } from '../../rules/gates/landed.ts';
 import type { FileChange } from '../../rules/model/change.ts';
 import { differingPaths } from '../../rules/model/change.ts';
+import type { KeptFinding } from '../../rules/model/changed-tests.ts';
 import type { Item } from '../../rules/model/item.ts';
 import { unlessEmpty } from '../../rules/model/lists.ts';
-import { markWaived } from '../../rules/model/state.ts';
+import { markWaived, testFindingsOf } from '../../rules/model/state.ts';
 import { conflict, invalid } from '../../rules/text/fault.ts';
 import { didYouMean } from '../../rules/text/nearest.ts';
 import { clip, label, some } from '../../rules/text/text.ts';
@@ -19,13 +20,16 @@ import { forgetFiles } from '../changes/sight.ts';
 import { bindVerdict } from '../changes/verdicts.ts';
 import type { Whereabouts } from '../changes/whereabouts.ts';
 import { gather, whereaboutsOf } from '../gates/facts.ts';
+import { keepAnswers } from '../tests/baselines.ts';
 import { verdictOf } from './approval.ts';
+
 export interface Waiver {
   item: Item;
   gate: string;
   where: Whereabouts;
   /** The files that a check's waiver holds for. */
   files?: FileChange[];
+  findings?: KeptFinding[];
   /** For `landed`: the done items whose work is then taken to be there. */
   excused: Pick<Unlanded, 'itemId' | 'title'>[];
 }
@@ -41,8 +45,18 @@ async function waiverFor(tx: Tx, ref: string, gate: string): Promise<Waiver> {
     const where = await whereaboutsOf(tx, item);
     return { item, gate, where, files: (await changeAt(tx, item, where)).change?.files, excused: [] };
   }
+  if (gate === 'changed-tests') {
+    const findings = testFindingsOf(item).filter(({ answer }) => !answer);
+    if (facts.tests?.pending.length)
+      throw conflict(
+        `The files of ${label(item)} have changed since its tests were looked at. Have the agent try its move again first.`,
+      );
+    if (findings.length === 0) throw conflict(`${label(item)} has no finding about its tests to waive.`);
+    const where = await whereaboutsOf(tx, item);
+    return { item, gate, where, files: (await changeAt(tx, item, where)).change?.files, excused: [], findings };
+  }
   if (gate !== 'landed') {
-    const known = [...names, 'landed'];
+    const known = [...names, 'landed', 'changed-tests'];
     throw invalid(
       `${label(item)} has no gate "${clip(gate, 60)}" to waive.${didYouMean(gate, known)} Give one of: ${some(known, 20)}.`,
     );
@@ -60,16 +74,20 @@ export async function waive(call: Call, shown: Waiver, reason: string): Promise<
   requirePerson(call);
   forgetFiles(call);
   await call.write(async (tx) => {
-    const { item, gate, where, files, excused } = await waiverFor(tx, shown.item.id, shown.gate);
+    const { item, gate, where, files, excused, findings } = await waiverFor(tx, shown.item.id, shown.gate);
     const ids = excused.map(({ itemId }) => itemId);
     if (
       differingPaths(shown.files ?? [], files ?? []).length ||
       ids.join() !== shown.excused.map(({ itemId }) => itemId).join()
     )
       throw conflict(`${label(item)} changed while it was being shown, so nothing was waived. Look at it again.`);
-    if (ids.length === 0) await bindVerdict(tx, item, `waiver:check:${gate}`, where);
+    if (ids.length === 0 && !findings) await bindVerdict(tx, item, `waiver:check:${gate}`, where);
     for (const id of ids) await keepAs(tx, item, `waiver:landed:${id}`, '');
-    await updateItem(tx.db, item, markWaived(item, gate));
+    await updateItem(
+      tx.db,
+      item,
+      markWaived(findings ? await keepAnswers(tx, item, item, where, 'waive') : item, gate),
+    );
     await record(tx, 'waived', item.id, { gate, by: verdictOf(tx).by, reason, items: unlessEmpty(ids) });
   });
 }

@@ -5,6 +5,7 @@ import type { Filter } from '../../store/items/lists.ts';
 import type { Candidate, Order } from '../../store/items/unblocked.ts';
 import { unblockedItems } from '../../store/items/unblocked.ts';
 import type { Tx } from '../call/call.ts';
+import { unverifiedBlockers } from '../tests/test-first.ts';
 
 const SPARE_AT_HEAD = 8;
 
@@ -45,7 +46,10 @@ export async function nextItems(
     for (const { id, path } of rows) {
       if (!free.has(path)) free.set(path, await unlessHeld(path));
       const ancestors = free.get(path);
-      if (ancestors && found.push({ item: await itemById(db, id), ancestors }) === limit) return true;
+      if (!ancestors) continue;
+      const item = await itemById(db, id);
+      if ((await unverifiedBlockers(tx, item, ancestors)).length === 0 && found.push({ item, ancestors }) === limit)
+        return true;
     }
     return false;
   };

@@ -142,7 +142,7 @@ export const CATALOG: Record<string, CommandSpec> = {
     examples: ['override 9c1f03ab --reason "Tagged security by mistake"'],
   },
   waive: {
-    summary: 'Excuse a check, or landed, for an item (needs a terminal)',
+    summary: 'Excuse a check, landed or changed-tests (needs a terminal)',
     args: ['ID', 'GATE'],
     flags: { reason },
     examples: ['waive 9c1f03ab test --reason "Red on main too"', 'waive 9c1f03ab landed --reason "Squashed by hand"'],

@@ -1,3 +1,4 @@
+import { findingLine } from '../../../../rules/model/changed-tests.ts';
 import { oneLine } from '../../../../rules/text/printable.ts';
 import { label } from '../../../../rules/text/text.ts';
 import { reasonFrom } from '../../../../work/moves/decisions.ts';
@@ -9,9 +10,16 @@ import type { Run } from '../../frame/command.ts';
 export const run: Run = asPerson('waive', async (call, { args: [ref = '', gate = ''], flags }) => {
   const reason = reasonFrom(flags.reason);
   const waiver = await proposeWaiver(call, ref, gate);
-  const { item, files, excused } = waiver;
+  const { item, files, excused, findings } = waiver;
   const name = oneLine(label(item));
-  if (excused.length) {
+  if (findings) {
+    print(
+      [
+        `${name} will need no answer for these, while the files stay as they are:`,
+        ...findings.map((finding) => `    ${oneLine(findingLine(finding))}`),
+      ].join('\n'),
+    );
+  } else if (excused.length) {
     const what =
       item.outcome === 'done'
         ? 'Every tree will be taken to hold the work of'
