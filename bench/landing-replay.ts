@@ -1,5 +1,5 @@
 // `npm run bench:landing`: a repository's commits, done again as tasks in worktrees and squash-merged.
-// Exits 1 if the `landed` gate judged any of them wrongly. docs/benchmarks.md gives the method.
+// Exits 1 if the `landed` gate judged any of them wrongly. Options: --repo FOLDER, --commits COUNT.
 import { availableParallelism, cpus, loadavg } from 'node:os';
 import { parseArgs } from 'node:util';
 import { messageOf } from '../plugin/rules/text/fault.ts';

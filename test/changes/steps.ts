@@ -59,10 +59,10 @@ function squash(into, branch) {
   if (tries(into, ['merge', '--squash', branch], ['reset', '--hard'])) commit(into);
 }
 
-function clean(world, place) {
-  place.git('clean', '-fd');
-  for (const task of world.tasks)
-    if (task.place === place && task.shared && !marksIn(place.dir, task.n).includes('file')) task.cleaned = ['file'];
+function discard(world, place, ...command) {
+  tries(place, command);
+  for (const task of world.tasks.filter((one) => one.place === place && one.shared))
+    task.cleaned = Object.keys(MARKS).filter((kind) => !marksIn(place.dir, task.n).includes(kind));
 }
 
 function addTree(world) {
@@ -164,6 +164,7 @@ export const STEPS = [
   [1, stashing],
   [4, (world) => stashing({ ...world, places: world.places.filter((place) => hasLooseWork(world, place)) })],
   [1, inEach('pop', (place) => tries(place, ['stash', 'pop'], ['reset', '--merge']))],
-  [1, inEach('clean', (place, world) => clean(world, place))],
+  [1, inEach('clean', (place, world) => discard(world, place, 'clean', '-fd'))],
+  [1, inEach('reset', (place, world) => discard(world, place, 'reset', '--hard'))],
   [1, ({ main }) => [['gc', () => main.git('gc', '--quiet', '--prune=now')]]],
 ];
