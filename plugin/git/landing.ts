@@ -164,6 +164,9 @@ export async function absences(
     found.set(change, outcome?.absence);
     for (const file of files) if (!outcome?.missing.includes(file)) lineage.of(file.path).add(file.before);
   }
+  // A stash made during later work looks as if that work had taken the change back.
+  for (const change of changes)
+    if (!found.get(change) && (await traces.isShelved(change, edited(change)))) found.set(change, 'stashed');
   return changes.map((change) => found.get(change));
 }
 

@@ -115,6 +115,18 @@ export class Traces {
     return undefined;
   }
 
+  /** Whether any of these edits is plainly absent here, and in a stash. */
+  async isShelved(change: Change, files: FileChange[]): Promise<boolean> {
+    const { contents, present } = this;
+    const altered = change.committed ? [] : files.filter(({ path, after }) => present.get(path) !== after);
+    if (altered.length === 0) return false;
+    this.stashes ??= stashesOf(this.checkout);
+    if ((await this.stashes).length === 0) return false;
+    await contents.load(altered.flatMap(({ path, before, after }) => [before, after, present.get(path)]));
+    const absent = altered.filter((file) => contents.lacks(file, present.get(file.path)));
+    return (await this.stashed(change, absent)) !== undefined;
+  }
+
   /** Whether these files' edits were committed, at the finish or on the change's branch since. */
   async committed(change: Change, files: FileChange[]): Promise<boolean> {
     if (change.committed) return true;

@@ -219,6 +219,20 @@ describe('a change has not landed', () => {
     await s.isUnlanded({ branch: 'main', workdir: s.project.dir }, /discarded/);
   });
 
+  test('while it is in a stash that was made during a later task', async () => {
+    const s = await waitedFor();
+    await s.here({ committed: false });
+    const later = await s.task();
+    await doTask(s, later, s.project, () => {
+      s.project.git('stash', '--include-untracked');
+      s.project.write('later.txt', 'Made by the later task\n');
+    });
+    runAsPrinted(s.project, await s.isUnlanded({ branch: 'main' }, /in a stash/));
+    // The later task passed without those files, and so is finished again with them.
+    for (const trigger of ['reopen', 'complete']) await moves(s, later, trigger);
+    await s.isLanded();
+  });
+
   test('once one of its files is put back, though that file is then edited elsewhere', async () => {
     const s = await waitedFor();
     await s.here({ committed: false });

@@ -61,7 +61,8 @@ function squash(into, branch) {
 
 function discard(world, place, ...command) {
   tries(place, command);
-  for (const task of world.tasks.filter((one) => one.place === place && one.shared))
+  const isBusy = working(world, place).length > 0;
+  for (const task of world.tasks.filter((one) => one.place === place && (one.shared || isBusy)))
     task.cleaned = Object.keys(MARKS).filter((kind) => !marksIn(place.dir, task.n).includes(kind));
 }
 

@@ -21,7 +21,7 @@ export async function newWorld(pick, seen) {
     feature.needs.push(tasks.at(-1));
   }
 
-  /** In a shared checkout, what is cleaned away may have been the other task's scratch file, and is not missed. */
+  /** What is discarded in a checkout where another task works may be that task's doing, and is not missed. */
   const lacking = (dir, { n, marks, cleaned = [] }) =>
     marks.filter((kind) => !marksIn(dir, n).includes(kind) && !cleaned.includes(kind));
 
