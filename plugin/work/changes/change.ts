@@ -1,5 +1,5 @@
 import { hostname } from 'node:os';
-import { filesAsIn, leftBehind } from '../../git/change.ts';
+import { filesAsIn } from '../../git/change.ts';
 import { headCommit } from '../../git/changes.ts';
 import { keepObjects } from '../../git/snapshot.ts';
 import { present } from '../../rules/gates/gate.ts';
@@ -22,8 +22,8 @@ import {
 import type { Tx } from '../call/call.ts';
 import { absencesIn, askGit, filesOf, orFailure, snapshotOf } from './sight.ts';
 import type { Whereabouts } from './whereabouts.ts';
-import { baseAt, changeFrom, GIT_FAILED, gitFailed, OUTSIDE_GIT, startOf } from './whereabouts.ts';
-import { isLinked } from './workdir.ts';
+import { baseAt, changeFrom, GIT_FAILED, gitFailed, leftFrom, OUTSIDE_GIT, startOf } from './whereabouts.ts';
+import { isLinked, isRebasing } from './workdir.ts';
 
 export type Sighting =
   { base: Base; change: Change; unbound?: undefined } | { base?: undefined; change?: undefined; unbound: string };
@@ -51,13 +51,13 @@ export async function changeAt(tx: Tx, item: Item, where: Whereabouts): Promise<
   return 'failure' in found ? { unbound: gitFailed(found.failure) } : found;
 }
 
-/** An item whose folder has no change may have left its work on another branch, or in a stash. */
+/** An item may have left its work on another branch or in a stash, or a rebase may have yet to bring it back. */
 export async function leftAstray(tx: Tx, item: Item, where: Whereabouts): Promise<Astray | undefined> {
   const { base, change } = await changeAt(tx, item, where);
+  if (change && isRebasing(where.workdir)) return { why: 'rebasing', workdir: where.workdir };
   if (!change || !where.base || change.files.length || item.children) return undefined;
-  const left = await orFailure(() => askGit(tx, ['left', base, filesOf(change)], () => leftBehind(base, change)));
-  if (!left || 'failure' in left) return undefined;
-  return { why: 'left', workdir: where.workdir, place: 'branch' in left ? `the branch ${left.branch}` : left.stash };
+  const left = await orFailure(() => leftFrom(tx, item, base, change));
+  return left && 'failure' in left ? undefined : left;
 }
 
 /** Stores a change, and sees to it that its files outlive `git gc`. */

@@ -1,6 +1,6 @@
 /** Which folder speaks for an item, and what its change is measured from there. */
 
-import { baseWithout, changeOnBranch, changeSince, committedBase } from '../../git/change.ts';
+import { baseWithout, changeOnBranch, changeSince, committedBase, leftBehind } from '../../git/change.ts';
 import type { GitFailure } from '../../git/objects.ts';
 import type { Astray } from '../../rules/gates/workdir.ts';
 import type { Base, Change, Snapshot } from '../../rules/model/change.ts';
@@ -62,6 +62,18 @@ async function lastKnown(tx: Tx, item: Item, gone: string, here: Snapshot): Prom
   return committed?.files.length && committed.head !== seen?.head ? committed : seen;
 }
 
+/** The branch or stash that has work which was done in the folder `own` since `base`, and which `here` lacks. */
+export async function leftFrom(tx: Tx, item: Item, base: Base, own: Snapshot, here = own): Promise<Astray | undefined> {
+  const { workdir } = own;
+  const seen = { ...here, workdir, branch: own.branch };
+  const left = await askGit(tx, ['left', base, filesOf(seen)], () => leftBehind(base, seen));
+  if (left) return { why: 'left', workdir, place: 'branch' in left ? `the branch ${left.branch}` : left.stash };
+  // A worktree that was removed and added again has no log of what was done in it.
+  const known = isLinked(workdir) && base.branch !== own.branch ? await lastKnown(tx, item, workdir, here) : undefined;
+  if (!known?.files.length || !known.branch || known.branch === own.branch) return undefined;
+  return (await isHeld(tx, known, here)) ? undefined : { why: 'left', workdir, place: `the branch ${known.branch}` };
+}
+
 async function inPlaceOfGone(tx: Tx, item: Item, gone: string, here: Snapshot, chosen: boolean): Promise<Whereabouts> {
   const { workdir } = here;
   const known = await lastKnown(tx, item, gone, here);
@@ -88,15 +100,26 @@ async function ownOrOther(tx: Tx, item: Item, own: Snapshot, there: Snapshot, na
   const theirs = isLinked(there.workdir) && !isOthers ? await ownChangeIn(tx, there) : undefined;
   const added = theirs?.change.files ?? [];
   if (!named && added.length === 0) return stay;
-  if (isEmpty) return { workdir: there.workdir, base: theirs?.base };
+  // What others did meanwhile in the folder that all share is not the item's. In review it is known to be.
+  const startedInCommon = !isLinked(own.workdir) || own.workdir === createdIn(item);
+  const workedThere = startedInCommon && added.length > 0 && (isEmpty || phaseOf(item) !== 'review');
+  if (isEmpty) {
+    const astray = stay.base && !workedThere && !item.children && (await leftFrom(tx, item, stay.base, own, there));
+    return astray ? { ...stay, astray } : { workdir: there.workdir, base: theirs?.base };
+  }
   if (await isHeld(tx, change, there)) {
     const files = joined([change.files, added]);
     return { workdir: there.workdir, base: await carriedTo(tx, { ...change, files }, there) };
   }
-  // What others did meanwhile in the folder that all share is not the item's.
-  const startedInCommon = !isLinked(own.workdir) || own.workdir === createdIn(item);
-  if (startedInCommon && added.length) return { workdir: there.workdir, base: theirs?.base };
+  if (workedThere) return { workdir: there.workdir, base: theirs?.base };
   return named ? { ...stay, astray: { why: 'elsewhere', workdir: own.workdir, named: there.workdir } } : stay;
+}
+
+/** A requeued item's base, as long as its folder has work since then. A new base would hide that work from every gate. */
+async function baseWithWork(tx: Tx, item: Item, workdir: string): Promise<Base | undefined> {
+  const base = baseOf(item);
+  const here = base && (await snapshotOf(tx, workdir));
+  return here && (await changeFrom(tx, base, here)).change.files.length ? base : undefined;
 }
 
 async function locateBound(tx: Tx, item: Item, { named, entering, inPlace }: Asking): Promise<Whereabouts> {
@@ -108,7 +131,8 @@ async function locateBound(tx: Tx, item: Item, { named, entering, inPlace }: Ask
   const isNamed = named !== undefined;
   const leaves = caller !== own.workdir && (isNamed || (isAgent && (isLinked(caller) || (entering && isParent(item)))));
   if (entering) {
-    if (own.exists && !leaves) return { workdir: own.workdir, base: isNamed ? undefined : baseOf(item) };
+    if (own.exists && !leaves)
+      return { workdir: own.workdir, base: isNamed ? await baseWithWork(tx, item, own.workdir) : baseOf(item) };
     return inPlace
       ? { workdir: own.workdir, unbound: '' }
       : { workdir: caller, replaces: own.exists ? undefined : own.workdir };

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join, relative, resolve } from 'node:path';
 import { findCheckout, mainTop, realFolder } from '../../project/checkout.ts';
@@ -29,6 +30,13 @@ export function isLinked(folder: string): boolean {
   return checkout !== undefined && checkout.gitDir !== checkout.commonDir;
 }
 
+/** Until a rebase ends, the folder lacks the commits that are still to be replayed. */
+export function isRebasing(folder: string): boolean {
+  const checkout = findCheckout(folder);
+  const marks = ['rebase-merge', 'rebase-apply/rebasing'];
+  return checkout !== undefined && marks.some((mark) => existsSync(join(checkout.gitDir, mark)));
+}
+
 /** The project's folder in the main checkout. A bare repository has none, and this process's own stands in. */
 export function mainCheckout({ workspace: { location } }: Call): string {
   const top = location.git && mainTop(location.git.commonDir);
@@ -40,6 +48,7 @@ export function ownFolder(call: Call, item: Item): { workdir: string; exists: bo
   const workdir = workdirOf(item) ?? (isParent(item) ? (createdIn(item) ?? mainCheckout(call)) : undefined);
   if (workdir === undefined) return undefined;
   if (checkoutOf(call.workspace.location, workdir) === workdir) return { workdir, exists: true };
-  const wasRenamed = mainCheckoutOn(item) === hostname();
+  // A folder that is still there is another clone, from which the item was imported.
+  const wasRenamed = mainCheckoutOn(item) === hostname() && !existsSync(workdir);
   return wasRenamed ? { workdir: mainCheckout(call), exists: true } : { workdir, exists: false };
 }
