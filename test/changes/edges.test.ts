@@ -2,6 +2,8 @@ import { writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { taskorch } from '../support/cli.ts';
+import { serveHttp } from '../support/http.ts';
+import { scratchProject } from '../support/scratch.ts';
 import { connect, serve } from '../support/server.ts';
 import { addWorktree, commit } from '../support/worktrees.ts';
 import { moves } from './feature.ts';
@@ -86,21 +88,34 @@ describe('a folder that lacks the change verifies nothing', () => {
   });
 });
 
-test('work that is taken up again in its folder is still the item’s', async () => {
-  const { s, tree, id, parentId } = await started('task', 'tree');
-  commit(tree, { 'code.txt': 'two\n' });
-  await moves(s, id, 'requeue');
-  await moves(s, id, 'start', { workdir: tree.dir });
-  await moves(s, id, 'complete');
-  expect(await s.advance(parentId, 'complete')).toMatchObject({ unlanded: [{ branch: 'side' }] });
-});
+test.each(['requeue', 'cancel reopen'])(
+  'work that is taken up in its folder after %s is still the item’s',
+  async (triggers) => {
+    const { s, tree, id, parentId } = await started('task', 'tree');
+    commit(tree, { 'code.txt': 'two\n' });
+    for (const trigger of triggers.split(' ')) await moves(s, id, trigger);
+    await moves(s, id, 'start', { workdir: tree.dir });
+    await moves(s, id, 'complete');
+    expect(await s.advance(parentId, 'complete')).toMatchObject({ unlanded: [{ branch: 'side' }] });
+  },
+);
 
-test('a review lapses though the move named a commit', async () => {
-  const { s, project, id } = await started('judged');
-  await moves(s, id, 'start', { commit: commit(project, { 'code.txt': 'two\n' }) });
-  await s.note(id, 'review', 'Pass');
-  project.write('code.txt', 'three\n');
-  expect(await s.advance(id, 'complete')).toMatchObject({ missingNotes: [{ key: 'review' }] });
+test('over HTTP a review lapses when the folder that has the named commit is edited', async () => {
+  const project = scratchProject({ config: CONFIG });
+  const server = await serveHttp(project, { env: { TASKORCH_TRUST: '1' } });
+  const token = await server.token('agent');
+  const call = async (tool, args) => (await server.post(tool, args, token)).body;
+  const { items } = await call('manage_items', { operation: 'create', items: [{ title: 'Remote', type: 'judged' }] });
+  const itemId = items[0].id;
+  const advance = async (trigger, rest = {}) => (await call('advance_item', { itemId, trigger, ...rest })).results[0];
+  const review = () => call('manage_notes', { operation: 'upsert', notes: [{ itemId, key: 'review', body: 'Pass' }] });
+  await advance('start');
+  expect(await advance('start', { commit: commit(project, { code: 'one' }) })).toMatchObject({ newRole: 'review' });
+  await review();
+  project.write('code', 'two');
+  expect(await advance('complete')).toMatchObject({ missingNotes: [{ key: 'review' }] });
+  await review();
+  expect(await advance('complete')).toMatchObject(DONE);
 });
 
 test('a worktree inside the checkout is no part of its change', async () => {
@@ -111,4 +126,15 @@ test('a worktree inside the checkout is no part of its change', async () => {
   project.git('worktree', 'add', '--quiet', '.claude/worktrees/agent');
   project.write('.claude/worktrees/agent/code.txt', 'theirs\n');
   expect(await s.advance(id, 'complete')).toMatchObject(DONE);
+});
+
+test('an item that a lead started outside its own worktree is checked where it was started', async () => {
+  const s = await serve(CONFIG);
+  const tree = addWorktree(s.project, 'lead');
+  tree.write('mine', '');
+  const lead = await tree.serve();
+  const id = await lead.create({ type: 'task' });
+  await moves(lead, id, 'start', { workdir: s.project.dir });
+  s.project.write('broken', '');
+  expect(await lead.advance(id, 'complete')).toHaveProperty('failedChecks');
 });

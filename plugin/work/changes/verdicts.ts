@@ -10,6 +10,7 @@ import type { KeptChange, Purpose } from '../../store/history/changes.ts';
 import { changesOf, isSharedFolder } from '../../store/history/changes.ts';
 import type { Tx } from '../call/call.ts';
 import { changeAt, keepAs } from './change.ts';
+import { isShownHere } from './remote.ts';
 import type { Whereabouts } from './whereabouts.ts';
 import { GIT_FAILED } from './whereabouts.ts';
 export interface Lapses {
@@ -20,7 +21,10 @@ export interface Lapses {
 
 /** Records what a verdict that is given now is about. */
 export async function bindVerdict(tx: Tx, item: Item, purpose: Purpose, where: Whereabouts): Promise<void> {
-  const { change } = submittedCommit(item) ? {} : await changeAt(tx, item, where);
+  const commit = submittedCommit(item);
+  // A folder that has the commit is the one that will be checked, with whatever is edited in it meanwhile.
+  const isHere = !commit || (await isShownHere(tx, item, where, { commit }));
+  const { change } = isHere ? await changeAt(tx, item, where) : {};
   await keepAs(tx, item, purpose, where.workdir, change && (where.astray ? { ...change, files: [] } : change));
 }
 

@@ -100,9 +100,11 @@ async function ownOrOther(tx: Tx, item: Item, own: Snapshot, there: Snapshot, na
   const theirs = isLinked(there.workdir) && !isOthers ? await ownChangeIn(tx, there) : undefined;
   const added = theirs?.change.files ?? [];
   if (!named && added.length === 0) return stay;
-  // What others did meanwhile in the folder that all share is not the item's. In review it is known to be.
+  // What others did meanwhile in the folder that all share is not the item's.
   const startedInCommon = !isLinked(own.workdir) || own.workdir === createdIn(item);
-  const workedThere = startedInCommon && added.length > 0 && (isEmpty || phaseOf(item) !== 'review');
+  // But it is once it has gone to review there, or if whoever created the item sent it there from their own worktree.
+  const isItsOwn = !isEmpty && (phaseOf(item) === 'review' || (!named && there.workdir === createdIn(item)));
+  const workedThere = startedInCommon && added.length > 0 && !isItsOwn;
   if (isEmpty) {
     const astray = stay.base && !workedThere && !item.children && (await leftFrom(tx, item, stay.base, own, there));
     return astray ? { ...stay, astray } : { workdir: there.workdir, base: theirs?.base };

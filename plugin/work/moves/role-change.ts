@@ -13,6 +13,7 @@ import {
   markRemote,
   submitCommit,
   touch,
+  workdirOf,
   workIn,
 } from '../../rules/model/state.ts';
 import { demandsOf, namesOf } from '../../rules/moves/demands.ts';
@@ -25,7 +26,7 @@ import { withStartGates } from '../call/start-gates.ts';
 import { beginAttempt, keepFinish, rememberFolder } from '../changes/change.ts';
 import { isRemoteCaller } from '../changes/remote.ts';
 import { locateWork } from '../changes/whereabouts.ts';
-import { isAttested } from '../changes/workdir.ts';
+import { isAttested, isLinked } from '../changes/workdir.ts';
 import { checksOf } from '../checks/runs.ts';
 import { withoutClaim } from '../claims/claims.ts';
 import { freeLeases, takeLeases } from '../claims/leases.ts';
@@ -44,7 +45,10 @@ interface RoleChange {
 
 async function stateAfter(tx: Tx, item: Item, { to, cause, workdir, passed }: RoleChange): Promise<Stateful> {
   let next = touch(item);
-  if (item.role === 'terminal') next = endAttempt(next);
+  // What a cancelled attempt left in its worktree has not landed, and must not become the base of the next.
+  const folder = workdirOf(item);
+  const goesOn = item.outcome === 'cancelled' && folder !== undefined && isLinked(folder);
+  if (item.role === 'terminal' && !goesOn) next = endAttempt(next);
   if (item.role === 'terminal' || (item.role === 'review' && (to === 'work' || to === 'queue')))
     next = beginRound(next);
   const leavesQueue = item.role === 'queue' && to !== 'blocked' && cause !== 'cancel';
