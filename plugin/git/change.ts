@@ -116,7 +116,7 @@ export async function baseWithout({ files }: Change, snapshot: Snapshot): Promis
 export async function leftBehind(
   base: Base,
   snapshot: Snapshot,
-): Promise<{ branch: string } | { stash: string } | undefined> {
+): Promise<{ branch: string } | { commit: string } | { stash: string } | undefined> {
   const checkout = checkoutOf(snapshot.workdir);
   const log = snapshot.head ? await reflogOf(checkout, 'HEAD') : [];
   const made = [...(await madeIn(checkout, log, base.at))];
@@ -125,6 +125,8 @@ export async function leftBehind(
     if (second + 1 > base.at / 1000) visited.add(subject.match(/^checkout: moving from (\S+) to /)?.[1]);
 
   for (const branch of made.length > 0 ? visited : []) {
+    // From a detached HEAD, the log names a commit.
+    if (branch && made.includes(branch) && !(await holdsCommit(snapshot, branch))) return { commit: branch };
     const tip = branch !== snapshot.branch && (await tipOf(checkout, branch));
     if (!branch || !tip) continue;
     const only = await ask(checkout, ['rev-list', tip, ...(snapshot.head ? [`^${snapshot.head}`] : []), '--']);

@@ -138,3 +138,28 @@ test('an item that a lead started outside its own worktree is checked where it w
   s.project.write('broken', '');
   expect(await lead.advance(id, 'complete')).toHaveProperty('failedChecks');
 });
+
+test('a commit that was left on a detached HEAD is missed', async () => {
+  const { s, project, id } = await started('task');
+  project.git('switch', '--quiet', '--detach');
+  const left = commit(project, { broken: '' });
+  project.git('switch', '--quiet', 'main');
+  expect(await s.advance(id, 'complete')).toMatchObject({
+    ...ASTRAY,
+    error: expect.stringContaining(left.slice(0, 12)),
+  });
+});
+
+test.each([false, true])(
+  'work that was done in a worktree before its start must land (committed: %s)',
+  async (commits) => {
+    const s = await serve(CONFIG);
+    const tree = addWorktree(s.project, 'side');
+    const parentId = await s.create({ type: 'box' });
+    const id = await s.create({ type: 'task', parentId });
+    tree.write('code.txt', 'two\n');
+    if (commits) commit(tree);
+    for (const trigger of ['start', 'complete']) await moves(s, id, trigger, from(tree));
+    expect(await s.advance(parentId, 'complete')).toMatchObject({ unlanded: [{ itemId: id, uncommitted: !commits }] });
+  },
+);

@@ -8,7 +8,7 @@ import type { Base, Change } from '../../rules/model/change.ts';
 import { joined } from '../../rules/model/change.ts';
 import type { Item } from '../../rules/model/item.ts';
 import type { Stateful } from '../../rules/model/state.ts';
-import { bindTo, endAttempt, roundOf, workdirOf, workIn } from '../../rules/model/state.ts';
+import { bindTo, createdIn, endAttempt, roundOf, workdirOf, workIn } from '../../rules/model/state.ts';
 import type { Purpose } from '../../store/history/changes.ts';
 import {
   changesOf,
@@ -22,7 +22,16 @@ import {
 import type { Tx } from '../call/call.ts';
 import { absencesIn, askGit, filesOf, orFailure, snapshotOf } from './sight.ts';
 import type { Whereabouts } from './whereabouts.ts';
-import { baseAt, changeFrom, GIT_FAILED, gitFailed, leftFrom, OUTSIDE_GIT, startOf } from './whereabouts.ts';
+import {
+  baseAt,
+  changeFrom,
+  GIT_FAILED,
+  gitFailed,
+  leftFrom,
+  OUTSIDE_GIT,
+  ownChangeIn,
+  startOf,
+} from './whereabouts.ts';
 import { isLinked, isRebasing } from './workdir.ts';
 
 export type Sighting =
@@ -38,6 +47,11 @@ async function measure(tx: Tx, item: Item, { workdir, base: known }: Whereabouts
     workdir === workdirOf(item) ? startOf(item) : undefined,
   );
   const below = item.children ? await finishesUnder(tx.db, item) : [];
+  // An agent may do the work first, and call start only then. In a worktree of its own that work is plain to see.
+  const mayHaveWorkedFirst =
+    known && change.files.length === 0 && item.children === 0 && isLinked(workdir) && workdir !== createdIn(item);
+  if (mayHaveWorkedFirst && !(await isSharedFolder(tx.db, item, workdir)))
+    return { base, change: (await ownChangeIn(tx, snapshot)).change };
   if (below.length === 0) return { base, change };
   // A child's branch is merged like anyone's, but it is the parent's work.
   const paths = joined([...below.map((kept) => kept.change?.files ?? []), change.files]);
@@ -55,7 +69,7 @@ export async function changeAt(tx: Tx, item: Item, where: Whereabouts): Promise<
 export async function leftAstray(tx: Tx, item: Item, where: Whereabouts): Promise<Astray | undefined> {
   const { base, change } = await changeAt(tx, item, where);
   if (change && isRebasing(where.workdir)) return { why: 'rebasing', workdir: where.workdir };
-  if (!change || !where.base || change.files.length || item.children) return undefined;
+  if (!change || !where.base || (change.files.length && change.tree !== base.tree) || item.children) return undefined;
   const left = await orFailure(() => leftFrom(tx, item, base, change));
   return left && 'failure' in left ? undefined : left;
 }

@@ -13,6 +13,7 @@ import { changesOf, finishesAfter, isSharedFolder } from '../../store/history/ch
 import type { Call, Tx } from '../call/call.ts';
 import { absencesIn, askGit, filesOf, orFailure, snapshotOf } from './sight.ts';
 import { callersCheckout, isAttested, isLinked, ownFolder } from './workdir.ts';
+
 export interface Whereabouts {
   workdir: string;
   /** Without one, the change is measured from the last commit, or from where a linked worktree forked. */
@@ -67,6 +68,7 @@ export async function leftFrom(tx: Tx, item: Item, base: Base, own: Snapshot, he
   const { workdir } = own;
   const seen = { ...here, workdir, branch: own.branch };
   const left = await askGit(tx, ['left', base, filesOf(seen)], () => leftBehind(base, seen));
+  if (left && 'commit' in left) return { why: 'left', workdir, place: `the commit ${left.commit.slice(0, 12)}` };
   if (left) return { why: 'left', workdir, place: 'branch' in left ? `the branch ${left.branch}` : left.stash };
   // A worktree that was removed and added again has no log of what was done in it.
   const known = isLinked(workdir) && base.branch !== own.branch ? await lastKnown(tx, item, workdir, here) : undefined;
@@ -84,7 +86,7 @@ async function inPlaceOfGone(tx: Tx, item: Item, gone: string, here: Snapshot, c
 }
 
 /** What a linked worktree has of its own: all since it forked, or since another item finished in it. */
-async function ownChangeIn(tx: Tx, there: Snapshot): Promise<{ base: Base; change: Change }> {
+export async function ownChangeIn(tx: Tx, there: Snapshot): Promise<{ base: Base; change: Change }> {
   const last = (await finishesAfter(tx.db, 0, 1, there.workdir))[0]?.change;
   return changeFrom(tx, last && last.branch === there.branch ? baseAt(last) : undefined, there);
 }

@@ -60,8 +60,8 @@ export async function askApproval(call: Call, id: string, point: ApprovalPoint, 
   const hint = dossier.sighting?.change?.files.length ? `\n\nTo read the change: ${call.command('diff', id)}` : '';
   const { verdict, reason } = await call.ask(dossierText(dossier, 1500) + hint);
   const asPerson = (tx: Tx): Tx => ({ ...tx, actor: { id: 'person', kind: 'user' } });
+  checksOf(call).forget();
   if (verdict === 'yes') {
-    checksOf(call).forget();
     await call.write((tx) => grant(asPerson(tx), dossier));
   } else if (verdict === 'no' && reason) {
     await call.write(async (tx) => reject(asPerson(tx), await findItem(tx.db, id), reason));
