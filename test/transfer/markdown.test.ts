@@ -5,7 +5,7 @@ import path from 'node:path';
 import MarkdownIt from 'markdown-it';
 import { expect, onTestFinished, test } from 'vitest';
 import { literal, prose } from '../../plugin/features/transfer/markdown/text.ts';
-import { fingerprint } from '../../plugin/git/fingerprint.ts';
+import { takeSnapshot } from '../../plugin/git/snapshot.ts';
 import { launcherPath } from '../../plugin/project/installation.ts';
 import { taskorch } from '../support/cli.ts';
 import { serve } from '../support/server.ts';
@@ -56,10 +56,10 @@ test('the pages show the project, change only with it, and leave other files alo
   expect(readdirSync(path.join(project.dir, 'theirs'))).toEqual(['progress.md']);
 });
 
-test('--watch follows a store that appears later, keeps the fingerprint, and ends on a signal', async () => {
+test('--watch follows a store that appears later, changes no snapshot, and ends on a signal', async () => {
   const server = await serve();
   const { project } = server;
-  const before = await fingerprint(project.dir);
+  const before = (await takeSnapshot(project.dir)).tree;
   const watcher = spawn(process.execPath, [launcherPath, ...EXPORT, '--watch'], { cwd: project.dir, env: project.env });
   onTestFinished(() => watcher.kill('SIGKILL'));
   const pages = path.join(project.dir, '.taskorchestrator/pages');
@@ -76,7 +76,7 @@ test('--watch follows a store that appears later, keeps the fingerprint, and end
   watcher.kill('SIGTERM');
   expect(await once(watcher, 'exit')).toEqual([0, null]);
   await shows(`items/${id}.md`, 'Last words');
-  expect((await fingerprint(project.dir)).tree).toBe(before.tree);
+  expect((await takeSnapshot(project.dir)).tree).toBe(before);
 });
 
 test.each(['<img src=x>', '](x) [y', '*a* _b_ `c` ~~d~~', 'a | b #', '&amp; \\', '![a](b)'])(
