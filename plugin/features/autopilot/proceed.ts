@@ -7,11 +7,13 @@ import { unlessEmpty } from '../../rules/model/lists.ts';
 import { label, some } from '../../rules/text/text.ts';
 import { itemById } from '../../store/items/items.ts';
 import type { Call } from '../../work/call/call.ts';
+import { Pause } from '../../work/call/call.ts';
 import { forgetFiles } from '../../work/changes/sight.ts';
 import { checksOf } from '../../work/checks/runs.ts';
 import { advice, policyAt } from '../../work/gates/facts.ts';
-import { noEffects, settle } from '../../work/moves/cascades.ts';
+import { noEffects, settle, suggestionFor } from '../../work/moves/cascades.ts';
 import { move } from '../../work/moves/move.ts';
+import { verifyMove } from '../../work/tests/verify.ts';
 import { idOf, snapshot, workingTree } from './repository.ts';
 import { type Run, saveRun, type Task } from './run.ts';
 import { dirt, openInOrder } from './start.ts';
@@ -45,7 +47,10 @@ async function close(call: Call, { workdir }: Run, parent: Item): Promise<Wait |
     return { waitingOn: `${label(parent)} does not pass its checks. Fix that and commit the fix.`, failedChecks };
   await call.write(async (tx) => {
     const fresh = await itemById(tx.db, parent.id);
-    if (fresh.pendingCascade) await settle(tx, fresh, noEffects(), true);
+    if (!fresh.pendingCascade) return;
+    const { facts, decision } = await suggestionFor(tx, fresh);
+    if (decision.next === 'run-checks') throw new Pause(() => verifyMove(call, facts));
+    await settle(tx, fresh, noEffects(), true);
   });
   return undefined;
 }

@@ -12,6 +12,7 @@ import { afterWork } from '../policy/policy.ts';
 import { verdictIn } from '../policy/verdict.ts';
 import { some } from '../text/text.ts';
 import type { Gate } from './gate.ts';
+import { present } from './gate.ts';
 
 export interface TestFacts {
   /** The checks whose tests have yet to be looked at, for the files as they are. */
@@ -46,7 +47,7 @@ function noteFault(facts: Needs, note: Note, { file, needs }: KeptFinding): stri
   if (bodyProblem(fileless.replaceAll(name, ''), rule)) return 'it gives no reason';
   if (needs !== 'review') return undefined;
   // Whoever finishes an item straight from the queue has done its work.
-  const finisher = facts.item.role === 'queue' && facts.actor ? [facts.actor] : [];
+  const finisher = facts.item.role === 'queue' ? present([facts.actor ?? note.author ?? undefined]) : [];
   const workersBelow = [...(facts.workersBelow ?? []), ...finisher];
   const failure = verdictIn(note.body) === 'fail' ? 'its verdict is a failure' : undefined;
   return independenceProblem({ ...facts, workersBelow }, rule, note) ?? failure;

@@ -1,5 +1,6 @@
 import { asText, keysOf, merge } from '../../rules/model/freeform.ts';
 import type { Freeform, Item, Role } from '../../rules/model/item.ts';
+import { deferredTo } from '../../rules/model/state.ts';
 import { readsAsDone } from '../../rules/policy/done-label.ts';
 import { isBlank } from '../../rules/policy/filled.ts';
 import { pushedFor } from '../../rules/policy/policy.ts';
@@ -83,10 +84,9 @@ export function typeWarning({ config }: Tx, item: Item): string | undefined {
 }
 
 export function labelDoors({ config }: Tx, item: Item, statusLabel: string | null | undefined): string[] {
-  if (statusLabel === undefined || item.outcome === 'done') return [];
-  const misleads =
-    statusLabel && !isBlank(statusLabel) ? readsAsDone(config, statusLabel) : item.outcome === 'cancelled';
-  const standing = item.outcome === 'cancelled' ? 'a cancelled' : 'an open';
+  if (statusLabel === undefined || (item.outcome === 'done' && !deferredTo(item))) return [];
+  const misleads = statusLabel && !isBlank(statusLabel) ? readsAsDone(config, statusLabel) : item.outcome !== null;
+  const standing = item.outcome === 'cancelled' ? 'a cancelled' : item.outcome ? 'an unverified' : 'an open';
   return misleads ? [`the statusLabel ${JSON.stringify(statusLabel)} would make ${standing} item read as done`] : [];
 }
 

@@ -14,7 +14,7 @@ import { requirePerson } from '../call/call.ts';
 import { record } from '../call/journal.ts';
 import { checksOf } from '../checks/runs.ts';
 import { advice, type Gathered, gather } from '../gates/facts.ts';
-import { verify } from '../tests/verify.ts';
+import { verifyMove } from '../tests/verify.ts';
 import { dossierOf, grant, pointFor, reject, verdictOf } from './approval.ts';
 import type { Dossier } from './dossier.ts';
 import { type Move, move } from './move.ts';
@@ -51,7 +51,7 @@ export async function propose(call: Call, ref: string): Promise<Proposal> {
     });
   let judged = await judge();
   while (judged.decision.next === 'run-checks') {
-    await verify(call, judged.facts);
+    await verifyMove(call, judged.facts);
     judged = await judge();
   }
   const { point, facts, decision } = judged;

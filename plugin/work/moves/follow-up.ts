@@ -5,7 +5,7 @@ import { cascadingItem } from '../../store/items/items.ts';
 import { Call } from '../call/call.ts';
 import { Workspace } from '../call/workspace.ts';
 import { advice } from '../gates/facts.ts';
-import { verify } from '../tests/verify.ts';
+import { verifyMove } from '../tests/verify.ts';
 import { noEffects, settle, suggestionFor } from './cascades.ts';
 
 export type FailedCheck = CheckResult & { status: 'failed' | 'timeout' | 'untrusted' | 'unattested' };
@@ -35,7 +35,7 @@ export async function followUp(location: Location): Promise<FollowUp | undefined
     async check(targetId) {
       let now = await look(targetId);
       while (now?.decision.next === 'run-checks') {
-        await verify(call, now.facts);
+        await verifyMove(call, now.facts);
         now = await look(targetId);
       }
       if (!now) return undefined;

@@ -16,7 +16,7 @@ import { callersCheckout } from '../changes/workdir.ts';
 import { checkCredentialRefs } from '../claims/leases.ts';
 import { type Gathered, gather } from '../gates/facts.ts';
 import { guardDoors } from '../gates/side-doors.ts';
-import { verify } from '../tests/verify.ts';
+import { verifyMove } from '../tests/verify.ts';
 import { askApproval } from './approval.ts';
 import { afterMove, closedDoors, type Effects, noEffects } from './cascades.ts';
 import { changeRole } from './role-change.ts';
@@ -81,7 +81,7 @@ export async function move(
   const facts = await gather(tx, item, { trigger, workdir, commit: forward ? commit : undefined });
   const decision = decide(facts, trigger);
   const point = decision.obstacles.approval?.point;
-  if (decision.next === 'run-checks') throw new Pause(() => verify(call, facts));
+  if (decision.next === 'run-checks') throw new Pause(() => verifyMove(call, facts));
   if (decision.next === 'ask-approval' && point && call.canAsk)
     throw new Pause(() => askApproval(call, item.id, point, facts.where));
   if (decision.next !== 'move') {

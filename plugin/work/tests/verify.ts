@@ -67,7 +67,7 @@ export async function runChecksOf(call: Call, job: CheckJob, where?: Whereabouts
 }
 
 /** Takes the next step for a move whose decision is `run-checks`. The move must then be judged again. */
-export function verify(
+export function verifyMove(
   call: Call,
   {
     job,

@@ -94,8 +94,8 @@ export function tableLines({
       ['Check', 'Command', 'In', 'Timeout'],
       checks.map(({ name, run, cwd, timeoutSeconds }) => [name, run, cwd === '.' ? '' : cwd, `${timeoutSeconds} s`]),
     ),
-    ...checks.flatMap(({ name, reuse, inputs, env, retries }) => {
-      const lines = fields({ reuse, inputs, env, retries }, '  ');
+    ...checks.flatMap(({ name, reuse, inputs, env, retries, tests, changedTests }) => {
+      const lines = fields({ reuse, inputs, env, retries, tests, changed_tests: changedTests }, '  ');
       return lines.length ? ['', ...paragraph(`Check ${name}`), ...lines] : [];
     }),
     ...(landing || pinGates ? ['', ...fields({ landing, pin_gates: pinGates }, '')] : []),
