@@ -1,5 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
+import type { Checkout } from '../project/checkout.ts';
 import { findCheckout, readGitFile } from '../project/checkout.ts';
 import { treeDifference } from './repository.ts';
 import { gitEnvironment, isOwnFile } from './run-git.ts';
@@ -10,6 +11,9 @@ const MAX_SYMBOLIC_REFS = 5;
 /** What the file HEAD says where the refs are in a reftable. */
 const NOT_IN_FILES = 'ref: refs/heads/.invalid';
 
+/** Finding one takes longer than reading its HEAD. A linked worktree is not kept, as another may take its path. */
+const mainCheckouts = new Map<string, Checkout>();
+
 function packedRef(commonDir: string, ref: string): string | undefined {
   const packed = `${readGitFile(join(commonDir, 'packed-refs')) ?? ''}\n`;
   const end = packed.indexOf(` ${ref}\n`);
@@ -18,8 +22,9 @@ function packedRef(commonDir: string, ref: string): string | undefined {
 
 /** The commit that is checked out, read from git's files where they say, as every move records it. */
 export function headCommit(workdir: string): string | undefined {
-  const checkout = findCheckout(workdir);
+  const checkout = mainCheckouts.get(workdir) ?? findCheckout(workdir);
   if (!checkout) return undefined;
+  if (checkout.gitDir === checkout.commonDir) mainCheckouts.set(workdir, checkout);
   let value = readGitFile(join(checkout.gitDir, 'HEAD'));
   if (value === NOT_IN_FILES) {
     const options = { cwd: checkout.top, env: gitEnvironment(), timeout: 10_000, windowsHide: true };

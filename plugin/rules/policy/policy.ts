@@ -135,6 +135,9 @@ const notesOf = (demands: Demands[]): NoteRule[] =>
     (rule) => rule.key,
   );
 
+const changesTests = (item: Subject): boolean =>
+  testFindingsOf(item).some(({ needs, answer }) => needs === 'approve' && answer !== 'waive');
+
 /** Each config chooses its own schema and flows, so that a root's can't shadow the file's defaults. */
 function policyUnder(config: Config, item: Subject, inherited: Inheritance): Policy {
   const pushed = pushedFor(config, item, inherited);
@@ -158,8 +161,7 @@ function policyUnder(config: Config, item: Subject, inherited: Inheritance): Pol
   const confirm =
     isParent(item) && (config.confirmCascades || pushed?.confirmCascades || flows.some((flow) => flow.confirm));
   const approval = new Set(gating.flatMap((source) => source.approval));
-  const changesTests = testFindingsOf(item).some(({ needs, answer }) => needs === 'approve' && answer !== 'waive');
-  if (confirm || item.requiresVerification || changesTests) approval.add('finish');
+  if (confirm || item.requiresVerification || changesTests(item)) approval.add('finish');
   const named = [...gating.flatMap((source) => source.checks), ...owedChecks(item)];
   const checks = [...new Set(named)].flatMap((name) => config.checks.get(name) ?? []);
   const defers = isTestFirst(inherited) && !(isTestFirst(item) && isParent(item));
@@ -202,8 +204,23 @@ function keeping(kept: Policy, now: Policy): Policy {
   };
 }
 
+const MOST_REMEMBERED = 500;
+const remembered = new WeakMap<Config, Map<string, Policy>>();
+
+/** Most items are alike in all that `policyUnder` reads, and a call asks for a policy several times. */
+function rememberedPolicy(config: Config, item: Subject, inherited: Inheritance): Policy {
+  if (config.roots || config.pinned) return policyUnder(config, item, inherited);
+  const marks = [item.requiresVerification, isParent(item), answersForFlow(item), changesTests(item), owedChecks(item)];
+  const key = JSON.stringify([item.type, item.tags, item.traits, marks, inherited.tags, inherited.covered]);
+  const known = remembered.get(config) ?? new Map<string, Policy>();
+  if (known.size >= MOST_REMEMBERED) known.clear();
+  const policy = known.get(key) ?? policyUnder(config, item, inherited);
+  remembered.set(config, known.set(key, policy));
+  return policy;
+}
+
 export function policyFor(config: Config, item: Subject, inherited: Inheritance): Policy {
-  const policy = policyUnder(config, item, inherited);
+  const policy = rememberedPolicy(config, item, inherited);
   const pinned = config.pinned?.(pinOf(item) ?? '');
   return pinned ? keeping(policyUnder({ ...pinned, roots: config.roots }, item, inherited), policy) : policy;
 }

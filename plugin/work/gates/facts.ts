@@ -6,15 +6,13 @@ import type { Judged } from '../../rules/gates/gate.ts';
 import type { Facts, Obstacles } from '../../rules/gates/list.ts';
 import type { Actor } from '../../rules/model/actor.ts';
 import type { Item } from '../../rules/model/item.ts';
-import { phaseOf } from '../../rules/model/item.ts';
 import type { Inheritance } from '../../rules/model/state.ts';
 import { testFindingsOf } from '../../rules/model/state.ts';
 import { sentencesFor } from '../../rules/moves/explain.ts';
-import { bindsAny, isBound } from '../../rules/policy/binding.ts';
+import { isBound } from '../../rules/policy/binding.ts';
 import type { NoteFacts } from '../../rules/policy/notes.ts';
 import { workersOn } from '../../rules/policy/notes.ts';
-import { inheritanceOf, isParent, mustLand, type Policy, policyFor, TOP_LEVEL } from '../../rules/policy/policy.ts';
-import type { Trigger } from '../../rules/policy/route.ts';
+import { inheritanceOf, isParent, type Policy, policyFor, TOP_LEVEL } from '../../rules/policy/policy.ts';
 import { evidenceOf } from '../../store/history/evidence.ts';
 import { entries } from '../../store/history/history.ts';
 import { unmetBlockers } from '../../store/items/dependencies.ts';
@@ -22,11 +20,6 @@ import { ancestorsOf, descendantsOf, openChildrenOf } from '../../store/items/it
 import { notesOf } from '../../store/items/notes.ts';
 import { policyRefusal } from '../access/proofs/policy.ts';
 import type { Call, Tx } from '../call/call.ts';
-import { leftAstray } from '../changes/change.ts';
-import { finishesIn, landingIn, neededBy } from '../changes/landing.ts';
-import { isRemoteCaller, isShownHere, mayBeRemote } from '../changes/remote.ts';
-import type { Lapses } from '../changes/verdicts.ts';
-import { lapsesOf } from '../changes/verdicts.ts';
 import type { Asking, Whereabouts } from '../changes/whereabouts.ts';
 import { locateWork } from '../changes/whereabouts.ts';
 import { isAttested } from '../changes/workdir.ts';
@@ -34,31 +27,17 @@ import { commitFor } from '../checks/attested.ts';
 import type { CheckJob } from '../checks/runs.ts';
 import { checkResults } from '../checks/runs.ts';
 import { contentionFor } from '../claims/leases.ts';
-import type { TestPlan } from '../tests/plan.ts';
-import { testFacts } from '../tests/plan.ts';
 import { unverifiedBlockers } from '../tests/test-first.ts';
 import { startsLeft } from './budget.ts';
+import type { CodeFacts, Known } from './code-facts.ts';
+import { codeFacts, judgesCode, unwaived } from './code-facts.ts';
 
 /** How many blockers or open children a refusal names. */
 const NAMED = 50;
 
-export interface Gathered extends Facts {
+export interface Gathered extends Facts, CodeFacts {
   ancestors: Item[];
   job: CheckJob;
-  /** Absent for a move that judges no work, and where the config binds nothing. */
-  where?: Whereabouts;
-  /** The items whose done work the tree had to hold. */
-  needed: Item[];
-  testPlan?: TestPlan;
-}
-
-interface Known {
-  /** The move that is being made. A view gives none: it is told of a `start`, and asks git less. */
-  trigger?: Trigger;
-  cascade?: boolean;
-  workdir?: string;
-  commit?: string;
-  ancestors?: Item[];
 }
 
 export const inheritanceAt = async (tx: Tx, item: Item): Promise<Inheritance> =>
@@ -119,30 +98,6 @@ async function lastRunsOf({ db, call }: Tx, { item, checks, attested }: CheckJob
   return runs;
 }
 
-type CodeFacts = Lapses & Pick<Gathered, 'where' | 'needed' | 'landing' | 'astray'> & { attested: boolean };
-
-/** What git says of the work that a move forward would judge. */
-async function codeFacts(tx: Tx, facts: NoteFacts, ancestors: Item[], known: Known): Promise<CodeFacts> {
-  const { call, config } = tx;
-  const { item, policy } = facts;
-  const { trigger = 'start', workdir: named, commit, cascade: inPlace } = known;
-  const bound = isBound(config, policy, ancestors);
-  const judges = (trigger === 'start' || trigger === 'complete') && item.role !== 'terminal';
-  if (!judges || !(bound || bindsAny(config))) return { needed: [], attested: isAttested(call) };
-  const entering = phaseOf(item) === 'queue' && trigger === 'start';
-  const where = await locateWork(tx, item, bound, { named, entering, inPlace });
-  const isUnshown = !entering && mayBeRemote(call, item) && !(await isShownHere(tx, item, where, { commit, named }));
-  const attested = isAttested(call) || isUnshown;
-  const lapses = entering ? {} : await lapsesOf(tx, facts, where);
-  // A remote agent's tree is not here to be asked, and a parent that follows its child was judged with that child.
-  if (attested || (entering && (inPlace || (isRemoteCaller(call) && !named))))
-    return { where, needed: [], attested, ...lapses };
-  const astray = where.astray ?? (known.trigger && !entering ? await leftAstray(tx, item, where) : undefined);
-  const needed = mustLand(config, item) && !astray ? await neededBy(tx, item, ancestors, entering) : [];
-  const landing = await landingIn(tx, item, where.workdir, await finishesIn(tx, needed));
-  return { where, needed, attested, astray, landing, ...lapses };
-}
-
 /** Reads all that the gates need. It runs no check. */
 export async function gather(tx: Tx, item: Item, known: Known = {}): Promise<Gathered> {
   const { db, call, config } = tx;
@@ -150,25 +105,15 @@ export async function gather(tx: Tx, item: Item, known: Known = {}): Promise<Gat
   const policy = policyFor(config, item, inheritanceOf(config, ancestors));
   const notes = policy.notes.length || testFindingsOf(item).length ? await notesOf(db, item.id) : [];
   const commit = commitFor(call, item, known.commit);
-  const code = await codeFacts(tx, { item, policy, notes, independence: config.independence }, ancestors, {
-    ...known,
-    commit,
-  });
-  const checks = code.waived?.length ? policy.checks.filter(({ name }) => !code.waived?.includes(name)) : policy.checks;
-  const job = { item, checks, workdir: code.where?.workdir ?? '', commit, attested: code.attested };
-  const judgesWork = code.where && !code.attested && (phaseOf(item) !== 'queue' || known.trigger === 'complete');
-  const tests =
-    code.where &&
-    judgesWork &&
-    (await testFacts(
-      tx,
-      { item, policy, notes, independence: config.independence },
-      checks,
-      code.where,
-      known.trigger !== undefined,
-    ));
+  const written = { item, policy, notes, independence: config.independence };
+  const code = judgesCode(config, written, ancestors, known)
+    ? await codeFacts(tx, written, ancestors, { ...known, commit })
+    : undefined;
+  const attested = code?.attested ?? isAttested(call);
+  const checks = unwaived(policy, code?.waived);
+  const job = { item, checks, workdir: code?.where?.workdir ?? '', commit, attested };
   const blockers = await blockersOf(tx, item, ancestors);
-  return {
+  const facts: Gathered = {
     item,
     ancestors,
     policy,
@@ -189,9 +134,10 @@ export async function gather(tx: Tx, item: Item, known: Known = {}): Promise<Gat
     actor: call.caller.person ? { id: item.claimedBy ?? '' } : tx.actor,
     unproven: item.claimedBy === null ? undefined : await policyRefusal(tx),
     now: db.now,
-    ...code,
-    ...tests,
+    attested,
+    needed: [],
   };
+  return Object.assign(facts, code);
 }
 
 /** One sentence for each thing in the way, with what an agent can do about it. */
