@@ -1,5 +1,7 @@
+import type { Item } from '../../rules/model/item.ts';
 import type { Db } from '../sql/db.ts';
 import { conditionOf, type Filter } from './lists.ts';
+import { selectItems } from './rows.ts';
 
 const ORDERS = {
   priority: 'i.urgency, i.created_at, i.n',
@@ -8,7 +10,10 @@ const ORDERS = {
 };
 
 export type Order = keyof typeof ORDERS;
-export type Candidate = Record<'id' | 'path' | 'tags', string>;
+export type Candidate = Record<'id' | 'path' | 'tags', string> & { item?: Item };
+
+/** Up to this many, whole rows cost less than a second query for each that is taken. */
+const FEW = 5;
 
 /** Pages through the open items that wait for no blocker and no ancestor; those in the queue, unless a role is named. */
 export async function unblockedItems(
@@ -18,8 +23,12 @@ export async function unblockedItems(
   lock = false,
 ): Promise<(size: number, offset: number) => Promise<Candidate[]>> {
   const where = await conditionOf(db, { role: 'queue', ...filter, open: true });
-  const sql = `SELECT i.id, i.path, i.tags FROM items i WHERE ${where.sql} AND i.unmet = 0 AND i.held = 0
+  const rest = `WHERE ${where.sql} AND i.unmet = 0 AND i.held = 0
     ${filter.type === undefined ? 'AND i.open_children = 0' : ''} ORDER BY ${ORDERS[order]} LIMIT ? OFFSET ?
     ${lock ? db.skipLocked : ''}`;
-  return (size, offset) => db.all(sql, ...where.params, size, offset);
+  return async (size, offset) => {
+    if (size > FEW) return db.all(`SELECT i.id, i.path, i.tags FROM items i ${rest}`, ...where.params, size, offset);
+    const items = await selectItems(db, rest, ...where.params, size, offset);
+    return items.map((item) => ({ id: item.id, path: item.path, tags: JSON.stringify(item.tags), item }));
+  };
 }

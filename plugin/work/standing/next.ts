@@ -43,11 +43,11 @@ export async function nextItems(
   };
 
   const fills = async (found: Offer[], rows: Candidate[]): Promise<boolean> => {
-    for (const { id, path } of rows) {
+    for (const { id, path, item: read } of rows) {
       if (!free.has(path)) free.set(path, await unlessHeld(path));
       const ancestors = free.get(path);
       if (!ancestors) continue;
-      const item = await itemById(db, id);
+      const item = read ?? (await itemById(db, id));
       if ((await unverifiedBlockers(tx, item, ancestors)).length === 0 && found.push({ item, ancestors }) === limit)
         return true;
     }
