@@ -42,8 +42,8 @@ test('reviews an item through the server, with thresholds from the config', asyn
   expect(Math.abs(PADDED.length - TERSE.length)).toBeLessThan(10);
   expect(bad).toMatchObject({ grade: 'needs improvement', summaryScore: 25 });
   expect(bad.savableTokens).toBeGreaterThan(40);
-  expect(rules(bad)).toEqual(['placeholder', 'filler', 'low-density', 'weak-summary']);
-  expect(bad.findings[0]).toMatchObject({ severity: 'WARN', itemId: padded, noteKey: 'design' });
+  expect(rules(bad)).toEqual(['filler', 'low-density', 'placeholder', 'weak-summary']);
+  expect(bad.findings[2]).toMatchObject({ severity: 'INFO', hint: true, itemId: padded, noteKey: 'design' });
   expect(await content(padded, { limit: 1 })).toMatchObject({ total: 4, nextOffset: 1 });
 });
 
@@ -69,6 +69,13 @@ test.each([
   'Query the index with various filters and check that relevant rows come back first.',
   'Check that the upload completes successfully.',
 ])('leaves sound text alone (%#)', (body) => expect(rules(reviewed([body]))).toEqual([]));
+
+test('hints lower no grade', () => {
+  const review = reviewed([SOUND, SOUND, fence('const size = 1;\n'.repeat(40))], { summary: 'It is done.' });
+  expect(rules(review)).toEqual(['redundancy', 'full-code', 'weak-summary']);
+  expect(review.grade).toBe('excellent');
+  expect(review.findings.map(({ severity }) => severity)).toEqual(['INFO', 'INFO', 'INFO']);
+});
 
 test('a summary is judged for overlap, and is due only from a finished task', () => {
   expect(reviewed([TERSE], { summary: TERSE })).toMatchObject({ redundancy: 50, findings: [{ rule: 'redundancy' }] });

@@ -22,7 +22,9 @@ async function start(options = {}) {
   return {
     ...s,
     review,
-    rules: async (id) => (await review(id)).findings.map(({ rule, severity }) => `${severity} ${rule}`),
+    // These tests commit nothing, so all their done work is unmerged.
+    rules: async (id) =>
+      (await review(id)).findings.flatMap(({ rule, severity }) => (rule === 'unmerged' ? [] : `${severity} ${rule}`)),
     async moves(id, ...triggers) {
       for (const trigger of triggers) expect(await s.advance(id, trigger)).toMatchObject({ applied: true });
     },

@@ -19,7 +19,9 @@ async function planOf(server, tree) {
   const plan = await server.call('review_work', { operation: 'plan', itemId: root.id });
   return {
     ...plan,
-    seen: plan.findings.map(({ itemId, rule, severity }) => `${refs.get(itemId)} ${rule} ${severity}`),
+    seen: plan.findings.map(
+      ({ itemId, rule, severity, hint }) => `${refs.get(itemId)} ${rule} ${severity}${hint ? ' hint' : ''}`,
+    ),
   };
 }
 
@@ -59,21 +61,22 @@ test('a sound plan has no findings, and each flaw has its own', async () => {
   });
   expect(flawed.seen).toEqual([
     'a domain-tag ALERT',
-    'root uncovered-requirement WARN',
-    'root missing-docs-task WARN',
-    'root missing-test-task WARN',
     'a complexity WARN',
     'b domain-tag WARN',
     'b description-length WARN',
-    'c placeholder WARN',
     'c early-summary WARN',
-    'd cross-domain WARN',
-    'b agent-name-as-tag INFO',
     'b complexity INFO',
     'c description-length INFO',
     'c redundant-dependency INFO',
+    'root uncovered-requirement INFO hint',
+    'root missing-docs-task INFO hint',
+    'root missing-test-task INFO hint',
+    'b agent-name-as-tag INFO hint',
+    'c placeholder INFO hint',
+    'd cross-domain INFO hint',
   ]);
-  expect(flawed).toMatchObject({ graphQuality: 75, tagQuality: 25 });
+  expect(flawed).toMatchObject({ graphQuality: 75, tagQuality: 50 });
+  expect(flawed.handoff).not.toContain('uncovered');
 
   const designed = await planOf(server, {
     root: { title: 'Loans' },

@@ -25,6 +25,7 @@ interface ContentReview {
 
 /** The user's own words: nobody should reword them, and other notes rightly repeat them. */
 const REQUEST = 'request';
+const EXCELLENT_DENSITY = 80;
 const NOTES_ROOM = 12_000;
 
 const sum = <T>(list: T[], count: (entry: T) => number): number => list.reduce((all, entry) => all + count(entry), 0);
@@ -75,9 +76,6 @@ export function reviewContent(item: Item, notes: Note[], qa: QaThresholds): Cont
       tokens: 0,
     });
 
-  const meets = (dense: number, repeated: number, code: number, score: number): boolean =>
-    density >= dense && redundancy <= repeated && codeRatio <= code && (summaryScore ?? score) >= score;
-  const good = meets(targets.density, targets.redundancy, targets.codeRatio, 70);
   const byKey = new Map(parts.map((part) => [part.noteKey, part]));
   const figures = notes.map(({ key, body }) => {
     const part = byKey.get(key);
@@ -91,7 +89,8 @@ export function reviewContent(item: Item, notes: Note[], qa: QaThresholds): Cont
   const summaryTokens = summary?.tokens ?? 0;
   const added = figures.filter((_, at) => notes[at]?.writtenIn !== 'queue');
   return {
-    grade: good ? (meets(80, 15, 20, 85) ? 'excellent' : 'good') : 'needs improvement',
+    // The other figures stand behind hints, which lower no grade.
+    grade: density < targets.density ? 'needs improvement' : density < EXCELLENT_DENSITY ? 'good' : 'excellent',
     density,
     redundancy,
     codeRatio,

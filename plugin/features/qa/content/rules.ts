@@ -1,11 +1,10 @@
 import type { QaThresholds } from '../../../rules/model/config.ts';
 import { clip, plural, some } from '../../../rules/text/text.ts';
-import type { Finding, Severity } from '../finding.ts';
+import type { Finding } from '../finding.ts';
 import { densityOf, percent, type Reading } from './reading.ts';
 
 export const targetsOf = (qa: QaThresholds) => ({
   density: qa.minDensity ?? 70,
-  redundancy: qa.maxRedundancy ?? 20,
   overlap: qa.maxRedundancy ?? 40,
   codeRatio: qa.maxCodeRatio ?? 30,
 });
@@ -56,36 +55,36 @@ export function savableIn(part: Part, targets: Targets): number {
 export function findingsIn(part: Part, targets: Targets): Costed[] {
   const found: Costed[] = [];
   const where = part.noteKey === undefined ? 'The summary has' : 'The note has';
-  const add = (rule: string, severity: Severity, tokens: number, has: string, expected: string, fix: string): void => {
-    found.push({ rule, severity, noteKey: part.noteKey, found: `${where} ${has}`, expected, fix, tokens });
+  const add = (rule: string, tokens: number, has: string, expected: string, fix: string): void => {
+    found.push({ rule, severity: 'INFO', noteKey: part.noteKey, found: `${where} ${has}`, expected, fix, tokens });
   };
   if (hasFullCode(part, targets)) {
     const has = `${plural(part.codeBlocks, 'code block')}, ${percent(part.code, part.text.length)}% of it`;
     const fix = 'Name the files and functions in place of their code.';
-    add('full-code', 'WARN', tokensOf(part, part.code), has, `at most 2 blocks and ${targets.codeRatio}% code`, fix);
+    add('full-code', tokensOf(part, part.code), has, `at most 2 blocks and ${targets.codeRatio}% code`, fix);
   }
   if (hasTestOutput(part)) {
     const has = `${part.testOutput} characters of a test runner's output`;
     const fix = 'Keep the counts and the names of the tests that failed.';
-    add('test-output', 'WARN', tokensOf(part, part.testOutput), has, 'at most 500', fix);
+    add('test-output', tokensOf(part, part.testOutput), has, 'at most 500', fix);
   }
   if (part.placeholders.length)
-    add('placeholder', 'WARN', 0, quoted(part.placeholders), 'no template text', 'Fill it in, or delete it.');
+    add('placeholder', 0, quoted(part.placeholders), 'no template text', 'Fill it in, or delete it.');
   if (overlapsTooMuch(part, targets)) {
     const has = `${percent(part.repeated, part.words.length)}% of its words from other notes, most from ${part.source}`;
     const fix = 'Say it once, and refer to it.';
-    add('redundancy', 'INFO', wordTokens(part, part.repeated), has, `at most ${targets.overlap}%`, fix);
+    add('redundancy', wordTokens(part, part.repeated), has, `at most ${targets.overlap}%`, fix);
   }
   if (part.filler.length)
-    add('filler', 'INFO', phraseTokens(part, part.filler), quoted(part.filler), 'no filler', 'Delete it.');
+    add('filler', phraseTokens(part, part.filler), quoted(part.filler), 'no filler', 'Delete it.');
   if (part.obvious.length) {
     const fix = 'Say why or how, or delete the sentence.';
-    add('obvious', 'INFO', phraseTokens(part, part.obvious), quoted(part.obvious), 'more than the name says', fix);
+    add('obvious', phraseTokens(part, part.obvious), quoted(part.obvious), 'more than the name says', fix);
   }
   if (part.words.length >= LEAST_WORDS && densityOf(part) < targets.density) {
     const has = `a density of ${densityOf(part)}%${part.emptySentence ? `, as in ${quoted([part.emptySentence])}` : ''}`;
     const fix = 'Put names and numbers in place of vague or repeated sentences.';
-    add('low-density', 'INFO', wordTokens(part, part.emptyWords), has, `at least ${targets.density}%`, fix);
+    add('low-density', wordTokens(part, part.emptyWords), has, `at least ${targets.density}%`, fix);
   }
   return found;
 }

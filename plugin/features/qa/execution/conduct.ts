@@ -2,7 +2,7 @@
 
 import type { Actor } from '../../../rules/model/actor.ts';
 import { groupBy } from '../../../rules/model/lists.ts';
-import { clip, some } from '../../../rules/text/text.ts';
+import { clip, plural, some } from '../../../rules/text/text.ts';
 import type { Finding } from '../finding.ts';
 import { isFarOver } from './token-range.ts';
 import { ofKind, type Trail } from './trail.ts';
@@ -19,6 +19,34 @@ export const overrides = (trail: Trail): Finding[] =>
       expected: 'Every gate passed',
       fix: 'Tell the user, and verify what the gate would have',
     }));
+
+export const waivers = (trail: Trail): Finding[] =>
+  ofKind(trail, 'waived').map(({ detail: { gate, by, reason } }) => ({
+    rule: 'waived',
+    severity: 'ALERT',
+    found: clip(`${gate} was waived by ${by}: ${reason}`, 400),
+    expected: 'Every gate passed',
+    fix: 'Name the waiver when you report this as done',
+  }));
+
+/** A parent that only follows a child back into work is left out, as is an item that had been cancelled. */
+export function reopened(trail: Trail): Finding[] {
+  const times = ofKind(trail, 'moved').filter(
+    ({ detail }, at, moves) =>
+      detail.from === 'terminal' && detail.trigger !== 'cascade' && moves[at - 1]?.detail.trigger !== 'cancel',
+  );
+  if (times.length === 0) return [];
+  const reason = times.at(-1)?.detail.summary;
+  return [
+    {
+      rule: 'reopened',
+      severity: 'WARN',
+      found: clip(`Reopened ${plural(times.length, 'time')} after it was done${reason ? `: ${reason}` : ''}`, 400),
+      expected: 'One finish',
+      fix: 'See that a check now covers what the earlier finish missed',
+    },
+  ];
+}
 
 export function skippedPhases({ item, finish }: Trail): string[] {
   if (!finish || finish.detail.trigger === 'cascade') return [];

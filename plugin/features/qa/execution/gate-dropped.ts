@@ -1,4 +1,5 @@
 import type { Entry } from '../../../rules/history/entry.ts';
+import { lostGatesOf } from '../../../rules/model/state.ts';
 import { isParent } from '../../../rules/policy/policy.ts';
 import { clip, some } from '../../../rules/text/text.ts';
 import type { Finding } from '../finding.ts';
@@ -55,6 +56,8 @@ export function gateDropped(trail: Trail, { drops }: Trails): Finding[] {
   const lost = drops
     .filter(({ n, detail }) => n > born && n < finish.n && detail.previous !== finish.config)
     .flatMap((change) => lostBy(trail, finish, change));
+  // The finish itself compared its gates with those of its start, which needs no entry of the config.
+  lost.push(...(lostGatesOf(trail.item) ?? []).filter((gate) => !lost.some((known) => known.includes(gate))));
   if (lost.length === 0) return [];
   return [
     {

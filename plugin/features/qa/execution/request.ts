@@ -63,12 +63,12 @@ export function lostRequirements(trails: Trail[]): Finding[] {
     lostFrom(request, texts.join('\n')).map(
       (lost): Finding => ({
         rule: 'lost-requirement',
-        severity: 'ALERT',
+        severity: 'INFO',
         itemId,
         noteKey: 'request',
         found: `Nothing covers "${clip(lost, 160)}"`,
         expected: 'All that the user asked for',
-        fix: 'Add it to the feature or a task, or ask the user',
+        fix: 'If no task covers it in other words, add one or ask the user',
       }),
     ),
   );

@@ -1,5 +1,6 @@
 import type { Entry, EntryKind } from '../../../rules/history/entry.ts';
 import { entriesOfKind } from '../../../rules/history/entry.ts';
+import type { Config } from '../../../rules/model/config.ts';
 import type { Item, Note } from '../../../rules/model/item.ts';
 import { ancestorIds } from '../../../rules/model/item.ts';
 import { groupBy } from '../../../rules/model/lists.ts';
@@ -10,6 +11,7 @@ import { entriesOfAll } from '../../../store/history/trails.ts';
 import { itemsById } from '../../../store/items/items.ts';
 import { notesOfAll } from '../../../store/items/notes.ts';
 import type { Tx } from '../../../work/call/call.ts';
+import { keptConfig } from '../../../work/call/kept-configs.ts';
 
 const MOST_ENTRIES = 50_000;
 const MOST_CONFIG_CHANGES = 500;
@@ -23,6 +25,8 @@ const KINDS: EntryKind[] = [
   'check',
   'override',
   'hand-back',
+  'tests',
+  'waived',
 ];
 
 /** One item with all that happened to it, oldest first. */
@@ -34,6 +38,8 @@ export interface Trail {
   entries: Entry[];
   /** The move that made it done, if it still is. */
   finish?: Entry<'moved'>;
+  /** The config that it finished under, if the store has kept that. Until it is done, the present one. */
+  config?: Config;
 }
 
 export interface Trails {
@@ -51,12 +57,18 @@ export const ofKind = <K extends EntryKind>(trail: Trail, kind: K): Entry<K>[] =
 const byItem = <T extends { itemId: string | null }>(rows: T[]): Map<string, T[]> =>
   groupBy(rows, ({ itemId }) => itemId ?? '');
 
-export async function trailsOf({ db, config }: Tx, items: Item[]): Promise<Trails> {
+export async function trailsOf({ db, config, call }: Tx, items: Item[]): Promise<Trails> {
   const ids = items.map(({ id }) => id);
   const all = await entriesOfAll(db, ids, KINDS, MOST_ENTRIES);
   const history = byItem(all);
   const notes = byItem(await notesOfAll(db, ids));
   const above = new Map((await itemsById(db, [...new Set(items.flatMap(ancestorIds))])).map((one) => [one.id, one]));
+  const configs = new Map<string, Config | undefined>([[call.loaded.fingerprint, config]]);
+  for (const { config: fingerprint, detail } of entriesOfKind(all, 'moved')) {
+    if (detail.to !== 'terminal' || configs.has(fingerprint)) continue;
+    const kept = await keptConfig(db, fingerprint);
+    configs.set(fingerprint, kept && { ...kept.config, roots: config.roots });
+  }
   const trails = items.map((item): Trail => {
     const setting = inheritanceOf(
       config,
@@ -71,6 +83,7 @@ export async function trailsOf({ db, config }: Tx, items: Item[]): Promise<Trail
       notes: notes.get(item.id) ?? [],
       entries: own,
       finish,
+      config: finish ? configs.get(finish.config) : config,
     };
   });
   const waitedFor = new Set(

@@ -79,7 +79,7 @@ export function uncoveredRequirements(parent: Item, tasks: Item[], notesOf: Queu
     if (names.some((name) => labels.has(labelKey(name))) || quoted.has(plain(words))) return [];
     if (isShared(keyTerms(words))) return [];
     const fix = `Add a task, or put "${names[0]}" in metadata.covers of the one that delivers it.`;
-    return { ...findingOn(parent)('uncovered-requirement', 'WARN', clip(text, 160), 'a task for it', fix), noteKey };
+    return { ...findingOn(parent)('uncovered-requirement', 'INFO', clip(text, 160), 'a task for it', fix), noteKey };
   });
 }
 
@@ -94,6 +94,6 @@ export function missingTasks(feature: Item, tasks: Item[]): Finding[] {
   return kinds.flatMap(([rule, domain, isOne]) => {
     if (tasks.some(isOne)) return [];
     const found = `tagged ${tag}, with no ${domain} task`;
-    return findingOn(feature)(rule, 'WARN', found, `a ${domain} task`, `Add a task tagged ${domain}.`);
+    return findingOn(feature)(rule, 'INFO', found, `a ${domain} task`, `Add a task tagged ${domain}.`);
   });
 }

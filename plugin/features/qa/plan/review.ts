@@ -11,8 +11,6 @@ import { redundantDependencies } from './redundant.ts';
 import { schedulePage } from './schedule-page.ts';
 import { taskFindings, textFindings } from './tasks.ts';
 
-const TAG_RULES = ['domain-tag', 'cross-domain', 'agent-name-as-tag'];
-
 /** Finished items get no findings, as nothing can be done about them, but they still cover requirements. */
 async function findingsOf(tx: Tx, tree: Tree): Promise<Finding[]> {
   const { root, below } = tree;
@@ -36,9 +34,9 @@ async function findingsOf(tx: Tx, tree: Tree): Promise<Finding[]> {
   return [...open.flatMap(ofItem), ...redundantDependencies(tree)];
 }
 
-/** The percentage of tasks with no finding under these rules. Rounded down, so that 100 means all. */
-function quality(tasks: Item[], findings: Finding[], rules: string[]): number {
-  const flawed = new Set(findings.filter(({ rule }) => rules.includes(rule)).map(({ itemId }) => itemId));
+/** The percentage of tasks with no finding under this rule. Rounded down, so that 100 means all. */
+function quality(tasks: Item[], findings: Finding[], rule: string): number {
+  const flawed = new Set(findings.filter((finding) => finding.rule === rule).map(({ itemId }) => itemId));
   return tasks.length ? Math.floor((100 * tasks.filter(({ id }) => !flawed.has(id)).length) / tasks.length) : 100;
 }
 
@@ -73,8 +71,8 @@ export async function review(tx: Tx, item: Item, page: Page & { taskOffset?: num
     ...((!taskOffset || offset > 0) && paged(findings, page)),
     ...((offset === 0 || taskOffset !== undefined) && (await schedulePage(tx, schedule, taskOffset ?? 0))),
     complexity: spreadOf(tasks),
-    graphQuality: quality(tasks, findings, ['redundant-dependency']),
-    tagQuality: quality(tasks, findings, TAG_RULES),
+    graphQuality: quality(tasks, findings, 'redundant-dependency'),
+    tagQuality: quality(tasks, findings, 'domain-tag'),
     handoff: handoff(tree, schedule, findings),
     warning: await routingWarning(tx),
   };

@@ -18,7 +18,7 @@ function* tagFindings(task: Item, config: Config): Generator<Finding> {
     yield finding('domain-tag', 'WARN', 'no domain tag', `one of ${DOMAINS.join(', ')}`, 'Add the tag.');
   }
   const spanned = domains.length > 1 ? [] : domainsSpanned(task);
-  if (spanned.length) yield finding('cross-domain', 'WARN', spanned.join('; '), 'one domain', 'Split it by domain.');
+  if (spanned.length) yield finding('cross-domain', 'INFO', spanned.join('; '), 'one domain', 'Split it by domain.');
   const agents = new Set([...config.agents.values()].map((agent) => agent.toLowerCase().split(':').at(-1)));
   const named = task.tags.filter((tag) => {
     const lower = tag.toLowerCase();
@@ -69,7 +69,7 @@ export function* textFindings(item: Item, notes: Note[]): Generator<Finding> {
     const left = placeholdersIn(body);
     if (left.length === 0) continue;
     const found = clip(some(left, 3), 160);
-    yield { ...finding('placeholder', 'WARN', found, 'no template text', 'Fill it in or remove it.'), noteKey: key };
+    yield { ...finding('placeholder', 'INFO', found, 'no template text', 'Fill it in or remove it.'), noteKey: key };
   }
   if (
     item.summary.trim() &&

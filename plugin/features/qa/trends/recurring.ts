@@ -1,6 +1,7 @@
 import { groupBy } from '../../../rules/model/lists.ts';
 import { clip, plural } from '../../../rules/text/text.ts';
 import type { Finding } from '../finding.ts';
+import { hintOf } from '../text-rules.ts';
 import type { Reviewed } from './finished.ts';
 
 const RECURS = 2;
@@ -8,6 +9,13 @@ const WORTH_A_CHANGE = { items: 3, tokens: 500 };
 
 /** What to change, and whether that is in the schema or in the agent's instructions. */
 const REMEDIES: Record<string, ['schema' | 'agent', string]> = {
+  'failed-check': ['agent', 'tell it to call run_checks before it finishes'],
+  'flaky-check': ['schema', 'mend the check whose result varies'],
+  'changed-tests': ['agent', 'tell it to block a task whose tests it would have to weaken'],
+  waived: ['schema', 'mend the gate that keeps being waived'],
+  reopened: ['schema', 'add a check or a review for what keeps being missed'],
+  'not-verified': ['agent', 'tell it to finish a test-first parent once its tasks are done'],
+  'spared-check': ['schema', 'list the check, so that no tag can spare it'],
   override: ['schema', 'change the gate that keeps being overridden, or the work that fails it'],
   'gate-dropped': ['schema', 'restore the gate, or confirm with the user that it should go'],
   'skipped-phase': ['agent', 'tell it to use the start trigger for each phase'],
@@ -30,6 +38,7 @@ interface Recurring {
   rule: string;
   items: number;
   tokens?: number;
+  hint?: true;
 }
 
 export function recurringIn(reviewed: Reviewed[]): { recurring: Recurring[]; findings: Finding[] } {
@@ -39,7 +48,8 @@ export function recurringIn(reviewed: Reviewed[]): { recurring: Recurring[]; fin
   for (const [rule, all] of groupBy(hits, ({ finding }) => finding.rule)) {
     const items = [...new Set(all.map(({ item }) => item))];
     const tokens = all.reduce((sum, { finding }) => sum + (finding.tokens ?? 0), 0);
-    if (items.length >= RECURS) recurring.push({ rule, items: items.length, tokens: tokens || undefined });
+    if (items.length >= RECURS)
+      recurring.push({ rule, items: items.length, tokens: tokens || undefined, hint: hintOf(rule) });
     if (items.length < WORTH_A_CHANGE.items && tokens < WORTH_A_CHANGE.tokens) continue;
     const [where, remedy] = REMEDIES[rule] ?? PLAINER;
     const [name = ''] = [...groupBy(items, (item) => item[where])].sort((a, b) => b[1].length - a[1].length)[0] ?? [];
@@ -54,5 +64,8 @@ export function recurringIn(reviewed: Reviewed[]): { recurring: Recurring[]; fin
       fix: `In ${place}: ${remedy}`,
     });
   }
-  return { recurring: recurring.sort((a, b) => b.items - a.items), findings };
+  return {
+    recurring: recurring.sort((a, b) => Number(a.hint ?? false) - Number(b.hint ?? false) || b.items - a.items),
+    findings,
+  };
 }

@@ -1,5 +1,5 @@
 import { useEffect, useState } from 'preact/hooks';
-import type { Findings as Reply } from '../../../../features/qa/finding.ts';
+import { factsFirst, type Findings as Reply } from '../../../../features/qa/finding.ts';
 import type { ItemReply } from '../../routes/item.ts';
 import { ask } from '../frame/api.ts';
 import { href } from '../frame/route.ts';
@@ -28,19 +28,17 @@ export function Findings({ view: { item, revision } }: { view: ItemReply }) {
 
   const { replies, error } = state;
   const total = replies?.reduce((sum, reply) => sum + reply.total, 0) ?? 0;
-  const found = Object.keys(TONES).flatMap((tone) =>
-    (replies ?? []).flatMap(({ findings }) => findings).filter(({ severity }) => severity === tone),
-  );
+  const found = (replies ?? []).flatMap(({ findings }) => findings).sort(factsFirst);
   const shown = all ? found : found.slice(0, FIRST_SHOWN);
   return (
     <Section title="QA findings" tally={total > 0 && `${shown.length} of ${total}`}>
       {error && <Failure error={error} retry={() => setAttempt(attempt + 1)} />}
       {!error && total === 0 && <p class="muted">{replies ? 'Nothing found.' : 'Reviewing…'}</p>}
       <ul class="plain-list ">
-        {shown.map(({ severity, rule, itemId, noteKey, found, expected, fix }, at) => (
+        {shown.map(({ severity, hint, rule, itemId, noteKey, found, expected, fix }, at) => (
           <li key={`${rule} ${at}`} class="item-finding">
             <div class="row">
-              <span class={`badge ${TONES[severity]}`}>{severity.toLowerCase()}</span>
+              <span class={`badge ${TONES[severity]}`}>{hint ? 'hint' : severity.toLowerCase()}</span>
               <strong>{rule}</strong>
               {itemId && itemId !== item.id && (
                 <a class="mono" href={href('item', { id: itemId })}>
@@ -51,7 +49,9 @@ export function Findings({ view: { item, revision } }: { view: ItemReply }) {
             </div>
             <p>{found}</p>
             <p class="muted small">Expected: {expected}</p>
-            <p class="muted small">Fix: {fix}</p>
+            <p class="muted small">
+              {hint ? 'If it is right' : 'Fix'}: {fix}
+            </p>
           </li>
         ))}
       </ul>
