@@ -1,6 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { packageRoot } from '../project/installation.ts';
+import type { TestCheck } from '../project/test-checks.ts';
+import { inline, styleOf } from './render.ts';
 
 export const PRESETS = new Map([
   ['solo', 'a plan before the work, passing tests after it'],
@@ -8,12 +10,25 @@ export const PRESETS = new Map([
   ['strict', "adds an independent reviewer and a person's approval of each feature"],
 ]);
 
-const NO_CHECK = `  # No test command was found. Put yours on the next line, and add \`test\` to the flows' checks.
-  # test: ./run-tests`;
+const TEST_CHECK = /^ {2}test:\n {4}run: npm test\n((?: {4}.*\n)*)/m;
 
-/** A preset's text around the project's test command. Each preset is a valid config with `npm test` in that place. */
-export function presetText(name: string, testCommand: string | undefined): string {
-  const text = readFileSync(join(packageRoot, 'schemas', 'presets', `${name}.yaml`), 'utf8');
-  if (testCommand) return text.replace('  test: npm test', () => `  test: ${testCommand}`);
-  return text.replace('  test: npm test', NO_CHECK).replaceAll('checks: [test]', 'checks: []');
+const NO_CHECK =
+  '  # No test command was found. Once there is one, uncomment these lines, put it in `run`, and list `test` in the\n' +
+  '  # checks of each flow but rapid_prototype_flow. `taskorch doctor` gives the lines when it finds tests.\n';
+
+/** A preset's text around the project's test commands. Each preset is a valid config with `npm test` in that place. */
+export function presetText(name: string, tests: TestCheck[]): string {
+  const saved = readFileSync(join(packageRoot, 'schemas', 'presets', `${name}.yaml`), 'utf8');
+  const text = saved.replaceAll('\r\n', '\n');
+  const style = styleOf(text, false);
+  const written = (guards: string): string[] =>
+    tests.map(({ name, run, cwd }) => {
+      const folder = cwd === '.' ? '' : `    cwd: ${inline(cwd, style, false, '"')}\n`;
+      return `  ${name}:\n    run: ${run}\n${folder}${guards}`;
+    });
+  return text
+    .replaceAll('checks: [test]', `checks: [${tests.map((test) => test.name).join(', ')}]`)
+    .replace(TEST_CHECK, (whole, guards: string) =>
+      tests.length ? written(guards).join('') : NO_CHECK + whole.replace(/^ {2}/gm, '  # '),
+    );
 }

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { keysOf } from '../rules/model/freeform.ts';
 import { decodeText } from '../rules/text/decode.ts';
 
-function textOf(root: string, file: string): string {
+export function textOf(root: string, file: string): string {
   try {
     return decodeText(readFileSync(join(root, file))).text;
   } catch {
@@ -13,15 +13,37 @@ function textOf(root: string, file: string): string {
 
 const hasAny = (root: string, ...files: string[]): boolean => files.some((file) => existsSync(join(root, file)));
 
-function node(root: string): string | undefined {
+function packageManager(folder: string): string | undefined {
+  const declared = /^(npm|pnpm|yarn)@/.exec(String(keysOf(textOf(folder, 'package.json'))?.packageManager))?.[1];
+  if (declared) return declared;
+  if (hasAny(folder, 'pnpm-lock.yaml', 'pnpm-workspace.yaml')) return 'pnpm';
+  if (hasAny(folder, 'yarn.lock')) return 'yarn';
+  return hasAny(folder, 'package-lock.json') ? 'npm' : undefined;
+}
+
+export function testScriptOf(root: string): string | undefined {
   const manifest = keysOf(textOf(root, 'package.json'));
   const script: unknown = Object(manifest?.scripts).test;
   // `npm init` writes a test script that only fails.
   if (typeof script !== 'string' || !script.trim() || /no test specified/i.test(script)) return undefined;
-  const declared = /^(npm|pnpm|yarn)@/.exec(String(manifest?.packageManager))?.[1];
-  if (declared) return `${declared} test`;
-  if (hasAny(root, 'pnpm-lock.yaml', 'pnpm-workspace.yaml')) return 'pnpm test';
-  return hasAny(root, 'yarn.lock') ? 'yarn test' : 'npm test';
+  return script;
+}
+
+function node(root: string, workspace: string): string | undefined {
+  return testScriptOf(root) && `${packageManager(root) ?? packageManager(workspace) ?? 'npm'} test`;
+}
+
+function cargo(root: string): string | undefined {
+  if (!hasAny(root, 'Cargo.toml')) return undefined;
+  // Without the flag, a workspace that is also a package tests only that package.
+  return /^\s*\[workspace[\].]/m.test(textOf(root, 'Cargo.toml')) ? 'cargo test --workspace' : 'cargo test';
+}
+
+const go = (root: string): string | undefined => (hasAny(root, 'go.mod') ? 'go test ./...' : undefined);
+
+function maven(root: string): string | undefined {
+  if (!hasAny(root, 'pom.xml')) return undefined;
+  return hasAny(root, 'mvnw') ? './mvnw test' : 'mvn test';
 }
 
 function pytest(root: string): string | undefined {
@@ -47,14 +69,21 @@ function make(root: string): string | undefined {
   return target && `make ${target}`;
 }
 
-/** The command that runs the tests of the project in `root`. It is one of a fixed few, never text from the project. */
-export function findTestCommand(root: string): string | undefined {
-  return (
-    node(root) ??
-    (hasAny(root, 'Cargo.toml') ? 'cargo test' : undefined) ??
-    (hasAny(root, 'go.mod') ? 'go test ./...' : undefined) ??
-    pytest(root) ??
-    gradle(root) ??
-    make(root)
-  );
+const FINDERS = { node, cargo, go, pytest, gradle, maven, make };
+
+export interface TestCommand {
+  tool: keyof typeof FINDERS;
+  run: string;
+}
+
+/**
+ * The command that runs the tests of the project in `root`. It is one of a fixed few, never text from the project.
+ * A package takes its package manager from its `workspace`.
+ */
+export function findTestCommand(root: string, workspace = root): TestCommand | undefined {
+  for (const tool of Object.keys(FINDERS) as TestCommand['tool'][]) {
+    const run = FINDERS[tool](root, workspace);
+    if (run) return { tool, run };
+  }
+  return undefined;
 }

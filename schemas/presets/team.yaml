@@ -3,22 +3,32 @@
 
 # The only commands that are ever run. After adding or changing one, run `taskorch trust`.
 checks:
-  test: npm test
+  test:
+    run: npm test
+    env: { CI: "true" } # or a runner in watch mode would never end
+    tests: auto
+    changed_tests: review # a weakened test needs a test-changes note by an agent that did not do the work
 
-# Gates chosen by tag. They are judged once for a feature, not for each of its tasks.
+# Gates chosen by a tag on the item or above it. With every_item, each task runs the tests, as its feature does.
+# For a plan that is red on the way, tag the feature test-first: it then runs them for its tasks.
 flows:
   default_flow:
     checks: [test]
+    every_item: true
+  # These tags spare an item, and all under it, the tests: none is run, changed tests need no answer, and a bug fix
+  # needs no failing test. They spare nothing else that its type asks for, and nothing beside a tag of the flows below.
   rapid_prototype_flow:
     tags: [prototype, spike, experiment]
     checks: []
   with_review_flow:
     tags: [security, compliance, audit]
     checks: [test]
+    every_item: true
     cascade: confirm # its last task does not close the feature
   hotfix_flow:
     tags: [hotfix]
     checks: [test]
+    every_item: true
 
 # Gates chosen by an item's type. A required note must be written before the item leaves that role.
 work_item_schemas:
@@ -46,6 +56,7 @@ work_item_schemas:
         guidance: Say what you changed, what you ran, and where you left the plan.
 
   bug-fix:
+    fail_first: true # it needs a test that fails without the fix
     default_traits: [reviewed]
     notes:
       - key: diagnosis
@@ -58,6 +69,21 @@ work_item_schemas:
         required: true
         description: The fix and its proof.
         guidance: Describe the change, and name the test that fails without it.
+
+  # Any other item: one with no type, or with a type from an import.
+  default:
+    notes:
+      - key: outcome
+        role: work
+        required: true
+        description: What changed, for whoever comes next.
+        guidance: Say what you changed, what you ran, and what is left.
+
+  # These only group work, so they are spared the notes of default.
+  project:
+    lifecycle: auto
+  milestone:
+    lifecycle: auto
 
   # A folder for other items: its children start it, but never close it.
   container:
@@ -77,8 +103,9 @@ traits:
       - key: review
         role: review
         required: true
+        verdict: true
         description: A verdict on the change.
-        guidance: Read the diff against the plan, run the tests, and give a verdict with its reasons.
+        guidance: Read the diff against the plan, and run the tests. Open with Pass or Fail, then give the reasons.
         skill: review-quality
 
   security-review:
@@ -86,10 +113,11 @@ traits:
       - key: security-assessment
         role: review
         required: true
+        verdict: true
         description: What an attacker gains or loses by this change.
         guidance: >-
-          Trace each untrusted input to where it is used. Check who is authorised, how secrets are kept
-          and what is logged. List each finding with its file and whether it is fixed.
+          Open with Pass or Fail. Trace each untrusted input to where it is used. Check who is authorised, how
+          secrets are kept and what is logged. List each finding with its file and whether it is fixed.
         skill: review-quality
 
   migration-review:
@@ -104,6 +132,7 @@ traits:
       - key: migration-verdict
         role: review
         required: true
+        verdict: true
         description: Evidence that the migration is safe.
-        guidance: Run it forward and back on a copy of realistic data, and report what happened to the rows.
+        guidance: Run it forward and back on realistic data. Open with Pass or Fail, then say what happened to the rows.
         skill: review-quality

@@ -20,6 +20,7 @@ tasks:
     title: "Vision: ${name}"
     description: Who it is for, and what success is.
     type: MILESTONE
+    itemType: milestone
     requiresVerification: true
   - path: project/vision/problem
     title: State the problem
@@ -35,6 +36,7 @@ tasks:
     title: "Requirements: ${name}"
     description: What it must do.
     type: MILESTONE
+    itemType: milestone
     requiresVerification: true
     dependencies: [project/vision]
   - path: project/requirements/behaviour
@@ -51,6 +53,7 @@ tasks:
     title: "Architecture: ${name}"
     description: How it will be built.
     type: MILESTONE
+    itemType: milestone
     requiresVerification: true
     dependencies: [project/requirements]
   - path: project/architecture/design
@@ -67,6 +70,7 @@ tasks:
     title: "Build: ${name}"
     description: A product that meets the requirements.
     type: MILESTONE
+    itemType: milestone
     requiresVerification: true
     dependencies: [project/architecture]
   - path: project/build/skeleton
@@ -83,6 +87,7 @@ tasks:
     title: "Validation: ${name}"
     description: Evidence that it is fit for use.
     type: MILESTONE
+    itemType: milestone
     requiresVerification: true
     dependencies: [project/build]
   - path: project/validation/acceptance
@@ -99,6 +104,7 @@ tasks:
     title: "Release: ${name}"
     description: The product in its users' hands.
     type: MILESTONE
+    itemType: milestone
     requiresVerification: true
     dependencies: [project/validation]
   - path: project/release/guide

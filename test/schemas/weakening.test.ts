@@ -73,3 +73,25 @@ test.each([
 ])('%s is an error', (text, said) => {
   expect(parseConfig(Buffer.from(text), 'config.yaml').error).toContain(said);
 });
+
+test('the keys that guard tests are written, kept and shown, and dropping one needs a person', async () => {
+  const s = await serve(CONFIG);
+  await s.create({ type: 'task' });
+  const failFirst = (value) => ({ operation: 'edit', name: 'task', set: { fail_first: value } });
+  for (const change of [check({ tests: 'auto', changed_tests: 'review' }), failFirst(true), check({ retries: 0 })])
+    expect(await s.call('manage_schemas', change)).toMatchObject({ applied: true });
+  for (const [change, lost] of [
+    [check({ tests: null, changed_tests: null }), 'tests auto'],
+    [check({ tests: ['spec/'] }), 'tests auto'],
+    [check({ changed_tests: null }), 'changed_tests'],
+    [failFirst(null), 'fail_first'],
+  ])
+    expect((await s.error('manage_schemas', change)).message).toContain(lost);
+  expect(await s.call('manage_schemas', { operation: 'view' })).toMatchObject({
+    pinGates: true,
+    schemas: [{ failFirst: true }],
+    checks: [{ tests: 'auto', changedTests: 'review' }],
+  });
+  expect((await taskorch(s.project, ['schemas'])).stdout).toMatch(/fail_first[\s\S]*changed_tests +review/);
+  expect((await taskorch(s.project, ['schemas', 'view', 'task'])).stdout).toContain('failFirst');
+});

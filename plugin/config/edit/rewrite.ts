@@ -1,17 +1,18 @@
 import { isDeepStrictEqual } from 'node:util';
 import { structuredPatch } from 'diff';
+import type { TestCheck } from '../../project/test-checks.ts';
 import type { LoadedConfig } from '../../rules/model/config.ts';
 import { isRecord } from '../../rules/model/freeform.ts';
 import { decodeText } from '../../rules/text/decode.ts';
 import { Fault, invalid } from '../../rules/text/fault.ts';
 import { clip } from '../../rules/text/text.ts';
 import { parseConfig } from '../parse.ts';
+import { styleOf } from '../render.ts';
 import { asYaml } from '../text.ts';
 import type { Change, Fields } from './change.ts';
 import { applySteps, type Step } from './draft.ts';
 import { encodeLike } from './encode.ts';
 import { settingsOf } from './entry.ts';
-import { styleOf } from './render.ts';
 import { stepsFor } from './steps.ts';
 
 const MAX_DIFF = 12_000;
@@ -61,10 +62,10 @@ function diffOf(before: string, after: string): string {
 }
 
 /** The bytes of a valid config after a change. If the result loads, it is known to mean what was asked and no more. */
-export function rewrite(original: Buffer, file: string, change: Change, testCommand?: string): Rewrite {
+export function rewrite(original: Buffer, file: string, change: Change, tests?: TestCheck[]): Rewrite {
   const decoded = decodeText(original);
   const settings = settingsOf(asYaml(decoded.text));
-  const { steps, names } = stepsFor(settings, change, testCommand);
+  const { steps, names } = stepsFor(settings, change, tests);
   if (steps.length * (original.length + JSON.stringify(steps).length) > MAX_STEP_CHARACTERS) {
     throw invalid('That is too many changes at once for a file of this size. Send them in parts.');
   }

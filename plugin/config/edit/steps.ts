@@ -1,3 +1,4 @@
+import type { TestCheck } from '../../project/test-checks.ts';
 import { conflict, type Fault, invalid, notFound } from '../../rules/text/fault.ts';
 import { some } from '../../rules/text/text.ts';
 import { builtInFlow } from '../flows.ts';
@@ -75,7 +76,11 @@ function presetSteps(settings: Settings, preset: Settings, kind: Kind, name: str
 }
 
 /** What a change asks of the file, and the names that it reaches. */
-export function stepsFor(settings: Settings, change: Change, testCommand?: string): { steps: Step[]; names: string[] } {
+export function stepsFor(
+  settings: Settings,
+  change: Change,
+  tests: TestCheck[] = [],
+): { steps: Step[]; names: string[] } {
   const { operation, kind, name, definition, preset, set = {} } = change;
   const found = findEntry(settings, kind, name);
   const fresh: Entry = { path: [SECTIONS[kind], name], names: [loadedName(kind, name)], body: {} };
@@ -83,7 +88,7 @@ export function stepsFor(settings: Settings, change: Change, testCommand?: strin
     if (found) throw conflict(`The ${kind} ${quoted(name)} exists already. Change it with operation edit.`);
     if ((definition === undefined) === (preset === undefined)) throw invalid('Give one of definition and preset.');
     const steps = preset
-      ? presetSteps(settings, settingsOf(presetText(preset, testCommand)), kind, name)
+      ? presetSteps(settings, settingsOf(presetText(preset, tests)), kind, name)
       : [{ path: fresh.path, value: definition }];
     return { steps, names: fresh.names };
   }

@@ -44,6 +44,7 @@ const schemaRow = (schema: Schema) => ({
   lifecycle: schema.lifecycle,
   ...demandCells(schema),
   defaultTraits: unlessEmpty(schema.defaultTraits),
+  failFirst: schema.failFirst,
 });
 
 const traitRow = (trait: Trait) => ({
@@ -97,12 +98,13 @@ const demandsInFull = ({ notes, checks, approval, seats }: Demands) => ({
 });
 
 function schemaInFull(config: Config, schema: Schema) {
-  const { name, lifecycle, defaultTraits, summary } = schema;
+  const { name, lifecycle, defaultTraits, failFirst, summary } = schema;
   const traits = defaultTraits.flatMap((trait) => config.traits.get(trait) ?? []);
   return {
     type: name,
     lifecycle,
     defaultTraits,
+    failFirst,
     summary,
     ...demandsInFull(schema),
     fromTraits: unlessEmpty(traits.map(traitInFull)),

@@ -53,14 +53,17 @@ function policies(config: Config, items: Item[]): Map<string, Policy> {
 }
 
 /** What no change to an item can weaken, and a change to the config can. */
-function configOnlyGates(config: Config, { lifecycle, flows, checks, notes }: Policy): DemandSet {
+function configOnlyGates(config: Config, { lifecycle, flows, checks, deferredChecks, notes }: Policy): DemandSet {
   const gates: string[] = [];
   if (!closesByItself(lifecycle)) gates.push('a lifecycle that its children do not close');
   if (flows.some(({ confirm }) => confirm)) gates.push('cascade confirm');
   const ofFlows = flows.flatMap((flow) => flow.checks).flatMap((name) => config.checks.get(name) ?? []);
   const watched = notes.flatMap(({ independentOf = [] }) => independentOf);
   for (const { key, seat } of notes) if (seat && watched.includes(seat)) gates.push(`seat ${seat} of note ${key}`);
-  return namedDemands([...gates.map((gate): [string] => [gate]), ...[...checks, ...ofFlows].flatMap(checkDemands)]);
+  return namedDemands([
+    ...gates.map((gate): [string] => [gate]),
+    ...[...checks, ...deferredChecks, ...ofFlows].flatMap(checkDemands),
+  ]);
 }
 
 /** The author of an `independent` note does not count as having done the work, and so could review it. */

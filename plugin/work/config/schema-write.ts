@@ -2,7 +2,7 @@ import type { Change } from '../../config/edit/change.ts';
 import { type Rewrite, rewrite } from '../../config/edit/rewrite.ts';
 import { save, savedBytes } from '../../config/edit/save.ts';
 import { parseConfig } from '../../config/parse.ts';
-import { findTestCommand } from '../../project/test-command.ts';
+import { findTestChecks } from '../../project/test-checks.ts';
 import { commandOf } from '../../rules/model/check.ts';
 import type { LoadedConfig } from '../../rules/model/config.ts';
 import { permitOf, renameContributions, startConfigOf, startUnder, unpin } from '../../rules/model/state.ts';
@@ -111,7 +111,7 @@ async function judge(tx: Tx, change: Change, bytes: Buffer | undefined) {
     bytes ?? Buffer.alloc(0),
     call.loaded.file,
     change,
-    change.preset && findTestCommand(call.workspace.location.root),
+    change.preset ? findTestChecks(call.workspace.location.root).checks : undefined,
   );
   const { diff, loaded, names } = result;
   if (loaded.error) {

@@ -36,6 +36,7 @@ export const CATALOG: Record<string, CommandSpec> = {
     flags: {
       preset: { value: 'NAME', help: 'solo, team or strict' },
       client: { value: 'NAME', help: 'also set up cursor, codex, gemini, vscode or claude-desktop' },
+      wait: { value: 'SECONDS', help: 'how long to try each test command in a terminal (60); 0 runs none' },
       json,
     },
     examples: ['init', 'init --preset team', 'init --client cursor'],

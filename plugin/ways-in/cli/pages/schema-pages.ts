@@ -57,7 +57,12 @@ export function tableLines({
   authentication,
 }: Tables): string[] {
   const gates = [
-    ...schemas.map((row) => [row.type, listed(row.defaultTraits), listed(row.checks), row.approval]),
+    ...schemas.map((row) => [
+      row.type,
+      listed(row.defaultTraits),
+      [listed(row.checks), row.failFirst && '(fail_first)'].filter(Boolean).join(' '),
+      row.approval,
+    ]),
     ...traits.map((row) => [`${row.name} (trait)`, '', listed(row.checks), row.approval]),
   ].filter((row) => row.slice(1).some(Boolean));
   const { enabled, ...verifier } = authentication;

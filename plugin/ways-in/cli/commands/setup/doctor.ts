@@ -1,12 +1,14 @@
 import { isTrusted } from '../../../../checks/trust.ts';
 import { describeProblem } from '../../../../config/loaded.ts';
+import { adviceOn } from '../../../../features/advice/advice.ts';
+import type { LineEdit } from '../../../../features/advice/line-edits.ts';
 import { commandLine, withoutPassword } from '../../../../project/installation.ts';
 import { isPostgres } from '../../../../project/postgres-url.ts';
 import type { Location } from '../../../../project/types.ts';
 import type { LoadedConfig } from '../../../../rules/model/config.ts';
 import { messageOf } from '../../../../rules/text/fault.ts';
-import { plain } from '../../../../rules/text/printable.ts';
-import { plural, some } from '../../../../rules/text/text.ts';
+import { oneLine, plain } from '../../../../rules/text/printable.ts';
+import { clip, plural, some } from '../../../../rules/text/text.ts';
 import { countIfWritable, inconsistencies } from '../../../../store/audit/audit.ts';
 import { IN_MEMORY, openSqlite } from '../../../../store/sqlite/sqlite.ts';
 import { Workspace } from '../../../../work/call/workspace.ts';
@@ -17,7 +19,10 @@ interface Finding {
   status: 'ok' | 'warning' | 'error';
   detail: string;
   fix?: string;
+  edits?: LineEdit[];
 }
+
+const INDENT = ' '.repeat(17);
 
 const ok = (detail: string): Finding => ({ status: 'ok', detail });
 
@@ -48,6 +53,22 @@ function trust(location: Location, loaded: LoadedConfig): Finding {
     detail: `Not trusted, so their gates are shut: ${some(untrusted, 20)}`,
     fix: commandLine(location, 'trust'),
   };
+}
+
+function gates(location: Location, loaded: LoadedConfig): Finding[] {
+  if (!loaded.exists || loaded.error || loaded.notice) return [];
+  const advice = adviceOn(loaded, location.root);
+  return advice.length ? advice.map((one) => ({ status: 'warning', ...one })) : [ok('No protection is missing')];
+}
+
+/** The lines start at the margin, so that they can be pasted as they are. */
+function printEdit({ line, remove, add, after }: LineEdit): void {
+  const span = remove.length > 1 ? `lines ${line} to ${line + remove.length - 1}` : `line ${line}`;
+  const opening = `(${clip(oneLine(remove[0] ?? after ?? '').trim(), 50)})`;
+  let place = line > 1 ? `After line ${line - 1} ${opening}, add:` : 'At the top, add:';
+  if (remove.length) place = add.length ? `Replace ${span} ${opening} with:` : `Remove ${span} ${opening}.`;
+  print(INDENT + place);
+  for (const text of add) print(paint('cyan', plain(text)));
 }
 
 async function driver(location: Location): Promise<Finding> {
@@ -81,9 +102,10 @@ const MARKS = { ok: ['green', 'ok'], warning: ['yellow', 'warn'], error: ['red',
 
 export const run: Run = async ({ flags }) => {
   const workspace = new Workspace();
-  const examinations: Record<string, () => Promise<Finding>> = {
+  const examinations: Record<string, () => Promise<Finding | Finding[]>> = {
     root: async () => ok(`${workspace.location.root} (${workspace.location.why})`),
     config: async () => config(workspace.location, await workspace.config()),
+    gates: async () => gates(workspace.location, await workspace.config()),
     trust: async () => trust(workspace.location, await workspace.config()),
     driver: () => driver(workspace.location),
     store: () => store(workspace),
@@ -91,17 +113,18 @@ export const run: Run = async ({ flags }) => {
   };
   const checks: (Finding & { name: string })[] = [];
   for (const [name, examine] of Object.entries(examinations)) {
-    const finding = await examine().catch((error: unknown): Finding => ({ status: 'error', detail: messageOf(error) }));
-    checks.push({ name, ...finding });
-    if (name === 'root' && finding.status === 'error') break;
+    const found = await examine().catch((error: unknown): Finding => ({ status: 'error', detail: messageOf(error) }));
+    checks.push(...[found].flat().map((finding) => ({ name, ...finding })));
+    if (name === 'root' && checks[0]?.status === 'error') break;
   }
   await workspace.close();
   const healthy = checks.every(({ status }) => status !== 'error');
   if (flags.json) printJson({ ok: healthy, checks });
-  for (const { name, status, detail, fix } of flags.json ? [] : checks) {
+  for (const { name, status, detail, fix, edits = [] } of flags.json ? [] : checks) {
     const [colour, mark] = MARKS[status];
-    const text = plain(fix ? `${detail}\nFix: ${fix}` : detail).replaceAll('\n', `\n${' '.repeat(17)}`);
+    const text = plain(fix ? `${detail}\nFix: ${fix}` : detail).replaceAll('\n', `\n${INDENT}`);
     print(`${paint(colour, mark.padEnd(5))} ${name.padEnd(10)} ${text}`);
+    for (const edit of edits) printEdit(edit);
   }
   return healthy ? 0 : 1;
 };

@@ -7,16 +7,19 @@ import { PRESETS, presetText } from '../../../../config/presets.ts';
 import { commandLine } from '../../../../project/installation.ts';
 import { locate } from '../../../../project/locate.ts';
 import { isPostgres } from '../../../../project/postgres-url.ts';
-import { findTestCommand } from '../../../../project/test-command.ts';
+import { findTestChecks } from '../../../../project/test-checks.ts';
 import type { Location } from '../../../../project/types.ts';
+import type { Check } from '../../../../rules/model/config.ts';
 import { conflict, Fault, invalid, messageOf } from '../../../../rules/text/fault.ts';
 import { didYouMean } from '../../../../rules/text/nearest.ts';
 import { oneLine } from '../../../../rules/text/printable.ts';
 import { configAt } from '../../../../work/call/workspace.ts';
 import { inTerminal, print, printJson, prompt } from '../../../terminal/terminal.ts';
 import type { Run } from '../../frame/command.ts';
+import { commandIn, secondsToWait, tryChecks } from '../../frame/first-run.ts';
 
 const NAMES = [...PRESETS.keys()];
+const INTERRUPTED = 130;
 
 const alreadyThere = (file: string): Fault =>
   conflict(`${file} already exists, and was left as it is. Edit it, or move it away and run init again.`);
@@ -56,11 +59,13 @@ function create(file: string, text: string): void {
 interface Written {
   facts: Record<string, unknown>;
   lines: string[];
+  /** The checks that a person has just trusted. */
+  trusted?: Check[];
 }
 
 function writeConfig(location: Location, file: string, preset: string): Written {
-  const testCommand = findTestCommand(location.root);
-  const text = presetText(preset, testCommand);
+  const { checks: found, passedOver } = findTestChecks(location.root);
+  const text = presetText(preset, found);
   create(file, text);
 
   // From the text in hand, not the file: only what this command wrote is trusted.
@@ -70,14 +75,22 @@ function writeConfig(location: Location, file: string, preset: string): Written 
 
   const trust = commandLine(location, 'trust');
   let next: string | undefined;
-  if (!testCommand) {
-    next = `No test command was found, so no check gates the work yet. Add "test: YOUR COMMAND" under checks, list "test" in the flows' checks, then run in a terminal: ${trust}`;
-  } else if (!trusted) next = `To let the check run, run in a terminal: ${trust}`;
+  if (found.length === 0) {
+    next = `No test command was found, so work goes through with no check. Once there are tests, ${commandLine(location, 'doctor')} gives the lines to add; the config shows them too. Then run in a terminal: ${trust}`;
+  } else if (!trusted) next = `To let the ${found.length > 1 ? 'checks' : 'check'} run, run in a terminal: ${trust}`;
 
-  const lines = [`Wrote ${file} from the ${preset} preset.`];
-  if (testCommand) lines.push(`Its check is \`${testCommand}\`${trusted ? ', which is now trusted to run' : ''}.`);
-  if (next) lines.push(next);
-  return { facts: { file, preset, testCommand: testCommand ?? null, trusted, next }, lines };
+  const lines = [
+    `Wrote ${file} from the ${preset} preset.`,
+    ...found.map(
+      (check) => `Its check ${check.name} is ${commandIn(check)}${trusted ? ', which is now trusted to run' : ''}.`,
+    ),
+    ...passedOver.map(
+      (folder) => `The tests in "${folder}" have no check, as a cwd can't hold that name. Rename the folder.`,
+    ),
+    ...(next ? [next] : []),
+  ];
+  const facts = { file, preset, testCommand: found[0]?.run ?? null, checks: found, passedOver, trusted, next };
+  return { facts, lines, trusted: trusted ? checks : undefined };
 }
 
 const keptConfig = (file: string, preset: string | undefined): Written => ({
@@ -104,6 +117,7 @@ async function restoreConfig(location: Location, preset: string | undefined): Pr
 
 export const run: Run = async ({ flags }) => {
   const named = typeof flags.preset === 'string' ? namedPreset(flags.preset) : undefined;
+  const seconds = secondsToWait(flags.wait);
   const location = locate();
   const file = configPath(location.home);
   const existing = sight(file);
@@ -122,7 +136,14 @@ export const run: Run = async ({ flags }) => {
   if (!flags.json) for (const line of config.lines) print(oneLine(line));
 
   const client = setUpClient?.();
-  if (flags.json) printJson({ ...config.facts, client });
-  else for (const line of client?.lines ?? []) print(oneLine(line));
+  if (!flags.json) for (const line of client?.lines ?? []) print(oneLine(line));
+
+  // Last, so that all is set up if the person stops it.
+  const runs =
+    config.trusted && seconds
+      ? await tryChecks(config.trusted, location.root, seconds, flags.json ? () => {} : print)
+      : undefined;
+  if (flags.json) printJson({ ...config.facts, client, runs });
+  if (runs?.some(({ status }) => status === 'cancelled')) return INTERRUPTED;
   return client?.status === 'different' ? 1 : 0;
 };
