@@ -6,7 +6,7 @@ import { buildFlows } from './flows.ts';
 import { References } from './references.ts';
 import type { Report } from './report.ts';
 import type { CheckSettings, Settings } from './settings.ts';
-import { quoted } from './spelling.ts';
+import { mistyped, quoted } from './spelling.ts';
 
 const DEFAULT_TIMEOUT_SECONDS = 600;
 
@@ -27,7 +27,15 @@ function variables(env: Record<string, string>, check: string, report: Report): 
 }
 
 function guardedTests({ tests, changed_tests: answer }: CheckSettings, name: string, report: Report): Partial<Check> {
-  const isAuto = (glob: string): boolean => glob.toLowerCase() === 'auto';
+  const isAuto = (glob: string): boolean => glob.normalize('NFKC').toLowerCase() === 'auto';
+  // Read as a glob, a mistyped `auto` would guard nothing.
+  for (const glob of tests ?? [])
+    if (!isAuto(glob) && !/[/\\*]/.test(glob) && mistyped(glob, new Set(['auto'])))
+      report.error(
+        ['checks', name, 'tests'],
+        `The check ${quoted(name)} has ${quoted(glob)} as its tests. Did you mean "auto"?`,
+        'Write "auto", or end the name of a folder with a slash.',
+      );
   if (tests?.length)
     return {
       tests: tests.every(isAuto) ? 'auto' : tests.map((glob) => (isAuto(glob) ? 'auto' : glob)),

@@ -2,7 +2,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { packageRoot } from '../project/installation.ts';
 import type { TestCheck } from '../project/test-checks.ts';
-import { inline, styleOf } from './render.ts';
+import { UNSAFE } from '../rules/text/printable.ts';
+import { unicodeEscape } from '../rules/text/text.ts';
 
 export const PRESETS = new Map([
   ['solo', 'a plan before the work, passing tests after it'],
@@ -20,10 +21,9 @@ const NO_CHECK =
 export function presetText(name: string, tests: TestCheck[]): string {
   const saved = readFileSync(join(packageRoot, 'schemas', 'presets', `${name}.yaml`), 'utf8');
   const text = saved.replaceAll('\r\n', '\n');
-  const style = styleOf(text, false);
   const written = (guards: string): string[] =>
     tests.map(({ name, run, cwd }) => {
-      const folder = cwd === '.' ? '' : `    cwd: ${inline(cwd, style, false, '"')}\n`;
+      const folder = cwd === '.' ? '' : `    cwd: ${JSON.stringify(cwd).replace(UNSAFE, unicodeEscape)}\n`;
       return `  ${name}:\n    run: ${run}\n${folder}${guards}`;
     });
   return text

@@ -106,6 +106,30 @@ describe.each(['solo', 'team', 'strict'])('under %s', (preset) => {
   });
 });
 
+test('under team, the reviewer of a task with no review phase can refuse its changed test, or pass and finish it', async () => {
+  const s = await under('team');
+  const parentId = await s.plan({ type: 'feature' });
+  const id = await s.plan({ type: 'task', parentId });
+  await s.build(id, { 'price.mjs': codeWith(3), [TEST]: testOf(3) });
+  await s.note(id, 'test-changes', `Fail: ${REASON}`, by('reviewer'));
+  expect(await s.advance(id, 'start', by('reviewer'))).toMatchObject({ applied: false });
+  await s.note(id, 'test-changes', `Pass: ${REASON}`, by('reviewer'));
+  expect(await s.advance(id, 'start', by('reviewer'))).toMatchObject(DONE);
+  await s.close(parentId);
+});
+
+test('the bug template can be worked to its end', async () => {
+  const s = await under('solo');
+  const { root, children } = await s.call('create_work_tree', {
+    template: 'bug-investigation',
+    variables: { name: 'X' },
+  });
+  await s.note(root.id, 'diagnosis', PROSE);
+  const fix = { 'price.mjs': 'export const price = (n) => (n > 1 ? 3 : 2);\n', [TEST]: testOf(2, 3) };
+  for (const { id, title } of children) expect(await s.build(id, title === 'Fix: X' ? fix : {})).toMatchObject(DONE);
+  if ((await s.get(root.id)).role !== 'terminal') expect(await s.finish(root.id)).toMatchObject(DONE);
+});
+
 test('a bug fix needs a test that fails without it', async () => {
   const s = await under('solo');
   const id = await s.plan({ type: 'bug-fix' });

@@ -52,6 +52,7 @@ test.each([
   const project = scratchProject({ config, files });
   const mended = pasted(config, (await taskorch(project, ['doctor'])).stdout);
   expect(clean(mended).checks.get('test')).toMatchObject({ run: 'npm test', tests: 'auto', env: { CI: 'true' } });
+  expect(clean(mended).flows.get('with_review_flow')).toMatchObject({ checks: ['test'], everyItem: true });
   project.setConfig(mended);
   expect(await warnings(project)).toEqual([]);
 });

@@ -149,7 +149,7 @@ test.each<[string, Record<string, string>, string[]]>([
 });
 
 test("folders' names stay text", async () => {
-  const folders = ['a: b #c', 'a b c', `it's "$&" $(x)`, '1.10', 'true', '*x', '日本', '中文', ':x', 'checks: [test]'];
+  const folders = ['ab: #c', 'a b c', `it's "$&" $(x)`, '1.10', 'true', '*x', '日本', '中文', ':x', 'checks: [test]'];
   const files = Object.fromEntries([...folders, 'a\\b'].map((folder) => [`${folder}/package.json`, PACKAGE]));
   const project = scratchProject({ files });
   expect((await taskorch(project, ['init'])).stdout).toContain('The tests in "a\\b" have no check');

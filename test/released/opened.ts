@@ -32,6 +32,9 @@ export async function expectSameReads({ product, call, reads }) {
 
 export async function expectHealthy({ product }) {
   const { ok, checks } = await product.json(['doctor']);
-  expect(checks.filter(({ status }) => status !== 'ok')).toEqual([]);
+  // An older config is told of the protections that came after it.
+  expect(checks.filter(({ name, status }) => status !== 'ok' && !(name === 'gates' && status === 'warning'))).toEqual(
+    [],
+  );
   expect(ok).toBe(true);
 }

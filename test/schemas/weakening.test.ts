@@ -67,6 +67,8 @@ test.each([
   ['checks: { t: { run: x, env: { TASKORCH_TRUST: 1 } } }', "taskorch's own"],
   ['checks: { t: { run: x, env: [A=1] } }', 'env'],
   ['checks: { t: { run: x, env: { A: [1] } } }', 'env.A'],
+  ['checks: { t: { run: x, tests: auto. } }', 'Did you mean "auto"'],
+  ['checks: { t: { run: x, tests: atuo } }', 'Did you mean "auto"'],
   ['landing: sometimes', 'landing'],
   ['work_item_schemas: { t: { verdict: true } }', 'Move it to a note'],
   ['work_item_schemas: { t: { pin_gates: true } }', 'Move it to the top level'],

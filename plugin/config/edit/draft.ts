@@ -1,9 +1,9 @@
 import { type Alias, Composer, isAlias, isMap, isPair, isScalar, isSeq, type Node, type Pair, Parser } from 'yaml';
 import { aliasesIn, isEmpty, offsetOf, textOf } from '../nodes.ts';
-import { inline, pairLines, type Style } from '../render.ts';
 import type { Path } from '../report.ts';
 import { CONFIG_SHAPE, canonicalKey, hasNames, type Shape, shapeBelow } from '../shape.ts';
 import { asYaml } from '../text.ts';
+import { inline, pairLines, type Style } from './render.ts';
 import { type Collection, type Splice, Splicer } from './splice.ts';
 
 /** Gives `path` a value, or removes it if that is undefined. The index after a list's last adds to it. */

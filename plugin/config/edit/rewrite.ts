@@ -7,12 +7,12 @@ import { decodeText } from '../../rules/text/decode.ts';
 import { Fault, invalid } from '../../rules/text/fault.ts';
 import { clip } from '../../rules/text/text.ts';
 import { parseConfig } from '../parse.ts';
-import { styleOf } from '../render.ts';
 import { asYaml } from '../text.ts';
 import type { Change, Fields } from './change.ts';
 import { applySteps, type Step } from './draft.ts';
 import { encodeLike } from './encode.ts';
 import { settingsOf } from './entry.ts';
+import { styleOf } from './render.ts';
 import { stepsFor } from './steps.ts';
 
 const MAX_DIFF = 12_000;

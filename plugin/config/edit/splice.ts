@@ -1,7 +1,7 @@
 import { isCollection, isMap, isNode, isPair, isScalar, isSeq, type Pair, type YAMLMap, type YAMLSeq } from 'yaml';
 import { isRecord } from '../../rules/model/freeform.ts';
 import { isEmpty, offsetOf } from '../nodes.ts';
-import { indented, inline, itemLines, pairLines, type Style } from '../render.ts';
+import { indented, inline, itemLines, pairLines, type Style } from './render.ts';
 
 export type Collection = YAMLMap | YAMLSeq;
 export type Splice = [from: number, to: number, text: string];

@@ -3,9 +3,9 @@
 import { join } from 'node:path';
 import { applySteps } from '../../config/edit/draft.ts';
 import { settingsOf } from '../../config/edit/entry.ts';
+import { styleOf } from '../../config/edit/render.ts';
 import { stepsFor } from '../../config/edit/steps.ts';
 import { parseConfig } from '../../config/parse.ts';
-import { styleOf } from '../../config/render.ts';
 import { asYaml } from '../../config/text.ts';
 import { findTestChecks } from '../../project/test-checks.ts';
 import { testScriptOf } from '../../project/test-command.ts';
@@ -59,7 +59,7 @@ export function adviceOn({ config, file, text: saved = '' }: LoadedConfig, root:
   const gaps = gapsIn(config, findTestChecks(root).checks).map((gap): Advice => {
     const before = text;
     text = mended(before, file, gap) ?? before;
-    if (text === before) return { detail: gap.detail };
+    if (text === before) return { detail: gap.detail, fix: gap.otherwise };
     const fix = `Edit the config as follows${gap.needsTrust ? ', then run taskorch trust' : ''}.`;
     return { detail: gap.detail, fix, edits: editsBetween(before, text) };
   });

@@ -9,6 +9,8 @@ import { runsTests } from './exit-code.ts';
 export interface Gap {
   detail: string;
   changes: (Change | 'pin_gates')[];
+  /** What to do where no change can be offered. */
+  otherwise?: string;
   /** The changes give a command that nobody has trusted yet. */
   needsTrust?: boolean;
 }
@@ -27,10 +29,10 @@ const checksOf = (config: Config, schema?: Schema): string[] =>
   withTraits(config, schema).flatMap(({ checks }) => checks);
 
 /** Has the flows that are meant for real work run `names` on every item. */
-function onEveryItem(config: Config, names: string[]): Change[] {
+function onEveryItem(config: Config, names: string[], also: string[] = []): Change[] {
   const hasTests = (checks: string[]): boolean => checks.some((name) => names.includes(name));
   return [...config.flows.values()].flatMap(({ name, checks, everyItem }) => {
-    const isMeant = name === 'default_flow' || hasTests(checks) || (everyItem && name !== 'rapid_prototype_flow');
+    const isMeant = ['default_flow', 'with_review_flow', ...also].includes(name) || hasTests(checks);
     const set = {
       ...(!hasTests(checks) && { checks: [...checks, ...names] }),
       ...(!everyItem && { every_item: true }),
@@ -67,9 +69,10 @@ function noTestCheck(config: Config, found: TestCheck[]): Gap[] {
     ...onEveryItem(
       config,
       missing.map(({ name }) => name),
+      ['hotfix_flow'],
     ),
   ];
-  return [{ detail: 'The project has tests, and no check runs them.', changes, needsTrust: true }];
+  return [{ detail: 'The project has tests, and no check seems to run them.', changes, needsTrust: true }];
 }
 
 function unguardedChecks(config: Config): Gap[] {
@@ -127,7 +130,13 @@ function failFirst(config: Config): Gap[] {
           ...(own.includes(first.name) ? [] : [edit('schema', name, { checks: [...schema.checks, first.name] })]),
         ]
       : [];
-    return [{ detail: `"fail_first" does nothing in the schema ${name}, as none of its checks has "tests".`, changes }];
+    return [
+      {
+        detail: `"fail_first" does nothing in the schema ${name}, as none of its checks has "tests".`,
+        changes,
+        otherwise: 'Give it a check with "tests: auto", once the project has tests.',
+      },
+    ];
   });
 }
 

@@ -173,7 +173,7 @@ export const CATALOG: Record<string, CommandSpec> = {
     examples: ['token create --scope agent --name builders --expires 30', 'token list', 'token revoke 5be0c1d27a94'],
   },
   doctor: {
-    summary: 'Check the root, store, driver, config and trust',
+    summary: 'Check the root, store, driver, config, gates and trust',
     flags: { json },
     examples: ['doctor', 'doctor --json'],
   },

@@ -1,6 +1,6 @@
 import { parseDocument } from 'yaml';
-import { isRecord } from '../rules/model/freeform.ts';
-import { unicodeEscape } from '../rules/text/text.ts';
+import { isRecord } from '../../rules/model/freeform.ts';
+import { unicodeEscape } from '../../rules/text/text.ts';
 
 /** How a file is written, so that what is added looks like the rest. */
 export interface Style {
