@@ -36,6 +36,7 @@ export const CATALOG: Record<string, CommandSpec> = {
     flags: {
       preset: { value: 'NAME', help: 'solo, team or strict' },
       client: { value: 'NAME', help: 'also set up cursor, codex, gemini, vscode or claude-desktop' },
+      wait: { value: 'SECONDS', help: 'how long to try each test command in a terminal (60); 0 runs none' },
       json,
     },
     examples: ['init', 'init --preset team', 'init --client cursor'],
@@ -172,7 +173,7 @@ export const CATALOG: Record<string, CommandSpec> = {
     examples: ['token create --scope agent --name builders --expires 30', 'token list', 'token revoke 5be0c1d27a94'],
   },
   doctor: {
-    summary: 'Check the root, store, driver, config and trust',
+    summary: 'Check the root, store, driver, config, gates and trust',
     flags: { json },
     examples: ['doctor', 'doctor --json'],
   },
