@@ -49,8 +49,9 @@ async function measurePeer(peer: Peer, offline: string[]) {
 }
 
 export async function measurePeers(startMs: number, callMs: (call: string) => number): Promise<Row[]> {
+  // Not `npm ci`, which refuses a lockfile that lacks other platforms' optional packages.
   if (!existsSync(MODULES))
-    execFileSync('npm', ['ci', '--ignore-scripts'], { cwd: 'bench/peers', stdio: ['ignore', 2, 2] });
+    execFileSync('npm', ['install', '--no-save', '--ignore-scripts'], { cwd: 'bench/peers', stdio: ['ignore', 2, 2] });
   const offline = spawnSync('unshare', ['-rn', 'true']).status === 0 ? ['unshare', '-rn'] : [];
   if (offline.length === 0) console.error('`unshare -rn` does not work here, so the peers can reach the network.');
   const peers: Awaited<ReturnType<typeof measurePeer>>[] = [];
