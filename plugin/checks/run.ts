@@ -1,12 +1,14 @@
 import type { ChildProcess } from 'node:child_process';
 import { resolve } from 'node:path';
-import { stripVTControlCharacters } from 'node:util';
 import { gitEnvironment } from '../git/run-git.ts';
 import { realFolder } from '../project/checkout.ts';
 import { trace } from '../project/trace.ts';
 import { envOf } from '../rules/model/check.ts';
 import type { Check } from '../rules/model/config.ts';
+import { withRemark } from '../rules/output/excerpt.ts';
 import { messageOf } from '../rules/text/fault.ts';
+import { Capture } from './capture.ts';
+import { RunLog } from './log.ts';
 import { endWithUs, signalGroup, spawnGroup } from './process-group.ts';
 
 export interface RunOptions {
@@ -14,20 +16,21 @@ export interface RunOptions {
   env: Record<string, string>;
   stdin?: string;
   signal?: AbortSignal;
+  /** Where to keep all the output if it fails. Without this, none is kept. */
+  logFolder?: string;
 }
 
 export interface RunResult {
   status: 'passed' | 'failed' | 'timeout' | 'cancelled';
   exitCode?: number;
+  /** An excerpt. */
   output: string;
+  log?: string;
   durationMs: number;
 }
 
 type Outcome = Omit<RunResult, 'durationMs'>;
 
-const OUTPUT_LIMIT = 4000;
-/** Colour codes can outweigh the text many times over, and are only stripped at the end. */
-const RAW_LIMIT = OUTPUT_LIMIT * 16;
 const GRACE_MS = 2000;
 const DRAIN_MS = 500;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
@@ -56,27 +59,19 @@ function environment(check: Check, added: Record<string, string>): NodeJS.Proces
   return env;
 }
 
-function endOf(raw: string, remark?: string): string {
-  const text = stripVTControlCharacters(raw)
-    .replace(/\r\n?/g, '\n')
-    .replace(/[^\P{Cc}\n\t]/gu, '')
-    .trimEnd();
-  const whole = [text, remark].filter(Boolean).join('\n');
-  // The cut may fall inside a surrogate pair.
-  return whole.slice(-OUTPUT_LIMIT).replace(/^[\udc00-\udfff]/, '');
-}
-
-function supervise(child: ChildProcess, check: Check, { stdin, signal }: RunOptions): Promise<Outcome> {
+function supervise(child: ChildProcess, check: Check, { stdin, signal, logFolder }: RunOptions): Promise<Outcome> {
   return new Promise((settle, fail) => {
     child.on('error', fail);
     const { pid } = child;
     if (pid === undefined) return;
     const stopWatching = endWithUs(pid);
 
-    let raw = '';
+    const capture = new Capture();
+    const log = logFolder ? new RunLog(logFolder, check.name) : undefined;
     for (const stream of [child.stdout, child.stderr]) {
       stream?.setEncoding('utf8').on('data', (chunk: string) => {
-        raw = (raw + chunk).slice(-RAW_LIMIT);
+        capture.add(chunk);
+        log?.add(chunk);
       });
     }
     // A command need not read its input.
@@ -107,12 +102,17 @@ function supervise(child: ChildProcess, check: Check, { stdin, signal }: RunOpti
 
     child.once('close', (exitCode, killedBy) => {
       clearTimeout(timer);
-      if (stopped === 'timeout') {
-        const remark = `Stopped after ${check.timeoutSeconds} s. If it needs longer, raise the check's timeoutSeconds.`;
-        settle({ status: stopped, output: endOf(raw, remark) });
-      } else if (stopped) settle({ status: stopped, output: endOf(raw) });
-      else if (exitCode === null) settle({ status: 'failed', output: endOf(raw, `Ended by ${killedBy}.`) });
-      else settle({ status: exitCode === 0 ? 'passed' : 'failed', exitCode, output: endOf(raw) });
+      const excerpt = capture.finish();
+      if (stopped === 'cancelled' || (!stopped && exitCode === 0)) {
+        log?.discard();
+        return settle({ status: stopped ?? 'passed', ...(!stopped && { exitCode: 0 }), output: excerpt.end() });
+      }
+      const failure = { output: excerpt.text(), log: log?.keep() };
+      if (!stopped && exitCode !== null) return settle({ status: 'failed', exitCode, ...failure });
+      const remark = stopped
+        ? `Stopped after ${check.timeoutSeconds} s. If it needs longer, raise the check's timeoutSeconds.`
+        : `Ended by ${killedBy}.`;
+      settle({ status: stopped ?? 'failed', ...failure, output: withRemark(failure.output, remark) });
     });
   });
 }

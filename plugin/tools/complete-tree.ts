@@ -77,7 +77,12 @@ export const completeTree = defineTool({
     for (let due = await call.read((tx) => inOrder(tx, args)); due.length; due = worthRetrying(due, outcomes)) {
       for (const item of due) {
         const result = await call.write((tx) =>
-          finish(tx, item, { trigger: args.trigger ?? 'complete', summary: args.summary, commit: args.commit }, stuck),
+          finish(
+            tx,
+            item,
+            { trigger: args.trigger ?? 'complete', summary: args.summary, isShared: true, commit: args.commit },
+            stuck,
+          ),
         );
         if (!result.applied) stuck.add(item.id);
         outcomes.set(item.id, result);

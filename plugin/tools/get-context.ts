@@ -5,7 +5,7 @@ import { findOptional } from './frame/item-args.ts';
 import { defineTool } from './frame/tool.ts';
 import { itemContext } from './views/context.ts';
 import { breadcrumbs } from './views/items.ts';
-import { situation } from './views/situation.ts';
+import { readyUnder, situation } from './views/situation.ts';
 
 const DAY_MS = 24 * 60 * 60 * 1000;
 
@@ -45,6 +45,10 @@ export const getContext = defineTool({
       if (itemId) throw invalid(`Mode ${mode} takes no itemId. Use ancestorId to narrow it.`);
       const from = since ?? (mode === 'session-resume' ? tx.db.now - DAY_MS : undefined);
       const ancestor = await findOptional(tx.db, ancestorId);
-      return { mode, ...(await situation(tx, { ancestor, since: from, limit, includeAncestors })) };
+      return {
+        mode,
+        ...(await situation(tx, { ancestor, since: from, limit, includeAncestors })),
+        ...(ancestor && (await readyUnder(tx, ancestor, limit))),
+      };
     }),
 });

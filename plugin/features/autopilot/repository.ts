@@ -1,4 +1,5 @@
 /** All that autopilot asks of git. No shell is involved, and nothing here pushes or changes a working file. */
+
 import { execFile } from 'node:child_process';
 import { stripVTControlCharacters } from 'node:util';
 import { requireWorkingTree } from '../../git/clean-commit.ts';
@@ -6,6 +7,7 @@ import { ask, resolveName, treeDifference } from '../../git/repository.ts';
 import { gitEnvironment } from '../../git/run-git.ts';
 import type { WorkingTree } from '../../git/working-tree.ts';
 import { type Checkout, findCheckout } from '../../project/checkout.ts';
+import { excerptOf } from '../../rules/output/excerpt.ts';
 import { conflict } from '../../rules/text/fault.ts';
 import { some } from '../../rules/text/text.ts';
 
@@ -22,7 +24,7 @@ export function git(workdir: string, args: string[], input = ''): Promise<string
       if (!error) return resolve(stdout.trim());
       const output = stripVTControlCharacters(stdout + stderr).trim() || error.message;
       const command = args.find((arg) => /^[a-z][a-z-]*$/.test(arg));
-      reject(conflict(`git ${command} failed. Fix the cause and try again.\n${output.slice(-3000).toWellFormed()}`));
+      reject(conflict(`git ${command} failed. Fix the cause and try again.\n${excerptOf(output, 3000)}`));
     });
     child.stdin?.on('error', () => {}).end(input);
   });

@@ -2,6 +2,7 @@
 
 import { keepObjects } from '../../git/snapshot.ts';
 import type { CheckResult } from '../../rules/gates/checks.ts';
+import { excerptOf } from '../../rules/output/excerpt.ts';
 import { conflict } from '../../rules/text/fault.ts';
 import { clip, some } from '../../rules/text/text.ts';
 import { itemById } from '../../store/items/items.ts';
@@ -53,7 +54,7 @@ async function judgeRed(call: Call, run: Run, task: Task, tree: string): Promise
   if ((await addedTests(run.workdir, task.base, tree)).size === 0)
     return { accepted: false, reason: 'No test line has been added since the task began. Write a failing test.' };
   const result = await runTests(call, run, task.id, tree);
-  if (isRed(result)) return { accepted: true, output: result.output.slice(-RED_OUTPUT).toWellFormed() };
+  if (isRed(result)) return { accepted: true, output: excerptOf(result.output, RED_OUTPUT) };
   if (result.status === 'passed')
     return { accepted: false, reason: 'The tests pass. RED needs a test that fails until the code is written.' };
   const how = result.status === 'timeout' ? 'timed out' : 'could not be run';
@@ -117,7 +118,7 @@ export async function verify(call: Call, run: Run, task: Task): Promise<Verdict>
     await saveRun(tx, run, `${phase} ${verdict.accepted ? 'verified' : 'refused'}`, { reason, lines });
     if (!spent) return;
     const cause = `Autopilot stopped in ${phase.toUpperCase()} at attempt ${attempts}. ${reason}`;
-    const summary = `${cause}\n${clip(lines?.join('\n') ?? '', 400)}${output.slice(-1000).toWellFormed()}`.trim();
+    const summary = `${cause}\n${clip(lines?.join('\n') ?? '', 400)}${excerptOf(output, RED_OUTPUT)}`.trim();
     await move(tx, await itemById(tx.db, task.id), { trigger: 'block', summary });
   });
   return verdict;

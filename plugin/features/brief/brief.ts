@@ -3,14 +3,17 @@ import { type Item, phaseOf } from '../../rules/model/item.ts';
 import { unlessEmpty } from '../../rules/model/lists.ts';
 import { invalid } from '../../rules/text/fault.ts';
 import { clip, some } from '../../rules/text/text.ts';
+import { ancestorsOf } from '../../store/items/items.ts';
 import { notesOf } from '../../store/items/notes.ts';
 import type { Tx } from '../../work/call/call.ts';
 import { gather, policyAt } from '../../work/gates/facts.ts';
 import { agentFor, routingWarning } from '../../work/standing/routing.ts';
 import { withinBudget } from './budget.ts';
 import { ancestorParts, blockerParts, type Readable } from './inherited-parts.ts';
-import { changePart, gateParts, notePart, setbackParts, taskPart } from './own-parts.ts';
+import { changePart, gateParts, notePart, taskPart } from './own-parts.ts';
 import { preferences } from './preferences.ts';
+import { setbackParts } from './setbacks.ts';
+import { changedTestsPart, folderPart, laterChecksPart } from './setting.ts';
 
 function seatNamed(seats: Seat[], name: string): Seat {
   const seat = seats.find((known) => known.name === name);
@@ -33,14 +36,18 @@ export async function briefFor(tx: Tx, item: Item, maxTokens = 2000, seatName?: 
     fetch: { tool: 'query_notes', args: { operation: 'list', itemId: item.id } },
   };
   const standing = preferences(call.workspace.location.home);
+  const ancestors = await ancestorsOf(db, item);
   const parts = [
     taskPart(item),
-    ...(await setbackParts(db, item)),
+    ...(await setbackParts(tx, item, ancestors)),
+    ...changedTestsPart(item),
     ...(item.role === 'terminal' ? [] : gateParts({ ...(await gather(tx, item)), notes }, phase, seat)),
+    ...laterChecksPart(tx, item, policy, ancestors),
+    ...folderPart(tx, item),
     ...(phaseOf(item) === 'review' && tx.call.workspace.location.git ? await changePart(tx, item) : []),
     ...standing.parts,
     ...notes.filter(readable).map((note) => ({ ...notePart(note, '', ownNotes), weight: 2 })),
-    ...(await ancestorParts(db, item, readable)),
+    ...(await ancestorParts(db, item, ancestors.toReversed(), readable)),
     ...(await blockerParts(db, item, readable)),
   ].filter(({ text }) => text);
   const warnings = [call.loaded.error, await routingWarning(tx), ...standing.warnings].flatMap((warning) =>

@@ -29,7 +29,9 @@ function draft(head: object, parts: Part[], { kept, length, named }: Plan): obje
   const partial = parts.filter((part, at) => at >= kept || part.text.length > room(part));
   return {
     ...head,
-    brief: parts.slice(0, kept).map((part) => ({ source: part.source, text: clip(part.text, room(part)) })),
+    brief: parts
+      .slice(0, kept)
+      .map((part) => ({ source: part.source, text: (part.shorten ?? clip)(part.text, room(part)) })),
     omitted: partial.length ? references(partial, named) : undefined,
   };
 }

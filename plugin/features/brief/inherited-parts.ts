@@ -1,6 +1,6 @@
 import type { Item, Note } from '../../rules/model/item.ts';
 import { waitsOf } from '../../store/items/dependencies.ts';
-import { ancestorsOf, itemsById } from '../../store/items/items.ts';
+import { itemsById } from '../../store/items/items.ts';
 import { notesByItem } from '../../store/items/notes.ts';
 import type { Db } from '../../store/sql/db.ts';
 import { itemFetch, notePart } from './own-parts.ts';
@@ -9,8 +9,7 @@ import type { Part } from './part.ts';
 export type Readable = (note: Note) => boolean;
 
 /** What the work is for: each ancestor with its queue notes, nearest first. */
-export async function ancestorParts(db: Db, item: Item, readable: Readable): Promise<Part[]> {
-  const ancestors = (await ancestorsOf(db, item)).reverse();
+export async function ancestorParts(db: Db, item: Item, ancestors: Item[], readable: Readable): Promise<Part[]> {
   const notes = await notesByItem(db, ancestors, (note) => note.role === 'queue' && readable(note));
   const kind = {
     source: 'ancestors and their queue notes',

@@ -1,18 +1,12 @@
 import type { NoteRule, Phase, Seat } from '../../rules/model/config.ts';
 import type { Item, Note } from '../../rules/model/item.ts';
-import { rejectionOf } from '../../rules/model/state.ts';
 import { announcements } from '../../rules/moves/explain.ts';
 import { lengthTerms } from '../../rules/policy/filled.ts';
 import { type NoteFacts, noteProblem } from '../../rules/policy/notes.ts';
 import { some } from '../../rules/text/text.ts';
-import { evidenceOf } from '../../store/history/evidence.ts';
-import type { Db } from '../../store/sql/db.ts';
 import type { Tx } from '../../work/call/call.ts';
 import { changeOf } from '../../work/standing/item-change.ts';
 import type { Fetch, Part, Reference } from './part.ts';
-
-/** As much of a failed run's end as `get_context` shows. */
-const OUTPUT = 1500;
 
 const lines = (...parts: unknown[]): string => parts.filter(Boolean).join('\n');
 
@@ -25,9 +19,9 @@ export const notePart = (note: Note, owner: string, kind: Reference): Part => ({
   kind,
 });
 
-export const taskPart = ({ id, title, description, summary }: Item): Part => ({
+export const taskPart = ({ id, title, description, summary, tags }: Item): Part => ({
   source: 'task',
-  text: lines(title, description, summary && `Summary: ${summary}`),
+  text: lines(title, tags.length && `Tags: ${some(tags, 20)}`, description, summary && `Summary: ${summary}`),
   fetch: itemFetch(id),
   weight: 4,
 });
@@ -62,21 +56,6 @@ export function gateParts(facts: NoteFacts, phase: Phase, seat?: Seat): Part[] {
     { source: 'notes to write', text: lines(...open.map(demand)), fetch, kind, weight: 3 },
     { source: 'gates', text: lines(...announcements(policy)), fetch, kind },
   ];
-}
-
-/** Why it came back: a person's rejection, and each check whose last run did not pass. */
-export async function setbackParts(db: Db, item: Item): Promise<Part[]> {
-  const [id, rejection] = [item.id, rejectionOf(item)];
-  const fetch = { tool: 'get_context', args: { itemId: id } };
-  const kind = { source: 'failures', fetch };
-  const failed = (await evidenceOf(db, id)).filter(({ status }) => status !== 'passed');
-  return [
-    ...(rejection ? [{ source: `rejection by ${rejection.by}`, text: rejection.reason || 'No reason given.' }] : []),
-    ...failed.map(({ name, status, output }) => ({
-      source: `check ${name}: ${status}`,
-      text: output.slice(-OUTPUT).toWellFormed().trim() || 'No output.',
-    })),
-  ].map((part) => ({ ...part, fetch, kind }));
 }
 
 /** What a reviewer is to judge, and how to read it. */

@@ -12,4 +12,6 @@ export interface Part extends Reference {
   kind?: Reference;
   /** Its share of a tight budget, where others have 1. */
   weight?: number;
+  /** For a text whose opening may not be what matters most. */
+  shorten?(text: string, length: number): string;
 }

@@ -106,7 +106,8 @@ export const checks: Gate<'checks', Needs, Obstacle> = {
         return { ...line, state: 'open', detail: `It ${ENDINGS[status]}. ${known.get(name)?.output ?? ''}`.trim() };
       return { ...line, state: status === 'passed' ? 'met' : 'failed', detail: `Its last run ${ENDINGS[status]}.` };
     }),
-  announce: (policy) => policy.checks.map(({ name, run }) => `Check ${name} must pass: ${run}`),
+  announce: (policy) =>
+    policy.checks.map(({ name, run, cwd }) => `Check ${name} must pass: ${run}${cwd === '.' ? '' : ` (in ${cwd})`}`),
   demands: (source) => source.checks.map((name) => ({ id: `checks:${name}`, name: `check ${name}` })),
   projectDemands: (config) =>
     [...config.checks.values()].map(({ name, run, cwd }) => ({

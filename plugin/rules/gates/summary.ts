@@ -1,7 +1,9 @@
 import type { SummaryLimits } from '../model/config.ts';
+import { approvalOf } from '../model/state.ts';
 import { lengthTerms, squeezed } from '../policy/filled.ts';
 import { characters } from '../text/text.ts';
 import type { Gate, Judged } from './gate.ts';
+
 export function summaryProblem(summary: string, limits: SummaryLimits | undefined): string | undefined {
   if (!limits) return undefined;
   const { minLength = 0, maxLength = Infinity } = limits;
@@ -11,17 +13,49 @@ export function summaryProblem(summary: string, limits: SummaryLimits | undefine
   return `summary has ${length} characters and needs ${wanted}`;
 }
 
-const advice = (problem: string): string => `The item's ${problem}. Set it with manage_items update.`;
+interface Needs {
+  /** The `summary` of the move that is being made. */
+  moveSummary?: string;
+  lapsedApproval?: string[];
+}
+
+interface Obstacle {
+  problem: string;
+  fix: string;
+}
+
+/** An approval makes the move later, without the agent's arguments, and the person should read the summary first. */
+const awaitsPerson = ({ item, policy, lapsedApproval }: Judged & Needs): boolean =>
+  policy.approval.includes('finish') && (!approvalOf(item, 'finish') || lapsedApproval !== undefined);
+
+/** The move's summary, where that is what meets the gate. It then becomes the item's. */
+export function summaryToAdopt(facts: Judged & Needs): string | undefined {
+  const { moveSummary = '', policy } = facts;
+  const fits = squeezed(moveSummary) !== '' && !summaryProblem(moveSummary, policy.summary);
+  return fits && !isMet(facts) && !awaitsPerson(facts) ? moveSummary : undefined;
+}
+
+function fixFor(facts: Judged & Needs): string {
+  if (awaitsPerson(facts))
+    return "Set it with manage_items update: a person approves this finish, so a move's summary can't stand in.";
+  const own = facts.moveSummary && summaryProblem(facts.moveSummary, facts.policy.summary);
+  const fix = 'Give one as summary when advance_item finishes it, or set it with manage_items update.';
+  return own ? `This move's ${own}, so it can't stand in. ${fix}` : fix;
+}
+
+const advice = ({ problem, fix }: Obstacle): string => `The item's ${problem}. ${fix}`;
 const isMet = ({ item, policy }: Judged): boolean => !summaryProblem(item.summary, policy.summary);
 
-export const summary: Gate<'summary', unknown, string> = {
+export const summary: Gate<'summary', Needs, Obstacle> = {
   id: 'summary',
-  judge: ({ item, policy }, { to, forward }) =>
-    forward && to === 'terminal' && summaryProblem(item.summary, policy.summary),
-  fields: (problem) => ({ summaryProblem: advice(problem) }),
-  waitingOn: (problem) => ({ summary: advice(problem) }),
-  forAgent: (problem) => [advice(problem)],
-  forPerson: (problem) => [{ kind: 'note', text: `its ${problem}` }],
+  judge(facts, { to, forward }) {
+    const problem = forward && to === 'terminal' && summaryProblem(facts.item.summary, facts.policy.summary);
+    return problem && summaryToAdopt(facts) === undefined ? { problem, fix: fixFor(facts) } : undefined;
+  },
+  fields: (obstacle) => ({ summaryProblem: advice(obstacle) }),
+  waitingOn: (obstacle) => ({ summary: advice(obstacle) }),
+  forAgent: (obstacle) => [advice(obstacle)],
+  forPerson: ({ problem }) => [{ kind: 'note', text: `its ${problem}` }],
   checklist({ item, policy }) {
     const problem = summaryProblem(item.summary, policy.summary);
     const detail = problem && `Its ${problem}.`;

@@ -11,13 +11,15 @@ import {
 } from '../../rules/model/state.ts';
 import { hasPendingCascade } from '../../rules/moves/cascade.ts';
 import { obstacleFields } from '../../rules/moves/explain.ts';
+import { excerptOf } from '../../rules/output/excerpt.ts';
 import { noteProblem } from '../../rules/policy/notes.ts';
 import { flowName } from '../../rules/policy/policy.ts';
 import { isoTime } from '../../rules/text/text.ts';
 import type { Evidence } from '../../store/history/evidence.ts';
 import { evidenceOf } from '../../store/history/evidence.ts';
 import { entries } from '../../store/history/history.ts';
-import type { Tx } from '../../work/call/call.ts';
+import type { Call, Tx } from '../../work/call/call.ts';
+import { logFor } from '../../work/checks/logs.ts';
 import { leaseStandings } from '../../work/claims/leases.ts';
 import { advice } from '../../work/gates/facts.ts';
 import { suggestionFor } from '../../work/moves/cascades.ts';
@@ -33,7 +35,7 @@ function claimDetail(item: Item, now: number): object | undefined {
   return { claimedBy: item.claimedBy, claimedAt, claimExpiresAt, isExpired: liveClaim(item, now) === undefined };
 }
 
-const runView = (run: Evidence): object => ({
+const runView = (call: Call, run: Evidence): object => ({
   name: run.name,
   command: run.command,
   status: run.status,
@@ -48,8 +50,8 @@ const runView = (run: Evidence): object => ({
   attestedBy: run.attestedBy ?? undefined,
   reused: run.reused === 1 || undefined,
   flaky: run.flaky === 1 || undefined,
-  log: run.log ?? undefined,
-  output: run.status === 'passed' ? undefined : run.output.slice(-1500).toWellFormed(),
+  log: logFor(call, run),
+  output: run.status === 'passed' ? undefined : excerptOf(run.output, 1500),
 });
 
 /** Where one item stands with its gates. */
@@ -90,7 +92,7 @@ export async function itemContext(tx: Tx, item: Item): Promise<Record<string, un
     missingBySeat,
     unbound: facts.where?.unbound || undefined,
     flow: flowName(facts.policy),
-    evidence: runs.map(runView),
+    evidence: runs.map((run) => runView(call, run)),
     change: await placeOf(tx, item),
     changedTests: unlessEmpty(testFindingsOf(item).map(findingView)),
     notVerifiedUntil: deferredTo(item),

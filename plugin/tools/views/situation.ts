@@ -9,6 +9,7 @@ import { itemsThatAre } from '../../store/items/lists.ts';
 import type { Tx } from '../../work/call/call.ts';
 import { startsLeft } from '../../work/gates/budget.ts';
 import { suggestionFor } from '../../work/moves/cascades.ts';
+import { nextItems } from '../../work/standing/next.ts';
 import { outlook } from '../../work/standing/outlook.ts';
 import { breadcrumbs, tagString } from './items.ts';
 
@@ -35,6 +36,21 @@ export async function defaultScope({ db, config }: Tx): Promise<Item | undefined
     if (error instanceof Fault && error.code !== 'DATABASE_ERROR') return undefined;
     throw error;
   });
+}
+
+/** What `get_next_item` would offer in a tree, best first. */
+export async function readyUnder(
+  tx: Tx,
+  ancestor: Item,
+  limit: number,
+): Promise<{ readyItems: Line[]; moreReady?: true }> {
+  const offers = await nextItems(tx, { ancestor, role: 'queue' }, { limit: limit + 1 });
+  return {
+    readyItems: offers
+      .slice(0, limit)
+      .map(({ item }) => ({ id: item.id, title: item.title, role: item.role, tags: tagString(item) })),
+    moreReady: offers.length > limit || undefined,
+  };
 }
 
 export async function situation(

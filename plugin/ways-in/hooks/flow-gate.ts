@@ -1,4 +1,5 @@
 import { commandLine } from '../../project/installation.ts';
+import { excerptOf } from '../../rules/output/excerpt.ts';
 import type { FollowUp } from '../../work/moves/follow-up.ts';
 import { type SeenEvent, waitingTargets } from './cascade/events.ts';
 import type { Session } from './cascade/session.ts';
@@ -13,10 +14,11 @@ function objectionTo({ event, failed }: Verdict, session: Session): string {
   if (event.nextStep)
     return `The ${nameOf(event)} stays in ${event.currentStatus} until its checks are attested. ${event.nextStep}`;
   const share = Math.ceil(OUTPUT_BUDGET / failed.length);
-  const findings = failed.map(({ name, status, exitCode, output }) => {
+  const findings = failed.map(({ name, status, exitCode, output, log }) => {
     if (status === 'untrusted') return `Check "${name}" was not run: its command is untrusted.`;
     const ending = status === 'timeout' ? 'timed out' : `failed${exitCode ? ` with exit code ${exitCode}` : ''}`;
-    return `Check "${name}" ${ending}${output ? `. The end of its output:\n${output.slice(-share)}` : ', with no output.'}`;
+    const shown = output ? `. From its output:\n${excerptOf(output, share)}` : ', with no output.';
+    return `Check "${name}" ${ending}${shown}${log ? `\nAll of it is in ${log}` : ''}`;
   });
   const fix = failed.some(({ status }) => status === 'untrusted')
     ? `Ask the person to run this in a terminal: ${commandLine(session.location, 'trust')}`

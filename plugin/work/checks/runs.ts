@@ -1,4 +1,5 @@
 import { inputsDigest } from '../../checks/inputs.ts';
+import { logFolder, removeLog } from '../../checks/log.ts';
 import { isTrusted } from '../../checks/trust.ts';
 import { changeSince } from '../../git/change.ts';
 import type { CheckResult } from '../../rules/gates/checks.ts';
@@ -6,6 +7,7 @@ import type { FinishFacts } from '../../rules/history/entry.ts';
 import type { Snapshot } from '../../rules/model/change.ts';
 import type { Check } from '../../rules/model/config.ts';
 import type { Item } from '../../rules/model/item.ts';
+import { excerptOf, withRemark } from '../../rules/output/excerpt.ts';
 import { digestOf } from '../../rules/text/digest.ts';
 import { conflict } from '../../rules/text/fault.ts';
 import { some } from '../../rules/text/text.ts';
@@ -18,6 +20,7 @@ import { baseAt } from '../changes/whereabouts.ts';
 import { isAttested } from '../changes/workdir.ts';
 import { attestedResults, howToAttest } from './attested.ts';
 import { askForTrust, execute, untrusted } from './command.ts';
+import { logFor } from './logs.ts';
 import { hasNoTestsYet } from './no-tests.ts';
 
 /** An item's checks, and the checkout that they run in. */
@@ -95,7 +98,7 @@ class CheckRuns {
       const place = {
         workdir: job.workdir,
         branch: run?.branch ?? undefined,
-        log: run?.log ?? undefined,
+        log: run && logFor(this.call, run),
         flaky: run?.flaky === 1 || undefined,
         failingAtStart,
       };
@@ -156,10 +159,16 @@ class CheckRuns {
   async #execute(job: CheckJob, check: Check, before?: Snapshot): Promise<{ run: Run; after?: Snapshot }> {
     const { workdir } = job;
     const fingerprint = before ? await fingerprintOf(check, before) : null;
-    const result = await execute(this.call, check, { workdir, env: variablesOf(job, check) });
+    const result = await execute(this.call, check, {
+      workdir,
+      env: variablesOf(job, check),
+      logFolder: logFolder(this.call.workspace.location),
+    });
     this.call.stopIfCancelled();
-    if (await hasNoTestsYet(check, result, before))
-      Object.assign(result, { status: 'passed', output: 'The project has no tests yet.' });
+    if (await hasNoTestsYet(check, result, before)) {
+      if (result.log) removeLog(result.log);
+      Object.assign(result, { status: 'passed', output: 'The project has no tests yet.', log: undefined });
+    }
     const { status, exitCode, output, durationMs } = result;
     const hasFailed =
       status === 'passed' &&
@@ -184,6 +193,7 @@ class CheckRuns {
       reusable: Number(status === 'passed' && !readsFields(check) && isSteady),
       reused: 0,
       flaky: Number(Boolean(hasFailed)),
+      log: result.log ?? null,
       at: Date.now(),
       output: output.replaceAll('\0', ''),
     };
@@ -212,7 +222,7 @@ class CheckRuns {
       if (run.status === 'passed' && before && after && before.tree !== after.tree) {
         if (++tried.unsteady < CHANGED_TWICE) continue;
         const remark = `Files changed during each of two runs: ${await changedBetween(before, after)}. If the check writes them, have git ignore them. Then try again.`;
-        Object.assign(run, { status: 'failed', output: `${run.output.slice(-3000).toWellFormed()}\n${remark}`.trim() });
+        Object.assign(run, { status: 'failed', output: withRemark(run.output, remark) });
       }
       await this.call.write((tx) => keep(tx, run));
       if (!again) this.#known.set(keyOf(job, check), { run });
@@ -254,7 +264,7 @@ export async function keep(tx: Tx, run: Run): Promise<void> {
     attestedBy: run.attestedBy ?? undefined,
     reused: run.reused === 1 || undefined,
     flaky: run.flaky === 1 || undefined,
-    output: run.status === 'passed' ? undefined : run.output.slice(-500).toWellFormed(),
+    output: run.status === 'passed' ? undefined : excerptOf(run.output, 500),
   });
 }
 

@@ -1,4 +1,5 @@
 import { unapprovedAmong } from '../../rules/gates/ancestors.ts';
+import { summaryToAdopt } from '../../rules/gates/summary.ts';
 import type { Item } from '../../rules/model/item.ts';
 import { unlessEmpty } from '../../rules/model/lists.ts';
 import { answerForFlow, askToStartIn, contribute, markRemote, submitCommit, touch } from '../../rules/model/state.ts';
@@ -24,6 +25,8 @@ import { changeRole } from './role-change.ts';
 export interface Transition {
   trigger: Trigger;
   summary?: string;
+  /** The summary is given for many items at once, so it can't become this one's. */
+  isShared?: boolean;
   workdir?: string;
   credentialRefs?: string[];
   /** What the work is, where checks are attested. */
@@ -71,14 +74,15 @@ async function refuse(
 export async function move(
   tx: Tx,
   item: Item,
-  { commit, trigger, summary, credentialRefs, workdir }: Transition,
+  { commit, trigger, summary, isShared, credentialRefs, workdir }: Transition,
 ): Promise<Move> {
   const { call } = tx;
   requireActor(tx);
   if (workdir !== undefined) callersCheckout(call, workdir);
   if (credentialRefs) checkCredentialRefs(tx, item, credentialRefs);
   const forward = trigger === 'start' || trigger === 'complete';
-  const facts = await gather(tx, item, { trigger, workdir, commit: forward ? commit : undefined });
+  const gathered = await gather(tx, item, { trigger, workdir, commit: forward ? commit : undefined });
+  const facts = { ...gathered, moveSummary: isShared ? undefined : summary };
   const decision = decide(facts, trigger);
   const point = decision.obstacles.approval?.point;
   if (decision.next === 'run-checks') throw new Pause(() => verifyMove(call, facts));
@@ -89,6 +93,12 @@ export async function move(
     return { facts, decision };
   }
   if (trigger === 'reopen') await guardDoors(tx, item, closedDoors(facts.ancestors));
+  const adopted = forward && decision.to === 'terminal' ? summaryToAdopt(facts) : undefined;
+  if (adopted !== undefined) {
+    const edit = { before: { summary: item.summary }, after: { summary: adopted } };
+    await updateItem(tx.db, item, edit.after);
+    await record(tx, 'updated', item.id, edit);
+  }
   const from = item.role;
   const passed = forward ? facts : undefined;
   const effects = noEffects();

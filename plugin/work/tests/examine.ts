@@ -6,6 +6,7 @@ import { isSameFinding, strengthOf } from '../../rules/model/changed-tests.ts';
 import type { TestAnswer } from '../../rules/model/config.ts';
 import type { Item } from '../../rules/model/item.ts';
 import { lapseFinishApproval, markExamined, testFindingsOf } from '../../rules/model/state.ts';
+import { excerptOf } from '../../rules/output/excerpt.ts';
 import { mayHoldTests } from '../../rules/tests/files.ts';
 import type { Overlay, TestReview } from '../../rules/tests/review.ts';
 import { withTestsOnly } from '../../rules/tests/review.ts';
@@ -25,7 +26,7 @@ interface Found {
 const MOST_FINDINGS = 200;
 
 const brokenCopy = ({ output }: RunResult): string =>
-  `A scratch copy can't run even the new tests, so nothing was replayed. It ended: ${JSON.stringify(output.slice(-300).toWellFormed())}.`;
+  `A scratch copy can't run even the new tests, so nothing was replayed. It ended: ${JSON.stringify(excerptOf(output, 300))}.`;
 
 async function replay(call: Call, subject: Subject, { restored, added, edited, findings }: TestReview): Promise<Found> {
   const passes = async (overlay: Overlay) => (await trial(call, subject, overlay)).status === 'passed';

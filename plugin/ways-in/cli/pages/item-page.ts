@@ -3,6 +3,7 @@ import { present } from '../../../rules/gates/gate.ts';
 import { asText } from '../../../rules/model/freeform.ts';
 import type { Item, Note } from '../../../rules/model/item.ts';
 import { isOverridden, lostGatesOf, rejectionOf, waivedGates } from '../../../rules/model/state.ts';
+import { excerptOf } from '../../../rules/output/excerpt.ts';
 import { oneLine, plain } from '../../../rules/text/printable.ts';
 import { isoTime } from '../../../rules/text/text.ts';
 import type { Evidence } from '../../../store/history/evidence.ts';
@@ -14,7 +15,7 @@ import { pageWidth, paint } from '../../terminal/terminal.ts';
 import { heading, itemLine, STATES } from './item-lines.ts';
 import { treeLines } from './tree-lines.ts';
 
-const OUTPUT_LINES = 15;
+const OUTPUT = 1000;
 
 export interface ItemPage {
   item: Item;
@@ -92,7 +93,7 @@ function runLines({
   const verdict = status === 'failed' ? `failed (exit ${exitCode})` : status;
   const files = commit ? `at ${commit.slice(0, 8)}` : snapshot && 'on uncommitted files';
   const when = present([localTime(at), `${(durationMs / 1000).toFixed(1)} s`, files ?? '', branch ?? '']).join(', ');
-  const tail = status === 'passed' ? '' : output.trimEnd().split('\n').slice(-OUTPUT_LINES).join('\n');
+  const tail = status === 'passed' ? '' : excerptOf(output.trimEnd(), OUTPUT);
   return [
     ...wrapped(`${name}: ${verdict}, ${when}`).map((line) => paint(status === 'passed' ? 'green' : 'red', line)),
     ...quoted(`$ ${command}\n${tail}`),

@@ -5,6 +5,7 @@ import type { Item } from '../../../rules/model/item.ts';
 import { isOverridden, rejectionOf, submittedCommit } from '../../../rules/model/state.ts';
 import { awaitsClosing } from '../../../rules/moves/cascade.ts';
 import { decide } from '../../../rules/moves/decide.ts';
+import { excerptOf } from '../../../rules/output/excerpt.ts';
 import type { Trigger } from '../../../rules/policy/route.ts';
 import { digestOf } from '../../../rules/text/digest.ts';
 import { conflict } from '../../../rules/text/fault.ts';
@@ -118,7 +119,7 @@ export async function reviewOf(call: Call, ref: string): Promise<{ review: Revie
       status,
       command: clip(command, 120),
       durationMs,
-      output: output.slice(-Math.floor(MOST.output / runs.length)).toWellFormed(),
+      output: excerptOf(output, Math.floor(MOST.output / runs.length)),
     })),
     remarks: dossier.remarks,
     files: change?.files.map(fileLine),

@@ -2,6 +2,7 @@ import { oneLine } from '../../../../rules/text/printable.ts';
 import { label } from '../../../../rules/text/text.ts';
 import { pinnedGates } from '../../../../work/call/start-gates.ts';
 import { permit, reasonFrom, wantedChange } from '../../../../work/moves/decisions.ts';
+import { refusedForWaivable } from '../../../../work/moves/unexcused.ts';
 import { freeFromPin } from '../../../../work/moves/unpin.ts';
 import { confirm, print } from '../../../terminal/terminal.ts';
 import { asPerson } from '../../frame/as-person.ts';
@@ -11,6 +12,15 @@ export const run: Run = asPerson('override', async (call, { args, flags }) => {
   const reason = reasonFrom(flags.reason);
   const { item, change } = await wantedChange(call, args[0] ?? '');
   const name = oneLine(label(item));
+  const waivable = await call.read((tx) => refusedForWaivable(tx, item));
+  if (waivable.length) {
+    const commands = waivable.map(
+      (gate) => `    ${oneLine(call.command('waive', item.id, gate, '--reason', 'WHY'))}\n`,
+    );
+    print(
+      `The last move of ${name} was refused for: ${oneLine(waivable.join(', '))}. An override excuses no check, unlanded work or changed test. To excuse that, run:\n${commands.join('')}`,
+    );
+  }
   const pinned = await call.read((tx) => pinnedGates(tx, item));
   if (pinned.length) {
     print(
@@ -30,6 +40,8 @@ export const run: Run = asPerson('override', async (call, { args, flags }) => {
     return 1;
   }
   await permit(call, item.id, change, reason);
-  print('Allowed once, and recorded. The agent can now make its call.');
+  print(
+    `Allowed once, and recorded. The agent can now make ${change ? 'that' : 'one such'} change. This finishes nothing, and excuses no check.`,
+  );
   return 0;
 });
