@@ -46,6 +46,7 @@ test('a brief has every part under its source, and a seat sees only its own', as
     'check unit: failed': '2 tests broke',
     'notes to write': expect.stringMatching(/^cases .*List the edge cases\.$/),
     gates: expect.stringContaining('Check unit must pass'),
+    folder: expect.stringContaining(s.project.dir),
     'project preferences': 'Use tabs.',
     'user preferences': 'Be brief.',
     'note approach': 'Stream the rows.',

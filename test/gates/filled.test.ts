@@ -89,7 +89,7 @@ test('the strict preset holds a task to a summary of 300 to 500 characters', asy
   const id = await s.create({ type: 'task' });
   for (const length of [0, 299, 501]) {
     await s.update(id, { summary: 'a'.repeat(length) });
-    const { summaryProblem } = await s.advance(id, 'complete', { summary: 'a'.repeat(400) });
+    const { summaryProblem } = await s.advance(id, 'complete');
     expect(summaryProblem).toContain(`has ${length} characters and needs 300 to 500`);
   }
   await s.update(id, { summary: 'a'.repeat(300) });

@@ -18,6 +18,7 @@ import { progressUnder } from '../../../store/items/standing.ts';
 import { integer } from '../../../tools/frame/args.ts';
 import { hideOtherRoots } from '../../../tools/views/history.ts';
 import type { Tx } from '../../../work/call/call.ts';
+import { logFor } from '../../../work/checks/logs.ts';
 import { placeOf, placeWords } from '../../../work/standing/done-work.ts';
 import { ahead, outlook } from '../../../work/standing/outlook.ts';
 import type { Exchange, Route } from '../../http/exchange.ts';
@@ -103,7 +104,7 @@ async function itemReply(tx: Tx, item: Item): Promise<ItemReply> {
       modifiedAt,
       author: author ? actorWording(author) : undefined,
     })),
-    runs,
+    runs: runs.map((run) => ({ ...run, log: logFor(tx.call, run) })),
     revision: (await entries(db, { itemId: item.id }, 1))[0]?.n ?? 0,
   };
 }
