@@ -32,8 +32,9 @@ const namesWhere = (holds) => Object.keys(OBSTACLES).filter((name) => holds(...O
 const inReply = (reply) => namesWhere((shows) => shows(reply));
 const inWords = (text) => namesWhere((_, words) => words.test(text));
 const among = (names, wanted) => names.filter((name) => wanted.includes(name));
-/** A check that the move itself ran is told with its exit code, and one that ran before is told as such. */
-const gist = (sentences) => (sentences ?? '').replace(/Check red failed.*?again\./, 'Check red failed.');
+/** A check that the move itself ran is told with its exit code and the ways out, and one that ran before is told as such. */
+const gist = (sentences) =>
+  (sentences ?? '').replace(/Check red failed(.*Never weaken a test\.|.*?again\.)/, 'Check red failed.');
 
 async function viewsOf(s, get, itemId) {
   const json = async (...args) => JSON.parse((await taskorch(s.project, [...args, '--json'], TRUSTING)).stdout);

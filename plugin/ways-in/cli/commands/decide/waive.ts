@@ -36,6 +36,6 @@ export const run: Run = asPerson('waive', async (call, { args: [ref = '', gate =
     return 1;
   }
   await waive(call, waiver, reason);
-  print('Waived, and recorded. The agent can now make its move.');
+  print('Waived, and recorded. Its other gates still hold.');
   return 0;
 });
