@@ -46,6 +46,7 @@ export async function measureHooks(): Promise<Row[]> {
     // The first stop after an item finishes has something to say.
     run('unused', hook('retrospective'), { hook_event_name: 'Stop' }, /^/);
     run('idle retrospective', hook('retrospective'), { hook_event_name: 'Stop' }, /^$/);
+    run('idle stop-gate', hook('stop-gate'), { hook_event_name: 'Stop' }, /^$/);
     run('node', ['-e', '0'], {}, /^$/);
     run('after-transition with a cascade', hook('after-transition'), after(cascade), /A feature.*is closed/);
     run('session-start', hook('session-start'), { hook_event_name: 'SessionStart', source: 'startup' }, /A chore/);
@@ -55,7 +56,7 @@ export async function measureHooks(): Promise<Row[]> {
   const row = (most: number) => (name: string) => timesRow(`hook: ${name}`, times.median(name), node, 'Node', most);
   return [
     timeRow('`node -e 0`', node),
-    ...['idle after-transition', 'idle guard', 'idle retrospective'].map(row(1.5)),
+    ...['idle after-transition', 'idle guard', 'idle retrospective', 'idle stop-gate'].map(row(1.5)),
     ...['after-transition with a cascade', 'session-start'].map(row(4)),
   ];
 }

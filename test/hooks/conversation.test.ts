@@ -95,7 +95,7 @@ test('plan-mode stashes the approved plan for docRef, and overwrites no other pl
 });
 
 test('subagent sends an agent back once, and only for its own items', async () => {
-  const { project, create, advance, note } = await serve(CONFIG);
+  const { project, create, advance, note } = await serve(`${CONFIG}hooks: { stop_gate: no }\n`);
   const feature = await create({ type: 'task' });
   const [mine, written, theirs] = await Promise.all([1, 2, 3].map(() => create({ type: 'task', parentId: feature })));
   await advance(mine, 'start', by('a1'));
@@ -110,7 +110,9 @@ test('subagent sends an agent back once, and only for its own items', async () =
   await expectSilence(project, [done()]);
 
   await advance(await create(), 'complete');
-  project.setConfig(`${CONFIG}hooks: { session_start: no, plan_mode: no, subagent: no, retrospective: no }\n`);
+  project.setConfig(
+    `${CONFIG}hooks: { session_start: no, plan_mode: no, subagent: no, stop_gate: no, retrospective: no }\n`,
+  );
   await expectSilence(project, [...ALL, done({ agent_id: 'a11' })]);
 });
 

@@ -1,5 +1,8 @@
 import type { Item } from './item.ts';
+import { deferredTo } from './state.ts';
+
 export interface Progress {
+  /** Without those that are not verified yet. */
   done: number;
   /** Without the cancelled, which are neither done nor left to do. */
   total: number;
@@ -9,9 +12,9 @@ export interface Progress {
 export const noProgress = (): Progress => ({ done: 0, total: 0, cancelled: 0 });
 
 /** Counts an item, or `times` alike. A parent is no work of its own, so only the items under it count. */
-export function countIn(progress: Progress, item: Pick<Item, 'children' | 'outcome'>, times = 1): Progress {
+export function countIn(progress: Progress, item: Pick<Item, 'children' | 'outcome' | 'state'>, times = 1): Progress {
   if (item.children > 0) return progress;
   progress[item.outcome === 'cancelled' ? 'cancelled' : 'total'] += times;
-  if (item.outcome === 'done') progress.done += times;
+  if (item.outcome === 'done' && !deferredTo(item)) progress.done += times;
   return progress;
 }

@@ -1,7 +1,7 @@
 import type { Dependency, Item } from '../../rules/model/item.ts';
 import type { Clause, Db } from '../sql/db.ts';
 import { under } from './items.ts';
-import { selection } from './rows.ts';
+import { STATE_IF_DEFERRED, selection, withState } from './rows.ts';
 
 const FIELDS = [
   'id',
@@ -16,18 +16,20 @@ const FIELDS = [
   'held',
 ] as const;
 
-export type Outlined = Pick<Item, (typeof FIELDS)[number]>;
+/** Its `state` is blank, unless it is not verified yet. */
+export type Outlined = Pick<Item, (typeof FIELDS)[number] | 'state'>;
 
 /** A project, or an item and all under it, without the long texts. Parents come before their children. */
-export function outlineOf(db: Db, top?: Item): Promise<Outlined[]> {
+export async function outlineOf(db: Db, top?: Item): Promise<Outlined[]> {
   const below = top && under(top);
   const { sql, params }: Clause = below
     ? { sql: `AND (i.id = ? OR (${below.sql}))`, params: [top.id, ...below.params] }
     : { sql: '', params: [] };
-  return db.all(
-    `SELECT ${selection(FIELDS)} FROM items i WHERE i.deleted_at IS NULL ${sql} ORDER BY i.depth, i.n`,
+  const rows = await db.all<Outlined>(
+    `SELECT ${selection(FIELDS)}, ${STATE_IF_DEFERRED} AS state FROM items i WHERE i.deleted_at IS NULL ${sql} ORDER BY i.depth, i.n`,
     ...params,
   );
+  return rows.map(withState);
 }
 
 export interface Arrow extends Pick<Dependency, 'type' | 'unblockAt'> {

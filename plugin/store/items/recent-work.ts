@@ -16,15 +16,26 @@ export async function latestActive(db: Db, ancestor: Item | undefined, limit: nu
   );
 }
 
-/** The items in work whose state or claim mentions an agent. The caller judges what part it had. */
-export const inWorkMentioning = (db: Db, agent: string): Promise<Item[]> =>
+/** The begun and open items whose state mentions an agent or a session, or that `holder` has claimed. The caller judges what part it had. */
+export const begunMentioning = (db: Db, who: string, holder: string): Promise<Item[]> =>
   selectItems(
     db,
-    `WHERE i.deleted_at IS NULL AND i.role = 'work'
-       AND (i.state LIKE ? ESCAPE '\\' OR i.claimed_by = ?) ORDER BY i.n`,
-    likePattern(JSON.stringify(agent)),
-    `agent-${agent}`,
+    `WHERE i.deleted_at IS NULL AND i.role IN ('work', 'review', 'blocked') AND COALESCE(i.previous_role, '') <> 'queue'
+       AND (i.state LIKE ? ESCAPE '\\' OR i.claimed_by = ?) ORDER BY i.role = 'blocked', i.open_children > 0, i.n`,
+    likePattern(JSON.stringify(who)),
+    holder,
   );
+
+/** The ids of the items that have ended since a time, and whose state mentions a session. */
+export async function doneMentioning(db: Db, session: string, since: number): Promise<string[]> {
+  const rows = await db.all<{ id: string }>(
+    `SELECT i.id FROM items i WHERE i.deleted_at IS NULL AND i.role = 'terminal' AND i.role_changed_at >= ?
+       AND i.state LIKE ? ESCAPE '\\'`,
+    since,
+    likePattern(JSON.stringify(session)),
+  );
+  return rows.map(({ id }) => id);
+}
 
 export interface Finish {
   /** The history entry of the move. */

@@ -1,4 +1,5 @@
 import { type Item, PRIORITIES } from '../../rules/model/item.ts';
+import { blankState, type Stateful } from '../../rules/model/state.ts';
 import type { Db, Param } from '../sql/db.ts';
 import { snakeCase, tableSql } from '../sql/table.ts';
 
@@ -48,6 +49,21 @@ export const columnOf = (field: Field): string => COLUMNS.get(field) ?? field;
 
 export const selection = (fields: readonly Field[]): string =>
   fields.map((field) => `i.${columnOf(field)} AS "${field}"`).join(', ');
+
+/** A quote inside a JSON string is escaped, so no text of a user's can look like one of these keys. */
+export const STATE_HAS = {
+  deferral: `i.state LIKE '%"deferredTo":"%'`,
+  findings: `i.state LIKE '%"findings":[{%'`,
+  rejection: `i.state LIKE '%"rejection":{%'`,
+  waiver: `i.state LIKE '%"waived":[%'`,
+};
+
+/** For a count of many items: an item's state only if it is not verified yet, since parsing them all would be slow. */
+export const STATE_IF_DEFERRED = `CASE WHEN i.outcome = 'done' AND ${STATE_HAS.deferral} THEN i.state END`;
+
+export function withState<Row>(row: Row & { state: unknown }): Row & Stateful {
+  return Object.assign(row, typeof row.state === 'string' ? { state: JSON.parse(row.state) } : blankState());
+}
 
 const WHOLE = `i.n, ${selection(FIELDS)}`;
 

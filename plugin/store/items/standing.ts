@@ -2,10 +2,10 @@ import type { Item } from '../../rules/model/item.ts';
 import { ancestorIds } from '../../rules/model/item.ts';
 import type { Progress } from '../../rules/model/progress.ts';
 import { countIn, noProgress } from '../../rules/model/progress.ts';
-import type { Db } from '../sql/db.ts';
+import { count, type Db } from '../sql/db.ts';
 import { under } from './items.ts';
 import { conditionOf } from './lists.ts';
-import { selectItems } from './rows.ts';
+import { STATE_HAS, STATE_IF_DEFERRED, selectItems, withState } from './rows.ts';
 
 /** The latest run of a check, since the item last moved, did not pass. */
 const FAILING = `e.item_id = i.id AND e.status <> 'passed' AND e.at >= i.role_changed_at
@@ -13,12 +13,12 @@ const FAILING = `e.item_id = i.id AND e.status <> 'passed' AND e.at >= i.role_ch
 
 const WHICH = {
   queued: "i.role = 'queue'",
-  // A quote inside a JSON string is escaped, so no text of a user's can look like this key.
   setBack: `i.role IN ('queue', 'work', 'review')
-    AND (i.pending_cascade IS NOT NULL OR i.state LIKE '%"rejection":{%' OR EXISTS (SELECT 1 FROM evidence e WHERE ${FAILING}))`,
+    AND (i.pending_cascade IS NOT NULL OR ${STATE_HAS.rejection} OR ${STATE_HAS.findings}
+      OR EXISTS (SELECT 1 FROM evidence e WHERE ${FAILING}))`,
 };
 
-/** Items in and under `top` that wait for no blocker and no ancestor: the queued, or those rejected, failing or left to close. */
+/** Items in and under `top` that wait for no blocker and no ancestor: the queued, or those rejected, failing, with changed tests or left to close. */
 export async function unheldItems(db: Db, top: Item | undefined, which: keyof typeof WHICH): Promise<Item[]> {
   const { sql, params } = await conditionOf(db, {});
   const found = await selectItems(
@@ -31,10 +31,28 @@ export async function unheldItems(db: Db, top: Item | undefined, which: keyof ty
 
 export async function progressUnder(db: Db, parent: Item): Promise<Progress> {
   const { sql, params } = under(parent);
-  const rows = await db.all<Pick<Item, 'children' | 'outcome'> & { times: number }>(
-    `SELECT i.children, i.outcome, count(*) AS times FROM items i
-     WHERE ${sql} AND i.deleted_at IS NULL GROUP BY i.outcome, i.children`,
+  const rows = await db.all<Pick<Item, 'children' | 'outcome' | 'state'> & { times: number }>(
+    `SELECT i.children, i.outcome, ${STATE_IF_DEFERRED} AS state, count(*) AS times FROM items i
+     WHERE ${sql} AND i.deleted_at IS NULL GROUP BY 1, 2, 3`,
     ...params,
   );
-  return rows.reduce((progress, row) => countIn(progress, row, row.times), noProgress());
+  return rows.reduce((progress, row) => countIn(progress, withState(row), row.times), noProgress());
+}
+
+/** Items in and under `top` that are not verified yet; and those with a waiver or changed tests, if open or done since a time. */
+export async function itemsWithCaveats(
+  db: Db,
+  top: Item | undefined,
+  since: number,
+  limit: number,
+): Promise<{ items: Item[]; total: number }> {
+  const live = await conditionOf(db, {});
+  const below = top && under(top);
+  const sql = `${live.sql} ${below ? `AND (i.id = ? OR (${below.sql}))` : ''} AND COALESCE(i.outcome, '') <> 'cancelled'
+    AND (${STATE_HAS.deferral}
+      OR ((i.role <> 'terminal' OR i.role_changed_at >= ?) AND (${STATE_HAS.waiver} OR ${STATE_HAS.findings})))`;
+  const params = [...live.params, ...(below ? [top.id, ...below.params] : []), since];
+  const items = await selectItems(db, `WHERE ${sql} ORDER BY i.modified_at DESC, i.n DESC LIMIT ?`, ...params, limit);
+  if (items.length < limit) return { items, total: items.length };
+  return { items, total: await count(db, `SELECT count(*) AS total FROM items i WHERE ${sql}`, ...params) };
 }

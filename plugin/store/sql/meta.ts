@@ -10,6 +10,7 @@ type Key =
   | 'gated-in'
   | 'starts'
   | 'sent-back'
+  | 'stops'
   | 'rejected-commands'
   | 'retrospectives'
   | `autopilot:${string}`;

@@ -1,5 +1,6 @@
 import { type Item, liveClaim } from '../../rules/model/item.ts';
 import type { Progress } from '../../rules/model/progress.ts';
+import { deferredTo } from '../../rules/model/state.ts';
 import { awaitsClosing } from '../../rules/moves/cascade.ts';
 import { capitalised, clip } from '../../rules/text/text.ts';
 import type { BoardFilter } from '../../store/items/board.ts';
@@ -8,12 +9,13 @@ import { itemsThatAre } from '../../store/items/lists.ts';
 import { progressUnder } from '../../store/items/standing.ts';
 import type { Tx } from '../../work/call/call.ts';
 import { unapprovedParents } from '../../work/gates/unapproved.ts';
+import { caveatsOf } from '../../work/standing/caveats.ts';
 import { stuckByGates } from '../../work/standing/held-up.ts';
 import { hindrancesOf } from '../../work/standing/outlook.ts';
 
 export interface Hold {
-  /** `person`: only a person can lift it. `note` is work still to do, and does not make an item count as held. */
-  kind: 'person' | 'failed' | 'waits' | 'note';
+  /** `person`: only a person can lift it. `note` is work still to do; neither it nor a `caveat` makes an item count as held. */
+  kind: 'person' | 'failed' | 'waits' | 'note' | 'caveat';
   text: string;
   /** How many other causes there are. */
   more: number;
@@ -25,6 +27,7 @@ export interface Card extends Pick<Item, 'id' | 'title' | 'role' | 'outcome' | '
   parent?: string;
   claimedBy?: string;
   hold?: Hold;
+  unverified?: boolean;
   progress?: Progress;
 }
 
@@ -39,10 +42,11 @@ export async function heldByConfig(tx: Tx): Promise<BoardFilter['held']> {
 
 /** A card leaves out what comes in the course of the work, and what holds the whole project. */
 async function holdOf(tx: Tx, item: Item): Promise<Hold | undefined> {
-  const causes = (await hindrancesOf(tx, item)).flatMap(({ kind, text }) =>
+  const causes: Omit<Hold, 'more'>[] = (await hindrancesOf(tx, item)).flatMap(({ kind, text }) =>
     kind === 'later' || kind === 'project' ? [] : { kind, text },
   );
   if (awaitsClosing(tx.config, item)) causes.unshift({ kind: 'person', text: 'children finished; not yet closed' });
+  if (item.outcome !== 'cancelled') causes.push(...caveatsOf(item).map((text) => ({ kind: 'caveat' as const, text })));
   const [first] = causes;
   return first && { kind: first.kind, text: clip(capitalised(first.text), 120), more: causes.length - 1 };
 }
@@ -67,6 +71,7 @@ export async function cardsOf(tx: Tx, items: Item[]): Promise<Card[]> {
       parent: short(parents.find((parent) => parent.id === item.parentId)?.title, 40),
       claimedBy: short(liveClaim(item, db.now), 40),
       hold: await holdOf(tx, item),
+      unverified: deferredTo(item) ? true : undefined,
       progress: item.children > 0 ? await progressUnder(db, item) : undefined,
     });
   }

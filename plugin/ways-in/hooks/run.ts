@@ -24,6 +24,7 @@ export const HOOKS = new Map<string, Hook>([
   ['session-start', async (payload) => (await import('./session-start.ts')).run(payload)],
   ['plan-mode', async (payload) => (await import('./plan-mode.ts')).run(payload)],
   ['subagent', async (payload) => (await import('./subagent.ts')).run(payload)],
+  ['stop-gate', async (payload) => (await import('./stop-gate.ts')).run(payload)],
   ['retrospective', async (payload) => (await import('./retrospective.ts')).run(payload)],
 ]);
 

@@ -1,6 +1,6 @@
 /** Gives a subagent the protocol, sends it back once if it stops with its notes unwritten, and measures its answer. */
 import { inProject } from './conversation/project.ts';
-import { context, type Hook, textOf } from './frame/host.ts';
+import { context, type Hook, merged, textOf } from './frame/host.ts';
 
 const PROTOCOL = `If you were given a Task Orchestrator item (else ignore this):
 1. get_context with its itemId shows its notes and gates. If it is yours to build and still in queue, advance_item start.
@@ -22,10 +22,18 @@ export const run: Hook = async (payload) => {
   if (event === 'SubagentStart') return inProject(payload, 'subagent', async () => context(event, PROTOCOL));
   const agent = textOf(payload.agent_id);
   if (!agent) return undefined;
-  return inProject(payload, 'subagent', async (call) => {
+  // Registered one by one, the two hooks would run in parallel, and each could send the agent back.
+  return inProject(payload, ['subagent', 'stop-gate'], async (call) => {
+    const { hooksOff } = call.loaded.config;
+    const gate = hooksOff.has('stop-gate')
+      ? undefined
+      : await (await import('./stop/answer.ts')).answerStop(call, payload);
+    if (hooksOff.has('subagent')) return gate;
     const { sendBack } = await import('./conversation/send-back.ts');
-    const refusal = payload.stop_hook_active ? undefined : await sendBack(call, agent);
+    const answer = merged(payload.stop_hook_active ? undefined : await sendBack(call, agent), gate);
     // An agent that is sent back has yet to give its final answer.
-    return refusal ?? (await import('./conversation/hand-back.ts')).noteHandBack(call, { agent, type }, payload);
+    if (answer?.decision) return answer;
+    const { noteHandBack } = await import('./conversation/hand-back.ts');
+    return merged(answer, await noteHandBack(call, { agent, type }, payload));
   });
 };

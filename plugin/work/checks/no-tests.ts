@@ -19,3 +19,6 @@ export async function hasNoTestsYet(
   const guard = guardOf(check, pathInCheckout(workdir));
   return files instanceof Map && ![...files.keys()].some((path) => holdsTestsByName(path, guard));
 }
+
+/** The output that is kept of such a run. */
+export const NO_TESTS_YET = 'The project has no tests yet.';

@@ -18,7 +18,7 @@ import { baseAt } from '../changes/whereabouts.ts';
 import { isAttested } from '../changes/workdir.ts';
 import { attestedResults, howToAttest } from './attested.ts';
 import { askForTrust, execute, untrusted } from './command.ts';
-import { hasNoTestsYet } from './no-tests.ts';
+import { hasNoTestsYet, NO_TESTS_YET } from './no-tests.ts';
 
 /** An item's checks, and the checkout that they run in. */
 export interface CheckJob {
@@ -158,8 +158,7 @@ class CheckRuns {
     const fingerprint = before ? await fingerprintOf(check, before) : null;
     const result = await execute(this.call, check, { workdir, env: variablesOf(job, check) });
     this.call.stopIfCancelled();
-    if (await hasNoTestsYet(check, result, before))
-      Object.assign(result, { status: 'passed', output: 'The project has no tests yet.' });
+    if (await hasNoTestsYet(check, result, before)) Object.assign(result, { status: 'passed', output: NO_TESTS_YET });
     const { status, exitCode, output, durationMs } = result;
     const hasFailed =
       status === 'passed' &&

@@ -11,7 +11,8 @@ import type { Tx } from '../call/call.ts';
 import { absencesOf } from '../changes/landing.ts';
 import { askGit, orFailure } from '../changes/sight.ts';
 
-const LATEST = 100;
+/** How many finishes a view asks git about. */
+export const LATEST = 100;
 
 export interface Place {
   branch?: string;

@@ -11,15 +11,22 @@ import { startsLeft } from '../gates/budget.ts';
 import { unapprovedParents } from '../gates/unapproved.ts';
 import { hindrancesOf, isStuck } from './outlook.ts';
 import type { Tree } from './tree.ts';
+import { behindUnlanded } from './unlanded-waits.ts';
 
-/** The stuck items that the store's counts don't show: a failed check, a rejection, unlanded work, or a lease that others hold. */
+/** The stuck items that the store's counts don't show: a failed check, changed tests, a rejection, unlanded work, or a lease that others hold. */
 export async function stuckByGates(tx: Tx, top?: Item): Promise<Item[]> {
   const usesResources = (item: Item): boolean => policyFor(tx.config, item, TOP_LEVEL).resources.length > 0;
   const queued = (await liveLeases(tx.db)).length ? await unheldItems(tx.db, top, 'queued') : [];
-  const suspects = [...(await unheldItems(tx.db, top, 'setBack')), ...queued.filter(usesResources)];
+  const behind = await behindUnlanded(tx, top);
+  const sure = new Set(behind.filter(({ isSure }) => isSure).map(({ item }) => item.id));
+  const suspects = [
+    ...(await unheldItems(tx.db, top, 'setBack')),
+    ...queued.filter(usesResources),
+    ...behind.map(({ item }) => item),
+  ];
   const stuck: Item[] = [];
   for (const item of new Map(suspects.map((one) => [one.id, one])).values())
-    if ((await hindrancesOf(tx, item)).some(isStuck)) stuck.push(item);
+    if (sure.has(item.id) || (await hindrancesOf(tx, item)).some(isStuck)) stuck.push(item);
   return stuck;
 }
 

@@ -1,13 +1,15 @@
 import type { Progress } from '../../rules/model/progress.ts';
 import { countIn, noProgress } from '../../rules/model/progress.ts';
+import { deferredTo } from '../../rules/model/state.ts';
 import type { Outlined } from '../../store/items/outline.ts';
 
 /** Where an item stands, in a person's words. */
-export type State = 'done' | 'review' | 'work' | 'approval' | 'queue' | 'blocked' | 'cancelled';
+export type State = 'done' | 'unverified' | 'review' | 'work' | 'approval' | 'queue' | 'blocked' | 'cancelled';
 export type Counts = Record<State, number>;
 
-export function stateOf({ role, outcome, awaiting, unmet, held }: Outlined): State {
-  if (role === 'terminal') return outcome === 'cancelled' ? 'cancelled' : 'done';
+export function stateOf(item: Outlined): State {
+  const { role, outcome, awaiting, unmet, held } = item;
+  if (role === 'terminal') return outcome === 'cancelled' ? 'cancelled' : deferredTo(item) ? 'unverified' : 'done';
   if (role === 'blocked' || unmet + held > 0) return 'blocked';
   return awaiting ? 'approval' : role;
 }
@@ -31,7 +33,16 @@ export interface Tree {
   progress: Progress;
 }
 
-const none = (): Counts => ({ done: 0, review: 0, work: 0, approval: 0, queue: 0, blocked: 0, cancelled: 0 });
+const none = (): Counts => ({
+  done: 0,
+  unverified: 0,
+  review: 0,
+  work: 0,
+  approval: 0,
+  queue: 0,
+  blocked: 0,
+  cancelled: 0,
+});
 
 /** `outline` has parents before their children. */
 export function treeOf(outline: Outlined[]): Tree {
@@ -51,4 +62,5 @@ export function treeOf(outline: Outlined[]): Tree {
   return tree;
 }
 
-export const isOpen = ({ item }: Branch): boolean => item.role !== 'terminal';
+/** A task that is not verified yet stays in sight. */
+export const isOpen = ({ state }: Branch): boolean => state !== 'done' && state !== 'cancelled';

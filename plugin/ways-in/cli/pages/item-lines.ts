@@ -31,6 +31,7 @@ export function bar({ done, total }: { done: number; total: number }, width: num
 
 export const STATES: Record<State, Style> = {
   done: 'green',
+  unverified: 'yellow',
   review: 'cyan',
   work: 'blue',
   approval: 'yellow',

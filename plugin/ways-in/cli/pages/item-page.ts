@@ -2,10 +2,11 @@ import type { ChecklistLine } from '../../../rules/gates/gate.ts';
 import { present } from '../../../rules/gates/gate.ts';
 import { asText } from '../../../rules/model/freeform.ts';
 import type { Item, Note } from '../../../rules/model/item.ts';
-import { isOverridden, lostGatesOf, rejectionOf, waivedGates } from '../../../rules/model/state.ts';
+import { isOverridden, lostGatesOf, rejectionOf } from '../../../rules/model/state.ts';
 import { oneLine, plain } from '../../../rules/text/printable.ts';
 import { isoTime } from '../../../rules/text/text.ts';
 import type { Evidence } from '../../../store/history/evidence.ts';
+import { caveatsOf } from '../../../work/standing/caveats.ts';
 import { type Place, placeWords } from '../../../work/standing/done-work.ts';
 import { stateOf, type Tree } from '../../../work/standing/tree.ts';
 import { fold } from '../../terminal/fold.ts';
@@ -65,7 +66,7 @@ function factLines({ item, ancestors, claimedBy, tree, place }: ItemPage): strin
     'Claimed by': claimedBy,
     Rejected: rejectionOf(item)?.reason,
     Overridden: isOverridden(item) && `taskorch log ${item.id} says which gate`,
-    Waived: waivedGates(item).join(', '),
+    Caveats: caveatsOf(item).join('; '),
     'Lost gates': lostGatesOf(item)?.join(', '),
     Created: localTime(item.createdAt),
     Changed: item.modifiedAt !== item.createdAt && localTime(item.modifiedAt),
@@ -88,13 +89,16 @@ function runLines({
   at,
   durationMs,
   output,
+  flaky,
 }: Evidence): string[] {
-  const verdict = status === 'failed' ? `failed (exit ${exitCode})` : status;
+  const verdict = status === 'failed' ? `failed (exit ${exitCode})` : flaky ? `${status} (flaky)` : status;
   const files = commit ? `at ${commit.slice(0, 8)}` : snapshot && 'on uncommitted files';
   const when = present([localTime(at), `${(durationMs / 1000).toFixed(1)} s`, files ?? '', branch ?? '']).join(', ');
   const tail = status === 'passed' ? '' : output.trimEnd().split('\n').slice(-OUTPUT_LINES).join('\n');
   return [
-    ...wrapped(`${name}: ${verdict}, ${when}`).map((line) => paint(status === 'passed' ? 'green' : 'red', line)),
+    ...wrapped(`${name}: ${verdict}, ${when}`).map((line) =>
+      paint(status !== 'passed' ? 'red' : flaky ? 'yellow' : 'green', line),
+    ),
     ...quoted(`$ ${command}\n${tail}`),
   ];
 }

@@ -13,6 +13,7 @@ interface GraphNode {
 
 const STROKES: Record<State, string> = {
   done: 'stroke:#2da44e',
+  unverified: 'stroke:#d4a72c,stroke-dasharray:4',
   review: 'stroke:#1b9aaa',
   work: 'stroke:#0969da',
   approval: 'stroke:#d4a72c',

@@ -18,7 +18,7 @@ function worthShowing({ branches }: Tree): Set<Branch> {
       for (let above: Branch | undefined = branch; above; above = above.parent) shown.add(above);
     }
   };
-  const inHand = open.filter(({ state }) => state !== 'queue' && state !== 'blocked');
+  const inHand = open.filter(({ state }) => state !== 'queue' && state !== 'blocked' && state !== 'unverified');
   add(inHand, ROWS / 2);
   // A level is opened whole or not at all, unless it is the only one with a choice in it.
   let level = open.filter(({ parent }) => !parent);

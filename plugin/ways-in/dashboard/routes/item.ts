@@ -4,7 +4,7 @@ import type { NoteRule } from '../../../rules/model/config.ts';
 import { blockingEnds, type Item, liveClaim, type Note, type Role } from '../../../rules/model/item.ts';
 import type { Progress } from '../../../rules/model/progress.ts';
 import type { Verdict } from '../../../rules/model/state.ts';
-import { rejectionOf, waivedGates } from '../../../rules/model/state.ts';
+import { deferredTo, rejectionOf, waivedGates } from '../../../rules/model/state.ts';
 import { checklist } from '../../../rules/moves/explain.ts';
 import { flowName } from '../../../rules/policy/policy.ts';
 import { destination, type Trigger, triggersFrom } from '../../../rules/policy/route.ts';
@@ -18,6 +18,7 @@ import { progressUnder } from '../../../store/items/standing.ts';
 import { integer } from '../../../tools/frame/args.ts';
 import { hideOtherRoots } from '../../../tools/views/history.ts';
 import type { Tx } from '../../../work/call/call.ts';
+import { caveatsOf } from '../../../work/standing/caveats.ts';
 import { placeOf, placeWords } from '../../../work/standing/done-work.ts';
 import { ahead, outlook } from '../../../work/standing/outlook.ts';
 import type { Exchange, Route } from '../../http/exchange.ts';
@@ -37,6 +38,8 @@ export interface ItemReply {
   /** Where its work is, if it is done. */
   place?: string;
   waived: string[];
+  caveats: string[];
+  unverified: boolean;
   ancestors: Relative[];
   children: Relative[];
   links: (Relative & { relation: 'Waits for' | 'Blocks' | 'Relates to' })[];
@@ -84,6 +87,8 @@ async function itemReply(tx: Tx, item: Item): Promise<ItemReply> {
     rejection: rejectionOf(item),
     place: place && placeWords(place),
     waived: waivedGates(item),
+    caveats: caveatsOf(item),
+    unverified: deferredTo(item) !== undefined,
     ancestors: ancestors.toSorted((a, b) => a.depth - b.depth).map(relative),
     children: item.children ? (await listItems(db, { parent: item }, page)).items.map(relative) : [],
     links: ends.flatMap(({ id, blocked }) => {

@@ -2,7 +2,7 @@
 
 import type { ApprovalPoint } from '../../../rules/model/config.ts';
 import { type Item, liveClaim } from '../../../rules/model/item.ts';
-import { rejectionOf } from '../../../rules/model/state.ts';
+import { deferredTo, rejectionOf } from '../../../rules/model/state.ts';
 import { awaitsClosing } from '../../../rules/moves/cascade.ts';
 import { clip } from '../../../rules/text/text.ts';
 import { ancestorsOf, itemsById } from '../../../store/items/items.ts';
@@ -11,6 +11,7 @@ import { progressUnder } from '../../../store/items/standing.ts';
 import type { Tx } from '../../../work/call/call.ts';
 import { startsLeft } from '../../../work/gates/budget.ts';
 import { unapprovedParents } from '../../../work/gates/unapproved.ts';
+import { withCaveats } from '../../../work/standing/caveats.ts';
 import { outsideDefaultBranch, placeWords } from '../../../work/standing/done-work.ts';
 import { stuckByGates, whyStuck } from '../../../work/standing/held-up.ts';
 import { type Commands, commandsOf } from './commands.ts';
@@ -19,7 +20,7 @@ const MOST = { requests: 30, listed: 6, read: 1000 };
 
 type Named = Pick<Item, 'id' | 'title' | 'role'>;
 export type Request = Named & { kind: ApprovalPoint | 'cascade'; trail: string };
-export type ListedItem = Named & { why?: string };
+export type ListedItem = Named & { why?: string; unverified?: boolean };
 
 export interface WaitingReply {
   /** All that wants a decision. */
@@ -33,9 +34,17 @@ export interface WaitingReply {
   stuck: { items: ListedItem[]; total: number };
   /** Done, and not yet in the default branch. */
   unmerged: { items: ListedItem[]; total: number };
+  /** Not verified yet, waived, or with changed tests. */
+  caveats: { items: ListedItem[]; total: number };
 }
 
 const named = ({ id, title, role }: Item): Named => ({ id, title: clip(title, 200), role });
+
+const listed = (item: Item, why: string): ListedItem => ({
+  ...named(item),
+  why,
+  unverified: deferredTo(item) !== undefined,
+});
 
 async function requestsOf(tx: Tx, root: Item | undefined): Promise<{ items: Item[]; total: number }> {
   const find = (standing: 'awaiting' | 'cascading') =>
@@ -80,7 +89,9 @@ export async function waitingOf(tx: Tx, root: Item | undefined): Promise<Waiting
     stuck.push({ ...named(item), why: clip((await whyStuck(tx, item)).join('; '), 140) });
 
   const outside = await outsideDefaultBranch(tx, root);
-  const unmerged = outside.slice(0, MOST.listed).map(({ item, place }) => ({ ...named(item), why: placeWords(place) }));
+  const unmerged = outside.slice(0, MOST.listed).map(({ item, place }) => listed(item, placeWords(place)));
+  const noted = await withCaveats(tx, root, MOST.listed);
+  const caveats = noted.listed.map(({ item, caveats }) => listed(item, clip(caveats.join('; '), 200)));
 
   const commands = await commandsOf(tx);
   const configError = call.loaded.error && clip(call.loaded.error, 2000);
@@ -95,5 +106,6 @@ export async function waitingOf(tx: Tx, root: Item | undefined): Promise<Waiting
     moving: { items: moving, total: active.total - (active.items.length - going.length) },
     stuck: { items: stuck, total: setBack.length + held.total },
     unmerged: { items: unmerged, total: outside.length },
+    caveats: { items: caveats, total: noted.total },
   };
 }

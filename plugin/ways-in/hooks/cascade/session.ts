@@ -5,7 +5,7 @@ import { locate } from '../../../project/locate.ts';
 import type { Location } from '../../../project/types.ts';
 import { messageOf } from '../../../rules/text/fault.ts';
 import type { FollowUp } from '../../../work/moves/follow-up.ts';
-import { type Answer, type Payload, warn } from '../frame/host.ts';
+import { type Answer, MAX_TEXT, type Payload, warn } from '../frame/host.ts';
 import { hooksOffAt } from '../frame/switches.ts';
 import type { SeenEvent } from './events.ts';
 
@@ -21,9 +21,6 @@ export interface Session {
 }
 
 export type CascadeHook = (session: Session, events: SeenEvent[]) => Promise<unknown>;
-
-/** The host moves a text of over 10,000 characters to a file, where the model may never read it. */
-const MAX_TEXT = 9000;
 
 function joined(parts: string[]): string {
   const text = parts.join('\n\n');

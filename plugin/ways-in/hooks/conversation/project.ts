@@ -20,10 +20,10 @@ function projectOf({ cwd }: Payload): Location | undefined {
   }
 }
 
-/** Runs `body` unless the project has no store, or its config turns the hook off. */
+/** Runs `body` unless the project has no store, or its config turns the hook off, or each of several. */
 export async function inProject(
   payload: Payload,
-  hook: string,
+  hook: string | string[],
   body: (call: Call) => Promise<Answer | undefined>,
   isInUse = hasStore,
 ): Promise<Answer | undefined> {
@@ -36,7 +36,7 @@ export async function inProject(
   const workspace = new Workspace(() => location);
   try {
     const call = await Call.begin(workspace);
-    return call.loaded.config.hooksOff.has(hook) ? undefined : await body(call);
+    return [hook].flat().every((name) => call.loaded.config.hooksOff.has(name)) ? undefined : await body(call);
   } finally {
     await workspace.close();
   }

@@ -1,34 +1,22 @@
 /** Finds what a subagent has left unwritten on its own items. */
 
-import { type Item, liveClaim } from '../../../rules/model/item.ts';
-import { contributionsTo } from '../../../rules/model/state.ts';
-import { inWorkMentioning } from '../../../store/items/recent-work.ts';
+import { begunMentioning } from '../../../store/items/recent-work.ts';
 import { readMeta, writeMeta } from '../../../store/sql/meta.ts';
 import { phaseNotes } from '../../../tools/views/notes.ts';
 import type { Call, Tx } from '../../../work/call/call.ts';
 import { noteFacts } from '../../../work/gates/facts.ts';
 import type { Answer } from '../frame/host.ts';
+import { isOwn } from './own.ts';
 import { quoted } from './tokens.ts';
 
 const REMEMBERED = 200;
 const NAMED = 5;
 
-/** Starting a task starts its parent too, which does not make the parent the agent's own. */
-function isOwn(item: Item, agent: string, now: number): boolean {
-  const claim = liveClaim(item, now);
-  if (claim === `agent-${agent}`) return true;
-  return contributionsTo(item).some(
-    ({ by, note, role }) =>
-      by.agent === agent &&
-      (claim === undefined || claim === by.id) &&
-      (note === undefined ? item.children === 0 : role === 'work'),
-  );
-}
-
 async function unwritten(tx: Tx, agent: string): Promise<string[]> {
   const lines: string[] = [];
-  for (const item of await inWorkMentioning(tx.db, agent)) {
-    if (!isOwn(item, agent, tx.db.now)) continue;
+  const id = `agent-${agent}`;
+  for (const item of await begunMentioning(tx.db, agent, id)) {
+    if (item.role !== 'work' || !isOwn(item, id, (by) => by.agent === agent, tx.db.now)) continue;
     // An independent note is for another agent to write.
     const keys = phaseNotes(await noteFacts(tx, item))
       .open.filter(({ independent, independentOf }) => !independent && !independentOf?.length)

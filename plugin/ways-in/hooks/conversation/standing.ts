@@ -6,12 +6,16 @@ import { itemsThatAre } from '../../../store/items/lists.ts';
 import { latestActive } from '../../../store/items/recent-work.ts';
 import { defaultScope } from '../../../tools/views/situation.ts';
 import type { Tx } from '../../../work/call/call.ts';
+import { withCaveats } from '../../../work/standing/caveats.ts';
+import { outsideDefaultBranch, placeWords } from '../../../work/standing/done-work.ts';
+import { stuckByGates } from '../../../work/standing/held-up.ts';
 import { nextItems } from '../../../work/standing/next.ts';
 import { hindrancesOf } from '../../../work/standing/outlook.ts';
 import { quoted, tokensIn } from './tokens.ts';
 
-/** The rest of the 400 is for the opening, the headings and the closing line. */
+/** The rest of the 400 is for the opening, a few headings and the closing line. Each further heading takes from the rows. */
 const ROW_TOKENS = 290;
+const HEADINGS = { free: 4, tokens: 20 };
 const TITLE_TOKENS = 36;
 const MOST_ROWS = 6;
 
@@ -24,6 +28,8 @@ interface Section {
 }
 
 const named = ({ id, title }: Item): string => `${id} ${quoted(title, TITLE_TOKENS)}`;
+
+const withWhy = (item: Item, why: string[]): string => `${named(item)}: ${quoted(why.join('; '), 40)}`;
 
 /** With what is in its way, other than what comes in the course of the work or holds the whole project. */
 async function rowOf(tx: Tx, item: Item): Promise<string> {
@@ -50,8 +56,19 @@ async function sectionsOf(tx: Tx): Promise<Section[]> {
     rows: items.map(named),
     total,
   });
-  const active: string[] = [];
-  for (const item of await latestActive(db, ancestor, MOST_ROWS)) active.push(await rowOf(tx, item));
+  const rowsOf = async (items: Item[]): Promise<string[]> => {
+    const rows: string[] = [];
+    for (const item of items.slice(0, MOST_ROWS)) rows.push(await rowOf(tx, item));
+    return rows;
+  };
+  // What is stuck has a section of its own, so that later work can't push a failed check out of sight.
+  const stuck = await stuckByGates(tx, ancestor);
+  const stuckInHand = new Set(stuck.filter(({ role }) => role !== 'queue').map(({ id }) => id));
+  const active = (await latestActive(db, ancestor, MOST_ROWS + stuckInHand.size)).filter(
+    ({ id }) => !stuckInHand.has(id),
+  );
+  const noted = await withCaveats(tx, ancestor, MOST_ROWS);
+  const unmerged = await outsideDefaultBranch(tx, ancestor);
   const awaiting = await find('awaiting');
   const root = ancestor?.awaiting ? [ancestor] : [];
   const [next] = await nextItems(tx, { ancestor }, { limit: 1 });
@@ -59,19 +76,26 @@ async function sectionsOf(tx: Tx): Promise<Section[]> {
   const cascading = (await find('cascading')).items.filter((item) => hasPendingCascade(config, item) && !item.awaiting);
   return [
     ...configSections(tx),
-    { heading: 'In work', rows: active, total: (await find('active', 1)).total },
+    { heading: 'Stuck', rows: await rowsOf(stuck), total: stuck.length },
+    { heading: 'In work', rows: await rowsOf(active), total: (await find('active', 1)).total - stuckInHand.size },
     section("Waiting for a person's approval", [...root, ...awaiting.items], root.length + awaiting.total),
     { heading: 'Next', rows: next ? [await rowOf(tx, next.item)] : [], total: next ? 1 : 0 },
+    { heading: 'Caveats', rows: noted.listed.map(({ item, caveats }) => withWhy(item, caveats)), total: noted.total },
+    {
+      heading: 'Done, not merged',
+      rows: unmerged.slice(0, MOST_ROWS).map(({ item, place }) => withWhy(item, [placeWords(place)])),
+      total: unmerged.length,
+    },
     section('Blocked', onHold.items, onHold.total),
     section('Cascade pending', cascading),
   ].filter(({ total }) => total > 0);
 }
 
-/** Undefined when nothing is open. Sections take turns, so that a long one can't crowd out the others. */
+/** Undefined when there is nothing to tell. Sections take turns, so that a long one can't crowd out the others. */
 export async function standing(tx: Tx): Promise<string | undefined> {
   const sections = (await sectionsOf(tx)).map((section) => ({ ...section, shown: [] as string[] }));
   if (sections.length === 0) return undefined;
-  let left = ROW_TOKENS;
+  let left = ROW_TOKENS - HEADINGS.tokens * Math.max(0, sections.length - HEADINGS.free);
   for (let turn = 0; turn < MOST_ROWS; turn++) {
     for (const { rows, shown } of sections) {
       const row = rows[turn];

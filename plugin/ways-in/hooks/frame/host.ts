@@ -23,6 +23,17 @@ export interface Answer {
 
 export type Hook = (payload: Payload) => Promise<Answer | undefined>;
 
+/** The host moves a text of over 10,000 characters to a file, where the model may never read it. */
+export const MAX_TEXT = 9000;
+
+/** Several hooks' answers to one stop, as one. */
+export function merged(...answers: (Answer | undefined)[]): Answer | undefined {
+  const all = (field: 'reason' | 'systemMessage'): string | undefined =>
+    answers.flatMap((answer) => answer?.[field] ?? []).join('\n') || undefined;
+  const [reason, systemMessage] = [all('reason'), all('systemMessage')];
+  return reason ? { decision: 'block', reason, systemMessage } : systemMessage ? { systemMessage } : undefined;
+}
+
 export const textOf = (value: unknown): string | undefined => (typeof value === 'string' && value ? value : undefined);
 
 export const context = (hookEventName: string, additionalContext: string): Answer => ({

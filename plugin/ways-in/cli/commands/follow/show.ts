@@ -9,6 +9,7 @@ import { outlineOf } from '../../../../store/items/outline.ts';
 import { itemContext } from '../../../../tools/views/context.ts';
 import { whole } from '../../../../tools/views/items.ts';
 import type { Tx } from '../../../../work/call/call.ts';
+import { caveatsOf } from '../../../../work/standing/caveats.ts';
 import { placeOf } from '../../../../work/standing/done-work.ts';
 import { ahead, outlook } from '../../../../work/standing/outlook.ts';
 import { stateOf, treeOf } from '../../../../work/standing/tree.ts';
@@ -48,13 +49,15 @@ async function pageOf(tx: Tx, item: Item): Promise<ItemPage> {
   };
 }
 
-async function asJson(tx: Tx, { item, ancestors, tree, links, notes }: ItemPage): Promise<object> {
+async function asJson(tx: Tx, { item, ancestors, tree, links, notes, evidence }: ItemPage): Promise<object> {
   const { mode: _, ...context } = await itemContext(tx, item);
   return {
     ...context,
     item: whole(item, { includeTimestamps: true, room: Number.MAX_SAFE_INTEGER }),
     ancestors: ancestors.map(({ id, title }) => ({ id, title })),
     children: tree.roots[0]?.children.map(({ item: { id, title }, state }) => ({ id, title, state })),
+    caveats: caveatsOf(item),
+    flakyChecks: evidence.filter(({ flaky }) => flaky).map(({ name }) => name),
     links,
     notes: notes.map(({ key, role, body, author, modifiedAt }) => ({
       key,

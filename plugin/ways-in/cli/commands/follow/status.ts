@@ -4,6 +4,7 @@ import { oneLine } from '../../../../rules/text/printable.ts';
 import { findItem, itemById } from '../../../../store/items/items.ts';
 import { outlineOf } from '../../../../store/items/outline.ts';
 import type { Tx } from '../../../../work/call/call.ts';
+import { withCaveats } from '../../../../work/standing/caveats.ts';
 import { outsideDefaultBranch, placeWords } from '../../../../work/standing/done-work.ts';
 import { type Request, stuckByGates, waitingForPerson, whyStuck } from '../../../../work/standing/held-up.ts';
 import { type Counts, isOpen, type State, type Tree, treeOf } from '../../../../work/standing/tree.ts';
@@ -17,6 +18,7 @@ import { treeLines } from '../../pages/tree-lines.ts';
 
 const LISTED = 5;
 const WORDING: [State, string][] = [
+  ['unverified', 'not verified yet'],
   ['work', 'in work'],
   ['review', 'in review'],
   ['approval', 'to approve'],
@@ -38,11 +40,13 @@ interface Status {
   stuck: HeldUp;
   /** Done, and not yet in the default branch. */
   unmerged: HeldUp;
+  /** Not verified yet, waived, or with changed tests. */
+  caveats: HeldUp;
   waiting: Request[];
   next: Ready[];
 }
 
-async function statusOf(tx: Tx, ref: string | undefined, most: number): Promise<Status> {
+async function statusOf(tx: Tx, ref: string | undefined, most: number, all: boolean): Promise<Status> {
   const top = ref === undefined ? undefined : await findItem(tx.db, ref);
   const tree = treeOf(await outlineOf(tx.db, top));
   const causes = tree.branches
@@ -65,12 +69,20 @@ async function statusOf(tx: Tx, ref: string | undefined, most: number): Promise<
     reasons: [`done, ${placeWords(place)}`],
     holds: 0,
   }));
+  const noted = await withCaveats(tx, top, Math.min(most, tree.branches.length), all);
+  const caveats = noted.listed.map(({ item, caveats }) => ({
+    itemId: item.id,
+    title: item.title,
+    reasons: caveats,
+    holds: 0,
+  }));
   return {
     name: top?.title ?? basename(tx.call.workspace.location.root),
     tree,
     blocked: await listed(causes.map(({ item, below }) => ({ id: item.id, holds: below.blocked }))),
     stuck: await listed((await stuckByGates(tx, top)).map(({ id }) => ({ id, holds: 0 }))),
     unmerged: { shown: unmerged.slice(0, most), more: unmerged.length - most },
+    caveats: { shown: caveats, more: noted.total - caveats.length },
     waiting: await waitingForPerson(tx, tree, top),
     next: await readyItems(tx, top, 3),
   };
@@ -128,6 +140,7 @@ function pageOf(status: Status, counts: Counts, all: boolean): string[] {
     ...(lines.length ? ['', ...lines] : []),
     ...(hidden ? fold(hint, pageWidth()).map((line) => paint('dim', line)) : []),
     ...heldUpLines('Done, not merged', status.unmerged, all),
+    ...heldUpLines('Caveats', status.caveats, true),
     ...heldUpLines('Stuck', status.stuck, all),
     ...heldUpLines('Blocked', status.blocked, all),
     ...(next.length ? [...heading('Next'), ...next.flatMap(readyLines)] : []),
@@ -138,7 +151,7 @@ function pageOf(status: Status, counts: Counts, all: boolean): string[] {
 
 export const run: Run = async ({ args: [ref], flags }) => {
   const all = Boolean(flags.all);
-  const status = await readProject((tx) => statusOf(tx, ref, all || flags.json ? Infinity : LISTED));
+  const status = await readProject((tx) => statusOf(tx, ref, all || flags.json ? Infinity : LISTED, all));
   const { tree, blocked, stuck, waiting, next } = status;
   const counts = countsOf(tree, ref !== undefined);
   if (!flags.json) {
@@ -160,6 +173,7 @@ export const run: Run = async ({ args: [ref], flags }) => {
     blocked: blocked.shown,
     stuck: stuck.shown,
     unmerged: status.unmerged.shown,
+    caveats: status.caveats.shown,
     waiting,
     next,
   });

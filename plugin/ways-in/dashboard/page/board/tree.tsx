@@ -70,7 +70,11 @@ export function Tree() {
                 <Holding card={row} />
               </span>
               <Done card={row} />
-              <Standing role={row.role} outcome={row.role === 'terminal' ? (row.outcome ?? 'done') : null} />
+              <Standing
+                role={row.role}
+                outcome={row.role === 'terminal' ? (row.outcome ?? 'done') : null}
+                unverified={row.unverified}
+              />
             </div>
           )}
         </Rows>

@@ -3,14 +3,23 @@ import { capitalised } from '../../../../rules/text/text.ts';
 import { href } from './route.ts';
 
 /** `label` replaces the role's name, as "done" or "cancelled" does. */
-export const RoleBadge = ({ role, label }: { role: Role; label?: string | null }) => (
-  <span class={`role role-${role}`}>{label || capitalised(role)}</span>
-);
+export const RoleBadge = ({ role, label, unverified }: { role: Role; label?: string | null; unverified?: boolean }) =>
+  unverified ? (
+    <span class="role role-unverified">Not verified yet</span>
+  ) : (
+    <span class={`role role-${role}`}>{label || capitalised(role)}</span>
+  );
 
 /** An item's role, or how it ended. */
-export const Standing = ({ role, outcome }: { role: Role; outcome?: string | null }) => (
-  <RoleBadge role={role} label={outcome && capitalised(outcome)} />
-);
+export const Standing = ({
+  role,
+  outcome,
+  unverified,
+}: {
+  role: Role;
+  outcome?: string | null;
+  unverified?: boolean;
+}) => <RoleBadge role={role} label={outcome && capitalised(outcome)} unverified={unverified} />;
 
 export const ItemLink = ({ id, title }: { id: string; title: string }) => (
   <a class="item-name" href={href('item', { id })}>

@@ -27,10 +27,15 @@ export function Checks({ view: { item, runs, gates } }: { view: ItemReply }) {
       {runs.length === 0 && (
         <p class="muted">None has run yet. They run when the item leaves work, or now with Run checks.</p>
       )}
-      {runs.map(({ name, status, command, exitCode, durationMs, commit, attestedBy, reused, at, output }) => (
+      {runs.map(({ name, status, command, exitCode, durationMs, commit, attestedBy, reused, flaky, at, output }) => (
         <details key={name} class="card item-run" open={status !== 'passed'}>
           <summary>
             <strong>{name}</strong> <span class={`badge badge-${status === 'passed' ? 'ok' : 'danger'}`}>{status}</span>{' '}
+            {flaky === 1 && (
+              <span class="badge badge-warn" title="It has also failed on these files">
+                flaky
+              </span>
+            )}{' '}
             <span class="muted small">
               {[
                 exitCode && `exit ${exitCode}`,

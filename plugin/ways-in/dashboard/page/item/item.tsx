@@ -1,3 +1,4 @@
+import { capitalised } from '../../../../rules/text/text.ts';
 import type { ItemReply } from '../../routes/item.ts';
 import { RoleBadge } from '../frame/badges.tsx';
 import { useLive } from '../frame/live.ts';
@@ -18,7 +19,7 @@ import { Children, Dependencies } from './relatives.tsx';
 import './item.css';
 
 function Item({ view }: { view: ItemReply }) {
-  const { item, ancestors, rejection } = view;
+  const { item, ancestors, rejection, caveats, unverified } = view;
   const [edits, setEdits] = useDraft<Edits>(`item:${item.id}`);
   return (
     <>
@@ -36,7 +37,11 @@ function Item({ view }: { view: ItemReply }) {
         </div>
         <div class="row">
           <h1>{item.title}</h1>
-          <RoleBadge role={item.role} label={item.role === 'terminal' ? item.statusLabel : undefined} />
+          <RoleBadge
+            role={item.role}
+            label={item.role === 'terminal' ? item.statusLabel : undefined}
+            unverified={unverified}
+          />
         </div>
         <Moves view={view}>
           <button type="button" class="at-end" onClick={() => setEdits(edits ?? {})}>
@@ -48,6 +53,11 @@ function Item({ view }: { view: ItemReply }) {
             It needs your approval to {item.awaiting}. <a href={href('waiting')}>Review it</a>
           </p>
         )}
+        {caveats.map((text) => (
+          <p key={text} class="notice">
+            {capitalised(text)}
+          </p>
+        ))}
         {rejection && (
           <p class="notice">
             Rejected by {rejection.by}: {rejection.reason}

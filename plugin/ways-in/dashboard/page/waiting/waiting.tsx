@@ -1,7 +1,7 @@
 import { useRef, useState } from 'preact/hooks';
 import type { ListedItem, WaitingReply } from '../../routes/waiting.ts';
 import { post } from '../frame/api.ts';
-import { ItemLink, RoleBadge } from '../frame/badges.tsx';
+import { ItemLink, Standing } from '../frame/badges.tsx';
 import type { Live } from '../frame/live.ts';
 import { href } from '../frame/route.ts';
 import { Empty, Failure, Loading } from '../frame/states.tsx';
@@ -21,10 +21,10 @@ function Glance({ title, none, items, total }: { title: string; none: string; it
       </h2>
       {total === 0 && <p class="muted">{none}</p>}
       <ul class="plain-list">
-        {items.map(({ id, title, role, why }) => (
+        {items.map(({ id, title, role, why, unverified }) => (
           <li key={id}>
             <ItemLink id={id} title={title} />
-            <RoleBadge role={role} />
+            <Standing role={role} outcome={role === 'terminal' ? 'done' : null} unverified={unverified} />
             {why && <p class="muted">{why}</p>}
           </li>
         ))}
@@ -104,6 +104,7 @@ export function Waiting({ waiting, mayDecide }: { waiting: Live<WaitingReply>; m
         <div class="stack waiting-side">
           <Glance title="Moving" none="Nothing is in work or review." {...data.moving} />
           <Glance title="Stuck" none="Nothing is held up." {...data.stuck} />
+          {data.caveats.total > 0 && <Glance title="Caveats" none="" {...data.caveats} />}
           {data.unmerged.total > 0 && <Glance title="Done, not merged" none="" {...data.unmerged} />}
         </div>
       )}
