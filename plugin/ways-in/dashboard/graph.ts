@@ -2,6 +2,7 @@
 
 import { type Schedule, scheduleOf, type Tree, treeOf, unmetWaits } from '../../features/qa/batches.ts';
 import { ancestorIds, hasReached, type Item } from '../../rules/model/item.ts';
+import { deferredTo } from '../../rules/model/state.ts';
 import { clip } from '../../rules/text/text.ts';
 import { waitsOf } from '../../store/items/dependencies.ts';
 import { findItem, itemsById, liveItems } from '../../store/items/items.ts';
@@ -15,6 +16,7 @@ const MOST = { nodes: 60, outside: 10, links: 150, parents: 40, path: 20, batche
 export type Named = Pick<Item, 'id' | 'title'>;
 
 export interface GraphNode extends Named, Pick<Item, 'role' | 'outcome' | 'children' | 'openChildren'> {
+  unverified?: boolean;
   /** The first and last batch of its tasks, from 1. */
   batches?: [number, number];
   critical?: boolean;
@@ -44,7 +46,7 @@ const named = ({ id, title }: Item): Named => ({ id, title: clip(title, 70) });
 
 function nodeOf(item: Item): GraphNode {
   const { role, outcome, children, openChildren } = item;
-  return { ...named(item), role, outcome, children, openChildren };
+  return { ...named(item), role, outcome, children, openChildren, unverified: deferredTo(item) ? true : undefined };
 }
 
 /** A schedule needs one root, so the top items get a stand-in. */

@@ -12,7 +12,7 @@ const Fact = ({ name, children }: { name: string; children: ComponentChildren })
     </>
   ) : null;
 
-export function Details({ view: { item, flow, claimedBy, place, waived } }: { view: ItemReply }) {
+export function Details({ view: { item, flow, claimedBy, place } }: { view: ItemReply }) {
   const action = useAction();
   async function claim(): Promise<void> {
     const {
@@ -42,7 +42,6 @@ export function Details({ view: { item, flow, claimedBy, place, waived } }: { vi
           )}
         </Fact>
         <Fact name="Work">{place && `done, ${place}`}</Fact>
-        <Fact name="Waived">{waived.join(', ')}</Fact>
         <Fact name="Priority">{item.priority}</Fact>
         <Fact name="Complexity">{item.complexity}</Fact>
         <Fact name="Type">{item.type}</Fact>
