@@ -1,6 +1,8 @@
 /** Where done work is: only on its branch, or in the default branch too. */
 
+import { stillUncommitted } from '../../git/default-branch.ts';
 import { defaultBranchTip } from '../../git/landing.ts';
+import type { Absence, Snapshot } from '../../rules/model/change.ts';
 import type { Item } from '../../rules/model/item.ts';
 import { ancestorIds } from '../../rules/model/item.ts';
 import { bindsAny } from '../../rules/policy/binding.ts';
@@ -28,6 +30,15 @@ export function placeWords({ branch, workdir, defaultBranch, inDefaultBranch, un
   return branch && branch !== defaultBranch ? `on branch ${branch}` : `not found in ${defaultBranch}`;
 }
 
+/** Each of `finishes` has a change. */
+async function absencesFrom(tx: Tx, tip: Snapshot, finishes: KeptChange[]): Promise<(Absence | undefined)[]> {
+  const changes = finishes.flatMap(({ change }) => change ?? []);
+  const plain = await askGit(tx, ['uncommitted', tip, changes], () => stillUncommitted(tip, changes));
+  const rest = finishes.filter((_, at) => !plain[at]);
+  const found = await absencesOf(tx, tip, rest);
+  return finishes.map((finish, at) => (plain[at] ? 'uncommitted' : found[rest.indexOf(finish)]));
+}
+
 /** By item. Where git can't say, or an item changed no file, there is no entry. */
 async function placesOf(tx: Tx, all: KeptChange[]): Promise<Map<string, Place>> {
   const places = new Map<string, Place>();
@@ -36,7 +47,7 @@ async function placesOf(tx: Tx, all: KeptChange[]): Promise<Map<string, Place>> 
   if (finishes.length === 0 || !git) return places;
   await orFailure(async () => {
     const tip = await askGit(tx, ['default branch'], () => defaultBranchTip(root));
-    const absences = tip ? await absencesOf(tx, tip, finishes) : finishes.map(() => 'uncommitted');
+    const absences = tip ? await absencesFrom(tx, tip, finishes) : finishes.map(() => 'uncommitted');
     for (const [at, { itemId, workdir, change }] of finishes.entries()) {
       const why = absences[at];
       if (!why && places.has(itemId)) continue;
@@ -59,10 +70,10 @@ export async function placeOf(tx: Tx, item: Item): Promise<Place | undefined> {
 }
 
 /** Of the latest finishes in and under `top`, those that the default branch lacks. A done parent stands for its tasks. */
-export async function outsideDefaultBranch(tx: Tx, top?: Item): Promise<{ item: Item; place: Place }[]> {
+export async function outsideDefaultBranch(tx: Tx, top?: Item, most = LATEST): Promise<{ item: Item; place: Place }[]> {
   const latest = top
-    ? (await finishesUnder(tx.db, top, true)).slice(-LATEST).reverse()
-    : await finishesAfter(tx.db, 0, LATEST);
+    ? (await finishesUnder(tx.db, top, true)).slice(-most).reverse()
+    : await finishesAfter(tx.db, 0, most);
   const places = await placesOf(tx, latest);
   const ids = [...places].flatMap(([id, { inDefaultBranch }]) => (inDefaultBranch ? [] : id));
   const done = (await itemsById(tx.db, ids)).filter(
