@@ -21,7 +21,7 @@ import { isAttested } from '../changes/workdir.ts';
 import { attestedResults, howToAttest } from './attested.ts';
 import { askForTrust, execute, untrusted } from './command.ts';
 import { logFor } from './logs.ts';
-import { hasNoTestsYet } from './no-tests.ts';
+import { hasNoTestsYet, NO_TESTS_YET } from './no-tests.ts';
 
 /** An item's checks, and the checkout that they run in. */
 export interface CheckJob {
@@ -167,7 +167,7 @@ class CheckRuns {
     this.call.stopIfCancelled();
     if (await hasNoTestsYet(check, result, before)) {
       if (result.log) removeLog(result.log);
-      Object.assign(result, { status: 'passed', output: 'The project has no tests yet.', log: undefined });
+      Object.assign(result, { status: 'passed', output: NO_TESTS_YET, log: undefined });
     }
     const { status, exitCode, output, durationMs } = result;
     const hasFailed =
