@@ -3,7 +3,14 @@ import { defineConfig, type Plugin } from 'vitest/config';
 import { VALIDATOR, validatorSource } from './scripts/validators.mjs';
 
 /** Suites that are slow, or need more than Node and git. `npm run test:full` runs them. */
-export const HEAVY = ['test/install', 'test/host', 'test/postgres', 'test/browser', 'test/durability/long'];
+export const HEAVY = [
+  'test/install',
+  'test/host',
+  'test/postgres',
+  'test/browser',
+  'test/runners',
+  'test/durability/long',
+];
 
 const validators: Plugin = {
   name: 'validators',
