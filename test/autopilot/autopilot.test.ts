@@ -53,7 +53,7 @@ test('each shortcut is refused', async () => {
   const line = '[ "$(one)" = one ]';
   remove(p, 'test/one.sh');
   expect(await p.do('complete')).toMatchObject(refused(/gone/, { lines: [`test/one.sh: ${line}`] }));
-  for (const text of [`# ${line}`, `/*\n${line}\n*/`, `return\n${line}`, `test.skip(\n${line}`]) {
+  for (const text of [`# ${line}`, `return\n${line}`, `exit 0\n${line}`]) {
     write('test/one.sh', `${text}\n`);
     expect(await p.do('complete'), text).toMatchObject(refused(/gone|switched off/, { phase: 'green' }));
   }

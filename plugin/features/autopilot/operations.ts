@@ -23,7 +23,7 @@ const runAround = (call: Call, item: Item): Promise<Run> =>
     }
     const run = runs.find(({ status }) => status === 'running') ?? runs[0];
     if (run) return run;
-    throw notFound(`${label(item)} has no autopilot run. Call start on the parent of the tasks.`);
+    throw notFound(`${label(item)} has no autopilot run. Call start on it, or on the parent of the tasks.`);
   });
 
 export function start(call: Call, parent: Item, check: Check, maxAttempts: number, dryRun = false): Promise<object> {

@@ -2,7 +2,7 @@
 import { execFile } from 'node:child_process';
 import { stripVTControlCharacters } from 'node:util';
 import { requireWorkingTree } from '../../git/clean-commit.ts';
-import { ask, resolveName, treeDifference } from '../../git/repository.ts';
+import { resolveName, treeDifference } from '../../git/repository.ts';
 import { gitEnvironment } from '../../git/run-git.ts';
 import type { WorkingTree } from '../../git/working-tree.ts';
 import { type Checkout, findCheckout } from '../../project/checkout.ts';
@@ -65,9 +65,3 @@ export const filesBetween = async (workdir: string, from: string, to: string): P
 
 export const hasTree = async (workdir: string, tree: string): Promise<boolean> =>
   (await resolveName(repositoryOf(workdir), tree, 'tree')) !== undefined;
-
-/** Empty for a file that the tree does not have, or that is not text. */
-export async function textAt(workdir: string, tree: string, file: string): Promise<string> {
-  const text = await ask(repositoryOf(workdir), ['cat-file', 'blob', `${tree}:${file}`]).catch(() => '');
-  return text.includes('\0') ? '' : text;
-}

@@ -15,9 +15,9 @@ import { branchOf, git, idOf, repositoryOf, snapshot } from './repository.ts';
 import { type Run, runOf } from './run.ts';
 import { runTests } from './verify.ts';
 
-/** What is open under a parent: blockers and children first. */
+/** What is open under a parent: blockers and children first. An item with no children is its own one task. */
 export async function openInOrder({ db }: Tx, parent: Item): Promise<Item[]> {
-  const open = (await descendantsOf(db, parent)).filter(({ role }) => role !== 'terminal');
+  const open = (parent.children ? await descendantsOf(db, parent) : [parent]).filter(({ role }) => role !== 'terminal');
   const waiting = new Set(open.flatMap((item) => [item.id, ...ancestorIds(item)]));
   return finishOrder(open, await waitsOf(db, 'blocked', [...waiting]));
 }
@@ -50,7 +50,10 @@ export async function prepare(call: Call, parent: Item, { name, run, cwd }: Chec
   const earlier = await call.read(({ db }) => runOf(db, parent.id));
   if (earlier?.status === 'running')
     throw conflict(`A run is under way on ${earlier.branch}. Call next to resume it, or abort.`);
-  if (parent.openChildren === 0) throw invalid(`${label(parent)} has no open children. Add its tasks first.`);
+  if (parent.children > 0 && parent.openChildren === 0)
+    throw invalid(`${label(parent)} has no open children. Add its tasks first.`);
+  if (parent.children === 0 && parent.role === 'terminal')
+    throw invalid(`${label(parent)} is closed. Reopen it first.`);
   const workdir = callersCheckout(call);
   const unclean = await dirt(workdir);
   if (unclean) throw conflict(unclean);

@@ -2,6 +2,7 @@
 
 import { keepObjects } from '../../git/snapshot.ts';
 import type { CheckResult } from '../../rules/gates/checks.ts';
+import { isTestFile } from '../../rules/tests/files.ts';
 import { conflict } from '../../rules/text/fault.ts';
 import { clip, some } from '../../rules/text/text.ts';
 import { itemById } from '../../store/items/items.ts';
@@ -9,9 +10,11 @@ import type { Call } from '../../work/call/call.ts';
 import { requireSoundConfig } from '../../work/call/call.ts';
 import { checksOf } from '../../work/checks/runs.ts';
 import { move } from '../../work/moves/move.ts';
+import { guardAt } from '../../work/tests/reading.ts';
+import type { Subject } from '../../work/tests/trial.ts';
+import { addedTests, sinceRed } from './red-tests.ts';
 import { filesBetween, hasTree, snapshot, workingTree } from './repository.ts';
 import { type Run, saveRun, type Task } from './run.ts';
-import { addedTests, isTestFile, lostLines, switchedOff } from './test-lines.ts';
 
 export interface Verdict {
   accepted: boolean;
@@ -25,16 +28,21 @@ const RED_OUTPUT = 1000;
 /** What a shell exits with when it can't run a command. */
 const NOT_RUN = [126, 127];
 
-/** Runs the tests on the files that `tree` holds. A run that says nothing about those files is an error. */
-export async function runTests(call: Call, run: Run, itemId: string, tree: string): Promise<CheckResult> {
-  const { workdir, check: pinned } = run;
-  const job = await call.read(async (tx) => {
+function subjectOf(call: Call, { workdir, check: pinned }: Run, itemId: string): Promise<Subject> {
+  return call.read(async (tx) => {
     requireSoundConfig(tx, 'Checks');
     const check = tx.config.checks.get(pinned.name);
     if (check?.run !== pinned.run || check.cwd !== pinned.cwd)
       throw conflict(`Check ${pinned.name} was \`${pinned.run}\` when the run began. Put that back, or abort.`);
-    return { item: await itemById(tx.db, itemId), checks: [check], workdir };
+    return { item: await itemById(tx.db, itemId), check, workdir };
   });
+}
+
+/** Runs the tests on the files that `tree` holds. A run that says nothing about those files is an error. */
+export async function runTests(call: Call, run: Run, itemId: string, tree: string): Promise<CheckResult> {
+  const { workdir, check: pinned } = run;
+  const { item, check } = await subjectOf(call, run, itemId);
+  const job = { item, checks: [check], workdir };
   await checksOf(call).run(job);
   const result = checksOf(call).results(job).get(pinned.name);
   if (!result || result.status === 'untrusted') throw conflict(`Check ${pinned.name} is untrusted. ${result?.output}`);
@@ -50,7 +58,8 @@ export async function runTests(call: Call, run: Run, itemId: string, tree: strin
 const isRed = ({ status, exitCode = 0 }: CheckResult): boolean => status === 'failed' && !NOT_RUN.includes(exitCode);
 
 async function judgeRed(call: Call, run: Run, task: Task, tree: string): Promise<Verdict> {
-  if ((await addedTests(run.workdir, task.base, tree)).size === 0)
+  const guard = await guardAt(run.workdir, tree, (await subjectOf(call, run, task.id)).check);
+  if ((await addedTests(run.workdir, task.base, tree, guard)).size === 0)
     return { accepted: false, reason: 'No test line has been added since the task began. Write a failing test.' };
   const result = await runTests(call, run, task.id, tree);
   if (isRed(result)) return { accepted: true, output: result.output.slice(-RED_OUTPUT).toWellFormed() };
@@ -64,9 +73,17 @@ async function judgeGreen(call: Call, run: Run, task: Task, tree: string): Promi
   const { workdir } = run;
   const { red = '', base } = task;
   if (!(await hasTree(workdir, red))) throw conflict("The record of RED's files is gone. Abort, and start again.");
-  const added = await addedTests(workdir, base, red);
-  const lost = await lostLines(workdir, added, tree);
-  if (lost.length) {
+  const subject = await subjectOf(call, run, task.id);
+  const guard = await guardAt(workdir, tree, subject.check);
+  const added = await addedTests(workdir, base, red, guard);
+  const { switchedOff, settings, lost } = await sinceRed(call, subject, guard, { red, tree, added });
+  if (switchedOff.length)
+    return { accepted: false, lines: switchedOff, reason: 'Tests have been switched off since RED. Undo that.' };
+  const lines = [...lost, ...settings];
+  if (lines.length) {
+    const reason = lost.length
+      ? 'Test lines that RED added are gone, commented out or without effect. Put them back.'
+      : "The runner's settings have changed since RED. Undo that, or take the code back and see the tests fail with them.";
     // A test that was wrong can be corrected, but only by seeing it fail again.
     const again = await judgeRed(call, run, task, tree);
     return again.accepted
@@ -74,13 +91,11 @@ async function judgeGreen(call: Call, run: Run, task: Task, tree: string): Promi
           ...again,
           accepted: false,
           red: tree,
-          lines: lost,
+          lines,
           reason: 'The tests were changed and fail: this is the new RED.',
         }
-      : { accepted: false, lines: lost, reason: 'Test lines that RED added are gone or commented out. Put them back.' };
+      : { accepted: false, lines, reason };
   }
-  const off = await switchedOff(workdir, red, tree, [...added.keys()]);
-  if (off.length) return { accepted: false, lines: off, reason: 'Tests have been switched off since RED. Undo that.' };
   const result = await runTests(call, run, task.id, tree);
   if (result.status !== 'passed')
     return {
@@ -89,7 +104,7 @@ async function judgeGreen(call: Call, run: Run, task: Task, tree: string): Promi
       output: result.output,
     };
   // RED may have been flaky, or have broken the code on purpose.
-  const isRedsTest = (file: string): boolean => added.has(file) && isTestFile(file);
+  const isRedsTest = (file: string): boolean => added.has(file) && isTestFile(file, guard);
   if (tree === red || (await filesBetween(workdir, base, tree)).every(isRedsTest))
     return {
       accepted: false,

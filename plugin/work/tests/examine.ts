@@ -6,7 +6,7 @@ import { isSameFinding, strengthOf } from '../../rules/model/changed-tests.ts';
 import type { TestAnswer } from '../../rules/model/config.ts';
 import type { Item } from '../../rules/model/item.ts';
 import { lapseFinishApproval, markExamined, testFindingsOf } from '../../rules/model/state.ts';
-import { mayHoldTests } from '../../rules/tests/files.ts';
+import { isTestFile, mayHaveInlineTests } from '../../rules/tests/files.ts';
 import type { Overlay, TestReview } from '../../rules/tests/review.ts';
 import { withTestsOnly } from '../../rules/tests/review.ts';
 import { itemById } from '../../store/items/items.ts';
@@ -59,7 +59,7 @@ async function failFirst(call: Call, item: Item, { change, checks }: TestPlan): 
     }
   }
   const hasTest = checks.some(({ guard }) =>
-    change.files.some(({ path, after }) => after && mayHoldTests(path, guard)),
+    change.files.some(({ path, after }) => after && (isTestFile(path, guard) || mayHaveInlineTests(path, guard))),
   );
   const findings: TestFinding[] =
     remark && hasTest ? [] : [{ rule: 'no-failing-test', why: 'the change has no test that fails without it' }];

@@ -1,7 +1,5 @@
 /** What must be looked at before an item's tests count. It runs nothing. */
 
-import { checkoutOf, filesOf } from '../../git/repository.ts';
-import { pathInCheckout } from '../../git/texts.ts';
 import type { TestFacts } from '../../rules/gates/changed-tests.ts';
 import type { FileChange } from '../../rules/model/change.ts';
 import { type Change, differingPaths } from '../../rules/model/change.ts';
@@ -14,9 +12,8 @@ import { examinationOf, testFindingsOf } from '../../rules/model/state.ts';
 import type { NoteFacts } from '../../rules/policy/notes.ts';
 import type { Policy } from '../../rules/policy/policy.ts';
 import type { Guard } from '../../rules/tests/files.ts';
-import { guardOf, holdsTestsByName, isTestFile, mayHoldTests } from '../../rules/tests/files.ts';
 import type { TestReview } from '../../rules/tests/review.ts';
-import { reviewTests } from '../../rules/tests/review.ts';
+import { mayHoldTests } from '../../rules/tests/review.ts';
 import { digestOf } from '../../rules/text/digest.ts';
 import { changesOf } from '../../store/history/changes.ts';
 import type { Tx } from '../call/call.ts';
@@ -24,7 +21,7 @@ import { changeAt } from '../changes/change.ts';
 import { askGit, orFailure } from '../changes/sight.ts';
 import type { Whereabouts } from '../changes/whereabouts.ts';
 import { baselinesOf } from './baselines.ts';
-import { editsOf } from './trial.ts';
+import { guardAt, reviewFiles } from './reading.ts';
 
 export interface CheckPlan {
   check: Check;
@@ -42,24 +39,7 @@ export interface TestPlan {
 }
 
 async function reviewOf({ workdir, tree }: Change, files: FileChange[], guard: Guard): Promise<CheckPlan['reviews']> {
-  const { edits, unread } = await editsOf(workdir, files);
-  const review = reviewTests(edits, guard);
-  for (const { path: file } of unread.filter(({ path, before }) => before && isTestFile(path, guard)))
-    review.findings.push({
-      file,
-      rule: 'not-replayed',
-      why: "it changed, and is too large or of a kind that can't be compared",
-    });
-  if (review.findings.length + review.restored.size === 0) return [];
-  // A project's first tests bring their runner's settings with them.
-  const added = new Set(files.filter(({ before }) => !before).map(({ path }) => path));
-  const old = [...(await filesOf(checkoutOf(workdir), tree)).keys(), ...files.map(({ path }) => path)].filter(
-    (path) => !added.has(path),
-  );
-  if (!old.some((path) => holdsTestsByName(path, guard))) {
-    review.findings = review.findings.filter(({ rule }) => rule !== 'runner-settings');
-    review.restored.clear();
-  }
+  const review = await reviewFiles(workdir, tree, files, guard);
   return review.findings.length + review.restored.size
     ? [{ ...review, versions: new Map(files.map(({ path, after }) => [path, after])) }]
     : [];
@@ -77,7 +57,9 @@ async function planFor(
   const checks: CheckPlan[] = [];
   const looked: unknown[] = [];
   for (const check of guarded) {
-    const guard = guardOf(check, pathInCheckout(change.workdir));
+    const guard = await askGit(tx, ['guard', change.workdir, change.tree, check], () =>
+      guardAt(change.workdir, change.tree, check),
+    );
     const concerns = (path: string): boolean => mayHoldTests(path, guard);
     const reviews = new Map<string, CheckPlan['reviews'][number]>();
     for (const files of await baselinesOf(tx, {
