@@ -54,10 +54,12 @@ const gradle: Finder = ({ text, code }) =>
   }));
 
 const MAVEN_PROPERTY =
-  /<(skip(?:Tests|ITs|Exec)|maven\.test\.[\w.]+|(?:surefire|failsafe)\.(?![\w.]*version)[\w.]+|test|groups|excludedGroups|testFailureIgnore|testSourceDirectory|testExcludes)>[^]*?<\/\1>/g;
+  /<(skip(?:Tests|ITs|Exec)|maven\.test\.[\w.]+|(?:surefire|failsafe)\.(?![\w.]*version)[\w.]+|test|groups|excludedGroups|testFailureIgnore|testSourceDirectory|testExcludes)>[\s\S]*?<\/\1>/g;
 const surefire: Finder = ({ text }) => {
-  const plugins = partsAt(text, /<plugin>[^]*?<\/plugin>/g).filter(({ key }) => /maven-(surefire|failsafe)-/.test(key));
-  return partsAt(text, /<(configuration|executions)>[^]*?<\/\1>/g).filter(({ from }) =>
+  const plugins = partsAt(text, /<plugin>[\s\S]*?<\/plugin>/g).filter(({ key }) =>
+    /maven-(surefire|failsafe)-/.test(key),
+  );
+  return partsAt(text, /<(configuration|executions)>[\s\S]*?<\/\1>/g).filter(({ from }) =>
     plugins.some((plugin) => plugin.from < from && from < plugin.to),
   );
 };

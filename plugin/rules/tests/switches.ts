@@ -27,7 +27,7 @@ const PATTERNS: Partial<Record<Language, Partial<Record<Switch['kind'], RegExp>>
     ),
     only: any(String.raw`${CALLER}\.only\b`, /(?<![\w$.])f(?:it|describe)\(\s*"/, option('only')),
     exit: any(/\bprocess\.(?:exit|reallyExit)\(\s*0?\s*\)|\bprocess\.exitCode\s*=\s*0/),
-    return: any(/\breturn[ \t]*[;\n](?!\s*(?:\}|case\b|default\b|function\b|$(?![^])))/),
+    return: any(/\breturn[ \t]*[;\n](?!\s*(?:\}|case\b|default\b|function\b|$(?![\s\S])))/),
   },
   python: {
     skip: any(
@@ -40,7 +40,7 @@ const PATTERNS: Partial<Record<Language, Partial<Record<Switch['kind'], RegExp>>
   },
   go: {
     skip: any(/\b\w+\.Skip(?:Now|f)?\((?<=\b(?:t|tb|b|f)\.\w+\()|^\/\/go:build (?:ignore|never|false)\b/),
-    exit: any(/\bos\.Exit\(0\)|^func TestMain\((?![^]*\.Run\(\)|[^]*\(m[,)])/),
+    exit: any(/\bos\.Exit\(0\)|^func TestMain\((?![\s\S]*\.Run\(\)|[\s\S]*\(m[,)])/),
     return: any(/\breturn[ \t]*\n(?!\s*(?:\}|case\b|default\b))/),
   },
   rust: {
