@@ -102,6 +102,8 @@ test.each(
     ['Makefile', /1|mkdocs/g, '2'],
     ['vite.config.ts', "'x'", "'y'", SETTINGS],
     ['vite.config.ts', '/a', '/b'],
+    ['vite.config.ts', "'x'", "'x', 'test/slow/**'"],
+    ['vite.config.ts', "'x'", "'x', 'src/test/**'", SETTINGS],
     ['.npmrc', /$/, 'node-options=--test-only\n', SETTINGS],
     ['.npmrc', 'false', 'true'],
     ['pyproject.toml', '-q', '--co', SETTINGS],

@@ -5,7 +5,14 @@ import { sourceOf } from './code.ts';
 import { type Guard, holdsTestsByName, isTestFile, mayHaveInlineTests } from './files.ts';
 import { movesOf, type Tests } from './moves.ts';
 import { inlineTests, spliced, textOfParts } from './parts.ts';
-import { CONFTEST, governedBy, haveSameSettings, isSettingsFile, withOldSettings } from './settings.ts';
+import {
+  CONFTEST,
+  governedBy,
+  haveSameSettings,
+  isSettingsFile,
+  withOldSettings,
+  withoutNewFolders,
+} from './settings.ts';
 
 /** Texts are the file's bytes as Latin-1, so that they can be written back exactly. Absent where the file is. */
 export interface TextEdit {
@@ -80,7 +87,9 @@ export function reviewTests(edits: TextEdit[], guard: Guard, oldPaths: string[])
     const isPlainTest = isTestFile(path, guard) && guard.reach.settings.includes(path);
     if (isPlainTest || !isSettingsFile(path, guard) || haveSameSettings(path, [before, after], guard)) continue;
     if (!governsOldTests(path, guard, oldPaths)) continue;
-    findings.push({ file: path, rule: 'runner-settings', why: "the test script or the runner's config changed" });
+    const telling = [before, after].map((text) => text && withoutNewFolders(text, oldPaths, [...byPath.keys()]));
+    if (!haveSameSettings(path, telling, guard))
+      findings.push({ file: path, rule: 'runner-settings', why: "the test script or the runner's config changed" });
     if (!restored.has(path)) restored.set(path, withOldSettings(path, before, after, guard));
   }
   // With no old test, a replay would fail for finding none.

@@ -155,3 +155,13 @@ export function withOldSettings(path: string, before: string | undefined, after:
   const versionOf = (raw = '') => ({ raw, parts: find(sourceOf(path, raw)) });
   return spliced(versionOf(after), versionOf(before)) ?? before;
 }
+
+const LISTED_FOLDER = /,\s*(['"])([\w-]+(?:\/[\w-]+)+)(?:\/\*\*|\/)?\1(?=\s*[,\]])/g;
+
+/** A new suite is often put on a list to be run apart. An entry for a folder that had no file leaves out no old test. */
+export const withoutNewFolders = (text: string, oldPaths: string[], newPaths: string[]): string =>
+  text.replace(LISTED_FOLDER, (entry, _, folder: string) => {
+    const isOurs = oldPaths.some((path) => path.startsWith(folder.slice(0, folder.indexOf('/') + 1)));
+    const isModule = newPaths.some((path) => [`${folder}.`, `${folder}/index.`].some((name) => path.includes(name)));
+    return isOurs && !isModule && !oldPaths.some((path) => path.includes(folder)) ? '' : entry;
+  });
