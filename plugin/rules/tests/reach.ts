@@ -14,9 +14,10 @@ const SETUP_FLAG =
 const SETUP_KEY =
   /\b(?:setupFiles\w*|global(?:Setup|Teardown)|require|file|testEnvironment|(?:testR|r)unner|snapshotSerializers)["']?\s*:\s*(\[[^\]]*\]|(?:\s*- .*)+|.*)/g;
 const SHARED_CONFIG = /(?:from |require\(|preset["']?: ?)['"](\.[\w./-]*(?:config|shared|base|preset)[\w.-]*)['"]/g;
-/** Any other program that a command names may be the code under test. */
-const SCRIPT =
-  /\.(?:sh|bash)$|(?:^|\/)(?:run[-_]?tests?|(?:scripts?|bin|tools|\.?ci)\/(?:[\w-]*(?:test|check)[\w-]*|ci|run))(?:\.\w+)?$/;
+const TEST_SCRIPT =
+  /(?:^|\/)(?:run[-_]?tests?(?:\.\w+)?|[\w-]*(?:test|check)[\w-]*\.(?:ba)?sh|(?:scripts?|bin|tools|\.?ci)\/(?:[\w-]*(?:test|check)[\w-]*|ci|run)(?:\.\w+)?)$/;
+/** Any other program that is named, or that a shell script runs in turn, may be the code under test. */
+const RUN_BY_SHELL = /(?:^|[;&|(])\s*[@-]?(?:\w+=\S*\s+)*(?:(?:ba|z)?sh\s+(?:-\w+\s+)*)?([\w./-]+\.(?:ba)?sh)\b/gm;
 /** Tools write these, and update them. */
 const WRAPPER = /(?:^|\/)(?:gradlew|mvnw)$/;
 const ENDINGS = ['', '.js', '.ts', '.mjs', '.cjs', '.py'];
@@ -43,7 +44,7 @@ export async function withReach(
           .find((path) => known.has(path)) ?? [],
     );
 
-  function followCommand(command: string, from: string): void {
+  function followCommand(command: string, from: string, isInScript = false): void {
     const defined = [...texts].flatMap(([path, text]) => Object.keys(scriptsOf(path, text)));
     const scripts = found(command, SCRIPT_RUNNER)
       .flatMap(wordsOf)
@@ -58,13 +59,18 @@ export async function withReach(
       add(reach.targets, targets.length ? targets : ['']);
     }
     const named = files(from, wordsOf(command));
-    add(reach.settings, [...named.filter((path) => SCRIPT.test(path)), ...files(from, found(command, CONFIG_FLAG))]);
+    add(reach.settings, [
+      ...named.filter((path) => TEST_SCRIPT.test(path)),
+      ...files(from, isInScript ? [] : found(command, RUN_BY_SHELL)),
+      ...files(from, found(command, CONFIG_FLAG)),
+    ]);
     add(reach.setup, [...named.filter((path) => WRAPPER.test(path)), ...files(from, found(command, SETUP_FLAG))]);
   }
 
   function followFile(path: string, text?: string): void {
     const [part, from] = [settingsIn(path, text, guard), governedBy(path)];
-    if (MAKEFILE.test(path) || SCRIPT.test(path) || /\.(npmrc|ini|toml|cfg)$/.test(path)) followCommand(part, from);
+    if (TEST_SCRIPT.test(path) || /\.(ba)?sh$/.test(path)) followCommand(part, from, true);
+    else if (MAKEFILE.test(path) || /\.(npmrc|ini|toml|cfg)$/.test(path)) followCommand(part, from);
     const scripts = scriptsOf(path, text);
     for (const name of reach.scripts) followCommand(String(scripts[name] ?? ''), from);
     add(reach.setup, files(from, found(part.replaceAll('<rootDir>', '.'), SETUP_KEY).flatMap(wordsOf)));
