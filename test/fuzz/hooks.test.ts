@@ -5,7 +5,17 @@ import { HOOKS } from '../../plugin/ways-in/hooks/run.ts';
 import { BUG, damaged, mistyped, runs } from './generators.ts';
 import { fuzzedProject } from './project.ts';
 
-const EVENTS = ['PreToolUse', 'PostToolUse', 'SessionStart', 'SubagentStart', 'SubagentStop', 'Stop'];
+const EVENTS = [
+  'PreToolUse',
+  'PostToolUse',
+  'SessionStart',
+  'SubagentStart',
+  'SubagentStop',
+  'Stop',
+  'UserPromptSubmit',
+  'TaskCompleted',
+  'TeammateIdle',
+];
 const TOOLS = ['Bash', 'Write', 'ExitPlanMode', 'mcp__task-orchestrator__advance_item'];
 const COMMAND = `cd "a b" && X=$(echo 'c') sed -i s/a/b/ .taskorchestrator/config.yaml | tee <<EOF\nd\nEOF`;
 
@@ -29,6 +39,7 @@ test.each([...HOOKS.keys()])('%s takes any payload', async (name) => {
     agent_type: 'general-purpose',
     stop_hook_active: false,
     last_assistant_message: `Finished ${ids[1]}`,
+    task_subject: `Build ${ids[1]}`,
     tool_input: { command, file_path: 'a.txt', workdir: '.', transitions: [{ itemId: ids[1], trigger: 'complete' }] },
     tool_response: { results: [{ itemId: ids[1], applied: true, cascadeEvents: [event] }] },
   });

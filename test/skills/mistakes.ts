@@ -11,7 +11,7 @@ const PREFIX = 'mcp__plugin_task-orchestrator_task-orchestrator__';
 const TOOL_NAMES = TOOLS.map(({ name }) => name);
 const HOST_TOOLS = ['Read', 'Grep', 'Glob', 'Bash', 'Edit', 'Write', 'Skill', 'WebFetch', 'WebSearch'];
 const SKILL_KEYS = ['name', 'description', 'argument-hint', 'allowed-tools'];
-const AGENT_KEYS = ['name', 'description', 'tools', 'model', 'skills'];
+const AGENT_KEYS = ['name', 'description', 'tools', 'disallowedTools', 'model', 'skills'];
 const LONGEST_DESCRIPTION = 249;
 
 /** Every tool's name begins with one of these verbs. Flows' names can too. */
@@ -23,6 +23,12 @@ const unknown = (kind: string, names: string[], known: string[]) =>
   names.filter((name) => !known.includes(name)).map((name) => `unknown ${kind}: ${name}`);
 const listOf = (value: string | string[] = []): string[] =>
   Array.isArray(value) ? value : String(value).split(/\s*,\s*/);
+
+/** What the host gives an agent: its `tools`, where `*` stands for all of ours, less its `disallowedTools`. */
+export const toolsOf = (front: Record<string, string>): string[] =>
+  listOf(front.tools)
+    .flatMap((tool) => (tool === `${PREFIX}*` ? TOOL_NAMES.map((name) => PREFIX + name) : tool))
+    .filter((tool) => !listOf(front.disallowedTools).includes(tool));
 
 function frontMatter(page: Page): string[] {
   const name = page.skill ?? page.agent;
@@ -47,7 +53,7 @@ function frontMatter(page: Page): string[] {
       listOf(front.skills).map((skill) => skill.replace('task-orchestrator:', '')),
       SKILLS,
     ),
-    ...(page.agent ? grants(page, listOf(front.tools)) : []),
+    ...(page.agent ? grants(page, toolsOf(front)) : []),
   ];
 }
 

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
 import { packageRoot } from '../../plugin/project/installation.ts';
-import { mistakesIn } from './mistakes.ts';
+import { mistakesIn, toolsOf } from './mistakes.ts';
 import { AGENTS, PAGES, readPage, SKILLS } from './pages.ts';
 
 const read = (...file) => readFileSync(path.join(packageRoot, ...file), 'utf8');
@@ -11,9 +11,21 @@ test.each(PAGES.map((page) => [page.file, page] as const))('%s names only what e
   expect(mistakesIn(page)).toEqual([]);
 });
 
-test('the descriptions of all skills and agents stay under 3,500 characters', () => {
+test('the descriptions of all skills and agents stay under 1,300 characters', () => {
   const listed = PAGES.filter(({ skill, agent }) => skill ?? agent);
-  expect(listed.map((page) => page.frontMatter().description).join('').length).toBeLessThan(3500);
+  expect(listed.map((page) => page.frontMatter().description).join('').length).toBeLessThan(1300);
+});
+
+// A new tool reaches every agent until it is added to their disallowedTools.
+test.each([
+  ['bug-triage', 'create_work_tree manage_notes query_items'],
+  ['feature-architect', 'create_work_tree manage_notes query_items'],
+  ['implementer', 'advance_item get_context manage_items manage_notes query_items query_notes'],
+  ['planning-specialist', 'create_work_tree manage_dependencies manage_items query_items query_notes review_work'],
+  ['reviewer', 'advance_item get_context manage_notes query_items query_notes review_work run_checks'],
+])('%s has only the tools that its job needs', (name, tools) => {
+  const granted = toolsOf(PAGES.find(({ agent }) => agent === name).frontMatter());
+  expect(granted.flatMap((tool) => tool.split('__')[2] ?? []).sort()).toEqual(tools.split(' '));
 });
 
 test('the manual lists exactly the skills and agents that ship', () => {

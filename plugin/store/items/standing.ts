@@ -13,12 +13,14 @@ const FAILING = `e.item_id = i.id AND e.status <> 'passed' AND e.at >= i.role_ch
 
 const WHICH = {
   queued: "i.role = 'queue'",
+  failed: `i.role IN ('work', 'review')
+    AND EXISTS (SELECT 1 FROM evidence e WHERE ${FAILING} AND e.status IN ('failed', 'timeout'))`,
   setBack: `i.role IN ('queue', 'work', 'review')
     AND (i.pending_cascade IS NOT NULL OR ${STATE_HAS.rejection} OR ${STATE_HAS.findings}
       OR EXISTS (SELECT 1 FROM evidence e WHERE ${FAILING}))`,
 };
 
-/** Items in and under `top` that wait for no blocker and no ancestor: the queued, or those rejected, failing, with changed tests or left to close. */
+/** Items in and under `top` that wait for no blocker and no ancestor: the queued, the failed, or those rejected, failing, with changed tests or left to close. */
 export async function unheldItems(db: Db, top: Item | undefined, which: keyof typeof WHICH): Promise<Item[]> {
   const { sql, params } = await conditionOf(db, {});
   const found = await selectItems(

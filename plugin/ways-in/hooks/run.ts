@@ -25,6 +25,8 @@ export const HOOKS = new Map<string, Hook>([
   ['plan-mode', async (payload) => (await import('./plan-mode.ts')).run(payload)],
   ['subagent', async (payload) => (await import('./subagent.ts')).run(payload)],
   ['stop-gate', async (payload) => (await import('./stop-gate.ts')).run(payload)],
+  ['task-completed', async (payload) => (await import('./task-completed.ts')).run(payload)],
+  ['teammate-idle', async (payload) => (await import('./teammate-idle.ts')).run(payload)],
   ['retrospective', async (payload) => (await import('./retrospective.ts')).run(payload)],
 ]);
 

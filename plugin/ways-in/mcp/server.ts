@@ -7,7 +7,6 @@ import {
   ListPromptsRequestSchema,
   ListResourcesRequestSchema,
   ListResourceTemplatesRequestSchema,
-  ListToolsRequestSchema,
   ReadResourceRequestSchema,
   type ServerNotification,
   type ServerRequest,
@@ -16,17 +15,19 @@ import manifest from '../../../package.json' with { type: 'json' };
 import { trace } from '../../project/trace.ts';
 import { messageOf } from '../../rules/text/fault.ts';
 import { plain } from '../../rules/text/printable.ts';
-import { listing } from '../../tools/frame/tool.ts';
 import type { Channel, Outcome } from '../../tools/invoke.ts';
-import { TOOLS } from '../../tools/registry.ts';
 import type { Answer } from '../../work/call/call.ts';
+import { listTools } from './tool-list.ts';
 
 type Extra = RequestHandlerExtra<ServerRequest, ServerNotification>;
 
 const ANSWER_WAIT_MS = 30 * 60 * 1000;
 
 const INSTRUCTIONS =
-  'Work items move queue, work, review, terminal through gates: required notes, dependencies, checks that the server runs, and approvals that only a person gives. A refusal says what to do next. Ids are 8 characters. actor is {id, kind}; the host sets origin.';
+  'Items move queue, work, review, terminal through gates: notes, dependencies, checks, and approvals that only a person gives. A refusal says what to do. actor is {id, kind}; the host sets origin.';
+
+/** Said only by a server whose list may be short. */
+const MORE_TOOLS = ' Missing a tool? Call any, and all are listed.';
 
 async function ask(extra: Extra, question: string): Promise<Answer> {
   const requestedSchema = {
@@ -78,15 +79,19 @@ function serveSkills(server: Server): void {
 }
 
 /** An MCP server for any transport. It touches neither disk nor config, so that the handshake always finishes. */
-export function createServer(call: (name: string, input: unknown, channel: Channel) => Promise<Outcome>): Server {
+export function createServer(
+  call: (name: string, input: unknown, channel: Channel) => Promise<Outcome>,
+  isInUse?: () => boolean,
+): Server {
   const server = new Server(
     { name: 'task-orchestrator', version: manifest.version },
-    { capabilities: { tools: {} }, instructions: INSTRUCTIONS },
+    { capabilities: { tools: {} }, instructions: INSTRUCTIONS + (isInUse ? MORE_TOOLS : '') },
   );
   server.onerror = (error) => trace(`protocol error: ${error.message}`);
-  server.setRequestHandler(ListToolsRequestSchema, () => ({ tools: TOOLS.map(listing) }));
+  const listAll = listTools(server, isInUse);
   server.setRequestHandler(CallToolRequestSchema, async ({ params }, extra) => {
     const { reply, text, error } = await call(params.name, params.arguments, channelOf(server, extra));
+    await listAll();
     return { content: [{ type: 'text', text }], structuredContent: reply, ...(error && { isError: true }) };
   });
   // A host that loaded the plugin has the skills already, and would list each of them twice.

@@ -25,7 +25,11 @@ export const GROUPS = [
     names: ['approve', 'reject', 'override', 'waive', 'refill', 'release', 'trust', 'token'],
   },
   { folder: 'transfer', title: 'Move in and out', names: ['import', 'export', 'backup'] },
-  { folder: 'connect', title: 'Connect agents and scripts', names: ['attest', 'mcp', 'serve', 'call', 'hook'] },
+  {
+    folder: 'connect',
+    title: 'Connect agents and scripts',
+    names: ['attest', 'mcp', 'serve', 'call', 'hook', 'statusline'],
+  },
 ];
 
 export const folderOf = (name: string): string | undefined => GROUPS.find(({ names }) => names.includes(name))?.folder;
@@ -183,7 +187,11 @@ export const CATALOG: Record<string, CommandSpec> = {
     flags: { server: { value: 'URL', help: 'the server; its attest token is read from TASKORCH_TOKEN' }, json },
     examples: ['attest 9c1f03ab --server http://127.0.0.1:3001'],
   },
-  mcp: { summary: 'Serve MCP on stdio', examples: ['mcp'] },
+  mcp: {
+    summary: 'Serve MCP on stdio',
+    flags: { 'lazy-tools': { help: 'list only a few tools until the project uses taskorch' } },
+    examples: ['mcp'],
+  },
   serve: {
     summary: 'Serve the dashboard, MCP over HTTP, REST and events',
     flags: {
@@ -206,5 +214,9 @@ export const CATALOG: Record<string, CommandSpec> = {
     summary: 'Run one hook, with its payload on stdin',
     args: ['NAME'],
     examples: ['hook session-start < payload.json'],
+  },
+  statusline: {
+    summary: "Print one line for Claude Code's status line, from its JSON on stdin",
+    examples: ['statusline', 'statusline < status.json'],
   },
 };

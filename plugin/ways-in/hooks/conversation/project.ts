@@ -1,5 +1,6 @@
 /** These hooks run in every project, so all but finding the store waits until there is one. */
 import { existsSync } from 'node:fs';
+import { configPath, sight } from '../../../config/file.ts';
 import { realFolder } from '../../../project/checkout.ts';
 import { locate } from '../../../project/locate.ts';
 import { isPostgres } from '../../../project/postgres-url.ts';
@@ -10,8 +11,11 @@ import type { Answer, Payload } from '../frame/host.ts';
 
 export const hasStore = ({ store }: Location): boolean => isPostgres(store) || existsSync(store);
 
+export const hasStoreOrConfig = (location: Location): boolean =>
+  hasStore(location) || sight(configPath(location.home)).stamp !== 'none';
+
 /** Undefined in a folder that is no project, such as the home folder: a conversation may well start there. */
-function projectOf({ cwd }: Payload): Location | undefined {
+export function projectOf({ cwd }: Payload): Location | undefined {
   try {
     return locate({ cwd: typeof cwd === 'string' ? realFolder(cwd) : undefined });
   } catch (error) {

@@ -4,6 +4,7 @@ import { StdioServerTransport } from '@modelcontextprotocol/sdk/server/stdio.js'
 import { locate } from '../../../../project/locate.ts';
 import { invoke } from '../../../../tools/invoke.ts';
 import { Workspace } from '../../../../work/call/workspace.ts';
+import { hasStoreOrConfig, projectOf } from '../../../hooks/conversation/project.ts';
 import { createServer } from '../../../mcp/server.ts';
 import type { Run } from '../../frame/command.ts';
 
@@ -34,17 +35,30 @@ async function keepHeapSmall(): Promise<void> {
   setFlagsFromString('--optimize-for-size');
 }
 
-export const run: Run = async () => {
+function isInUse(): boolean {
+  try {
+    const location = projectOf({});
+    return location !== undefined && hasStoreOrConfig(location);
+  } catch {
+    // A project in trouble is one that uses us, and its tools say what is wrong.
+    return true;
+  }
+}
+
+export const run: Run = async ({ flags }) => {
   let opened: Promise<Workspace> | undefined;
   const underWay = new Set<Promise<unknown>>();
-  const server: Server = createServer((name, input, channel) => {
-    opened ??= Promise.all([rootsOf(server), keepHeapSmall()]).then(
-      ([clientRoots]) => new Workspace(() => locate({ clientRoots })),
-    );
-    const outcome = opened.then((workspace) => invoke(workspace, name, input, { ...channel, takesOrigin: true }));
-    underWay.add(outcome);
-    return outcome.finally(() => underWay.delete(outcome));
-  });
+  const server: Server = createServer(
+    (name, input, channel) => {
+      opened ??= Promise.all([rootsOf(server), keepHeapSmall()]).then(
+        ([clientRoots]) => new Workspace(() => locate({ clientRoots })),
+      );
+      const outcome = opened.then((workspace) => invoke(workspace, name, input, { ...channel, takesOrigin: true }));
+      underWay.add(outcome);
+      return outcome.finally(() => underWay.delete(outcome));
+    },
+    flags['lazy-tools'] ? isInUse : undefined,
+  );
   await server.connect(new StdioServerTransport());
   await new Promise((resolve) => {
     process.stdin.once('end', resolve).once('close', resolve);
