@@ -9,7 +9,7 @@ test('bash completes commands, flags, names, choices and files', async () => {
   const { stdout: script } = await taskorch(project, ['completion', '/bin/bash']);
   const expected = {
     '': [...Object.keys(CATALOG), 'help', '--help', '--version'],
-    st: ['status'],
+    st: ['status', 'statusline'],
     '--v': ['--version'],
     'help ex': ['export'],
     'import --d': ['--dry-run'],
