@@ -10,8 +10,10 @@ const relisted = ({ client }) =>
     client.setNotificationHandler(ToolListChangedNotificationSchema, () => resolve(listed({ client }))),
   );
 
-test('without the flag, or in a project that uses us, every tool is listed', async () => {
+test('without the flag, with agent teams, or in a project that uses us, every tool is listed', async () => {
   expect(await listed(await serve(undefined, { env: { CLAUDE_PLUGIN_ROOT: '/plugin' } }))).toBe(TOOLS.length);
+  const teams = { ...LAZY, env: { CLAUDE_CODE_EXPERIMENTAL_AGENT_TEAMS: '1' } };
+  expect(await listed(await serve(undefined, teams))).toBe(TOOLS.length);
   expect(await listed(await serve('checks: {}', LAZY))).toBe(TOOLS.length);
 });
 

@@ -46,6 +46,8 @@ function isInUse(): boolean {
 }
 
 export const run: Run = async ({ flags }) => {
+  // A teammate keeps the tools that its lead had when the turn began, so a short list could leave it unable to finish.
+  const isLazy = flags['lazy-tools'] && !process.env.CLAUDE_CODE_EXPERIMENTAL_AGENT_TEAMS;
   let opened: Promise<Workspace> | undefined;
   const underWay = new Set<Promise<unknown>>();
   const server: Server = createServer(
@@ -57,7 +59,7 @@ export const run: Run = async ({ flags }) => {
       underWay.add(outcome);
       return outcome.finally(() => underWay.delete(outcome));
     },
-    flags['lazy-tools'] ? isInUse : undefined,
+    isLazy ? isInUse : undefined,
   );
   await server.connect(new StdioServerTransport());
   await new Promise((resolve) => {
