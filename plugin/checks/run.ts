@@ -134,6 +134,7 @@ async function attempt(check: Check, options: RunOptions): Promise<Outcome> {
 /** Runs a check's command, which the caller has found trusted. It never throws, and leaves no process behind. */
 export async function runCommand(check: Check, options: RunOptions): Promise<RunResult> {
   const started = performance.now();
+  trace(`running check ${check.name} in ${options.workdir}`);
   const outcome = await attempt(check, options);
   trace(`check ${check.name}: ${outcome.status}`);
   return { ...outcome, durationMs: Math.round(performance.now() - started) };

@@ -82,6 +82,18 @@ export async function claudeCode(project: Project, { node }: { node: 20 | 24 }) 
   return {
     command,
 
+    /** What starts the interactive screen, with `script` as the model and the first-run dialogs answered. */
+    async interactive(script: Script) {
+      const settings = {
+        hasCompletedOnboarding: true,
+        customApiKeyResponses: { approved: [env.ANTHROPIC_API_KEY], rejected: [] },
+        projects: { [project.dir]: { hasTrustDialogAccepted: true } },
+      };
+      project.write(path.join(env.CLAUDE_CONFIG_DIR, '.claude.json'), JSON.stringify(settings));
+      const ANTHROPIC_BASE_URL = await serve(mockApi(script, {}).handle);
+      return { program: installed('.bin/claude'), env: { ...env, ANTHROPIC_BASE_URL } };
+    },
+
     /** Installs this working tree from a git marketplace, and returns the folder that the host put it in. */
     async installPlugin(): Promise<string> {
       const marketplace = snapshot();

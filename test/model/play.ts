@@ -111,7 +111,7 @@ export async function play(base, generated, steps, seen) {
     // This person approves a finish, and allows no side door but one that must stay shut even so.
     const allows = step.allows || step.kind === 'force';
     const ask = async (question) => ({
-      verdict: question.includes('gets round a gate') && !allows ? 'no' : 'yes',
+      verdict: question.lines.join(' ').includes('gets round a gate') && !allows ? 'no' : 'yes',
     });
     const [tool, args] = CALLS[step.kind](step, target, other);
     const input = unsigned && step.decoy ? behindDecoy(tool, args) : { ...args, ...signature(actor) };

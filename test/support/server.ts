@@ -6,8 +6,8 @@ import { launcherPath } from '../../plugin/project/installation.ts';
 import { scratchProject } from './scratch.ts';
 
 /** A real MCP client on the built server. `elicit` answers the server's questions as a person would. */
-export async function connect(project, { env = {}, cwd = project.dir, elicit = undefined } = {}) {
-  const client = new Client({ name: 'test', version: '1' }, { capabilities: elicit ? { elicitation: {} } : {} });
+export async function connect(project, { env = {}, cwd = project.dir, elicit = undefined, name = 'test' } = {}) {
+  const client = new Client({ name, version: '1' }, { capabilities: elicit ? { elicitation: {} } : {} });
   if (elicit) client.setRequestHandler(ElicitRequestSchema, ({ params }) => elicit(params));
   const transport = new StdioClientTransport({
     command: process.execPath,

@@ -15,47 +15,44 @@ import {
 import manifest from '../../../package.json' with { type: 'json' };
 import { trace } from '../../project/trace.ts';
 import { messageOf } from '../../rules/text/fault.ts';
-import { plain } from '../../rules/text/printable.ts';
 import { listing } from '../../tools/frame/tool.ts';
 import type { Channel, Outcome } from '../../tools/invoke.ts';
 import { TOOLS } from '../../tools/registry.ts';
-import type { Answer } from '../../work/call/call.ts';
+import type { Answer, Question } from '../../work/call/call.ts';
+import { answerOf, formOf } from './question.ts';
 
 type Extra = RequestHandlerExtra<ServerRequest, ServerNotification>;
 
 const ANSWER_WAIT_MS = 30 * 60 * 1000;
+const SHORTEST_LIMIT_MS = 25_000;
 
 const INSTRUCTIONS =
   'Work items move queue, work, review, terminal through gates: required notes, dependencies, checks that the server runs, and approvals that only a person gives. A refusal says what to do next. Ids are 8 characters. actor is {id, kind}; the host sets origin.';
 
-async function ask(extra: Extra, question: string): Promise<Answer> {
-  const requestedSchema = {
-    type: 'object' as const,
-    properties: {
-      approve: { type: 'boolean' as const, title: 'Approve', default: true },
-      reason: { type: 'string' as const, title: 'If not, why' },
-    },
-  };
+async function ask(extra: Extra, question: Question): Promise<Answer> {
   try {
-    const request = { method: 'elicitation/create' as const, params: { message: plain(question), requestedSchema } };
-    const { action, content } = await extra.sendRequest(request, ElicitResultSchema, {
-      signal: extra.signal,
-      timeout: ANSWER_WAIT_MS,
-    });
-    const reason = typeof content?.reason === 'string' ? content.reason.slice(0, 2000).replaceAll('\0', '') : undefined;
-    if (action === 'cancel') return { verdict: 'none' };
-    return { verdict: action === 'accept' && (content?.approve ?? true) === true ? 'yes' : 'no', reason };
+    const request = { method: 'elicitation/create' as const, params: formOf(question) };
+    const options = { signal: extra.signal, timeout: ANSWER_WAIT_MS };
+    return answerOf(await extra.sendRequest(request, ElicitResultSchema, options));
   } catch (error) {
     trace(`no answer from the client: ${messageOf(error)}`);
     return { verdict: 'none' };
   }
 }
 
+/** A host cancels in the same way for a person as for its own limit. Its reason may tell which; if not, the call's age does. */
+function isTimeOut(reason: unknown, ageMs: number): boolean {
+  if (/time[ds]?[ _-]?out|deadline/i.test(String(reason))) return true;
+  return ageMs >= SHORTEST_LIMIT_MS && !/user|interrupt/i.test(String(reason));
+}
+
 function channelOf(server: Server, extra: Extra): Channel {
   const progressToken = extra._meta?.progressToken;
+  const began = Date.now();
   let progress = 0;
   return {
     signal: extra.signal,
+    hasTimedOut: () => isTimeOut(extra.signal.reason, Date.now() - began),
     ask: server.getClientCapabilities()?.elicitation?.form ? (question) => ask(extra, question) : undefined,
     progress(message) {
       if (progressToken === undefined) return;

@@ -12,6 +12,13 @@ import type { Request } from './replay.ts';
 import { withRootConfigs } from './root-configs.ts';
 import type { Workspace } from './workspace.ts';
 
+export interface Question {
+  /** The decisive fact first. They must pass `fitsScreen`. */
+  lines: string[];
+  /** Our own words beside the choice, of 57 columns at most. */
+  hint: string;
+}
+
 export interface Answer {
   /** `none`: the question was dismissed, or never shown. */
   verdict: 'yes' | 'no' | 'none';
@@ -30,9 +37,11 @@ export interface Caller {
   /** The server has no working tree: it runs no command, and takes attested evidence. */
   attested?: boolean;
   signal?: AbortSignal;
+  /** Once `signal` has fired: it was the host's limit for a call and not a person, so the call may be repeated. */
+  hasTimedOut?(): boolean;
   progress?(message: string): void;
   /** Puts a question to the person behind the client. */
-  ask?(question: string): Promise<Answer>;
+  ask?(question: Question): Promise<Answer>;
 }
 
 /** One transaction of a call. */
@@ -82,7 +91,7 @@ export class Call {
     return this.caller.ask !== undefined && !this.#turnedDown;
   }
 
-  async ask(question: string): Promise<Answer> {
+  async ask(question: Question): Promise<Answer> {
     const answer = (this.canAsk && (await this.caller.ask?.(question))) || { verdict: 'none' };
     if (answer.verdict !== 'yes') this.#turnedDown = true;
     return answer;

@@ -1,12 +1,12 @@
 /** What gates and cascade handlers share: a person's trust in a command, and running it on a caller's behalf. */
 
-import { envLines, reveal } from '../../checks/reveal.ts';
+import { reveal, revealEnv } from '../../checks/reveal.ts';
 import { type RunOptions, type RunResult, runCommand } from '../../checks/run.ts';
 import { isTrusted, trustChecks } from '../../checks/trust.ts';
-import { trace } from '../../project/trace.ts';
 import type { CheckResult } from '../../rules/gates/checks.ts';
 import type { Check } from '../../rules/model/config.ts';
-import type { Call } from '../call/call.ts';
+import { exactLines, fitsScreen } from '../../rules/text/screen.ts';
+import type { Call, Caller } from '../call/call.ts';
 
 const HEARTBEAT_MS = 5000;
 
@@ -15,24 +15,35 @@ export function untrusted(call: Call, { name, run, env }: Check): CheckResult {
   return { name, status: 'untrusted', output };
 }
 
+/** All that trust covers, with nothing left out. */
+const trustLines = (check: Check): string[] =>
+  [
+    `Trust this command? ${reveal(check.run.replace(/\n$/, ''))}`,
+    ...revealEnv(check).map((variable) => `with ${variable}`),
+    `in ${check.cwd === '.' ? "this project's root" : `the folder ${reveal(check.cwd)}`}`,
+  ].flatMap(exactLines);
+
+/** One command a question. One that can't be read whole there is left to the terminal and the dashboard. */
 export async function askForTrust(call: Call, checks: Check[]): Promise<void> {
   const { location } = call.workspace;
-  const unknown = checks.filter((check) => !isTrusted(location, check));
-  if (unknown.length === 0 || !call.canAsk) return;
-  const list = unknown.map(
-    (check) => `${reveal(check.name)} (in ${reveal(check.cwd)}): ${reveal(check.run)}${envLines(check)}`,
-  );
-  const { verdict } = await call.ask(
-    `Trust these commands to run in ${location.root}, now and later?\n${list.join('\n')}`,
-  );
-  if (verdict === 'yes') trustChecks(location, unknown);
+  for (const check of checks) {
+    if (!call.canAsk || isTrusted(location, check)) continue;
+    const lines = trustLines(check);
+    if (check.run.trim().includes('\n') || !fitsScreen(lines)) continue;
+    const { verdict } = await call.ask({ lines, hint: 'Yes lets it run as a check, now and later.' });
+    if (verdict === 'yes') trustChecks(location, [check]);
+  }
 }
 
-/** Runs a trusted command, with progress for the caller, who can cancel it. */
+/** Some hosts wait longer for a call that shows signs of life. */
+export function withProgress<T>({ progress }: Caller, name: string, work: () => Promise<T>): Promise<T> {
+  progress?.(`Running ${name}`);
+  const working = work();
+  const heartbeat = setInterval(() => progress?.(`Still running ${name}`), HEARTBEAT_MS);
+  return working.finally(() => clearInterval(heartbeat));
+}
+
+/** Runs a trusted command for this caller alone, who can cancel it. */
 export function execute({ caller }: Call, check: Check, options: Omit<RunOptions, 'signal'>): Promise<RunResult> {
-  const { progress, signal } = caller;
-  trace(`running check ${check.name} in ${options.workdir}`);
-  progress?.(`Running ${check.name}`);
-  const heartbeat = setInterval(() => progress?.(`Still running ${check.name}`), HEARTBEAT_MS);
-  return runCommand(check, { ...options, signal }).finally(() => clearInterval(heartbeat));
+  return withProgress(caller, check.name, () => runCommand(check, { ...options, signal: caller.signal }));
 }

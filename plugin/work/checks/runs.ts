@@ -1,17 +1,13 @@
-import { inputsDigest } from '../../checks/inputs.ts';
-import { logFolder, removeLog } from '../../checks/log.ts';
 import { isTrusted } from '../../checks/trust.ts';
 import { changeSince } from '../../git/change.ts';
 import type { CheckResult } from '../../rules/gates/checks.ts';
 import type { FinishFacts } from '../../rules/history/entry.ts';
 import type { Snapshot } from '../../rules/model/change.ts';
 import type { Check } from '../../rules/model/config.ts';
-import type { Item } from '../../rules/model/item.ts';
 import { excerptOf, withRemark } from '../../rules/output/excerpt.ts';
-import { digestOf } from '../../rules/text/digest.ts';
 import { conflict } from '../../rules/text/fault.ts';
 import { some } from '../../rules/text/text.ts';
-import { type Evidence, insertEvidence, runOn, standingPass } from '../../store/history/evidence.ts';
+import { insertEvidence, runOn, standingPass } from '../../store/history/evidence.ts';
 import type { Call, Tx } from '../call/call.ts';
 import { perCall } from '../call/call.ts';
 import { record } from '../call/journal.ts';
@@ -19,56 +15,14 @@ import { forgetFiles, freshSnapshot, orFailure } from '../changes/sight.ts';
 import { baseAt } from '../changes/whereabouts.ts';
 import { isAttested } from '../changes/workdir.ts';
 import { attestedResults, howToAttest } from './attested.ts';
-import { askForTrust, execute, untrusted } from './command.ts';
+import { askForTrust, untrusted } from './command.ts';
 import { logFor } from './logs.ts';
-import { hasNoTestsYet, NO_TESTS_YET } from './no-tests.ts';
-
-/** An item's checks, and the checkout that they run in. */
-export interface CheckJob {
-  item: Item;
-  checks: Check[];
-  workdir: string;
-  /** Where checks are attested: the commit that they must have passed on. */
-  commit?: string;
-  /** None may run here: what CI has attested counts. */
-  attested?: boolean;
-  /** No earlier pass counts. */
-  fresh?: boolean;
-}
-
-type Run = Omit<Evidence, 'n'>;
-
-/** A command that names the item gives an answer for that item alone. */
-const isPerItem = (check: Check): boolean => check.run.includes('TASKORCH_ITEM');
-
-/** An item's fields can change while the files don't, so a pass that rests on them says nothing later. */
-const readsFields = (check: Check): boolean => /TASKORCH_ITEM_(TITLE|TYPE|TAGS|ROLE)/.test(check.run);
+import { type CheckJob, fingerprintOf, isPerItem, obtainRun, placeOf, type Run } from './one-run.ts';
 
 const keyOf = ({ item, workdir }: CheckJob, check: Check): string =>
   JSON.stringify([workdir, check.run, check.cwd, check.env, isPerItem(check) && item.id]);
 
-export const variablesOf = (
-  { item, workdir }: { item: Pick<Item, 'id' | 'title' | 'type' | 'tags' | 'role'>; workdir: string },
-  check: Check,
-): Record<string, string> => ({
-  TASKORCH_ITEM_ID: item.id,
-  TASKORCH_ITEM_TITLE: item.title,
-  TASKORCH_ITEM_TYPE: item.type ?? '',
-  TASKORCH_ITEM_TAGS: item.tags.join(','),
-  TASKORCH_ITEM_ROLE: item.role,
-  TASKORCH_CHECK: check.name,
-  TASKORCH_WORKDIR: workdir,
-});
-
 const CHANGED_TWICE = 2;
-
-export async function fingerprintOf(
-  check: Check,
-  { tree, workdir }: Pick<Snapshot, 'tree' | 'workdir'>,
-): Promise<string> {
-  const inputs = await inputsDigest(check, workdir);
-  return inputs ? digestOf([tree, inputs]) : tree;
-}
 
 async function changedBetween(before: Snapshot, after: Snapshot): Promise<string> {
   const found = await orFailure(() => changeSince({ ...baseAt(before), head: after.head }, after));
@@ -141,8 +95,7 @@ class CheckRuns {
     const fingerprint = await fingerprintOf(check, snapshot);
     const run = await this.call.read(({ db }) => standingPass(db, check, job.workdir, fingerprint));
     if (!run || (isPerItem(check) && run.itemId !== job.item.id)) return false;
-    const now = { commit: (snapshot.committed && snapshot.head) || null, branch: snapshot.branch ?? null };
-    this.#known.set(keyOf(job, check), { run: { ...run, ...now }, reused: true });
+    this.#known.set(keyOf(job, check), { run: { ...run, ...placeOf(snapshot) }, reused: true });
     return true;
   }
 
@@ -155,51 +108,6 @@ class CheckRuns {
     for (const check of job.checks) this.#lookedUp.add(keyOf(job, check));
   }
 
-  /** One run, and the files as it left them. */
-  async #execute(job: CheckJob, check: Check, before?: Snapshot): Promise<{ run: Run; after?: Snapshot }> {
-    const { workdir } = job;
-    const fingerprint = before ? await fingerprintOf(check, before) : null;
-    const result = await execute(this.call, check, {
-      workdir,
-      env: variablesOf(job, check),
-      logFolder: logFolder(this.call.workspace.location),
-    });
-    this.call.stopIfCancelled();
-    if (await hasNoTestsYet(check, result, before)) {
-      if (result.log) removeLog(result.log);
-      Object.assign(result, { status: 'passed', output: NO_TESTS_YET, log: undefined });
-    }
-    const { status, exitCode, output, durationMs } = result;
-    const hasFailed =
-      status === 'passed' &&
-      fingerprint &&
-      !isPerItem(check) &&
-      (await this.call.read(({ db }) => runOn(db, check, workdir, fingerprint, true)));
-    const after = await this.#look(workdir);
-    const isSteady = after !== undefined && fingerprint === (await fingerprintOf(check, after));
-    const run: Run = {
-      itemId: job.item.id,
-      name: check.name,
-      command: check.run,
-      cwd: check.cwd,
-      status: status === 'cancelled' ? 'failed' : status,
-      exitCode: exitCode ?? null,
-      durationMs: Math.round(durationMs),
-      commit: (before?.committed && before.head) || null,
-      fingerprint,
-      snapshot: before?.tree ?? null,
-      workdir,
-      branch: before?.branch ?? null,
-      reusable: Number(status === 'passed' && !readsFields(check) && isSteady),
-      reused: 0,
-      flaky: Number(Boolean(hasFailed)),
-      log: result.log ?? null,
-      at: Date.now(),
-      output: output.replaceAll('\0', ''),
-    };
-    return { run, after };
-  }
-
   /**
    * Finds the result of each check that this call does not know yet: reused, run, or untrusted. All the passes that it
    * leaves are for the same files. A pass during which they changed is run again, once.
@@ -210,21 +118,22 @@ class CheckRuns {
       throw conflict(`Checks are attested here, so none is run. ${howToAttest(job.item)}`);
     await askForTrust(this.call, this.#unknown(job));
     const tries = new Map(job.checks.map((check) => [check, { failed: 0, unsteady: 0 }]));
+    const runner = { call: this.call, look: (workdir: string) => this.#look(workdir) };
     let snapshot = await this.#look(job.workdir);
     for (let [check] = this.#unknown(job); check; [check] = this.#unknown(job)) {
       if (!isTrusted(this.call.workspace.location, check)) this.#known.set(keyOf(job, check), {});
       if (this.#known.has(keyOf(job, check)) || (await this.#reuse(job, check, snapshot))) continue;
       const before = snapshot;
-      const { run, after } = await this.#execute(job, check, before);
+      const { run, after, wasDisturbed } = await obtainRun(runner, job, check, before);
       snapshot = after;
       const tried = tries.get(check) ?? { failed: 0, unsteady: 0 };
       const again = run.status !== 'passed' && tried.failed++ < (check.retries ?? 0);
-      if (run.status === 'passed' && before && after && before.tree !== after.tree) {
+      if (run.status === 'passed' && before && after && (wasDisturbed || before.tree !== after.tree)) {
         if (++tried.unsteady < CHANGED_TWICE) continue;
         const remark = `Files changed during each of two runs: ${await changedBetween(before, after)}. If the check writes them, have git ignore them. Then try again.`;
         Object.assign(run, { status: 'failed', output: withRemark(run.output, remark) });
       }
-      await this.call.write((tx) => keep(tx, run));
+      await this.call.write((tx) => keepOnce(tx, check, run));
       if (!again) this.#known.set(keyOf(job, check), { run });
     }
   }
@@ -266,6 +175,13 @@ export async function keep(tx: Tx, run: Run): Promise<void> {
     flaky: run.flaky === 1 || undefined,
     output: run.status === 'passed' ? undefined : excerptOf(run.output, 500),
   });
+}
+
+/** Each call that shared a run comes to store it. It is one run in the history, and a copy for any other item. */
+async function keepOnce(tx: Tx, check: Check, run: Run): Promise<void> {
+  const last = run.workdir && run.fingerprint ? await runOn(tx.db, check, run.workdir, run.fingerprint) : undefined;
+  if (last?.at !== run.at || last.status !== run.status) return keep(tx, run);
+  if (last.itemId !== run.itemId || last.name !== run.name) await keep(tx, { ...run, reused: 1 });
 }
 
 /** What is known of a job's checks without running any. */

@@ -24,7 +24,7 @@ import type { Asking, Whereabouts } from '../changes/whereabouts.ts';
 import { locateWork } from '../changes/whereabouts.ts';
 import { isAttested } from '../changes/workdir.ts';
 import { commitFor } from '../checks/attested.ts';
-import type { CheckJob } from '../checks/runs.ts';
+import type { CheckJob } from '../checks/one-run.ts';
 import { checkResults } from '../checks/runs.ts';
 import { contentionFor } from '../claims/leases.ts';
 import { unverifiedBlockers } from '../tests/test-first.ts';

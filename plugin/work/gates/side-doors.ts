@@ -2,6 +2,7 @@ import type { Item } from '../../rules/model/item.ts';
 import { isSealed, markOverridden, permitOf, unchanged, wantChange } from '../../rules/model/state.ts';
 import { changeId } from '../../rules/text/digest.ts';
 import { Fault } from '../../rules/text/fault.ts';
+import { fitsScreen, proseLines } from '../../rules/text/screen.ts';
 import { label, some } from '../../rules/text/text.ts';
 import { itemById, itemsAnywhere } from '../../store/items/items.ts';
 import { updateItem } from '../../store/items/writes.ts';
@@ -9,6 +10,8 @@ import { savepoint } from '../../store/sql/db.ts';
 import type { Tx } from '../call/call.ts';
 import { Pause } from '../call/call.ts';
 import { record } from '../call/journal.ts';
+
+const MOST_NAMED = 8;
 
 /** A change that would get round a gate, and that no person has allowed. */
 class SideDoor extends Fault {
@@ -36,17 +39,16 @@ export const readOnlyDoor = (item: Item): string[] =>
 export async function guardDoors(tx: Tx, item: Item | undefined, doors: string[]): Promise<boolean> {
   if (doors.length === 0) return false;
   const { call, db } = tx;
-  const change = some(doors, 8);
+  const change = some(doors, MOST_NAMED);
   const key = `${item?.id} ${change}`;
   const current = item && (await itemById(db, item.id));
   const permit = current && permitOf(current);
   const permitted = permit && (permit.change === undefined || permit.change === changeId(change));
   if (!permitted && !call.allowed.has(key)) {
-    if (call.canAsk) {
+    const lines = proseLines(`Allow a change${item ? ` to ${label(item)}` : ''} that gets round a gate, as ${change}?`);
+    if (call.canAsk && doors.length <= MOST_NAMED && fitsScreen(lines)) {
       throw new Pause(async () => {
-        const { verdict } = await call.ask(
-          `An agent wants a change${item ? ` to ${label(item)}` : ''} that gets round a gate: ${change}. Allow it?`,
-        );
+        const { verdict } = await call.ask({ lines, hint: 'An agent asks for this. Yes allows it once.' });
         if (verdict === 'yes') call.allowed.add(key);
       });
     }

@@ -12,8 +12,9 @@ import { bindVerdict } from '../changes/verdicts.ts';
 import type { Whereabouts } from '../changes/whereabouts.ts';
 import { checksOf } from '../checks/runs.ts';
 import { policyAt } from '../gates/facts.ts';
+import { approvalQuestion } from './approval-question.ts';
 import type { Dossier } from './dossier.ts';
-import { dossierText, readDossier } from './dossier.ts';
+import { readDossier } from './dossier.ts';
 
 export async function pointFor(tx: Tx, item: Item): Promise<ApprovalPoint> {
   if (tx.call.loaded.error)
@@ -57,13 +58,12 @@ export async function reject(tx: Tx, item: Item, reason: string): Promise<void> 
 /** Asks the person behind the client. The move that needed it is then judged again. */
 export async function askApproval(call: Call, id: string, point: ApprovalPoint, where?: Whereabouts): Promise<void> {
   const dossier = await dossierOf(call, id, point, where);
-  const hint = dossier.sighting?.change?.files.length ? `\n\nTo read the change: ${call.command('diff', id)}` : '';
-  const { verdict, reason } = await call.ask(dossierText(dossier, 1500) + hint);
+  const { verdict, reason = 'No reason was given.' } = await call.ask(approvalQuestion(dossier));
   const asPerson = (tx: Tx): Tx => ({ ...tx, actor: { id: 'person', kind: 'user' } });
   checksOf(call).forget();
   if (verdict === 'yes') {
     await call.write((tx) => grant(asPerson(tx), dossier));
-  } else if (verdict === 'no' && reason) {
+  } else if (verdict === 'no') {
     await call.write(async (tx) => reject(asPerson(tx), await findItem(tx.db, id), reason));
   }
 }

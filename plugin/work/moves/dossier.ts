@@ -15,7 +15,7 @@ import {
 } from '../../rules/model/state.ts';
 import { digestOf } from '../../rules/text/digest.ts';
 import { oneLine } from '../../rules/text/printable.ts';
-import { clip, label } from '../../rules/text/text.ts';
+import { label } from '../../rules/text/text.ts';
 import type { Evidence } from '../../store/history/evidence.ts';
 import { evidenceOf } from '../../store/history/evidence.ts';
 import { entriesOfAll } from '../../store/history/trails.ts';
@@ -85,10 +85,10 @@ export async function readDossier(tx: Tx, item: Item, point: ApprovalPoint, judg
   return { item, point, notes, evidence: await evidenceOf(tx.db, item.id), where, sighting, remarks, digest };
 }
 
-/** Users' text is indented, so that it can't pass for one of our own lines. `most` cuts each text. */
-export function dossierText({ item, point, notes, evidence, sighting, remarks }: Dossier, most = Infinity): string {
+/** Users' text is indented, so that it can't pass for one of our own lines. */
+export function dossierText({ item, point, notes, evidence, sighting, remarks }: Dossier): string {
   const { files, workdir, branch } = sighting?.change ?? {};
-  const section = (heading: string, text: string): string => `${heading}\n${clip(text, most).replace(/^/gm, '    ')}`;
+  const section = (heading: string, text: string): string => `${heading}\n${text.replace(/^/gm, '    ')}`;
   const [submitted, rejection] = [submittedCommit(item), rejectionOf(item)];
   const runs = evidence.map(
     ({ name, command, status, commit }) =>

@@ -2,10 +2,11 @@
 
 import { join } from 'node:path';
 import { wayBackTo } from '../../checks/editable.ts';
-import type { RunResult } from '../../checks/run.ts';
+import { type RunResult, runCommand } from '../../checks/run.ts';
 import type { Original } from '../../checks/scratch-copy.ts';
 import { inScratchCopy } from '../../checks/scratch-copy.ts';
 import { checkoutOf } from '../../git/repository.ts';
+import { takeSnapshot } from '../../git/snapshot.ts';
 import { ignoredEntries, pathInCheckout, textsOf } from '../../git/texts.ts';
 import type { Change, FileChange } from '../../rules/model/change.ts';
 import type { Check } from '../../rules/model/config.ts';
@@ -13,8 +14,9 @@ import type { Item } from '../../rules/model/item.ts';
 import type { Overlay, TextEdit } from '../../rules/tests/review.ts';
 import { messageOf } from '../../rules/text/fault.ts';
 import type { Call } from '../call/call.ts';
-import { execute } from '../checks/command.ts';
-import { variablesOf } from '../checks/runs.ts';
+import { orFailure } from '../changes/sight.ts';
+import { fingerprintOf, identityOf, variablesOf } from '../checks/one-run.ts';
+import { sharedRun } from '../checks/shared-run.ts';
 
 /** Or these tools would write to the real virtual environment, which the copy only links to. */
 const LEAVE_ALONE = { PYTHONDONTWRITEBYTECODE: '1', UV_NO_SYNC: '1' };
@@ -30,27 +32,35 @@ async function originalOf(workdir: string): Promise<Original> {
 }
 
 /** The output has the copy's paths as those of the real folder. */
-export async function trial(
-  call: Call,
+async function runOnCopy(
   { item, check, workdir }: Subject,
   overlay: Overlay,
-  withoutBuilds = false,
+  withoutBuilds: boolean,
+  signal?: AbortSignal,
 ): Promise<RunResult> {
   try {
     const original = { ...(await originalOf(workdir)), withoutBuilds };
     return await inScratchCopy(original, overlay, async (top) => {
       const folder = join(top, pathInCheckout(workdir));
       const env = { ...variablesOf({ item, workdir: folder }, check), ...LEAVE_ALONE };
-      let result = await execute(call, check, { workdir: folder, env });
+      let result = await runCommand(check, { workdir: folder, env, signal });
       for (let tries = check.retries ?? 0; tries > 0 && result.status === 'failed'; tries--)
-        result = await execute(call, check, { workdir: folder, env });
+        result = await runCommand(check, { workdir: folder, env, signal });
       return { ...result, output: result.output.replaceAll(top, original.top) };
     });
   } catch (error) {
     return { status: 'failed', output: `The copy could not be made: ${messageOf(error)}`, durationMs: 0 };
-  } finally {
-    call.stopIfCancelled();
   }
+}
+
+export async function trial(call: Call, subject: Subject, overlay: Overlay, withoutBuilds = false): Promise<RunResult> {
+  const { check, workdir } = subject;
+  const files = await orFailure(() => takeSnapshot(workdir));
+  const identity =
+    files && 'tree' in files
+      ? [...identityOf(subject, check, await fingerprintOf(check, files)), [...overlay], withoutBuilds]
+      : undefined;
+  return sharedRun(call, check.name, identity, (signal) => runOnCopy(subject, overlay, withoutBuilds, signal));
 }
 
 /** The overlay that takes a change back, but for what `keep` leaves of each file; or why a run on that would say nothing. */

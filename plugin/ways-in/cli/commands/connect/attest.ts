@@ -10,7 +10,7 @@ import type { Check } from '../../../../rules/model/config.ts';
 import { conflict } from '../../../../rules/text/fault.ts';
 import { oneLine, plain } from '../../../../rules/text/printable.ts';
 import { plural } from '../../../../rules/text/text.ts';
-import { variablesOf } from '../../../../work/checks/runs.ts';
+import { variablesOf } from '../../../../work/checks/one-run.ts';
 import type { ReportedRun } from '../../../../work/moves/attested-report.ts';
 import { paint, print, printJson } from '../../../terminal/terminal.ts';
 import { attestClient } from '../../frame/attest-client.ts';

@@ -12,6 +12,9 @@ const ROOTS_WAIT_MS = 3000;
 /** How long calls that are under way get to answer once stdin has closed, as when requests are piped in. */
 const LAST_CALLS_MS = 500;
 
+/** Claude Code's 120 s, less the time that a request may take to reach us. */
+const BACKGROUND_MS = 118_000;
+
 async function rootsOf(server: Server): Promise<string[]> {
   const { TASKORCH_ROOT, AGENT_CONFIG_DIR, CLAUDE_PROJECT_DIR } = process.env;
   if (TASKORCH_ROOT || AGENT_CONFIG_DIR || CLAUDE_PROJECT_DIR || !server.getClientCapabilities()?.roots) return [];
@@ -41,7 +44,15 @@ export const run: Run = async () => {
     opened ??= Promise.all([rootsOf(server), keepHeapSmall()]).then(
       ([clientRoots]) => new Workspace(() => locate({ clientRoots })),
     );
-    const outcome = opened.then((workspace) => invoke(workspace, name, input, { ...channel, takesOrigin: true }));
+    const began = Date.now();
+    const outcome = opened.then(async (workspace) => {
+      const answered = await invoke(workspace, name, input, { ...channel, takesOrigin: true });
+      const isUnseen = server.getClientVersion()?.name === 'claude-code' && Date.now() - began >= BACKGROUND_MS;
+      if (!isUnseen || answered.error || channel.signal?.aborted) return answered;
+      const { withCascadesFollowed } = await import('../../../mcp/background.ts');
+      // The move is made, and its reply must arrive whatever becomes of the cascade.
+      return withCascadesFollowed(answered, workspace.location.root, channel).catch(() => answered);
+    });
     underWay.add(outcome);
     return outcome.finally(() => underWay.delete(outcome));
   });
