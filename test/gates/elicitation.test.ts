@@ -93,3 +93,21 @@ test('a client without elicitation is told how a person can approve', async () =
   const id = await s.create({ type: 'both' });
   expect((await s.advance(id, 'start')).error).toContain(`approve ${id}`);
 });
+
+test('a long title and long lists push no warning out of an approval', async () => {
+  const { s, person } = await asking('work_item_schemas: { signed: { approval: finish, lifecycle: manual } }');
+  person.answer = { action: 'cancel' };
+  const title = '長'.repeat(100);
+  const parentId = await s.create({ type: 'signed', title });
+  await s.advance(parentId, 'start');
+  await s.advance(await s.create({ parentId, title }), 'cancel');
+  await s.call('manage_items', { operation: 'delete', itemIds: [await s.create({ parentId, title })] });
+  for (let n = 0; n < 30; n++) s.project.write(`file-${n}.js`, '');
+  await s.advance(parentId, 'complete');
+  expect(person.asked.at(-1).split('\n')).toEqual([
+    `Approve the finish of ${parentId}: ${'長'.repeat(20)}…`,
+    '! Cancelled 1, Deleted 1',
+    expect.stringMatching(/^30 files changed: .{55}…$/),
+    'Checks: none has run',
+  ]);
+});
