@@ -12,6 +12,8 @@ import { concernsAbout } from './guard/paths.ts';
 function effectsOfCall({ tool_name, tool_input }: Payload, cwd: string): Effects {
   const input = isRecord(tool_input) ? tool_input : {};
   if (tool_name === 'Bash' && typeof input.command === 'string') return effectsOf(input.command, cwd);
+  if (tool_name === 'PowerShell' && typeof input.command === 'string')
+    return effectsOf(input.command, cwd, 'powershell');
   const path = input.file_path ?? input.notebook_path;
   const edits = typeof tool_name === 'string' && /^(Write|(Multi|Notebook)?Edit)$/.test(tool_name);
   return { concerns: [], writes: edits && typeof path === 'string' ? [{ path, cwd }] : [] };

@@ -44,7 +44,7 @@ export async function concernsAbout(writes: Write[], location: Location | undefi
     if (storeFolder && within(storeFolder, path)) return STORE;
     if (/\/(\.git\/taskorchestrator(\/|$)|\.taskorchestrator\/tasks\.db)/im.test(both)) return STORE;
     // The trust module loads node:crypto, which an ordinary edit should not wait for.
-    if (/\/taskorch(\/trust|\/?\*?$)/m.test(both)) {
+    if (/\/taskorch(\/trust|\/?\*?$)/im.test(both)) {
       const trust = landing((await import('../../../checks/trust.ts')).trustFolder());
       if (within(trust, path) || (removes && path.replace(/[/\\]\*$/, '') === dirname(trust))) return TRUST;
     }
