@@ -81,9 +81,9 @@ function supervise(child: ChildProcess, check: Check, { stdin, signal, logFolder
     const stop = (why: 'timeout' | 'cancelled'): void => {
       if (stopped) return;
       stopped = why;
-      signalGroup(pid, 'SIGTERM');
+      signalGroup(child, 'SIGTERM');
       clearTimeout(timer);
-      timer = setTimeout(() => signalGroup(pid, 'SIGKILL'), GRACE_MS);
+      timer = setTimeout(() => signalGroup(child, 'SIGKILL'), GRACE_MS);
     };
     const cancel = (): void => stop('cancelled');
     let timer = setTimeout(() => stop('timeout'), Math.min(check.timeoutSeconds * 1000, LONGEST_TIMER_MS));
@@ -92,7 +92,7 @@ function supervise(child: ChildProcess, check: Check, { stdin, signal, logFolder
     child.once('exit', () => {
       clearTimeout(timer);
       signal?.removeEventListener('abort', cancel);
-      signalGroup(pid, 'SIGKILL');
+      signalGroup(child, 'SIGKILL');
       stopWatching();
       // A daemon that left the group may hold the pipes open for ever.
       timer = setTimeout(() => {

@@ -1,7 +1,19 @@
 /** A copy of a checkout in which a check can run on other versions of some files. Nothing here writes to the original. */
 
 import { constants, existsSync, readdirSync } from 'node:fs';
-import { copyFile, lstat, mkdir, mkdtemp, readdir, readlink, realpath, rm, symlink, writeFile } from 'node:fs/promises';
+import {
+  copyFile,
+  lstat,
+  mkdir,
+  mkdtemp,
+  readdir,
+  readlink,
+  realpath,
+  rm,
+  stat,
+  symlink,
+  writeFile,
+} from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { basename, dirname, isAbsolute, join, relative, resolve } from 'node:path';
 import { checkoutAt } from '../project/checkout.ts';
@@ -41,7 +53,14 @@ class Copier {
   async #link(from: string, to: string): Promise<void> {
     const { top } = this.original;
     const target = resolve(dirname(from), await readlink(from));
-    await symlink(isInside(top, target) ? join(this.to, relative(top, target)) : target, to);
+    const leadsTo = isInside(top, target) ? join(this.to, relative(top, target)) : target;
+    const stats = await stat(from).catch(() => undefined);
+    if (stats?.isDirectory()) return linkFolder(leadsTo, to);
+    await symlink(leadsTo, to).catch(async (error: NodeJS.ErrnoException) => {
+      // Windows lets anyone link a folder, but a file only with a right that few accounts have.
+      if (error.code !== 'EPERM') throw error;
+      if (stats?.isFile()) await copyFile(from, to);
+    });
   }
 
   /** Packages are linked one by one, so that caches and installs go to the copy. */

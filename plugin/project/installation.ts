@@ -1,5 +1,6 @@
 import path from 'node:path';
-import { shellWord } from '../rules/text/printable.ts';
+import { goTo, shellWord } from '../rules/text/printable.ts';
+import { hasConfig } from './marker.ts';
 import type { Location } from './types.ts';
 
 const here = import.meta.dirname;
@@ -15,11 +16,15 @@ export const withoutPassword = (store: string): string =>
 
 /** A command that runs as it stands, from any folder, for a person who has no `taskorch` on their PATH. */
 export function commandLine(location: Location, ...args: string[]): string {
+  // Of Windows' shells only Git Bash reads `NAME=value command`, and a folder with a config is found without it.
+  const isFound = process.platform === 'win32' && hasConfig(location.root);
   // The resolved values, since a relative one would mean something else after the `cd`.
   const settings = [
-    ...(process.env.TASKORCH_ROOT || process.env.AGENT_CONFIG_DIR ? [`TASKORCH_ROOT=${shellWord(location.root)}`] : []),
+    ...((process.env.TASKORCH_ROOT || process.env.AGENT_CONFIG_DIR) && !isFound
+      ? [`TASKORCH_ROOT=${shellWord(location.root)}`]
+      : []),
     ...(process.env.TASKORCH_DB ? [`TASKORCH_DB=${shellWord(withoutPassword(location.store))}`] : []),
   ];
   const command = ['node', launcherPath, ...args].map(shellWord);
-  return ['cd', shellWord(location.root), '&&', ...settings, ...command].join(' ');
+  return [goTo(location.root), '&&', ...settings, ...command].join(' ');
 }

@@ -152,7 +152,7 @@ function foundRoot(hints: Hints): Root {
 
 /** Another project's own store, opened under this project's config, would have none of its gates. */
 function refuseAnothersStore(file: string, home: string): string {
-  const real = existsSync(file) ? realpathSync(file) : '';
+  const real = existsSync(file) ? realpathSync.native(file) : '';
   const owner = /^(.*)[\\/](?:\.git[\\/]taskorchestrator|\.taskorchestrator)[\\/]tasks\.db$/s.exec(real)?.[1];
   if (!owner || owner === home || !hasConfig(owner)) return file;
   throw new Fault(

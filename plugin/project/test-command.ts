@@ -13,6 +13,10 @@ export function textOf(root: string, file: string): string {
 
 const hasAny = (root: string, ...files: string[]): boolean => files.some((file) => existsSync(join(root, file)));
 
+/** A wrapper is always written as `./name`, which a check on Windows runs as its batch file. */
+const hasWrapper = (root: string, name: string, batch: string): boolean =>
+  hasAny(root, name) || (process.platform === 'win32' && hasAny(root, batch));
+
 function packageManager(folder: string): string | undefined {
   const declared = /^(npm|pnpm|yarn)@/.exec(String(keysOf(textOf(folder, 'package.json'))?.packageManager))?.[1];
   if (declared) return declared;
@@ -43,7 +47,7 @@ const go = (root: string): string | undefined => (hasAny(root, 'go.mod') ? 'go t
 
 function maven(root: string): string | undefined {
   if (!hasAny(root, 'pom.xml')) return undefined;
-  return hasAny(root, 'mvnw') ? './mvnw test' : 'mvn test';
+  return hasWrapper(root, 'mvnw', 'mvnw.cmd') ? './mvnw test' : 'mvn test';
 }
 
 function pytest(root: string): string | undefined {
@@ -57,7 +61,7 @@ function pytest(root: string): string | undefined {
 }
 
 function gradle(root: string): string | undefined {
-  if (hasAny(root, 'gradlew')) return './gradlew test';
+  if (hasWrapper(root, 'gradlew', 'gradlew.bat')) return './gradlew test';
   const scripts = ['build.gradle', 'build.gradle.kts', 'settings.gradle', 'settings.gradle.kts'];
   return hasAny(root, ...scripts) ? 'gradle test' : undefined;
 }

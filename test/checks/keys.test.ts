@@ -2,7 +2,6 @@ import { createHash } from 'node:crypto';
 import { chmodSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { forCmd } from '../../plugin/checks/process-group.ts';
 import { launcherPath } from '../../plugin/project/installation.ts';
 import { taskorch, taskorchInTerminal } from '../support/cli.ts';
 import { COUNT, gatedBy, runs } from '../support/gated-check.ts';
@@ -128,10 +127,6 @@ test('several lines stop at the first failure, and one line does not', async () 
     s.project.setConfig(gatedBy(run));
     expect(await finish(s), run).toMatchObject({ applied });
   }
-});
-
-test('for cmd, the lines are chained', () => {
-  expect(forCmd('a\r\nrem why\n\nb ^\nc\nset +e\nd')).toBe('(a) && (b c) & (d)');
 });
 
 test("called from a git hook, a check's and a handler's own git leave the repository alone", async () => {

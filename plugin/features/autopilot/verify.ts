@@ -3,6 +3,7 @@
 import { keepObjects } from '../../git/snapshot.ts';
 import type { CheckResult } from '../../rules/gates/checks.ts';
 import { excerptOf } from '../../rules/output/excerpt.ts';
+import { couldNotRun } from '../../rules/tests/failure.ts';
 import { isTestFile } from '../../rules/tests/files.ts';
 import { conflict } from '../../rules/text/fault.ts';
 import { clip, some } from '../../rules/text/text.ts';
@@ -26,8 +27,6 @@ export interface Verdict {
 
 const MOST_LINES = 20;
 const RED_OUTPUT = 1000;
-/** What a shell exits with when it can't run a command. */
-const NOT_RUN = [126, 127];
 
 function subjectOf(call: Call, { workdir, check: pinned }: Run, itemId: string): Promise<Subject> {
   return call.read(async (tx) => {
@@ -56,7 +55,8 @@ export async function runTests(call: Call, run: Run, itemId: string, tree: strin
   return result;
 }
 
-const isRed = ({ status, exitCode = 0 }: CheckResult): boolean => status === 'failed' && !NOT_RUN.includes(exitCode);
+const isRed = ({ status, exitCode = 0, output }: CheckResult): boolean =>
+  status === 'failed' && !couldNotRun(exitCode, output);
 
 async function judgeRed(call: Call, run: Run, task: Task, tree: string): Promise<Verdict> {
   const guard = await guardAt(run.workdir, tree, (await subjectOf(call, run, task.id)).check);

@@ -21,6 +21,16 @@ export function foundNoTests(output: string): boolean {
   return failures.length === 0 && alarms.every((line) => NO_TESTS.test(line) || ECHO.test(line));
 }
 
+/** What sh, and cmd, exit with when they can't run a command. */
+const NOT_RUN = [126, 127, 9009];
+/** Outside a batch file cmd exits with 1, so only its words tell. */
+const NOT_RECOGNIZED = /^'.+' is not recognized as an internal or external command/m;
+
+/** The shell could not start the command, so the failure says nothing of the tests. */
+export const couldNotRun = (exitCode: number, output: string): boolean =>
+  NOT_RUN.includes(exitCode) ||
+  (NOT_RECOGNIZED.test(output) && !SOME_FAILED.test(output) && read(output).failures.length === 0);
+
 /** An excerpt may have cut either message short. */
 function isSame(one: Failure, other: Failure): boolean {
   const [these = [], those = []] = [one, other].map(({ message }) =>

@@ -7,6 +7,23 @@ export const plain = (text: string): string => text.replaceAll('\r\n', '\n').rep
 /** Users' text, safe to print on one line. */
 export const oneLine = (text: string): string => plain(text).replace(/[\n\t]+/g, ' ');
 
-/** One word for a POSIX shell. */
-export const shellWord = (word: string): string =>
-  /^[\w@%+:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+const singleQuoted = (word: string): string => `'${word.replaceAll("'", `'\\''`)}'`;
+
+/**
+ * cmd, PowerShell and Git Bash all read double quotes and forward slashes. The last two would expand `$` and a
+ * backtick there, so such a word gets single quotes, which cmd does not read.
+ */
+function windowsWord(given: string): string {
+  const word = /^([a-z]:|\\)\\/i.test(given) ? given.replaceAll('\\', '/') : given;
+  if (/^[\w+:./-]+$/.test(word)) return word;
+  return /[$`"\u201c-\u201e]|\\$/.test(word) ? singleQuoted(word) : `"${word}"`;
+}
+
+/** One word for this system's shells. */
+export function shellWord(word: string): string {
+  if (process.platform === 'win32') return windowsWord(word);
+  return /^[\w@%+:,./-]+$/.test(word) ? word : singleQuoted(word);
+}
+
+/** The command that goes to a folder. cmd's `cd` stays on its drive, and every Windows shell has `pushd`. */
+export const goTo = (folder: string): string => `${process.platform === 'win32' ? 'pushd' : 'cd'} ${shellWord(folder)}`;

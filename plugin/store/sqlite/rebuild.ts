@@ -6,7 +6,7 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 import { launcherPath } from '../../project/installation.ts';
 import { Fault, messageOf } from '../../rules/text/fault.ts';
-import { shellWord } from '../../rules/text/printable.ts';
+import { goTo } from '../../rules/text/printable.ts';
 
 interface Rebuild {
   /** `due`: this attempt has not been started. */
@@ -76,7 +76,7 @@ export function rebuildFault(folder: string, { state, stem }: Rebuild): Fault {
       'DATABASE_ERROR',
       `SQLite's binary could not be built for Node ${process.versions.node}: ${cause}\n` +
         'Use Node 22.16 or later, which needs none; or install Python, make and a C++ compiler, then run: ' +
-        `cd ${shellWord(folder)} && npm run install`,
+        `${goTo(folder)} && npm run install`,
     );
   try {
     if (state === 'ended') {

@@ -12,7 +12,7 @@ export function readProjectFile(call: Call, path: string, alsoIn: string[] = [])
   const { root, home } = call.workspace.location;
   let file: string;
   try {
-    file = realpathSync(resolve(checkout, path));
+    file = realpathSync.native(resolve(checkout, path));
   } catch {
     throw invalid(`bodyFromFile: there is no file ${path}. Give a path from ${checkout}.`);
   }
