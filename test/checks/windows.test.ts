@@ -9,7 +9,7 @@ import { spawnTree } from '../../plugin/checks/windows-tree.ts';
 import { commandLine } from '../../plugin/project/installation.ts';
 import { findTestCommand } from '../../plugin/project/test-command.ts';
 import { couldNotRun } from '../../plugin/rules/tests/failure.ts';
-import { shellWord } from '../../plugin/rules/text/printable.ts';
+import { goTo, shellWord } from '../../plugin/rules/text/printable.ts';
 import { withDrive } from '../../plugin/ways-in/hooks/guard/command.ts';
 import { scratchProject } from '../support/scratch.ts';
 
@@ -73,6 +73,7 @@ test('a printed command changes drive, and sets no variable that its folder make
   vi.stubEnv('TASKORCH_DB', '');
   beOn('win32');
   expect(commandLine({ root: dir, home: dir, store: '', why: '' }, 'trust')).toMatch(/^pushd ".+" && node .+ trust$/);
+  expect(['D:\\my shop', 'D:\\', 'D:\\$a'].map(goTo)).toEqual(['pushd "D:\\my shop"', 'pushd D:/', "pushd 'D:/$a'"]);
 });
 
 test('init writes the same wrapper command on every system', () => {

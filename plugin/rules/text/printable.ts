@@ -26,4 +26,9 @@ export function shellWord(word: string): string {
 }
 
 /** The command that goes to a folder. cmd's `cd` stays on its drive, and every Windows shell has `pushd`. */
-export const goTo = (folder: string): string => `${process.platform === 'win32' ? 'pushd' : 'cd'} ${shellWord(folder)}`;
+export function goTo(folder: string): string {
+  if (process.platform !== 'win32') return `cd ${shellWord(folder)}`;
+  // cmd's own commands may take a slash for a switch. In double quotes, Git Bash keeps a lone backslash.
+  const isPlain = /^[a-z]:(\\[^\\$`"\u201c-\u201e]+)+$/i.test(folder);
+  return `pushd ${isPlain ? `"${folder}"` : shellWord(folder)}`;
+}
