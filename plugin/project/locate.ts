@@ -138,6 +138,22 @@ function walkUp(source: string, start: string): Root | undefined {
   return { root: start, why: `it is ${source}, with no ${MARKER}/ or .git in or above it` };
 }
 
+/**
+ * A client's settings name one folder, and reach every worktree with the repository. Checks that ran in the named
+ * folder would pass for files that the agent never touched.
+ */
+function inClientsWorktree(named: Root, hints: Hints): Root {
+  const git = findCheckout(named.root);
+  if (!git) return named;
+  for (const { source, start } of startingPoints(hints)) {
+    const root = checkoutOf({ root: named.root, git }, start);
+    if (!root) continue;
+    const isAnother = root !== named.root && root !== inMainCheckout(named.root, git);
+    return isAnother ? { root, why: `${named.why}, and ${source} is in this worktree of it` } : named;
+  }
+  return named;
+}
+
 function foundRoot(hints: Hints): Root {
   const points = startingPoints(hints);
   for (const { source, start } of points) {
@@ -161,10 +177,10 @@ function refuseAnothersStore(file: string, home: string): string {
   );
 }
 
-function storeOf(root: string, home: string, git: Location['git']): string {
+function storeOf(root: string, home: string, git: Location['git'], namedFrom: string): string {
   const named = process.env.TASKORCH_DB;
   if (named && isPostgres(named)) return withProject(named, process.env.TASKORCH_PROJECT);
-  if (named) return refuseAnothersStore(resolve(root, named), home);
+  if (named) return refuseAnothersStore(resolve(namedFrom, named), home);
   const beforeGit = join(inMainCheckout(root, git) ?? root, MARKER, 'tasks.db');
   if (existsSync(beforeGit)) return beforeGit;
   refuseCutOffWorktree(root, git);
@@ -176,11 +192,12 @@ function storeOf(root: string, home: string, git: Location['git']): string {
 
 /** Finds the project, its config and its store. It only reads. */
 export function locate(hints: Hints = {}): Location {
-  const { root, why } = namedRoot() ?? foundRoot(hints);
+  const named = namedRoot();
+  const { root, why } = named ? inClientsWorktree(named, hints) : foundRoot(hints);
   const checkout = findCheckout(root);
   const git = checkout && { top: checkout.top, commonDir: checkout.commonDir };
   const homes = homeOf(root, git);
-  return { root, why, ...homes, store: storeOf(root, homes.home, git), ...(git && { git }) };
+  return { root, why, ...homes, store: storeOf(root, homes.home, git, named?.root ?? root), ...(git && { git }) };
 }
 
 /** The project's folder from the top of its repository, which is the same on every machine; undefined with no config. */
@@ -193,7 +210,7 @@ export function projectKey({ root, git }: Location): string {
 }
 
 /** The project's root in the worktree that holds `dir`; undefined if `dir` is gone or belongs to something else. */
-export function checkoutOf({ root, git }: Location, dir: string): string | undefined {
+export function checkoutOf({ root, git }: Pick<Location, 'root' | 'git'>, dir: string): string | undefined {
   const start = realFolder(resolve(root, dir));
   if (!start) return undefined;
   if (!git) return upFrom(start).includes(root) ? root : undefined;

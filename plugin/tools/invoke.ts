@@ -10,7 +10,7 @@ import { NAME_THE_ACTOR } from '../work/call/journal.ts';
 import { Repeat, Request } from '../work/call/replay.ts';
 import type { Workspace } from '../work/call/workspace.ts';
 import { withinLimit } from './frame/fit.ts';
-import { actorOf } from './frame/identity.ts';
+import { actorOf, type Origin } from './frame/identity.ts';
 import { permit } from './frame/permit.ts';
 import type { Tool } from './frame/tool.ts';
 import { TOOLS } from './registry.ts';
@@ -19,6 +19,8 @@ import { TOOLS } from './registry.ts';
 export interface Channel extends Omit<Caller, 'actor'> {
   /** Only a host that stamps `origin` is believed; from a shell or over HTTP the caller would have typed it. */
   takesOrigin?: boolean;
+  /** Who is calling, where the host says so beside the arguments. It overrules the `origin` among them. */
+  origin?: Origin;
 }
 
 export interface Outcome {
@@ -81,8 +83,16 @@ export async function invoke(
     if (origin && !channel.takesOrigin)
       throw invalid('origin is set by the host, and is not taken here. Leave it out, and pass actor.');
     if (writes) await verifyActors(workspace, { ...args, actor: claim });
-    const actor = actorOf(claim, origin, channel.grant);
-    const call = await Call.begin(workspace, { ...channel, actor, cwd: origin?.cwd || channel.cwd });
+    const begin = (from?: Origin) =>
+      Call.begin(workspace, {
+        ...channel,
+        actor: actorOf(claim, from, channel.grant),
+        cwd: origin?.cwd || channel.cwd,
+      });
+    const told = channel.takesOrigin && tool.effect !== 'reads' ? channel.origin : undefined;
+    let call = await begin(told ? { ...origin, ...told } : origin);
+    if (told && call.loaded.config.hooksOff.has('stamp-origin')) call = await begin(origin);
+    const { actor } = call.caller;
     if (writes && call.loaded.config.actors.required && !actor && !entriesNameActors(args))
       throw invalid(NAME_THE_ACTOR);
     if (writes && requestId) call.request = new Request(requester(channel, actor), name, requestId);

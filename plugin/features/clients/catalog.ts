@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { invalid } from '../../rules/text/fault.ts';
@@ -5,14 +6,13 @@ import { didYouMean } from '../../rules/text/nearest.ts';
 
 export const SERVER = 'task-orchestrator';
 
-export interface Entry {
-  command: string;
-  args: string[];
-  env: Record<string, string>;
-}
+export type Entry = Record<string, unknown>;
 
-/** The entry that the settings have already, or their text with ours inserted. */
-export type Merged = { existing: unknown } | { text: string };
+/** The programs that run an agent in the project's folder. Each gets hooks and skills, and an entry for any machine. */
+export type Host = 'codex' | 'gemini' | 'opencode';
+
+/** A move waits for the project's tests, which may outlast a client's own limit for a call. */
+const CALL_SECONDS = 1800;
 
 export interface Client {
   title: string;
@@ -21,7 +21,11 @@ export interface Client {
   syntax: 'json' | 'commented' | 'jsonc' | 'toml';
   /** The top-level key that holds the servers. */
   key: string;
-  extra?: Record<string, string | number>;
+  /** Settings beside the command, which the user may change. */
+  extra?: Entry;
+  /** What a new file starts with. */
+  blank?: string;
+  host?: Host;
   /** What the client takes for a variable, even inside a path. */
   variable?: RegExp;
   next: string;
@@ -48,17 +52,46 @@ export const CLIENTS: Record<string, Client> = {
     file: (root) => join(root, '.codex', 'config.toml'),
     syntax: 'toml',
     key: 'mcp_servers',
-    // A move waits for the project's tests, which may outlast the default of 60 seconds.
-    extra: { tool_timeout_sec: 1800 },
-    next: 'Start Codex in this project and trust it: Codex reads the file only then.',
+    extra: {
+      startup_timeout_sec: 60,
+      tool_timeout_sec: CALL_SECONDS,
+      // Otherwise `codex exec` cancels every tool that writes. The gates decide what a call may do.
+      default_tools_approval_mode: 'approve',
+      // Codex withholds all but a few variables. With these, the server finds the store and the trust that the hooks do.
+      env_vars: [
+        'XDG_STATE_HOME',
+        'TASKORCH_DB',
+        'TASKORCH_PROJECT',
+        'TASKORCH_TRUST',
+        'TASKORCH_SQLITE',
+        'PGPASSWORD',
+        'PGPASSFILE',
+      ],
+    },
+    host: 'codex',
+    next: 'Start Codex in this project and trust it. Then trust the hooks in /hooks: until a person has, Codex skips them without a word.',
   },
   gemini: {
     title: 'Gemini CLI',
     file: (root) => join(root, '.gemini', 'settings.json'),
     syntax: 'commented',
     key: 'mcpServers',
+    extra: { timeout: CALL_SECONDS * 1000 },
+    host: 'gemini',
     variable: /\$[\w{]/,
     next: "Start Gemini CLI in the project's top folder and trust it. /mcp lists the server.",
+  },
+  opencode: {
+    title: 'opencode',
+    file: (root) => join(root, existsSync(join(root, 'opencode.jsonc')) ? 'opencode.jsonc' : 'opencode.json'),
+    syntax: 'jsonc',
+    key: 'mcp',
+    extra: { type: 'local', timeout: CALL_SECONDS * 1000 },
+    // opencode would add this itself, and so change a committed file.
+    blank: '{\n  "$schema": "https://opencode.ai/config.json"\n}\n',
+    host: 'opencode',
+    variable: /\{(env|file):/,
+    next: 'Start opencode in this project.',
   },
   vscode: {
     title: 'VS Code',

@@ -1,6 +1,5 @@
 import { parse, stringify, TomlError } from 'smol-toml';
-import type { Client } from './catalog.ts';
-import { type Entry, type Merged, SERVER } from './catalog.ts';
+import { type Entry, SERVER } from './catalog.ts';
 import { type SettingsFile, unusable } from './settings-file.ts';
 
 function read(text: string): Record<string, unknown> | TomlError {
@@ -12,21 +11,34 @@ function read(text: string): Record<string, unknown> | TomlError {
   }
 }
 
-export function mergeToml(file: string, { text, eol }: SettingsFile, { key }: Client, entry: Entry): Merged {
+function serversIn({ file, text }: SettingsFile, key: string): unknown {
   const settings = read(text);
   if (settings instanceof TomlError) {
     throw unusable(`${file}:${settings.line}`, settings.message.split('\n', 1).join(''));
   }
-  const servers = settings[key];
-  const existing: unknown = Object(servers)[SERVER];
-  if (existing !== undefined) return { existing };
+  return settings[key];
+}
+
+export const readToml = (settings: SettingsFile, key: string): unknown => Object(serversIn(settings, key))[SERVER];
+
+/** The text with our entry. Undefined if that would replace one which has been laid out by hand. */
+export function putToml(settings: SettingsFile, key: string, entry: Entry): string | undefined {
+  const { file, text, eol } = settings;
+  const table = (value: unknown): string =>
+    stringify({ [key]: { [SERVER]: value } })
+      .trim()
+      .replaceAll('\n', eol);
+  const existing = readToml(settings, key);
+  if (existing !== undefined) {
+    return text.includes(table(existing)) ? text.replace(table(existing), () => table(entry)) : undefined;
+  }
 
   const gap = text === '' ? '' : text.endsWith('\n') ? eol : eol + eol;
-  const merged = text + gap + `${stringify({ [key]: { [SERVER]: entry } }).trim()}\n`.replaceAll('\n', eol);
-  if (Array.isArray(servers) || read(merged) instanceof TomlError) {
+  const merged = text + gap + table(entry) + eol;
+  if (Array.isArray(serversIn(settings, key)) || read(merged) instanceof TomlError) {
     const line = text.split('\n').findIndex((each) => new RegExp(`^[\\s["']*${key}`).test(each)) + 1;
     const fix = `Write each server as a [${key}.NAME] table`;
     throw unusable(`${file}:${line}`, `no table can be added to ${key} as it is written`, fix);
   }
-  return { text: merged };
+  return merged;
 }

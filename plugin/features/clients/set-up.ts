@@ -1,60 +1,68 @@
-import { isDeepStrictEqual } from 'node:util';
-import { launcherPath, withoutPassword } from '../../project/installation.ts';
+import { relative } from 'node:path';
 import type { Location } from '../../project/types.ts';
-import { type Client, type Entry, namedClient, SERVER } from './catalog.ts';
-import { mergeJson } from './merge-json.ts';
-import { mergeToml } from './merge-toml.ts';
-import { openSettings, unusable } from './settings-file.ts';
+import { type Entry, type Host, namedClient, SERVER } from './catalog.ts';
+import { type Merged, mergeEntry } from './entry.ts';
+import { draftHooks } from './host-hooks.ts';
+import { type Draft, openSettings } from './settings-file.ts';
+import { draftSkills, SKILLS_FOLDER } from './skills.ts';
+import { draftStarter, hasStarter, TYPED } from './starter.ts';
 
 interface SetUp {
   file: string;
-  status: 'added' | 'present' | 'different';
+  status: Merged['status'];
   entry: Entry;
   lines: string[];
 }
 
-/** Full paths throughout: a desktop program has neither the shell's PATH nor the project as its current folder. */
-function entryFor({ root, store }: Location, client: Client): Entry {
-  const env = { TASKORCH_ROOT: root, ...(process.env.TASKORCH_DB && { TASKORCH_DB: withoutPassword(store) }) };
-  return { command: process.execPath, args: [launcherPath, 'mcp'], env, ...client.extra };
+const changes = ({ settings, text }: Draft): boolean => text !== settings.text;
+
+function aboutEntry(file: string, { status, entry }: Merged): string[] {
+  const renew = `Remove or rename it and run this again, to get: ${JSON.stringify(entry)}`;
+  return {
+    added: [`Added ${SERVER} to ${file}.`],
+    present: [`${file} has ${SERVER} already.`],
+    updated: [`Brought ${SERVER} in ${file} up to date.`],
+    outdated: [`${file} has ${SERVER} already, with this machine's paths. It works, and was left as it is.`, renew],
+    different: [`${file} has a different ${SERVER} entry, which was left as it is.`, renew],
+  }[status];
 }
 
-/** Settings that the user added beside ours, such as a time-out, make no difference. */
-function startsTheSame(existing: unknown, entry: Entry): boolean {
-  const { command, args, env }: Partial<Entry> = Object(existing);
-  const sameEnv = Object.entries(entry.env).every(([name, value]) => env?.[name] === value);
-  return sameEnv && command === entry.command && isDeepStrictEqual(args, entry.args);
+/** All that a host gets, the server's settings included. */
+function draftHost(host: Host, root: string, server: Draft, merged: Merged): { drafts: Draft[]; lines: string[] } {
+  const own = draftHooks(host, root, server, merged.hookEnv);
+  const hooks = own.at(-1) ?? server;
+  const skills = draftSkills(root);
+  const starter = draftStarter();
+  const shared = [...own.map(({ settings }) => relative(root, settings.file)), SKILLS_FOLDER].join(', ');
+  const sharing = hasStarter
+    ? `Commit ${shared}, so that worktrees and teammates have them. Each teammate runs this command once.`
+    : `Keep ${shared} out of git: on Windows they hold this machine's paths.`;
+  const lines = [
+    changes(hooks) && `Put the hooks in ${hooks.settings.file}.`,
+    skills.drafts.some(changes) && `Put the skills in ${SKILLS_FOLDER}.`,
+    skills.kept.length > 0 && `Kept your own version of these skills: ${skills.kept.join(', ')}.`,
+    starter.some(changes) && `Wrote ${TYPED}, which finds Node and taskorch on this machine.`,
+    own.some(changes) && sharing,
+  ];
+  return { drafts: [...starter, ...own, ...skills.drafts], lines: lines.flatMap((line) => line || []) };
 }
 
 /** Reads and judges the client's settings. Only the function that it returns writes. */
 export function prepareClient(name: string, location: Location): () => SetUp {
   const client = namedClient(name);
   const file = client.file(location.root);
-  const entry = entryFor(location, client);
-  const misread = [entry.command, ...entry.args, ...Object.values(entry.env)].find((path) =>
-    client.variable?.test(path),
-  );
-  if (misread) throw unusable(misread, `${client.title} would read the $ as a variable`, 'Rename the folder');
-
   const settings = openSettings(file);
-  const merged = (client.syntax === 'toml' ? mergeToml : mergeJson)(file, settings, client, entry);
+  const merged = mergeEntry(settings, client, location);
+  const { status, entry, text } = merged;
+  // Our hooks would not reach the store of a server that is started in some other way.
+  const { drafts, lines } =
+    client.host && status !== 'different'
+      ? draftHost(client.host, location.root, { settings, text }, merged)
+      : { drafts: [{ settings, text }], lines: [] };
+  const next = drafts.some(changes) ? [client.next] : [];
   const warnings = settings.utf16 ? [`The file is UTF-16. Save it as UTF-8 if ${client.title} does not read it.`] : [];
-  const report = (status: SetUp['status'], ...lines: string[]): SetUp => ({
-    file,
-    status,
-    entry,
-    lines: [...lines, ...warnings],
-  });
   return () => {
-    if ('text' in merged) {
-      settings.save(merged.text);
-      return report('added', `Added ${SERVER} to ${file}.`, client.next);
-    }
-    if (startsTheSame(merged.existing, entry)) return report('present', `${file} has ${SERVER} already.`);
-    return report(
-      'different',
-      `${file} has a different ${SERVER} entry, which was left as it is.`,
-      `Remove or rename it and run this again, to get: ${JSON.stringify(entry)}`,
-    );
+    for (const draft of drafts) draft.settings.save(draft.text);
+    return { file, status, entry, lines: [...aboutEntry(file, merged), ...lines, ...next, ...warnings] };
   };
 }

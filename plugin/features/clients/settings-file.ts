@@ -6,6 +6,7 @@ import { Fault, messageOf } from '../../rules/text/fault.ts';
 const MAX_BYTES = 1024 * 1024;
 
 export interface SettingsFile {
+  file: string;
   text: string;
   eol: string;
   utf16: boolean;
@@ -38,8 +39,8 @@ function replace(target: string, bytes: Buffer, mode: number | undefined): void 
   }
 }
 
-/** A missing file reads as an empty one. */
-export function openSettings(file: string): SettingsFile {
+/** A missing file reads as an empty one. Saving the text that it has writes nothing. */
+export function openSettings(file: string, newMode?: number): SettingsFile {
   const { bytes, target, mode } = read(file);
   const { text, encoding, bom } = decodeText(bytes);
   const utf16 = encoding.startsWith('utf-16');
@@ -49,5 +50,15 @@ export function openSettings(file: string): SettingsFile {
   };
   if (!encode(text).equals(bytes)) throw unusable(file, 'it is neither UTF-8 nor UTF-16', 'Save it as UTF-8');
   const eol = /\r\n?|\n/.exec(text)?.[0] ?? '\n';
-  return { text, eol, utf16, save: (content) => replace(target, encode(content), mode) };
+  const save = (content: string): void => {
+    if (content !== text) replace(target, encode(content), mode);
+    if (newMode !== undefined && newMode !== mode) fs.chmodSync(target, newMode);
+  };
+  return { file, text, eol, utf16, save };
+}
+
+/** A file, and the text that it is to have. */
+export interface Draft {
+  settings: SettingsFile;
+  text: string;
 }

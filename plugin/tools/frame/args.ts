@@ -7,7 +7,8 @@ import { characters, clip } from '../../rules/text/text.ts';
 
 /**
  * One definition of an argument gives its type, the short schema that a model reads, and a parser that forgives what
- * is unambiguous. Limits are left out of the schema: an error states them to the few who meet one.
+ * is unambiguous. Limits are left out of the schema: an error states them to the few who meet one. Some hosts check a
+ * call against the schema, so it lists the type of every documented form.
  */
 export interface Arg<T> {
   schema: Record<string, unknown>;
@@ -42,7 +43,7 @@ export const described = <T>(description: string, arg: Arg<T>): Arg<T> => ({
 
 /** For a field that a null, or an empty string, clears. */
 export const clearable = <T, Empty = null>(arg: Arg<T>, empty: Empty): Arg<T | Empty> => ({
-  schema: arg.schema,
+  schema: { ...arg.schema, type: [arg.schema.type, 'null'].flat() },
   takesNull: true,
   parse: (value, path) => (value === null || value === '' ? empty : arg.parse(value, path)),
 });
@@ -176,7 +177,7 @@ export const batch = <T>(of: Arg<T>): Arg<(T | Fault)[]> =>
 
 /** Tags and their like: a list, or one string with commas. */
 export const names: Arg<string[]> = {
-  schema: { type: 'string' },
+  schema: { type: ['string', 'array'], items: name.schema },
   parse(value, path) {
     const parts = list(text(LIMITS.name * LIMITS.tags)).parse(unpacked(value), path);
     const filled = parts.flatMap((part) => part.split(',')).filter((part) => part.trim());
@@ -203,7 +204,7 @@ export const record: Arg<Record<string, unknown>> = {
 };
 
 export const freeform: Arg<Freeform> = {
-  schema: { type: 'object' },
+  schema: { type: ['object', 'string'] },
   parse(value, path) {
     if (typeof value !== 'string') return record.parse(value, path);
     checkNesting(unpacked(value), path);

@@ -16,7 +16,14 @@ export const actorArg = described(
 export const originArg = brief(shape({ session: text(200), agent: text(200), agentType: text(200), cwd: text(4096) }));
 
 type ActorClaim = Parsed<typeof actorArg> & Pick<Actor, 'verification'>;
-type Origin = Parsed<typeof originArg>;
+export type Origin = Parsed<typeof originArg>;
+
+/** Codex names the conversation and the thread in each call's `_meta`, which no model writes. A subagent has its own thread. */
+export function originIn({ sessionId, threadId }: Record<string, unknown> = {}): Origin | undefined {
+  const isId = (value: unknown): value is string => typeof value === 'string' && /^[\w.:-]{1,200}$/.test(value);
+  if (!isId(sessionId) || !isId(threadId)) return undefined;
+  return { session: sessionId, agent: threadId === sessionId ? undefined : threadId };
+}
 
 /**
  * A typed id becomes a sub-name of the token, so agents that share one claim separately. The token stands where the

@@ -1,3 +1,4 @@
+import { isRecord } from '../../rules/model/freeform.ts';
 import { invalid } from '../../rules/text/fault.ts';
 import type { Call } from '../../work/call/call.ts';
 import { type Arg, name, type Props, type Shaped, shape } from './args.ts';
@@ -27,6 +28,13 @@ interface Definition<P extends Props, Required extends keyof P & string>
   run(call: Call, args: Shaped<P, NoInfer<Required>>): Promise<object>;
 }
 
+/** Gemini CLI adds this argument to every tool, to order its own calls, and passes it on. */
+function withoutHostsOwn(value: unknown): unknown {
+  if (!isRecord(value)) return value;
+  const { wait_for_previous: _, ...ours } = value;
+  return ours;
+}
+
 export function defineTool<P extends Props, Required extends keyof P & string = never>(
   definition: Definition<P, Required>,
 ): Tool {
@@ -40,7 +48,7 @@ export function defineTool<P extends Props, Required extends keyof P & string = 
     input: {
       schema: whole.schema,
       parse(value, path) {
-        const parsed = whole.parse(value, path);
+        const parsed = whole.parse(withoutHostsOwn(value), path);
         const taken: string[] | undefined = operations?.[String(parsed.operation)];
         const stray =
           taken &&

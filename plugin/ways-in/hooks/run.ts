@@ -3,6 +3,7 @@ import { didYouMean } from '../../rules/text/nearest.ts';
 import { eventsIn } from './cascade/events.ts';
 import type { CascadeHook } from './cascade/session.ts';
 import { type Hook, readPayload, warn, writeAnswer } from './frame/host.ts';
+import { type Adapter, answerThrough } from './hosts/adapter.ts';
 
 /** Most tool calls cause no cascade; for those, nothing beyond this file's chunk is loaded. */
 function onCascades(load: () => Promise<{ run: CascadeHook }>): Hook {
@@ -28,8 +29,23 @@ export const HOOKS = new Map<string, Hook>([
   ['retrospective', async (payload) => (await import('./retrospective.ts')).run(payload)],
 ]);
 
-/** Runs one hook on the payload on stdin. Whatever goes wrong, it exits 0: a hook never breaks the host. */
-export async function runHook(name: string): Promise<number> {
+const HOSTS = new Map<string, () => Promise<{ adapter: Adapter }>>([
+  ['codex', () => import('./hosts/codex.ts')],
+  ['gemini', () => import('./hosts/gemini.ts')],
+  ['opencode', () => import('./hosts/opencode.ts')],
+]);
+
+/**
+ * Runs one hook on the payload on stdin: `NAME` for Claude Code, `HOST:NAME` for another host. Whatever goes wrong in
+ * it, it exits 0: a hook never breaks the host.
+ */
+export async function runHook(named: string): Promise<number> {
+  const [, hostName, name = ''] = /^(?:([^:]*):)?(.*)$/s.exec(named) ?? [];
+  const host = hostName === undefined ? undefined : HOSTS.get(hostName);
+  if (hostName !== undefined && !host) {
+    warn(`Unknown host "${hostName}". The hosts are ${[...HOSTS.keys()].join(', ')}; for Claude Code, name none.`);
+    return 2;
+  }
   const hook = HOOKS.get(name);
   if (!hook) {
     const names = [...HOOKS.keys()];
@@ -37,7 +53,8 @@ export async function runHook(name: string): Promise<number> {
     return 2;
   }
   try {
-    const answer = await hook(await readPayload());
+    const payload = await readPayload();
+    const answer = await (host ? answerThrough((await host()).adapter, hook, payload) : hook(payload));
     if (answer) writeAnswer(answer);
   } catch (error) {
     warn(messageOf(error));

@@ -16,6 +16,7 @@ import manifest from '../../../package.json' with { type: 'json' };
 import { trace } from '../../project/trace.ts';
 import { messageOf } from '../../rules/text/fault.ts';
 import { plain } from '../../rules/text/printable.ts';
+import { originIn } from '../../tools/frame/identity.ts';
 import { listing } from '../../tools/frame/tool.ts';
 import type { Channel, Outcome } from '../../tools/invoke.ts';
 import { TOOLS } from '../../tools/registry.ts';
@@ -55,6 +56,7 @@ function channelOf(server: Server, extra: Extra): Channel {
   const progressToken = extra._meta?.progressToken;
   let progress = 0;
   return {
+    origin: originIn(extra._meta),
     signal: extra.signal,
     ask: server.getClientCapabilities()?.elicitation?.form ? (question) => ask(extra, question) : undefined,
     progress(message) {

@@ -35,7 +35,7 @@ export const CATALOG: Record<string, CommandSpec> = {
     summary: "Write a config whose check is the project's own test command",
     flags: {
       preset: { value: 'NAME', help: 'solo, team or strict' },
-      client: { value: 'NAME', help: 'also set up cursor, codex, gemini, vscode or claude-desktop' },
+      client: { value: 'NAME', help: 'also set up codex, gemini, opencode, cursor, vscode or claude-desktop' },
       wait: { value: 'SECONDS', help: 'how long to try each test command in a terminal (60); 0 runs none' },
       json,
     },

@@ -72,7 +72,7 @@ async function readInput(): Promise<Buffer> {
 }
 
 /** Writes to the descriptor itself while it can, since setting up `process.stdout` takes milliseconds too. */
-export function writeAnswer(answer: Answer): void {
+export function writeAnswer(answer: object): void {
   let rest = Buffer.from(`${JSON.stringify(answer)}\n`);
   try {
     while (rest.length > 0) rest = rest.subarray(writeSync(1, rest));

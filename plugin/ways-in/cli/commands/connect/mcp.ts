@@ -13,8 +13,7 @@ const ROOTS_WAIT_MS = 3000;
 const LAST_CALLS_MS = 500;
 
 async function rootsOf(server: Server): Promise<string[]> {
-  const { TASKORCH_ROOT, AGENT_CONFIG_DIR, CLAUDE_PROJECT_DIR } = process.env;
-  if (TASKORCH_ROOT || AGENT_CONFIG_DIR || CLAUDE_PROJECT_DIR || !server.getClientCapabilities()?.roots) return [];
+  if (process.env.CLAUDE_PROJECT_DIR || !server.getClientCapabilities()?.roots) return [];
   try {
     const { roots } = await server.listRoots(undefined, { timeout: ROOTS_WAIT_MS });
     return roots.map(({ uri }) => uri);
