@@ -15,7 +15,10 @@ async function expectPage(name, sections) {
 
 function typeOf(schema) {
   if (schema.enum) return schema.enum.map((value) => `\`${value}\``).join(', ');
-  const type = schema.type === 'array' ? `list of ${typeOf(schema.items)}` : schema.type;
+  const type = [schema.type]
+    .flat()
+    .map((one) => (one === 'array' ? `list of ${typeOf(schema.items)}` : one))
+    .join(', or ');
   return schema.description ? `${type}: ${schema.description}` : type;
 }
 

@@ -21,6 +21,8 @@ const mostly = (usual, rare) => fc.oneof({ arbitrary: usual, weight: 7 }, { arbi
 function near(schema, key, ids) {
   const fitting = () => {
     if (schema.enum) return fc.constantFrom(...schema.enum);
+    if (Array.isArray(schema.type)) return fc.oneof(...schema.type.map((type) => near({ ...schema, type }, key, ids)));
+    if (schema.type === 'null') return fc.constant(null);
     if (schema.type === 'array') return fc.array(near(schema.items ?? {}, key, ids), { minLength: 1, maxLength: 2 });
     if (schema.type === 'boolean') return fc.boolean();
     if (schema.type === 'integer' || schema.type === 'number') return oddNumber;

@@ -22,7 +22,7 @@ export async function callTool(model: Model, tool: string, input: object = {}) {
   return JSON.parse(text.split('\n')[0]);
 }
 
-function installed(file: string): string {
+export function installed(file: string): string {
   const found = path.join(import.meta.dirname, 'node_modules', file);
   if (!existsSync(found)) throw new Error(`${found} is missing. Run "npm ci --prefix test/host".`);
   return found;
@@ -49,12 +49,12 @@ interface Conversation {
 }
 
 /** Claude Code in a project, with the given Node first on the PATH of its hooks and servers. */
-export async function claudeCode(project: Project, { node }: { node: 20 | 24 }) {
+export async function claudeCode(project: Project, { node, rebuild = true }: { node: 20 | 24; rebuild?: boolean }) {
   const home = project.env.HOME;
   const deadEnd = await serve((_request, response) => response.writeHead(403).end());
   const env = {
     ...project.env,
-    TASKORCH_REBUILD: undefined,
+    ...(rebuild && { TASKORCH_REBUILD: undefined }),
     PATH: [path.dirname(nodeBinary(node)), project.env.PATH].join(path.delimiter),
     CLAUDE_CONFIG_DIR: path.join(home, '.claude'),
     CLAUDE_CODE_DISABLE_NONESSENTIAL_TRAFFIC: '1',
