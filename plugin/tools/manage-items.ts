@@ -93,7 +93,7 @@ async function deleteOrRestore(tx: Tx, { operation, itemIds, recursive = false }
 export const manageItems = defineTool({
   name: 'manage_items',
   description:
-    'Create, update, delete (soft) or restore work items. type picks the schema of notes and gates. tags, traits: comma lists. metadata merges. parentId null moves to the top. Roles change only through advance_item.',
+    'Create, update, delete (soft) or restore items. type picks the notes and gates. metadata merges. parentId null moves to the top. Only advance_item changes roles.',
   effect: 'destructive',
   args: ARGS,
   required: ['operation'],

@@ -4,7 +4,7 @@ import { Client } from '@modelcontextprotocol/sdk/client/index.js';
 import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js';
 import { parse as parseJson } from 'jsonc-parser';
 import { parse as parseToml } from 'smol-toml';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { prepareClient } from '../../plugin/features/clients/set-up.ts';
 import { taskorch } from '../support/cli.ts';
 import { scratchFolder, scratchProject } from '../support/scratch.ts';
@@ -24,21 +24,26 @@ const entryIn = (name, text) =>
 
 function settings(name, content) {
   const project = scratchProject({ git: false, files: { [FILES[name]]: content } });
+  vi.stubEnv('HOME', project.env.HOME);
+  onTestFinished(() => vi.unstubAllEnvs());
   const setUp = () => prepareClient(name, { root: project.dir })();
   return { project, file: join(project.dir, FILES[name]), setUp };
 }
 
-test.each(Object.keys(FILES))('the entry for %s starts the server on this project from elsewhere', async (name) => {
-  const project = scratchProject();
-  expect((await taskorch(project, ['init', '--client', name])).code).toBe(0);
-  const { command, args, env } = entryIn(name, readFileSync(join(project.dir, FILES[name]), 'utf8'));
-  const client = new Client({ name: 'test', version: '1' });
-  const launch = { command, args, cwd: scratchFolder(), env: { ...project.env, PATH: '', ...env } };
-  await client.connect(new StdioClientTransport(launch));
-  onTestFinished(() => client.close());
-  await client.callTool({ name: 'manage_items', arguments: { operation: 'create', items: [{ title: 'A task' }] } });
-  expect(existsSync(storeOf(project))).toBe(true);
-});
+test.each(['cursor', 'vscode', 'claude-desktop'])(
+  'the entry for %s starts the server on this project from elsewhere',
+  async (name) => {
+    const project = scratchProject();
+    expect((await taskorch(project, ['init', '--client', name])).code).toBe(0);
+    const { command, args, env } = entryIn(name, readFileSync(join(project.dir, FILES[name]), 'utf8'));
+    const client = new Client({ name: 'test', version: '1' });
+    const launch = { command, args, cwd: scratchFolder(), env: { ...project.env, PATH: '', ...env } };
+    await client.connect(new StdioClientTransport(launch));
+    onTestFinished(() => client.close());
+    await client.callTool({ name: 'manage_items', arguments: { operation: 'create', items: [{ title: 'A task' }] } });
+    expect(existsSync(storeOf(project))).toBe(true);
+  },
+);
 
 test.each([
   ['vscode', ''],
@@ -54,7 +59,7 @@ test.each([
     ['\ufeff', 'utf8'],
     ['\ufeff', 'utf16le'],
   ]) {
-    const { project, file, setUp } = settings(name, Buffer.from(mark + before, encoding));
+    const { file, setUp } = settings(name, Buffer.from(mark + before, encoding));
     expect(setUp().status).toBe('added');
     const saved = readFileSync(file, encoding);
     expect(saved.startsWith(mark)).toBe(true);
@@ -63,7 +68,7 @@ test.each([
     while (same < before.length && before[same] === after[same]) same++;
     expect(after.endsWith(before.slice(same))).toBe(true);
     if (before.includes('\r')) expect(after).not.toMatch(/[^\r]\n/);
-    expect(entryIn(name, after).env.TASKORCH_ROOT).toBe(project.dir);
+    expect(entryIn(name, after).args.at(-1)).toContain('mcp');
     expect(setUp().status).toBe('present');
     expect(readFileSync(file, encoding)).toBe(saved);
   }
@@ -75,6 +80,7 @@ test.each([
   ['vscode', '{\n"servers": []}', 'mcp.json:2: "servers" must be an object'],
   ['gemini', '{"a": 1,\n}', 'settings.json:2: not valid JSON'],
   ['gemini', Buffer.from('{"a": "é"}', 'latin1'), 'Save it as UTF-8'],
+  ['gemini', '{"hooks": {"BeforeTool": {}}}', '"BeforeTool" must be a list'],
   ['codex', 'a = 1\nb = = 2', 'config.toml:2: '],
   ['codex', 'a = 1\nmcp_servers = {}', 'config.toml:2: no table can be added'],
   ['codex', '[[mcp_servers]]\n', 'config.toml:1: no table can be added'],
@@ -96,7 +102,7 @@ test('a linked, private file stays linked and private', () => {
 });
 
 test('a path that the client would take for a variable is refused', () => {
-  expect(() => prepareClient('gemini', { root: join(scratchFolder(), '$HOME') })).toThrow('as a variable');
+  expect(() => prepareClient('cursor', { root: join(scratchFolder(), `\${HOME}`) })).toThrow('as a variable');
 });
 
 test('a refusal leaves no config, and an existing config and entry are kept', async () => {

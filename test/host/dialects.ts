@@ -35,7 +35,10 @@ export const responses: Dialect = {
     const item = call
       ? { type: 'function_call', call_id: id, ...tool, arguments: JSON.stringify(input) }
       : { type: 'message', role: 'assistant', content: [{ type: 'output_text', text }] };
-    const response = { id: `resp_${crypto.randomUUID()}`, usage: { input_tokens: 1, output_tokens: 1, total_tokens: 2 } };
+    const response = {
+      id: `resp_${crypto.randomUUID()}`,
+      usage: { input_tokens: 1, output_tokens: 1, total_tokens: 2 },
+    };
     return [
       { type: 'response.created', response },
       { type: 'response.output_item.done', item },

@@ -102,7 +102,13 @@ const PROGRAMS: Record<string, Program> = {
     async setUp(project, url) {
       const options = { baseURL: `${url}/v1`, apiKey: 'dummy' };
       const provider = { mock: { npm: '@ai-sdk/openai-compatible', options, models: { mock: {} } } };
-      const settings = { model: 'mock/mock', provider, enabled_providers: ['mock'], autoupdate: false, share: 'disabled' };
+      const settings = {
+        model: 'mock/mock',
+        provider,
+        enabled_providers: ['mock'],
+        autoupdate: false,
+        share: 'disabled',
+      };
       project.write(inHome(project, '.config/opencode/opencode.json'), JSON.stringify(settings));
       return { OPENCODE_DISABLE_MODELS_FETCH: '1', OPENCODE_DISABLE_LSP_DOWNLOAD: '1', npm_config_offline: 'true' };
     },

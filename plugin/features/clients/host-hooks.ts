@@ -2,7 +2,7 @@
 
 import { join } from 'node:path';
 import type { Host } from './catalog.ts';
-import { appendJson, readJson } from './merge-json.ts';
+import { appendJson, readJsonList } from './merge-json.ts';
 import { opencodePlugin, PLUGIN_MARK } from './opencode-plugin.ts';
 import { type Draft, openSettings, unusable } from './settings-file.ts';
 import { startLine } from './starter.ts';
@@ -31,8 +31,9 @@ const HOOKS = [
 function withHooks({ settings, text }: Draft, host: 'codex' | 'gemini', env: Record<string, string>): Draft {
   const [syntax, unit] = host === 'codex' ? (['json', 1] as const) : (['commented', 1000] as const);
   for (const { name, tools, seconds, [host]: event } of HOOKS) {
-    const [current, path] = [{ ...settings, text }, ['hooks', event]];
-    if (JSON.stringify(readJson(current, syntax, path) ?? []).includes(`hook ${host}:${name}`)) continue;
+    const path = ['hooks', event];
+    // From the text as it is on disk, so that a fault is told with the right line.
+    if (JSON.stringify(readJsonList(settings, syntax, path)).includes(`hook ${host}:${name}`)) continue;
     const hook = {
       // Gemini CLI shows a hook by its name, or else by its whole command.
       name: host === 'gemini' ? `taskorch-${name}` : undefined,
@@ -40,7 +41,7 @@ function withHooks({ settings, text }: Draft, host: 'codex' | 'gemini', env: Rec
       command: startLine(env, 'hook', `${host}:${name}`),
       timeout: seconds && seconds * unit,
     };
-    text = appendJson(current, syntax, path, {
+    text = appendJson({ ...settings, text }, syntax, path, {
       matcher: typeof tools === 'object' ? tools[host] : tools,
       hooks: [hook],
     });

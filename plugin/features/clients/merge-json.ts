@@ -75,11 +75,19 @@ export function putJson(settings: SettingsFile, syntax: Syntax, path: string[], 
   return errors[0] ? undefined : text.slice(0, last.offset) + written(settings, path.length, value) + text.slice(end);
 }
 
+function listAt(settings: SettingsFile, syntax: Syntax, path: string[]): Node | undefined {
+  const list = nodesAlong(settings, syntax, path)[path.length];
+  if (list && list.type !== 'array') throw broken(settings, list.offset, `"${path.at(-1)}" must be a list`);
+  return list;
+}
+
+export const readJsonList = (settings: SettingsFile, syntax: Syntax, path: string[]): unknown[] =>
+  listAt(settings, syntax, path)?.children?.map(getNodeValue) ?? [];
+
 /** At the end of the list, since Codex knows a trusted hook by its place. */
 export function appendJson(settings: SettingsFile, syntax: Syntax, path: string[], value: unknown): string {
-  const list = nodesAlong(settings, syntax, path)[path.length];
+  const list = listAt(settings, syntax, path);
   if (!list) return putJson(settings, syntax, path, [value]) ?? settings.text;
-  if (list.type !== 'array') throw broken(settings, list.offset, `"${path.at(-1)}" must be a list`);
   const depth = path.length + 1;
   const added = written(settings, depth, value);
   const last = list.children?.at(-1);

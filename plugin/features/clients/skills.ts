@@ -14,12 +14,10 @@ export const SKILLS_FOLDER = '.agents/skills';
 const fingerprint = (text: string): string => digestOf([text.replaceAll('\r\n', '\n')]).slice(0, 16);
 
 /** Without what only Claude Code fills in or obeys. */
-const forAnyHost = (text: string, skill: string): string =>
+const forAnyHost = (text: string): string =>
   text
     .replace(/^allowed-tools:.*\r?\n/m, '')
     .replace(/node "\$\{CLAUDE_PLUGIN_ROOT\}\/plugin\/launcher\.cjs"/g, () => TYPED)
-    .replace(/\$\{CLAUDE_PLUGIN_ROOT\}\/skills/g, SKILLS_FOLDER)
-    .replace(/\$\{CLAUDE_SKILL_DIR\}/g, `${SKILLS_FOLDER}/${skill}`)
     .replace(/`?\$ARGUMENTS\b`?/g, "the user's request")
     .replaceAll('/task-orchestrator:', '');
 
@@ -38,7 +36,7 @@ export function draftSkills(root: string): { drafts: Draft[]; kept: string[] } {
       .sort()
       .map((name) => {
         const settings = openSettings(join(root, SKILLS_FOLDER, name));
-        const text = forAnyHost(readFileSync(join(source, name), 'utf8'), skill).replace(/\r?\n/g, settings.eol);
+        const text = forAnyHost(readFileSync(join(source, name), 'utf8')).replace(/\r?\n/g, settings.eol);
         return { name, settings, text };
       });
     const isOurs = files.every(
