@@ -7,6 +7,7 @@ import { parse as parseToml, stringify } from 'smol-toml';
 import { expect, onTestFinished, test } from 'vitest';
 import { launcherPath, packageRoot } from '../../plugin/project/installation.ts';
 import { digestOf } from '../../plugin/rules/text/digest.ts';
+import { pathWithoutNode } from '../support/bare-path.ts';
 import { run, taskorch, taskorchInTerminal } from '../support/cli.ts';
 import { scratchProject } from '../support/scratch.ts';
 import { connect } from '../support/server.ts';
@@ -53,7 +54,7 @@ test.each(Object.keys(HOSTS))('what %s gets suits any machine, a worktree and a 
   const tree = addWorktree(project, 'work');
   const [command, ...args] = wordsOf(entryOf(tree, host));
   const client = new Client({ name: 'test', version: '1' });
-  const env = { HOME: project.env.HOME, PATH: '/usr/bin:/bin', TASKORCH_REBUILD: 'off' };
+  const env = { HOME: project.env.HOME, PATH: pathWithoutNode(), TASKORCH_REBUILD: 'off' };
   await client.connect(new StdioClientTransport({ command, args, cwd: tree.dir, env }));
   onTestFinished(() => client.close());
   const call = async (name, input) => (await client.callTool({ name, arguments: input })).structuredContent;
@@ -68,8 +69,9 @@ test('without this installation, the entry starts the taskorch on the PATH, or s
   await run('chmod', ['+x', 'bin/taskorch'], { cwd: project.dir, env: project.env });
   await init(project, 'codex');
   const [command, ...args] = wordsOf(entryOf(project, 'codex'));
+  const bare = pathWithoutNode();
   const start = (bin) =>
-    run(command, args, { env: { HOME: project.env.HOME, PATH: `${join(project.dir, bin)}:/bin` } });
+    run(command, args, { env: { HOME: project.env.HOME, PATH: `${join(project.dir, bin)}:${bare}` } });
   project.write(STARTER, read(project, STARTER).replace(launcherPath, '/gone/launcher.cjs'));
   expect((await start('bin')).stdout).toBe('other mcp\n');
   expect(await start(dirname(STARTER))).toMatchObject({ code: 1, stderr: expect.stringContaining('init --client') });

@@ -52,7 +52,10 @@ test.each([
   ['vscode', '{ // mine\r\n\t"servers": { /* none */ },\r\n\t"inputs": [1,2,],\r\n}'],
   ['cursor', '{"mcpServers":{"a":{}},"mcpServers":{"é":{"command":"x"}}}'],
   ['gemini', '{\n    // dark\n    "theme":   "x"\n}\n'],
-  ['codex', '# mine\r\nmodel = "é"\r\n[mcp_servers.other]\r\ncommand = "x" # last'],
+  [
+    'codex',
+    '# mine\r\nmodel = "é"\r\nmcp_optional_startup_grace_ms = 1\r\n[mcp_servers.other]\r\ncommand = "x" # last',
+  ],
 ])('%s settings %j gain one insertion, once, in any encoding', (name, before) => {
   for (const [mark, encoding] of [
     ['', 'utf8'],

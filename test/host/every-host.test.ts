@@ -22,6 +22,8 @@ flows: { default_flow: { checks: [whole] } }
 const CHECK = `const part = process.argv[2];
 if (!require('node:fs').existsSync(part + '.txt')) { console.log('FAIL: the ' + part + ' is missing'); process.exit(1); }`;
 
+const STARTER = '../home/.local/share/taskorch/taskorch';
+
 async function inClaudeCode(project: Project, cwd: string, scenario: Scenario) {
   const claude = await claudeCode({ ...project, dir: cwd }, { node: 24, rebuild: false });
   const script = (model: Model) => {
@@ -46,8 +48,11 @@ const cases = ['claude', 'codex', 'gemini', 'opencode']
 
 test.each(cases)('%s in %s takes a feature through its gates', async (host, place) => {
   const project = scratchProject({ config: CONFIG, files: { 'check.cjs': CHECK } });
+  const read = (file: string) => readFileSync(path.resolve(project.dir, file), 'utf8');
   await taskorchInTerminal(project, ['trust'], ['y']);
   if (host !== 'claude') expect(await taskorch(project, ['init', '--client', host])).toMatchObject({ code: 0 });
+  // As on a first start. Codex waits for a slow server only when told to.
+  if (host === 'codex') project.write(STARTER, read(STARTER).replace('\n', '\n[ "$1" = mcp ] && sleep 3\n'));
   commit(project);
   const { dir } = place === 'a worktree' ? addWorktree(project, 'work') : project;
   // Checks that ran in the wrong folder would pass.
@@ -81,7 +86,7 @@ test.each(cases)('%s in %s takes a feature through its gates', async (host, plac
     const config = path.join(dir, '.taskorchestrator/config.yaml');
     const edit = host === 'claude' ? shell(`echo {} > "${config}"`) : write(config, '{}');
     expect(await edit).toContain('sets the gates');
-    expect(readFileSync(config, 'utf8')).toBe(CONFIG);
+    expect(read(config)).toBe(CONFIG);
 
     await write(path.join(dir, 'unit.txt'), 'ready');
     const finished = await advance(task, 'complete');

@@ -6,6 +6,7 @@ import { appendFileSync } from 'node:fs';
 import path from 'node:path';
 import { createInterface } from 'node:readline';
 import { expect, onTestFinished } from 'vitest';
+import { pathWithoutNode } from '../support/bare-path.ts';
 import { run } from '../support/cli.ts';
 import { type Project, scratchFolder } from '../support/scratch.ts';
 import { installed, nodeBinary } from './claude.ts';
@@ -125,7 +126,7 @@ export async function converseIn(name: string, project: Project, cwd: string, sc
   const { XDG_STATE_HOME: _, ...rest } = project.env;
   const env = {
     ...rest,
-    PATH: '/usr/bin:/bin',
+    PATH: pathWithoutNode(),
     TMPDIR: scratchFolder(),
     DO_NOT_TRACK: '1',
     HTTP_PROXY: deadEnd,

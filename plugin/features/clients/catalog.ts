@@ -23,8 +23,8 @@ export interface Client {
   key: string;
   /** Settings beside the command, which the user may change. */
   extra?: Entry;
-  /** What a new file starts with. */
-  blank?: string;
+  /** A top-level setting that goes in with the entry, unless the file has its own. */
+  top?: [key: string, value: string | number];
   host?: Host;
   /** What the client takes for a variable, even inside a path. */
   variable?: RegExp;
@@ -68,6 +68,9 @@ export const CLIENTS: Record<string, Client> = {
         'PGPASSFILE',
       ],
     },
+    // Otherwise Codex begins without the tools of a server that is slow to start. With `required` on the entry, it
+    // would not start at all for a teammate who has no taskorch.
+    top: ['mcp_optional_startup_grace_ms', 15_000],
     host: 'codex',
     next: 'Start Codex in this project and trust it. Then trust the hooks in /hooks: until a person has, Codex skips them without a word.',
   },
@@ -88,7 +91,7 @@ export const CLIENTS: Record<string, Client> = {
     key: 'mcp',
     extra: { type: 'local', timeout: CALL_SECONDS * 1000 },
     // opencode would add this itself, and so change a committed file.
-    blank: '{\n  "$schema": "https://opencode.ai/config.json"\n}\n',
+    top: ['$schema', 'https://opencode.ai/config.json'],
     host: 'opencode',
     variable: /\{(env|file):/,
     next: 'Start opencode in this project.',
