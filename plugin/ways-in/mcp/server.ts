@@ -14,6 +14,7 @@ import {
 import manifest from '../../../package.json' with { type: 'json' };
 import { trace } from '../../project/trace.ts';
 import { messageOf } from '../../rules/text/fault.ts';
+import { originIn } from '../../tools/frame/identity.ts';
 import type { Channel, Outcome } from '../../tools/invoke.ts';
 import type { Answer, Question } from '../../work/call/call.ts';
 import { answerOf, formOf } from './question.ts';
@@ -52,6 +53,7 @@ function channelOf(server: Server, extra: Extra): Channel {
   const began = Date.now();
   let progress = 0;
   return {
+    origin: originIn(extra._meta),
     signal: extra.signal,
     hasTimedOut: () => isTimeOut(extra.signal.reason, Date.now() - began),
     ask: server.getClientCapabilities()?.elicitation?.form ? (question) => ask(extra, question) : undefined,
