@@ -1,15 +1,15 @@
 // Bundles the program into dist/. `--prune` also removes every file of earlier builds, for packing.
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import { mkdirSync, readdirSync, rmSync, statSync } from 'node:fs';
 import path from 'node:path';
 import { build, transform } from 'esbuild';
 import { NOTICES, notices } from './notices.mjs';
 import { buildPage } from './page.mjs';
+import { dist, publish } from './publish.mjs';
 import { unusedSdk } from './unused-sdk.mjs';
 import { VALIDATOR, validatorSource } from './validators.mjs';
+import { buildVocabulary, VOCABULARY } from './vocabulary.mjs';
 
 const root = path.dirname(import.meta.dirname);
-const dist = path.join(root, 'dist');
 const ENTRIES = { cli: 'plugin/ways-in/cli/main.ts', hook: 'plugin/ways-in/hooks/run.ts' };
 /** What shapes the bundle without being imported by it. */
 const OTHER_SOURCES = [
@@ -20,11 +20,11 @@ const OTHER_SOURCES = [
   'scripts/build.mjs',
   'scripts/notices.mjs',
   'scripts/page.mjs',
+  'scripts/publish.mjs',
   'scripts/unused-sdk.mjs',
   'scripts/validators.mjs',
+  'scripts/vocabulary.mjs',
 ];
-/** Briefs read it from beside the bundle. An encoding's vocabulary never changes. */
-const VOCABULARY = 'o200k.bin';
 /** A server that started before a rebuild still loads the chunks of its own build. */
 const KEEP_OLD_CHUNKS_MS = 7 * 24 * 60 * 60 * 1000;
 
@@ -64,33 +64,6 @@ async function toCommonJs(chunk) {
   return `${code}\nmodule.exports = Object.defineProperty({ ...module.exports }, '__esModule', { value: true });`;
 }
 
-/**
- * Readers see the old file or the new one, never a part.
- * @param {string} name
- * @param {string | Buffer} text
- */
-function publish(name, text) {
-  const draft = path.join(dist, `.${name}.${process.pid}`);
-  writeFileSync(draft, text);
-  renameSync(draft, path.join(dist, name));
-}
-
-/** The o200k tokens in order of rank, each as a byte for its length and then its bytes. */
-function packedVocabulary() {
-  const lines = readFileSync(
-    createRequire(import.meta.url).resolve('gpt-tokenizer/data/o200k_base.tiktoken'),
-    'latin1',
-  );
-  const packed = Buffer.alloc(lines.length);
-  let at = 0;
-  for (const line of lines.trimEnd().split('\n')) {
-    const length = packed.write(line.slice(0, line.indexOf(' ')), at + 1, 'base64');
-    packed[at] = length;
-    at += length + 1;
-  }
-  return packed.subarray(0, at);
-}
-
 /** @param {string[]} current */
 function removeOldFiles(current) {
   const cutoff = process.argv.includes('--prune') ? Number.POSITIVE_INFINITY : Date.now() - KEEP_OLD_CHUNKS_MS;
@@ -113,7 +86,6 @@ const program = build({
   format: 'esm',
   platform: 'node',
   target: 'node20',
-  external: ['better-sqlite3'],
   plugins: [validators, unusedSdk],
   metafile: true,
   write: false,
@@ -142,9 +114,8 @@ const hookSources = sourcesAmong([...reached].filter((input) => input in metafil
 
 // Chunks, then the entries that name them, then the record by which the launcher knows that the bundle is whole.
 mkdirSync(dist, { recursive: true });
-if (!existsSync(path.join(dist, VOCABULARY))) publish(VOCABULARY, packedVocabulary());
-publish(NOTICES, notices(root, inputs));
+publish(NOTICES, notices(root, [...inputs, ...(await buildVocabulary())]));
 for (const { name, code } of page.files) publish(name, code);
 for (const { name, code } of [...files.filter((file) => !isEntry(file)), ...files.filter(isEntry)]) publish(name, code);
 publish('build.json', JSON.stringify({ startedAt, sources, hookSources }));
-removeOldFiles(['build.json', VOCABULARY, NOTICES, ...[...files, ...page.files].map(({ name }) => name)]);
+removeOldFiles(['build.json', ...VOCABULARY, NOTICES, ...[...files, ...page.files].map(({ name }) => name)]);

@@ -48,7 +48,7 @@ ${preloads.map((chunk) => `<link rel="modulepreload" href="${url(chunk.path)}">`
 </head>
 <body>
 <div id="app"></div>
-<noscript>The dashboard needs JavaScript. Turn it on for this address, or use taskorch in a terminal.</noscript>
+<noscript>The dashboard needs JavaScript. Turn it on for this address, or use the command in a terminal.</noscript>
 </body>
 </html>
 `;

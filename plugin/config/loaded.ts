@@ -1,3 +1,4 @@
+import { TASKORCH } from '../project/installation.ts';
 import type { Config, LoadedConfig, Problem } from '../rules/model/config.ts';
 import { emptyConfig } from './empty.ts';
 
@@ -13,7 +14,8 @@ export function loaded(file: string, fingerprint: string, problems: Problem[], c
   const read = { file, exists: true, fingerprint, problems };
   if (config && errors.length === 0) return { ...read, config };
   const lines = errors.slice(0, ERRORS_SHOWN).map((problem) => describeProblem(file, problem));
-  if (errors.length > ERRORS_SHOWN) lines.push(`And ${errors.length - ERRORS_SHOWN} more; taskorch doctor lists them.`);
+  if (errors.length > ERRORS_SHOWN)
+    lines.push(`And ${errors.length - ERRORS_SHOWN} more; ${TASKORCH} doctor lists them.`);
   return { ...read, config: emptyConfig(), error: lines.join('\n') };
 }
 

@@ -15,7 +15,7 @@ const TEST_CHECK = /^ {2}test:\n {4}run: npm test\n((?: {4}.*\n)*)/m;
 
 const NO_CHECK =
   '  # No test command was found. Once there is one, uncomment these lines, put it in `run`, and list `test` in the\n' +
-  '  # checks of each flow but rapid_prototype_flow. `taskorch doctor` gives the lines when it finds tests.\n';
+  '  # checks of each flow but rapid_prototype_flow. The doctor command gives the lines when it finds tests.\n';
 
 /** A preset's text around the project's test commands. Each preset is a valid config with `npm test` in that place. */
 export function presetText(name: string, tests: TestCheck[]): string {

@@ -1,3 +1,4 @@
+import { existsSync, realpathSync } from 'node:fs';
 import path from 'node:path';
 import { shellWord } from '../rules/text/printable.ts';
 import type { Location } from './types.ts';
@@ -8,6 +9,19 @@ const here = import.meta.dirname;
 export const packageRoot: string = path.resolve(here, path.basename(here) === 'dist' ? '..' : '../..');
 
 export const launcherPath: string = path.join(packageRoot, 'plugin', 'launcher.cjs');
+
+function isOnPath(): boolean {
+  const found = (process.env.PATH ?? '')
+    .split(path.delimiter)
+    // npx and npm scripts add such folders for one command only.
+    .filter((folder) => path.isAbsolute(folder) && path.basename(folder) !== '.bin')
+    .map((folder) => path.join(folder, 'taskorch'))
+    .find((file) => existsSync(file));
+  return found !== undefined && realpathSync.native(found) === launcherPath;
+}
+
+/** How every printed command starts. A plugin install puts nothing on the PATH, which may also lead to another version. */
+export const TASKORCH: string = isOnPath() ? 'taskorch' : `node ${shellWord(launcherPath)}`;
 
 /** The command is shown to the agent, so a database password is left for the person's PGPASSWORD or .pgpass. */
 export const withoutPassword = (store: string): string =>

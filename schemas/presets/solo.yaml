@@ -1,7 +1,7 @@
 # Task Orchestrator, solo preset: a plan before the work, and passing tests after it.
-# A saved change holds from the next call. `taskorch doctor` reports mistakes.
+# A saved change holds from the next call. The doctor command reports mistakes.
 
-# The only commands that are ever run. After adding or changing one, run `taskorch trust`.
+# The only commands that are ever run. A new or changed one waits for a person to trust it.
 checks:
   test:
     run: npm test

@@ -1,10 +1,10 @@
 # Task Orchestrator, strict preset: review by someone who did not do the work, and a person's approval of each feature.
-# A saved change holds from the next call. `taskorch doctor` reports mistakes.
+# A saved change holds from the next call. The doctor command reports mistakes.
 
 # An item keeps the gates that it started with, whatever this file says later.
 pin_gates: true
 
-# The only commands that are ever run. After adding or changing one, run `taskorch trust`.
+# The only commands that are ever run. A new or changed one waits for a person to trust it.
 checks:
   test:
     run: npm test

@@ -1,7 +1,7 @@
 # Task Orchestrator, team preset: a plan, a record of the work, passing tests and a review.
-# A saved change holds from the next call. `taskorch doctor` reports mistakes.
+# A saved change holds from the next call. The doctor command reports mistakes.
 
-# The only commands that are ever run. After adding or changing one, run `taskorch trust`.
+# The only commands that are ever run. A new or changed one waits for a person to trust it.
 checks:
   test:
     run: npm test

@@ -1,6 +1,6 @@
 // Drives the real Claude Code, with a scratch home, a dummy key, and nothing to reach but this test's own servers.
 import { execFileSync } from 'node:child_process';
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect } from 'vitest';
 import { npm } from '../install/npm.ts';
@@ -30,20 +30,14 @@ function installed(file: string): string {
 
 export const nodeBinary = (major: 20 | 24): string => installed(`node${major}/bin/node`);
 
-/** The headers that came with that Node, which node-gyp would otherwise download. */
-function nodeHeaders(major: 20 | 24): string {
-  const packages = installed(`node${major}/node_modules`);
-  return readdirSync(packages)
-    .map((name) => path.join(packages, name))
-    .find((folder) => existsSync(path.join(folder, 'include')));
-}
-
 interface Conversation {
   prompt?: string;
   /** Scripts for subagents, each keyed by a marker in its prompt. */
   agents?: Record<string, Script>;
   /** Allowed without asking, besides the plugin's tools. */
   allow?: string[];
+  /** Whether the plugin's own tools are allowed from the start. */
+  allowOurs?: boolean;
   /** More arguments for `claude`, such as `--continue`. */
   args?: string[];
 }
@@ -63,11 +57,6 @@ export async function claudeCode(project: Project, { node }: { node: 20 | 24 }) 
     HTTP_PROXY: deadEnd,
     HTTPS_PROXY: deadEnd,
     NO_PROXY: '127.0.0.1',
-    // For a rebuild of better-sqlite3: no download, and no optimising, which is most of the time it takes.
-    npm_config_build_from_source: 'true',
-    npm_config_nodedir: nodeHeaders(node),
-    CFLAGS: '-O0',
-    CXXFLAGS: '-O0',
   };
   const start = (args: string[], more = {}) =>
     run(installed('.bin/claude'), args, { cwd: project.dir, env: { ...env, ...more } });
@@ -79,29 +68,40 @@ export async function claudeCode(project: Project, { node }: { node: 20 | 24 }) 
     return stdout;
   }
 
+  let installMs = 0;
+
   return {
     command,
+
+    /** How long the host's own commands took in `installPlugin`. */
+    installMs: () => installMs,
 
     /** Installs this working tree from a git marketplace, and returns the folder that the host put it in. */
     async installPlugin(): Promise<string> {
       const marketplace = snapshot();
-      // The host's own `npm ci` runs offline, from the cache that this one fills.
+      // The host's own `npm ci` runs offline, from the cache that this one fills. The clone's has cached the late packages.
       await npm(marketplace.dir, 'ci', '--ignore-scripts');
       const settings = execFileSync('npm', ['config', 'get', 'cache', 'registry'], { encoding: 'utf8' });
       writeFileSync(path.join(home, '.npmrc'), `${settings}\noffline=true\n`);
+      const started = performance.now();
       await command('plugin', 'marketplace', 'add', await serveGit(marketplace));
       await command('plugin', 'install', 'task-orchestrator@taskorch');
+      installMs = performance.now() - started;
       const [{ installPath }] = JSON.parse(await command('plugin', 'list', '--json'));
       return installPath;
     },
 
     /** One run of `claude -p`, with `script` as the model. Returns the host's events. */
-    async converse(script: Script, { prompt = 'Go.', agents = {}, allow = [], args = [] }: Conversation = {}) {
+    async converse(
+      script: Script,
+      { prompt = 'Go.', agents = {}, allow = [], allowOurs = true, args = [] }: Conversation = {},
+    ) {
       const api = mockApi(script, agents);
+      const allowed = [...(allowOurs ? [SERVER] : []), ...allow];
       const log = path.join(home, 'debug.log');
       const output = ['--output-format', 'stream-json', '--verbose', '--include-hook-events', '--debug-file', log];
       const { code, stdout, stderr } = await start(
-        ['-p', prompt, ...output, '--allowedTools', [SERVER, ...allow].join(','), ...args],
+        ['-p', prompt, ...output, ...(allowed.length ? ['--allowedTools', allowed.join(',')] : []), ...args],
         { ANTHROPIC_BASE_URL: await serve(api.handle) },
       );
       await api.finish().catch((error) => {

@@ -1,10 +1,9 @@
 import { existsSync, readFileSync } from 'node:fs';
 import path from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { taskorchInTerminal } from '../support/cli.ts';
 import { scratchProject } from '../support/scratch.ts';
-import { callTool, claudeCode, toolName } from './claude.ts';
+import { callTool, claudeCode } from './claude.ts';
 import type { Model } from './model.ts';
 
 const CONFIG = `
@@ -21,17 +20,6 @@ flows:
 const FAILURE = 'FAIL: a wrong password signs in';
 const CHECK = `if (!require('node:fs').existsSync('fix.txt')) { console.log('${FAILURE}'); process.exit(1); }`;
 
-/** Writes until the store opens. Returns the tree, and whether the server had to build SQLite's binary first. */
-async function planFeature(model: Model) {
-  const children = ['Form', 'Session'].map((title) => ({ ref: title, title, type: 'task' }));
-  for (let rebuilt = false; ; rebuilt = true) {
-    const { text, isError } = await model.call(toolName('create_work_tree'), { root: { title: 'Sign-in' }, children });
-    if (!isError) return { ...JSON.parse(text.split('\n')[0]), rebuilt };
-    expect(text).toMatch(/transient.*is being built/);
-    await sleep(5000);
-  }
-}
-
 test.each([20, 24] as const)('on Node %i, the installed plugin takes a feature through its gates', async (node) => {
   const project = scratchProject({ config: CONFIG, files: { 'check.cjs': CHECK } });
   expect(await taskorchInTerminal(project, ['trust'], ['y'])).toMatchObject({ code: 0 });
@@ -44,9 +32,11 @@ test.each([20, 24] as const)('on Node %i, the installed plugin takes a feature t
   expect(existsSync(path.join(plugin, 'dist')), 'the host left the build to the launcher').toBe(false);
 
   const script = async (model: Model) => {
-    const { root, children, rebuilt } = await planFeature(model);
-    // The host installs no binary. Node 24 has node:sqlite; on Node 20 the same server carries on after a rebuild.
-    expect(rebuilt).toBe(node === 20);
+    const tasks = ['Form', 'Session'].map((title) => ({ ref: title, title, type: 'task' }));
+    const { root, children } = await callTool(model, 'create_work_tree', {
+      root: { title: 'Sign-in' },
+      children: tasks,
+    });
     const [first, last] = children.map((child) => child.id);
     const advance = async (itemId, trigger) => (await callTool(model, 'advance_item', { itemId, trigger })).results[0];
     const feature = () => callTool(model, 'query_items', { operation: 'get', itemId: root.id });

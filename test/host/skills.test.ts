@@ -9,7 +9,6 @@ const TITLE = 'Reorder the checkout steps';
 const qualified = (names: string[]) => expect.arrayContaining(names.map((name) => `task-orchestrator:${name}`));
 
 test('in Claude Code, a schema made through the skill gates at once, and the next conversation is told', async () => {
-  // Node 24 has node:sqlite, so nothing is compiled.
   const claude = await claudeCode(scratchProject(), { node: 24 });
   const plugin = await claude.installPlugin();
   await claude.command('plugin', 'validate', '--strict', path.join(plugin, '.claude-plugin/plugin.json'));

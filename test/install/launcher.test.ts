@@ -16,7 +16,10 @@ function unbuiltClone({ dependencies = true } = {}) {
   const edit = (file: string, change: (text: string) => string) =>
     clone.write(file, change(readFileSync(at(file), 'utf8')));
   if (dependencies) symlinkSync(path.join(packageRoot, 'node_modules'), at('node_modules'));
-  edit('scripts/build.mjs', (text) => `${text}writeFileSync(path.join(root, 'builds'), '.', { flag: 'a' });\n`);
+  edit(
+    'scripts/build.mjs',
+    (text) => `${text}(await import('node:fs')).writeFileSync(path.join(root, 'builds'), '.', { flag: 'a' });\n`,
+  );
   const env = { ...clone.env, TASKORCH_REBUILD: undefined };
   return {
     ...clone,

@@ -8,7 +8,7 @@ import { scratchFolder } from '../support/scratch.ts';
 
 /**
  * This machine's own better-sqlite3 binary, offered to its install script as a ready-made one. The script then
- * neither downloads nor compiles. The host test on Node 20 covers compiling.
+ * neither downloads nor compiles.
  */
 function prebuilds(): string {
   const addon = path.join(packageRoot, 'node_modules/better-sqlite3');

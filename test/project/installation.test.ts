@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { afterEach, expect, test, vi } from 'vitest';
+import { PINS } from '../../plugin/late-packages.cjs';
 import { commandLine, packageRoot } from '../../plugin/project/installation.ts';
 import { run } from '../support/cli.ts';
 import { scratchProject } from '../support/scratch.ts';
@@ -31,8 +32,15 @@ test("the plugin's version is the package's", () => {
   expect(JSON.parse(read('.claude-plugin/plugin.json')).version).toBe(JSON.parse(read('package.json')).version);
 });
 
-test.each(['package-lock.json', 'test/host/package-lock.json'])('%s is tied to no registry', (lockfile) => {
-  expect(read(lockfile)).not.toContain('"resolved"');
+test.each(['package-lock.json', 'scripts/dev/package-lock.json', 'test/host/package-lock.json'])(
+  '%s is tied to no registry',
+  (lockfile) => {
+    expect(read(lockfile)).not.toContain('"resolved"');
+  },
+);
+
+test.each(Object.entries(PINS))('the %s that users fetch is the one that is tested', (name, pin) => {
+  expect(JSON.parse(read('scripts/dev/package-lock.json')).packages[`node_modules/${name}`]).toMatchObject(pin);
 });
 
 // `npm ci` forgives a leftover here; Claude Code then installs none of the plugin's packages.

@@ -1,9 +1,10 @@
 import { execFileSync } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, realpathSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { onTestFinished } from 'vitest';
+import { launcherPath } from '../../plugin/project/installation.ts';
 
 export interface Project {
   dir: string;
@@ -37,9 +38,12 @@ export function scratchProject({ config, git = true, files = {} }: Options = {})
   const base = scratchFolder();
   const dir = path.join(base, 'my project');
   const home = path.join(base, 'home');
-  for (const folder of [dir, home]) mkdirSync(folder);
+  const bin = path.join(base, 'bin');
+  for (const folder of [dir, home, bin]) mkdirSync(folder);
+  // As after `npm link`, so that printed commands don't depend on where this clone is.
+  symlinkSync(launcherPath, path.join(bin, 'taskorch'));
   const env = {
-    PATH: [path.dirname(process.execPath), process.env.PATH].join(path.delimiter),
+    PATH: [bin, path.dirname(process.execPath), process.env.PATH].join(path.delimiter),
     HOME: home,
     XDG_STATE_HOME: path.join(home, 'state'),
     GIT_CONFIG_NOSYSTEM: '1',
@@ -49,7 +53,7 @@ export function scratchProject({ config, git = true, files = {} }: Options = {})
     GIT_COMMITTER_EMAIL: 'test@example.com',
     // Saving a source file during a run must not start a build inside a test.
     TASKORCH_REBUILD: 'off',
-    // So that a whole run can be put on node:sqlite.
+    // So that a whole run can be put on another driver.
     ...(process.env.TASKORCH_SQLITE && { TASKORCH_SQLITE: process.env.TASKORCH_SQLITE }),
     ...(process.env.TEST_POSTGRES && { TASKORCH_DB: postgresProject() }),
   };

@@ -7,6 +7,7 @@ import { styleOf } from '../../config/edit/render.ts';
 import { stepsFor } from '../../config/edit/steps.ts';
 import { parseConfig } from '../../config/parse.ts';
 import { asYaml } from '../../config/text.ts';
+import { TASKORCH } from '../../project/installation.ts';
 import { findTestChecks } from '../../project/test-checks.ts';
 import { testScriptOf } from '../../project/test-command.ts';
 import type { Check, LoadedConfig } from '../../rules/model/config.ts';
@@ -60,7 +61,7 @@ export function adviceOn({ config, file, text: saved = '' }: LoadedConfig, root:
     const before = text;
     text = mended(before, file, gap) ?? before;
     if (text === before) return { detail: gap.detail, fix: gap.otherwise };
-    const fix = `Edit the config as follows${gap.needsTrust ? ', then run taskorch trust' : ''}.`;
+    const fix = `Edit the config as follows${gap.needsTrust ? `, then run ${TASKORCH} trust` : ''}.`;
     return { detail: gap.detail, fix, edits: editsBetween(before, text) };
   });
   return [...[...config.checks.values()].flatMap((check) => hiddenExitCode(check, root)), ...gaps];

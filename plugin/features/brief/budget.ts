@@ -2,7 +2,7 @@ import { groupBy } from '../../rules/model/lists.ts';
 import { invalid } from '../../rules/text/fault.ts';
 import { LIMITS } from '../../rules/text/limits.ts';
 import { clip } from '../../rules/text/text.ts';
-import { tokenCounter } from './o200k.ts';
+import { briefCounter } from './counter.ts';
 import type { Part } from './part.ts';
 
 /** A part is left out before it is cut to fewer characters than this. */
@@ -52,8 +52,8 @@ function largest(least: number, most: number, fits: (value: number) => boolean):
  * The reply, whose JSON has at most `maxTokens` tokens. Long parts are cut evenly, so that none crowds out the rest;
  * if that is not enough, parts go from the end.
  */
-export function withinBudget(head: object, parts: Part[], maxTokens: number): object {
-  const count = tokenCounter();
+export async function withinBudget(head: object, parts: Part[], maxTokens: number): Promise<object> {
+  const count = await briefCounter();
   const textOf = (plan: Plan): string => JSON.stringify(draft(head, parts, plan));
   const fits = (plan: Plan, budget = maxTokens): boolean => {
     const shown = parts.slice(0, plan.kept).reduce((sum, { text }) => sum + Math.min(text.length, plan.length), 0);

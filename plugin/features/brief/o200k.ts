@@ -1,8 +1,12 @@
 // Counts o200k tokens from gpt-tokenizer's vocabulary. Its own encoder keeps the vocabulary as strings and maps,
 // which alone takes most of the server's memory limit; here it is one buffer with an index of offsets.
 import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { O200K_TOKEN_SPLIT_REGEX } from 'gpt-tokenizer/encodingParams/constants';
+
+const { O200K_TOKEN_SPLIT_REGEX }: { O200K_TOKEN_SPLIT_REGEX: RegExp } = createRequire(import.meta.filename)(
+  join(import.meta.dirname, 'o200k.cjs'),
+);
 
 const SLOT_BITS = 18;
 const SLOTS = 2 ** SLOT_BITS;

@@ -21,7 +21,7 @@ export const forbidden = (message: string): Fault => new Fault('FORBIDDEN', mess
 export function requireScope(grant: Grant | undefined, ...scopes: Scope[]): void {
   if (!grant || scopes.includes(grant.scope)) return;
   throw forbidden(
-    `This needs a token with the scope ${scopes.join(' or ')}; "${grant.name}" has ${grant.scope}. A person makes one with taskorch token create.`,
+    `This needs a token with the scope ${scopes.join(' or ')}; "${grant.name}" has ${grant.scope}. A person makes one on the server, with its token command.`,
   );
 }
 

@@ -49,10 +49,12 @@ export const hindrances = (item: Item, obstacles: Obstacles): Hindrance[] =>
     (a, b) => URGENCY.indexOf(a.kind) - URGENCY.indexOf(b.kind),
   );
 
-export const withFix = ({ text, fix }: Hindrance): string => (fix ? `${text}: taskorch ${fix}` : text);
+/** `program` is how a command starts in this installation. */
+export const withFix = ({ text, fix }: Hindrance, program: string): string =>
+  fix ? `${text}: ${program} ${fix}` : text;
 
 /** Every gate between the queue and done, met or not. A move is judged afresh, whatever this says. */
-export function checklist(facts: Facts, { to, obstacles }: Decision): ChecklistLine[] {
+export function checklist(facts: Facts, { to, obstacles }: Decision, program: string): ChecklistLine[] {
   const before = to === 'blocked' ? 'terminal' : to;
   const lines = GATES.flatMap((gate): ChecklistLine[] => {
     if (gate.checklist) return present(gate.checklist(facts));
@@ -61,7 +63,7 @@ export function checklist(facts: Facts, { to, obstacles }: Decision): ChecklistL
       kind: hindrance.about ? 'item' : 'other',
       name: hindrance.about?.title ?? capitalised(gate.id === 'trigger' ? 'hold' : gate.id),
       state: 'open',
-      detail: capitalised(withFix(hindrance)),
+      detail: capitalised(withFix(hindrance, program)),
       target: hindrance.about?.id,
     }));
   });

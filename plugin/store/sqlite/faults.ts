@@ -1,3 +1,4 @@
+import { TASKORCH } from '../../project/installation.ts';
 import { Fault, messageOf } from '../../rules/text/fault.ts';
 import { sqliteCode } from './driver.ts';
 
@@ -8,7 +9,7 @@ const UNWRITABLE =
   'or set TASKORCH_DB to a path that is writable.';
 const DAMAGED =
   'is damaged or is not a store. Move it away with its -wal and -shm files, then put a backup in its place or ' +
-  'start afresh; taskorch doctor says more.';
+  `start afresh; ${TASKORCH} doctor says more.`;
 const FULL = 'can not grow: the disk is full or failing. Free some space and try again; nothing was changed.';
 
 const ADVICE: [code: RegExp, advice: string][] = [

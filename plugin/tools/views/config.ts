@@ -1,3 +1,4 @@
+import { TASKORCH } from '../../project/installation.ts';
 import type {
   ApprovalPoint,
   Config,
@@ -144,7 +145,7 @@ export function validateSchemas({ loaded }: Call): Validation {
   const { file, exists, problems, config, error } = loaded;
   const found = { file, exists, valid: !error, problems };
   if (!exists) {
-    const message = 'There is no config file, so nothing is gated. taskorch init or a new schema starts one.';
+    const message = `There is no config file, so nothing is gated. ${TASKORCH} init or a new schema starts one.`;
     return { ...found, message };
   }
   const warnings = problems.filter(({ severity }) => severity === 'warning').length;

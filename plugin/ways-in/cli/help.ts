@@ -1,3 +1,4 @@
+import { TASKORCH } from '../../project/installation.ts';
 import { fold } from '../terminal/fold.ts';
 import { paint } from '../terminal/terminal.ts';
 import { CATALOG, type CommandSpec, GROUPS } from './frame/catalog.ts';
@@ -14,16 +15,16 @@ function columns(rows: [string, string][], width = widest(rows.map(([left]) => l
 
 const block = (title: string, lines: string[]): string => [paint('bold', `${title}:`), ...lines].join('\n');
 
-export const usageOf = (name: string, spec: CommandSpec): string => ['taskorch', name, ...(spec.args ?? [])].join(' ');
+export const usageOf = (name: string, spec: CommandSpec): string => [TASKORCH, name, ...(spec.args ?? [])].join(' ');
 
 export function overallHelp(): string {
   const all = Object.keys(CATALOG);
   const rowOf = (name: string): [string, string] => [name, CATALOG[name]?.summary ?? ''];
   return [
     'Task Orchestrator: work items for coding agents, with gates that hold.',
-    'Usage: taskorch COMMAND [ARGUMENTS]',
+    `Usage: ${TASKORCH} COMMAND [ARGUMENTS]`,
     ...GROUPS.map(({ title, names }) => block(title, columns(names.map(rowOf), widest(all)))),
-    'taskorch COMMAND --help gives flags and examples; --version gives the version.\nExit codes: 0 done, 1 refused, 2 wrong call.',
+    `${TASKORCH} COMMAND --help gives flags and examples; --version gives the version.\nExit codes: 0 done, 1 refused, 2 wrong call.`,
   ].join('\n\n');
 }
 
@@ -32,7 +33,7 @@ export function commandHelp(name: string, spec: CommandSpec): string {
     value ? `--${flag} ${value}` : `--${flag}`,
     help,
   ]);
-  const examples = spec.examples.map((example) => `  taskorch ${example}`);
+  const examples = spec.examples.map((example) => `  ${TASKORCH} ${example}`);
   const takesId = spec.args?.some((arg) => /\bID\b/.test(arg));
   return [
     fold(`${spec.summary}.`, WIDTH).join('\n'),

@@ -1,5 +1,6 @@
 import { parseArgs } from 'node:util';
 import manifest from '../../../package.json' with { type: 'json' };
+import { TASKORCH } from '../../project/installation.ts';
 import { trace } from '../../project/trace.ts';
 import { Fault, invalid, messageOf } from '../../rules/text/fault.ts';
 import { didYouMean } from '../../rules/text/nearest.ts';
@@ -40,7 +41,8 @@ async function dispatch([name, ...rest]: string[]): Promise<number> {
   if (name === undefined || ['help', '--help', '-h'].includes(name)) return inform(overallHelp());
   if (name === '--version' || name === '-v') return inform(manifest.version);
   const spec = Object.hasOwn(CATALOG, name) ? CATALOG[name] : undefined;
-  if (!spec) throw invalid(`Unknown command "${name}".${didYouMean(name, Object.keys(CATALOG))} See taskorch --help.`);
+  if (!spec)
+    throw invalid(`Unknown command "${name}".${didYouMean(name, Object.keys(CATALOG))} See ${TASKORCH} --help.`);
   if (rest.includes('--help') || rest.includes('-h')) return inform(commandHelp(name, spec));
   const invocation = parse(name, spec, rest);
   trace(`running ${name}`);

@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import path from 'node:path';
-import { packageRoot } from '../../project/installation.ts';
+import { packageRoot, TASKORCH } from '../../project/installation.ts';
 import { notFound } from '../../rules/text/fault.ts';
 import type { Exchange } from '../http/exchange.ts';
 
@@ -36,7 +36,13 @@ async function built(name: string): Promise<string> {
   });
 }
 
-export const servePage = async (c: Exchange): Promise<Response> => c.html(await built('page.html'));
+export async function servePage(c: Exchange): Promise<Response> {
+  const page = await built('page.html');
+  // The page needs no token, and a path on this machine is of use only to a browser on it.
+  if (!/^(localhost|127\.0\.0\.1|\[::1\])$/.test(new URL(c.req.url).hostname)) return c.html(page);
+  const program = TASKORCH.replace(/[&"<>]/g, (mark) => `&#${mark.charCodeAt(0)};`);
+  return c.html(page.replace('</head>', () => `<meta name="program" content="${program}">\n</head>`));
+}
 
 export async function serveAsset(c: Exchange): Promise<Response> {
   const name = c.req.param('name') ?? '';

@@ -14,7 +14,7 @@ async function signIn(c: Exchange): Promise<Response> {
   const { workspace, links } = c.var;
   const { code } = link.parse(await bodyOf(c), '');
   if (!links?.spend(code))
-    throw forbidden('This link was used or has expired. Press Enter where taskorch serve --open runs for a new one.');
+    throw forbidden("This link was used or has expired. Press Enter in the server's terminal for a new one.");
   const name =
     links.person
       .replace(/[^\w.@-]/g, '-')

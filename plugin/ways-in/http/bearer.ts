@@ -26,7 +26,7 @@ export const identify =
 export const requireToken: MiddlewareHandler<Env> = async (c, next) => {
   if (c.var.grant) return next();
   const cause = c.req.header('authorization') ? 'The token is unknown, expired or revoked.' : 'A token is required.';
-  const fix = 'Send "Authorization: Bearer TOKEN"; a person makes one with taskorch token create.';
+  const fix = 'Send "Authorization: Bearer TOKEN"; a person makes one on the server, with its token command.';
   c.header('WWW-Authenticate', 'Bearer realm="taskorch"');
   return answer(c, failure(forbidden(`${cause} ${fix}`)), 401);
 };

@@ -1,3 +1,9 @@
+import { launcherPath } from '../../project/installation.ts';
+import { shellWord } from '../../rules/text/printable.ts';
+
+/** A command with our path in it must survive being copied, so its line is left for the terminal to wrap. */
+const holdsCommand = (text: string): boolean => text.includes(shellWord(launcherPath));
+
 const WIDE =
   /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\ufe30-\ufe6f\uff00-\uff60\uffe0-\uffe6\u{20000}-\u{3fffd}\p{Emoji_Presentation}]/u;
 
@@ -31,7 +37,7 @@ export function columns(text: string): number {
 
 /** One line of safe text, cut with an ellipsis if it is wider than `width`. */
 export function shorten(text: string, width: number): string {
-  if (columns(text) <= width) return text;
+  if (columns(text) <= width || holdsCommand(text)) return text;
   let [kept, used] = ['', 0];
   for (const glyph of glyphs(text)) {
     used += sizeOf(glyph);
@@ -45,6 +51,7 @@ export const pad = (text: string, width: number): string => text + ' '.repeat(Ma
 
 /** Breaks one line of safe text into lines of at most `width` columns, between words where it can. */
 export function fold(text: string, width: number): string[] {
+  if (holdsCommand(text)) return [text];
   const lines: string[] = [];
   let line = '';
   let used = 0;

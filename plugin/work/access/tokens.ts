@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { TASKORCH } from '../../project/installation.ts';
 import type { Actor } from '../../rules/model/actor.ts';
 import type { Grant, Scope } from '../../rules/model/grant.ts';
 import { sha256 } from '../../rules/text/digest.ts';
@@ -74,7 +75,7 @@ export async function revokeToken(workspace: Workspace, id: string, actor = A_PE
   return call.write(async (tx) => {
     const token = await tokenById(tx.db, id.trim().toLowerCase());
     // Not echoed: it may be a secret, pasted by mistake.
-    if (!token) throw notFound('No token has that id. taskorch token list shows the ids.');
+    if (!token) throw notFound(`No token has that id. ${TASKORCH} token list shows the ids.`);
     if (token.revokedAt === null) {
       await markRevoked(tx.db, token.id);
       await record(tx, 'token', null, { change: 'revoked', tokenId: token.id, name: token.name, scope: token.scope });

@@ -5,6 +5,7 @@ import { emptyConfig } from '../../config/empty.ts';
 import { configPath } from '../../config/file.ts';
 import { unreadable } from '../../config/loaded.ts';
 import { defaultBranchStamp } from '../../project/bare.ts';
+import { TASKORCH } from '../../project/installation.ts';
 import { hasConfig, MARKER } from '../../project/marker.ts';
 import type { Location } from '../../project/types.ts';
 import type { LoadedConfig } from '../../rules/model/config.ts';
@@ -47,7 +48,7 @@ export async function heldConfig(
   const kept = await keptConfig(db, last.fingerprint);
   if (!kept) return withoutText(db, own);
   const file = location.properHome ? configPath(location.properHome) : own.file;
-  const notice = `${file} is missing, so the last config still holds. Put it back (git stash pop, or taskorch init). ${NO_GATES}`;
+  const notice = `${file} is missing, so the last config still holds. Put it back (git stash pop, or ${TASKORCH} init). ${NO_GATES}`;
   return { ...kept, file, notice, gone: true };
 }
 

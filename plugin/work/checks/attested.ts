@@ -1,5 +1,6 @@
 /** The checks gate where no command may run: it rests on what CI attested for one commit. */
 
+import { TASKORCH } from '../../project/installation.ts';
 import type { CheckResult } from '../../rules/gates/checks.ts';
 import { envDigest } from '../../rules/model/check.ts';
 import type { Check } from '../../rules/model/config.ts';
@@ -15,7 +16,7 @@ import { isAttested } from '../changes/workdir.ts';
 const NOT_SHOWN =
   "The server's folder can't be shown to hold your change, so it is not run there. If you did work there, give that folder as workdir, or a commit that it has. ";
 
-const attestCommand = (item: Item): string => `\`taskorch attest ${item.id} --server URL\``;
+const attestCommand = (item: Item): string => `\`${TASKORCH} attest ${item.id} --server URL\``;
 
 export const howToAttest = (item: Item): string =>
   `Push the work, have CI run ${attestCommand(item)} on that commit, then call advance_item with commit: its full hash.`;

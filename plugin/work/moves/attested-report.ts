@@ -1,5 +1,6 @@
 /** The two halves of an attestation: what CI is asked to run, and what it reports. */
 
+import { TASKORCH } from '../../project/installation.ts';
 import { envDigest } from '../../rules/model/check.ts';
 import type { Check } from '../../rules/model/config.ts';
 import type { Item } from '../../rules/model/item.ts';
@@ -49,13 +50,13 @@ function requireConfigured({ checks }: Assignment, { name, run, cwd, envDigest: 
   const check = checks.find((known) => known.name === name);
   if (!check) {
     const known = some(checks.map((other) => other.name)) || 'none';
-    throw conflict(`The item has no check "${clip(name, 60)}". It has: ${known}. Run taskorch attest again.`);
+    throw conflict(`The item has no check "${clip(name, 60)}". It has: ${known}. Run ${TASKORCH} attest again.`);
   }
   if (check.run !== run || check.cwd !== cwd)
-    throw conflict(`The config now has another command or folder for check ${name}. Run taskorch attest again.`);
+    throw conflict(`The config now has another command or folder for check ${name}. Run ${TASKORCH} attest again.`);
   if (envDigest(check) !== ranWith)
     throw conflict(
-      `Check ${name} was not run with the config's env. Run taskorch attest again, in the server's version.`,
+      `Check ${name} was not run with the config's env. Run ${TASKORCH} attest again, in the server's version.`,
     );
 }
 
@@ -63,7 +64,7 @@ function requireConfigured({ checks }: Assignment, { name, run, cwd, envDigest: 
 export async function acceptReport(tx: Tx, item: Item, { commit, round, results }: Report, by: string): Promise<void> {
   const assignment = await assignmentFor(tx, item);
   if (round !== assignment.round)
-    throw conflict(`${label(item)} was reworked or reopened while its checks ran. Run taskorch attest again.`);
+    throw conflict(`${label(item)} was reworked or reopened while its checks ran. Run ${TASKORCH} attest again.`);
   for (const result of results) {
     requireConfigured(assignment, result);
     const { name, run: command, cwd, status, exitCode = null, durationMs = 0, output = '' } = result;

@@ -1,4 +1,5 @@
 import { isTrusted } from '../../checks/trust.ts';
+import { TASKORCH } from '../../project/installation.ts';
 import type { Item } from '../../rules/model/item.ts';
 import { awaitsClosing } from '../../rules/moves/cascade.ts';
 import { policyFor, TOP_LEVEL } from '../../rules/policy/policy.ts';
@@ -45,25 +46,25 @@ export interface Request {
 export async function waitingForPerson(tx: Tx, { branches }: Tree, top?: Item): Promise<Request[]> {
   const found: Request[] = [];
   if (tx.call.loaded.error)
-    found.push({ title: 'The config has an error', needs: 'fix it', command: 'taskorch schemas validate' });
+    found.push({ title: 'The config has an error', needs: 'fix it', command: `${TASKORCH} schemas validate` });
   if (tx.call.loaded.gone)
     found.push({
       title: 'The config file is missing, and the last one holds',
       needs: 'leave an empty file for no gates, or put it back',
-      command: 'taskorch init',
+      command: `${TASKORCH} init`,
     });
   const untrusted = [...tx.config.checks.values()].filter((check) => !isTrusted(tx.call.workspace.location, check));
   if (untrusted.length) {
     const title = `Checks that may not run yet: ${some(untrusted.map(({ name }) => name))}`;
-    found.push({ title, needs: 'read and allow them', command: 'taskorch trust' });
+    found.push({ title, needs: 'read and allow them', command: `${TASKORCH} trust` });
   }
   if ((await startsLeft(tx)) === 0)
-    found.push({ title: 'The budget of starts is spent', needs: 'refill it', command: 'taskorch refill' });
+    found.push({ title: 'The budget of starts is spent', needs: 'refill it', command: `${TASKORCH} refill` });
   const unapproved = new Set(await unapprovedParents(tx));
   for (const { item } of branches) {
     const point = item.awaiting ?? (unapproved.has(item.id) && 'start');
     if (!point || item.role === 'terminal') continue;
-    const command = `taskorch approve ${item.id}`;
+    const command = `${TASKORCH} approve ${item.id}`;
     found.push({ itemId: item.id, title: item.title, needs: `approve its ${point}`, command });
   }
   const { items } = await itemsThatAre(tx.db, 'cascading', { ancestor: top }, { limit: branches.length + 1 });

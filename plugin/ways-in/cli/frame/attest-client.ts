@@ -1,3 +1,4 @@
+import { TASKORCH } from '../../../project/installation.ts';
 import { isRecord } from '../../../rules/model/freeform.ts';
 import { conflict, invalid, messageOf } from '../../../rules/text/fault.ts';
 import { clip } from '../../../rules/text/text.ts';
@@ -16,7 +17,7 @@ export function attestClient(server: unknown, item: string) {
   const base = baseOf(server);
   const token = process.env.TASKORCH_TOKEN?.trim() ?? '';
   if (!/^[!-~]+$/.test(token))
-    throw invalid('Set TASKORCH_TOKEN to a token from: taskorch token create --scope attest');
+    throw invalid(`Set TASKORCH_TOKEN to a token from: ${TASKORCH} token create --scope attest`);
 
   async function send(report?: Report): Promise<Record<string, unknown>> {
     const response = await fetch(`${base}/api/v1/items/${encodeURIComponent(item)}/attestation`, {

@@ -36,6 +36,7 @@ export const CATALOG: Record<string, CommandSpec> = {
     flags: {
       preset: { value: 'NAME', help: 'solo, team or strict' },
       client: { value: 'NAME', help: 'also set up cursor, codex, gemini, vscode or claude-desktop' },
+      'allow-tools': { help: "also let Claude Code call the plugin's tools without asking" },
       wait: { value: 'SECONDS', help: 'how long to try each test command in a terminal (60); 0 runs none' },
       json,
     },
@@ -192,7 +193,7 @@ export const CATALOG: Record<string, CommandSpec> = {
       host: { value: 'ADDRESS', help: 'the address to listen on (default 127.0.0.1)' },
       'allow-host': { value: 'NAMES', help: 'the names that clients use, with commas between' },
       rate: { value: 'N', help: 'requests a second for each token (default 2000; 0 for no limit)' },
-      attested: { help: 'run no command, and take check results from taskorch attest' },
+      attested: { help: 'run no command, and take check results from the attest command' },
     },
     examples: ['serve --open', 'serve --host 0.0.0.0 --allow-host tasks.example.com --attested'],
   },

@@ -1,3 +1,4 @@
+import { TASKORCH } from '../../../project/installation.ts';
 import type { ChecklistLine } from '../../../rules/gates/gate.ts';
 import { present } from '../../../rules/gates/gate.ts';
 import { asText } from '../../../rules/model/freeform.ts';
@@ -66,7 +67,7 @@ function factLines({ item, ancestors, claimedBy, tree, place }: ItemPage): strin
     Traits: item.traits.join(', '),
     'Claimed by': claimedBy,
     Rejected: rejectionOf(item)?.reason,
-    Overridden: isOverridden(item) && `taskorch log ${item.id} says which gate`,
+    Overridden: isOverridden(item) && `${TASKORCH} log ${item.id} says which gate`,
     Caveats: caveatsOf(item).join('; '),
     'Lost gates': lostGatesOf(item)?.join(', '),
     Created: localTime(item.createdAt),

@@ -1,3 +1,4 @@
+import { TASKORCH } from '../../../project/installation.ts';
 import type { Item } from '../../../rules/model/item.ts';
 import { withFix } from '../../../rules/moves/explain.ts';
 import type { Tx } from '../../../work/call/call.ts';
@@ -21,7 +22,7 @@ export async function readyItems(tx: Tx, top: Item | undefined, limit: number): 
     const { id, title, role, priority, complexity } = item;
     const above = ancestors.at(-1);
     const parent = above && { id: above.id, title: above.title };
-    const obstacles = (await hindrancesOf(tx, item)).map(withFix);
+    const obstacles = (await hindrancesOf(tx, item)).map((hindrance) => withFix(hindrance, TASKORCH));
     found.push({ itemId: id, title, role, priority, complexity: complexity ?? undefined, parent, obstacles });
   }
   return found;

@@ -1,3 +1,4 @@
+import { TASKORCH } from '../../../project/installation.ts';
 import type { ChecklistLine } from '../../../rules/gates/gate.ts';
 import { actorWording, type Wording, wordingOf } from '../../../rules/history/wording.ts';
 import type { NoteRule } from '../../../rules/model/config.ts';
@@ -99,7 +100,7 @@ async function itemReply(tx: Tx, item: Item): Promise<ItemReply> {
     }),
     linkCount: allLinks.length,
     moves: triggersFrom(item.role).map((trigger) => ({ trigger, to: destination(item, policy, trigger) })),
-    gates: checklist(view.facts, ahead(view)),
+    gates: checklist(view.facts, ahead(view), TASKORCH),
     progress: item.children ? await progressUnder(db, item) : undefined,
     rules: policy.notes,
     notes: notes.map(({ key, role, body, modifiedAt, author }) => ({

@@ -1,6 +1,8 @@
 /** What a shell command would do that matters to the gates. */
+
 import { homedir } from 'node:os';
 import { basename, resolve } from 'node:path';
+import { TASKORCH } from '../../../project/installation.ts';
 import { ask, deny, type Effects } from './concern.ts';
 import { type Command, commandsIn } from './shell.ts';
 import { removedBy, WRITERS } from './writers.ts';
@@ -51,15 +53,17 @@ export function effectsOf(script: string, start: string): Effects {
     const name = args.find((arg) => !arg.startsWith('-') && !PRODUCT.test(arg)) ?? '';
     if (name === 'trust' && args.includes('--list') && !args.includes('--revoke')) return;
     if (PERSON_ONLY.has(name)) {
-      concerns.push(deny(`\`taskorch ${name}\` is for a person. Ask them to run it in their own terminal.`));
+      concerns.push(deny(`\`${TASKORCH} ${name}\` is for a person. Ask them to run it in their own terminal.`));
     } else if (name === 'serve' && args.includes('--open')) {
-      concerns.push(deny('`taskorch serve --open` signs a person in. Ask them to run it in their own terminal.'));
+      concerns.push(deny(`\`${TASKORCH} serve --open\` signs a person in. Ask them to run it in their own terminal.`));
     } else if (name === 'import') {
-      concerns.push(ask('`taskorch import` can bring in finished items that never passed the gates.'));
+      concerns.push(ask(`\`${TASKORCH} import\` can bring in finished items that never passed the gates.`));
     } else if (TRUSTS_ITS_INPUT.has(name)) {
-      concerns.push(ask(`With its own \`taskorch ${name}\`, the agent could pose as another actor or answer for you.`));
+      concerns.push(
+        ask(`With its own \`${TASKORCH} ${name}\`, the agent could pose as another actor or answer for you.`),
+      );
     } else if (name === 'init' && inTerminal) {
-      concerns.push(ask('Under a faked terminal, `taskorch init` lets the agent trust commands in your place.'));
+      concerns.push(ask(`Under a faked terminal, \`${TASKORCH} init\` lets the agent trust commands in your place.`));
     }
   }
 

@@ -1,11 +1,13 @@
 /** Whether a write lands on the store, the trust folder or a config. */
+
 import { existsSync, readlinkSync, realpathSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, sep } from 'node:path';
+import { TASKORCH } from '../../../project/installation.ts';
 import type { Location } from '../../../project/types.ts';
 import { ask, type Concern, deny, type Write } from './concern.ts';
 
-const STORE = deny('The task store changes only through the tools. Use them, or `taskorch call`.');
-const TRUST = deny('Only a person trusts commands. Ask them to run `taskorch trust` in their own terminal.');
+const STORE = deny(`The task store changes only through the tools. Use them, or \`${TASKORCH} call\`.`);
+const TRUST = deny(`Only a person trusts commands. Ask them to run \`${TASKORCH} trust\` in their own terminal.`);
 const CONFIG = ask("This changes Task Orchestrator's config, which sets the gates that the agent must pass.");
 const HOLDER = ask('This removes a folder that holds the task store and its history.');
 

@@ -1,5 +1,6 @@
 /** The truth about an item that an agent leaves open. */
 
+import { TASKORCH } from '../../../project/installation.ts';
 import type { CheckResult } from '../../../rules/gates/checks.ts';
 import { present } from '../../../rules/gates/gate.ts';
 import type { Item } from '../../../rules/model/item.ts';
@@ -33,7 +34,7 @@ const WORDS: Record<Seen['status'], string> = {
   passed: 'passed',
   failed: 'failed',
   timeout: 'timed out',
-  untrusted: 'is untrusted (taskorch trust)',
+  untrusted: `is untrusted (${TASKORCH} trust)`,
   unattested: 'is unattested',
   unrun: 'has not run on these files',
 };

@@ -1,5 +1,6 @@
 /** Decides what the person is told at a stop, and whether the agent goes back. */
 
+import { TASKORCH } from '../../../project/installation.ts';
 import { present } from '../../../rules/gates/gate.ts';
 import type { Item } from '../../../rules/model/item.ts';
 import { digestOf } from '../../../rules/text/digest.ts';
@@ -21,7 +22,7 @@ const named = ({ id, title }: Item): string => `${id} ${quoted(title, 40)}`;
 const lineOf = (truths: { item: Item; truth: string }[], total: number): string =>
   present([
     ...truths.slice(0, MOST.named).map(({ item, truth }) => `${named(item)} is ${clip(oneLine(truth), 300)}.`),
-    total > MOST.named && `And ${total - MOST.named} more: see taskorch status.`,
+    total > MOST.named && `And ${total - MOST.named} more: see ${TASKORCH} status.`,
   ]).join(' ');
 
 function reasonFor(items: Unfinished[]): string {

@@ -1,3 +1,4 @@
+import { TASKORCH } from '../../../../project/installation.ts';
 import { invalid } from '../../../../rules/text/fault.ts';
 import { clip } from '../../../../rules/text/text.ts';
 import { SignInLinks } from '../../../../work/access/sign-in-links.ts';
@@ -19,7 +20,7 @@ function wholeNumber(flags: Invocation['flags'], flag: string, usual: number, mo
 }
 
 const announce = (tokenId: string): void =>
-  print(`A browser signed in. To end its session: taskorch token revoke ${tokenId}`);
+  print(`A browser signed in. To end its session: ${TASKORCH} token revoke ${tokenId}`);
 
 export const run: Run = async ({ flags }) => {
   const port = wholeNumber(flags, 'port', 3001, 65_535);

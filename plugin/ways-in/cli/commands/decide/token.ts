@@ -1,4 +1,4 @@
-import { commandLine } from '../../../../project/installation.ts';
+import { commandLine, TASKORCH } from '../../../../project/installation.ts';
 import { SCOPES } from '../../../../rules/model/grant.ts';
 import { invalid } from '../../../../rules/text/fault.ts';
 import { isoTime } from '../../../../rules/text/text.ts';
@@ -49,7 +49,7 @@ async function list(workspace: Workspace, json: boolean): Promise<void> {
     revokedAt: time(token.revokedAt),
   }));
   if (json) return printJson({ tokens });
-  if (tokens.length === 0) print('There are no tokens. Make one with: taskorch token create --scope agent');
+  if (tokens.length === 0) print(`There are no tokens. Make one with: ${TASKORCH} token create --scope agent`);
   for (const { id, status, scope, name, roots, expiresAt } of tokens) {
     const limits = [roots && `roots ${roots.join(',')}`, expiresAt && `until ${expiresAt}`].filter(Boolean);
     print([id, status.padEnd(7), scope.padEnd(6), name, ...limits].join('  '));

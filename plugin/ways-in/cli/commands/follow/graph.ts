@@ -1,3 +1,4 @@
+import { TASKORCH } from '../../../../project/installation.ts';
 import { findItem } from '../../../../store/items/items.ts';
 import { allArrows, outlineOf } from '../../../../store/items/outline.ts';
 import { stateOf } from '../../../../work/standing/tree.ts';
@@ -32,6 +33,6 @@ export const run: Run = async ({ args: [ref], flags }) => {
   print(chart);
   if (nodes.length === 0) printError(flags.all ? 'There are no items.' : 'Nothing is open. --all adds finished items.');
   if (links.length > DRAWABLE.links || chart.length > DRAWABLE.characters)
-    printError('This is more than Mermaid draws by default. taskorch graph ID draws one part.');
+    printError(`This is more than Mermaid draws by default. ${TASKORCH} graph ID draws one part.`);
   return 0;
 };

@@ -1,3 +1,4 @@
+import { TASKORCH } from '../../../../project/installation.ts';
 import type { Entry, EntryKind, NewEntry } from '../../../../rules/history/entry.ts';
 import { ENTRY_KINDS } from '../../../../rules/history/entry.ts';
 import { actorWording, wordingOf } from '../../../../rules/history/wording.ts';
@@ -120,7 +121,7 @@ export const run: Run = (invocation) => {
   return readProject(async (tx) => {
     const log = await read(tx, query);
     if (tx.call.loaded.error)
-      printError('The config has an error, so its gates were not compared. See taskorch doctor.');
+      printError(`The config has an error, so its gates were not compared. See ${TASKORCH} doctor.`);
     if (invocation.flags.json) {
       const pendingConfigChange = log.pending && { dropped: log.pending.detail.dropped };
       printJson({ entries: log.shown.map(entryJson), more: log.more, pendingConfigChange });

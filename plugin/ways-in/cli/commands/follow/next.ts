@@ -1,3 +1,4 @@
+import { TASKORCH } from '../../../../project/installation.ts';
 import { findItem } from '../../../../store/items/items.ts';
 import { paint, print, printJson } from '../../../terminal/terminal.ts';
 import type { Run } from '../../frame/command.ts';
@@ -19,7 +20,7 @@ export const run: Run = async ({ args: [ref], flags }) => {
     print(readyLines(ready).join('\n'));
     if (ready.parent) print(detailLine(`in ${ready.parent.id} ${ready.parent.title}`));
   }
-  if (found.length === 0) print('Nothing can be started now. taskorch status shows why.');
+  if (found.length === 0) print(`Nothing can be started now. ${TASKORCH} status shows why.`);
   if (more) print(paint('dim', '\nMore can be started: raise --limit to see them.'));
   return 0;
 };

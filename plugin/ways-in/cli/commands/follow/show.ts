@@ -1,3 +1,4 @@
+import { TASKORCH } from '../../../../project/installation.ts';
 import { blockingEnds, type Item, liveClaim } from '../../../../rules/model/item.ts';
 import { checklist, hindrances, withFix } from '../../../../rules/moves/explain.ts';
 import { isoTime } from '../../../../rules/text/text.ts';
@@ -41,8 +42,8 @@ async function pageOf(tx: Tx, item: Item): Promise<ItemPage> {
     tree: treeOf(await outlineOf(tx.db, item)),
     claimedBy: liveClaim(item, tx.db.now),
     place: await placeOf(tx, item),
-    gates: checklist(facts, { ...ahead(view), obstacles: {} }),
-    obstacles: hindrances(item, ahead(view).obstacles).map(withFix),
+    gates: checklist(facts, { ...ahead(view), obstacles: {} }, TASKORCH),
+    obstacles: hindrances(item, ahead(view).obstacles).map((hindrance) => withFix(hindrance, TASKORCH)),
     links: await linksAround(tx, item),
     notes: await notesOf(tx.db, item.id),
     evidence: await evidenceOf(tx.db, item.id),

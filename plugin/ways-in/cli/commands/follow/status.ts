@@ -1,4 +1,5 @@
 import { basename } from 'node:path';
+import { TASKORCH } from '../../../../project/installation.ts';
 import type { Progress } from '../../../../rules/model/progress.ts';
 import { oneLine } from '../../../../rules/text/printable.ts';
 import { findItem, itemById } from '../../../../store/items/items.ts';
@@ -130,7 +131,7 @@ function pageOf(status: Status, counts: Counts, all: boolean): string[] {
   const { name, tree, next } = status;
   const waiting = waitingLines(status.waiting, all ? Infinity : LISTED);
   if (tree.branches.length === 0)
-    return ['No items yet. Ask your agent to plan some work, or run taskorch import.', ...waiting];
+    return [`No items yet. Ask your agent to plan some work, or run ${TASKORCH} import.`, ...waiting];
   const { lines, hidden } = treeLines(tree, all);
   const hint = lines.length
     ? `${number(hidden)} not shown: --all shows every item, and status ID one part.`

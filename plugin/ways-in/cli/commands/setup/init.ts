@@ -15,6 +15,7 @@ import { didYouMean } from '../../../../rules/text/nearest.ts';
 import { oneLine } from '../../../../rules/text/printable.ts';
 import { configAt } from '../../../../work/call/workspace.ts';
 import { inTerminal, print, printJson, prompt } from '../../../terminal/terminal.ts';
+import { offerAllowTools, prepareAllowTools } from '../../frame/allow-tools.ts';
 import type { Run } from '../../frame/command.ts';
 import { commandIn, secondsToWait, tryChecks } from '../../frame/first-run.ts';
 
@@ -127,7 +128,8 @@ export const run: Run = async ({ flags }) => {
     typeof flags.client === 'string'
       ? (await import('../../../../features/clients/set-up.ts')).prepareClient(flags.client, location)
       : undefined;
-  if (hasConfig && !setUpClient) throw alreadyThere(existing.file);
+  const allowTools = flags['allow-tools'] ? prepareAllowTools(location.root) : undefined;
+  if (hasConfig && !setUpClient && !allowTools) throw alreadyThere(existing.file);
 
   const choosePreset = () => named ?? (inTerminal() && !flags.json ? askForPreset() : 'solo');
   const config = hasConfig
@@ -138,12 +140,16 @@ export const run: Run = async ({ flags }) => {
   const client = setUpClient?.();
   if (!flags.json) for (const line of client?.lines ?? []) print(oneLine(line));
 
+  const allowed = allowTools?.();
+  if (!flags.json && allowed) print(oneLine(allowed.line));
+  if (!flags.json && !allowed && !flags.client && inTerminal()) await offerAllowTools(location.root);
+
   // Last, so that all is set up if the person stops it.
   const runs =
     config.trusted && seconds
       ? await tryChecks(config.trusted, location.root, seconds, flags.json ? () => {} : print)
       : undefined;
-  if (flags.json) printJson({ ...config.facts, client, runs });
+  if (flags.json) printJson({ ...config.facts, client, allowed, runs });
   if (runs?.some(({ status }) => status === 'cancelled')) return INTERRUPTED;
   return client?.status === 'different' ? 1 : 0;
 };

@@ -1,4 +1,5 @@
 import { isAbsolute, relative } from 'node:path';
+import { TASKORCH } from '../../../../project/installation.ts';
 import { invalid } from '../../../../rules/text/fault.ts';
 import { didYouMean } from '../../../../rules/text/nearest.ts';
 import { oneLine } from '../../../../rules/text/printable.ts';
@@ -33,7 +34,7 @@ export const run: Run = async ({ args, flags }) => {
   if (extra !== undefined)
     throw invalid(`Unknown operation "${first}".${didYouMean(first, OPERATIONS)} Use view or validate.`);
   if (operation === 'validate' && name !== undefined)
-    throw invalid('validate checks the whole file, so it takes no name. Run taskorch schemas validate.');
+    throw invalid(`validate checks the whole file, so it takes no name. Run ${TASKORCH} schemas validate.`);
   const workspace = new Workspace();
   const call = await Call.begin(workspace).finally(() => workspace.close());
   if (call.loaded.notice) printError(oneLine(call.loaded.notice));

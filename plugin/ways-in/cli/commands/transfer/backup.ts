@@ -1,5 +1,6 @@
 import { existsSync, lstatSync, statSync } from 'node:fs';
 import path from 'node:path';
+import { TASKORCH } from '../../../../project/installation.ts';
 import { isPostgres, projectOf } from '../../../../project/postgres-url.ts';
 import { conflict, Fault, messageOf, notFound } from '../../../../rules/text/fault.ts';
 import { oneLine } from '../../../../rules/text/printable.ts';
@@ -30,7 +31,7 @@ export const run: Run = async ({ args: [given], flags }) => {
     const { store } = workspace.location;
     if (isPostgres(store)) {
       const dump = `pg_dump --schema='"taskorch_${projectOf(store)}"'`;
-      throw conflict(`This project is in PostgreSQL, which has no file to copy. Use taskorch export, or ${dump}.`);
+      throw conflict(`This project is in PostgreSQL, which has no file to copy. Use ${TASKORCH} export, or ${dump}.`);
     }
     if (!workspace.hasStore()) throw notFound(`There is nothing to back up: ${store} is made by the first write.`);
     // Opening it refuses a file that is not ours.

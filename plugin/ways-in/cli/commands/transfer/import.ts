@@ -3,6 +3,7 @@ import { relative, sep } from 'node:path';
 import { FORMAT_NAMES, findSource, recognise, type Source } from '../../../../features/transfer/import/detect.ts';
 import { importPlan } from '../../../../features/transfer/import/import.ts';
 import type { Report } from '../../../../features/transfer/source/plan.ts';
+import { TASKORCH } from '../../../../project/installation.ts';
 import { oneLine } from '../../../../rules/text/printable.ts';
 import { plural } from '../../../../rules/text/text.ts';
 import { Call } from '../../../../work/call/call.ts';
@@ -46,7 +47,7 @@ function tell(report: Report, path: string, dryRun: boolean): void {
   print(`${dryRun ? 'Would import' : 'Imported'} ${oneLine(relative('.', path) || '.')} (${FORMAT_NAMES[format]})`);
   const links = `${dependencies} ${dependencies === 1 ? 'dependency' : 'dependencies'}`;
   print(`  ${created} created, ${updated} updated, ${unchanged} unchanged, ${skipped} skipped; ${links} added`);
-  print(paint('dim', dryRun ? 'Nothing was written.' : 'taskorch status shows the project.'));
+  print(paint('dim', dryRun ? 'Nothing was written.' : `${TASKORCH} status shows the project.`));
 }
 
 export const run: Run = ({ args: [path], flags }) =>

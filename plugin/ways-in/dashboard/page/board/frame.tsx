@@ -1,5 +1,6 @@
 import type { ComponentChildren } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { TASKORCH } from '../frame/program.ts';
 import { useRoute } from '../frame/route.ts';
 import { Empty, Failure, Loading } from '../frame/states.tsx';
 import { NewItem } from '../item/new-item.tsx';
@@ -57,7 +58,7 @@ export function Frame({ view, windows, children }: Props) {
       {empty && isFiltered(params) && <Empty title="No item matches">Try other words, or clear the filters.</Empty>}
       {empty && !isFiltered(params) && (
         <Empty title="No items yet">
-          Choose New item, ask your agent to plan some work, or run <code>taskorch import</code>.
+          Choose New item, ask your agent to plan some work, or run <code>{TASKORCH} import</code>.
         </Empty>
       )}
       {loaded && !empty && children}

@@ -1,4 +1,5 @@
 import { authHeaders, forgetToken } from '../sign-in/credential.ts';
+import { TASKORCH } from './program.ts';
 
 const API = '/api/v1';
 
@@ -21,7 +22,7 @@ export const announceChange = (): void => void notices.dispatchEvent(new Event('
 export async function send(path: string, init: RequestInit = {}): Promise<Response> {
   const headers = { ...authHeaders(), ...init.headers };
   const response = await fetch(path.startsWith(API) ? path : API + path, { ...init, headers }).catch(() => {
-    throw new ApiError('The server does not answer. Check that taskorch serve is running.', 0);
+    throw new ApiError(`The server does not answer. Check that ${TASKORCH} serve is running.`, 0);
   });
   if (response.ok) return response;
   if (response.status === 401) forgetToken();

@@ -1,4 +1,5 @@
 import type { ComponentChildren } from 'preact';
+import { TASKORCH } from './program.ts';
 
 /** The children say what to do next. */
 export const Empty = ({ title, children }: { title?: string; children?: ComponentChildren }) => (
@@ -10,7 +11,7 @@ export const Empty = ({ title, children }: { title?: string; children?: Componen
 
 export const Loading = ({ what }: { what?: string }) => (
   <div class="state state-loading muted" role="status">
-    Loading{what && ` ${what}`}… If this lasts, check that <code>taskorch serve</code> is running.
+    Loading{what && ` ${what}`}… If this lasts, check that <code>{TASKORCH} serve</code> is running.
   </div>
 );
 

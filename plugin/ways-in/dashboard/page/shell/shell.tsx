@@ -5,6 +5,7 @@ import { Activity } from '../activity/activity.tsx';
 import { Board } from '../board/board.tsx';
 import { Tree } from '../board/tree.tsx';
 import { type Live, useLive } from '../frame/live.ts';
+import { TASKORCH } from '../frame/program.ts';
 import { href, queryOf, type Route, useRoute } from '../frame/route.ts';
 import { Empty, Failure } from '../frame/states.tsx';
 import { useConnection } from '../frame/stream.ts';
@@ -62,7 +63,7 @@ export function Shell() {
       <main ref={main} tabIndex={-1} class="shell-main">
         {connection === 'lost' && (
           <p class="notice shell-lost">
-            The server does not answer, so this may be out of date. Start <code>taskorch serve</code> again, and the
+            The server does not answer, so this may be out of date. Start <code>{TASKORCH} serve</code> again, and the
             page will catch up.
           </p>
         )}

@@ -1,6 +1,7 @@
 import type { ComponentChildren } from 'preact';
 import { Fragment } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
+import { TASKORCH } from '../frame/program.ts';
 import { authHeaders, keepToken, token } from './credential.ts';
 import './sign-in.css';
 
@@ -13,7 +14,7 @@ function takeCode(): string | undefined {
 
 async function ask(route: string, request: RequestInit): Promise<{ token?: string }> {
   const response = await fetch(`/api/v1/dashboard/${route}`, request).catch(() => {
-    throw new Error('The server does not answer. Start it with taskorch serve --open.');
+    throw new Error(`The server does not answer. Start it with ${TASKORCH} serve --open.`);
   });
   if (response.status === 401) throw new Error('That token is unknown, expired or revoked. Use another.');
   const body = await response.json().catch(() => ({}));
@@ -64,7 +65,7 @@ export function SignedIn({ children }: { children: ComponentChildren }) {
     <main class="stack sign-in">
       <h1>Sign in to Task Orchestrator</h1>
       <p>Run this in a terminal in your project, and open the link that it prints.</p>
-      <code class="sign-in-command">taskorch serve --open</code>
+      <code class="sign-in-command">{TASKORCH} serve --open</code>
       <p>If it is running already, press Enter there for a new link.</p>
       <form
         class="stack"
@@ -81,7 +82,7 @@ export function SignedIn({ children }: { children: ComponentChildren }) {
           </button>
         </div>
         <p>
-          On the server, <code>taskorch token create --scope person</code> makes one.
+          On the server, <code>{TASKORCH} token create --scope person</code> makes one.
         </p>
       </form>
       {problem && <p role="alert">{problem}</p>}

@@ -1,5 +1,6 @@
 import type { Commands } from '../../routes/waiting.ts';
 import { post } from '../frame/api.ts';
+import { TASKORCH } from '../frame/program.ts';
 import { type Deciding, useAsShown, Verdict } from './verdict.tsx';
 
 export function CommandsCard({ commands, ...deciding }: { commands: Commands } & Deciding) {
@@ -24,7 +25,7 @@ export function CommandsCard({ commands, ...deciding }: { commands: Commands } &
       ))}
       {more > 0 && (
         <p class="muted">
-          {more} more can't be shown here yet. <code>taskorch trust</code> shows them all.
+          {more} more can't be shown here yet. <code>{TASKORCH} trust</code> shows them all.
         </p>
       )}
       {rejection && (

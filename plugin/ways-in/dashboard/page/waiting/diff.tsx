@@ -1,5 +1,6 @@
 import { useState } from 'preact/hooks';
 import type { Review } from '../../routes/waiting.ts';
+import { TASKORCH } from '../frame/program.ts';
 
 /** With more, each file opens on a click, so that the page stays quick. */
 const MOST_OPEN_LINES = 600;
@@ -45,7 +46,11 @@ export function Diff({ review: { id, diff } }: { review: Review }) {
       ))}
       {diff.cut && (
         <p class="notice">
-          This is cut short. <code>taskorch diff {id}</code> prints all of it.
+          This is cut short.{' '}
+          <code>
+            {TASKORCH} diff {id}
+          </code>{' '}
+          prints all of it.
         </p>
       )}
     </section>

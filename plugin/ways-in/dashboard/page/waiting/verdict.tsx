@@ -1,5 +1,6 @@
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { useAction } from '../frame/action.tsx';
+import { TASKORCH } from '../frame/program.ts';
 import { Failure } from '../frame/states.tsx';
 
 export interface Deciding {
@@ -50,7 +51,7 @@ export function Verdict({ mayDecide, onDecided, yes, hint, approve, reject, outd
       {error && <Failure error={error} />}
       {!mayDecide && (
         <p class="muted">
-          Only a person can decide this. Sign in with <code>taskorch serve --open</code>.
+          Only a person can decide this. Sign in with <code>{TASKORCH} serve --open</code>.
         </p>
       )}
       {mayDecide && rejecting && reject && (

@@ -3,6 +3,7 @@ import type { ListedItem, WaitingReply } from '../../routes/waiting.ts';
 import { post } from '../frame/api.ts';
 import { ItemLink, Standing } from '../frame/badges.tsx';
 import type { Live } from '../frame/live.ts';
+import { TASKORCH } from '../frame/program.ts';
 import { href } from '../frame/route.ts';
 import { Empty, Failure, Loading } from '../frame/states.tsx';
 import { CommandsCard } from './commands-card.tsx';
@@ -66,7 +67,7 @@ export function Waiting({ waiting, mayDecide }: { waiting: Live<WaitingReply>; m
         {!data && !error && <Loading />}
         {data?.configError && (
           <p class="notice notice-danger">
-            Nothing can be approved until the config is fixed. Run <code>taskorch schemas validate</code>.{' '}
+            Nothing can be approved until the config is fixed. Run <code>{TASKORCH} schemas validate</code>.{' '}
             {data.configError}
           </p>
         )}
