@@ -10,9 +10,10 @@ const LONGEST_FETCH_MS = 5 * 60_000;
 
 /** As in scripts/dev/package-lock.json. */
 const PINS = {
+  // Its makers support Node 20 only in 1.x, whose close() leaves the file open. This one needs just Node-API 8.
   '@photostructure/sqlite': {
-    version: '1.2.1',
-    integrity: 'sha512-DfWwnfp9t4kCorSWsL0/d9pNvAC6n7kYWs239r325WeRllRg9FlTtVgdzz/P8HG1RM5VwCwn6FPp1a42q2gAMQ==',
+    version: '2.6.0',
+    integrity: 'sha512-epnf3BkJCfp/RKkTLxTK7KX/d8lwVaq+/J9rlm84OcwxS86pD4xj9XZVZU4xWIjA8jalgPO0hc9Q33xurC4tHA==',
   },
   'node-gyp-build': {
     version: '4.8.4',

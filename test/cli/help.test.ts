@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { TASKORCH } from '../../plugin/project/installation.ts';
 import { CATALOG, folderOf } from '../../plugin/ways-in/cli/frame/catalog.ts';
 import { commandHelp } from '../../plugin/ways-in/cli/help.ts';
 import { parse } from '../../plugin/ways-in/cli/main.ts';
@@ -21,7 +22,7 @@ test.each(Object.entries(CATALOG))('%s exists, its help fits, and its examples p
   expect(existsSync(`${import.meta.dirname}/../../plugin/ways-in/cli/commands/${folderOf(name)}/${name}.ts`)).toBe(
     true,
   );
-  expect(tooWide(commandHelp(name, spec))).toEqual([]);
+  expect(tooWide(commandHelp(name, spec).replaceAll(TASKORCH, 'taskorch'))).toEqual([]);
   expect(spec.examples.length).toBeGreaterThan(0);
   for (const example of spec.examples) {
     const call = example.replace(/ [<>|].*/, '');

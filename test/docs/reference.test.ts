@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { TASKORCH } from '../../plugin/project/installation.ts';
 import { TOOLS } from '../../plugin/tools/registry.ts';
 import { CATALOG } from '../../plugin/ways-in/cli/frame/catalog.ts';
 import { usageOf } from '../../plugin/ways-in/cli/help.ts';
@@ -41,7 +42,7 @@ test('the command reference matches the catalog', () =>
     'command.md',
     Object.entries(CATALOG).map(([name, spec]) =>
       [
-        `### \`${usageOf(name, spec)}\``,
+        `### \`${usageOf(name, spec).replace(TASKORCH, 'taskorch')}\``,
         `${spec.summary}.`,
         Object.entries(spec.flags ?? {})
           .map(([flag, { value, help }]) => `- \`--${flag}${value ? ` ${value}` : ''}\`: ${help}`)

@@ -1,6 +1,7 @@
 // From a plugin-only install in a fresh home to a first verified item, as the quick-start skill goes.
 import { lstatSync, readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { run } from '../support/cli.ts';
 import { scratchProject } from '../support/scratch.ts';
@@ -52,6 +53,8 @@ test.each([20, 24] as const)(
       });
       const trust = /run in a terminal: (.*)/.exec(init.text)?.[1];
       expect(trust, init.text).toBeDefined();
+      // The person goes to a terminal. The host needs about that long to notice its new rule.
+      await sleep(3000);
       const terminal = ['--quiet', '--return', '--command', trust, '/dev/null'];
       expect(await run('script', terminal, { stdin: 'y\n', env: project.env })).toMatchObject({ code: 0 });
 

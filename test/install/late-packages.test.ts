@@ -50,14 +50,14 @@ test('a driver that can not be fetched names the fix; then first calls work side
     expect(outcome).toMatchObject({ code: 0, stderr: '' });
   }
   const found = await call(['query_items', '{"operation":"search","query":"sign"}']);
-  expect(found.stdout.match(/"title"/g)).toHaveLength(12);
+  expect(found.stdout.match(/"title":/g)).toHaveLength(12);
   expect(readdirSync(at('node_modules')).sort()).toEqual(['@photostructure', 'esbuild', 'node-gyp-build']);
 });
 
 test('a brief fetches the vocabulary, and is still given where it can not', async () => {
   const { project, at, call, unreachable } = pluginInstall();
   const itemId = JSON.parse((await call(CREATE)).stdout).items[0].id;
-  const brief = ['get_context', JSON.stringify({ itemId, mode: 'brief' })];
+  const brief = ['get_context', JSON.stringify({ itemId, brief: true })];
   const exact = await taskorch(project, ['call', ...brief]);
   expect(exact.stdout).toContain('"brief"');
   expect(await call(brief, unreachable)).toEqual(exact);
