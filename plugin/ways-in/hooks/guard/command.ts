@@ -1,4 +1,5 @@
 /** What a shell command would do that matters to the gates. */
+
 import { homedir } from 'node:os';
 import { resolve } from 'node:path';
 import { cmdCommandsIn } from './cmd.ts';

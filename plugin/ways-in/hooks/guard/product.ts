@@ -1,6 +1,8 @@
 /** Which words start Task Orchestrator, and which of its commands an agent should not run unasked. */
+
 import { readFileSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { TASKORCH } from '../../../project/installation.ts';
 import { ask, type Concern, deny } from './concern.ts';
 
 const PERSON_ONLY = /^(approve|reject|trust|override|waive|refill|token|release)$/;
@@ -30,14 +32,14 @@ export function concernOf(args: string[], inTerminal: boolean): Concern | undefi
   if (name === 'trust' && has('--list') && !has('--revoke')) return undefined;
   if (name === 'token' && args.slice(start + 1).find((arg) => arg !== '--json') === 'list') return undefined;
   if (PERSON_ONLY.test(name))
-    return deny(`\`taskorch ${name}\` is for a person. Ask them to run it in their own terminal.`);
+    return deny(`\`${TASKORCH} ${name}\` is for a person. Ask them to run it in their own terminal.`);
   if (name === 'serve' && args.includes('--open'))
-    return deny('`taskorch serve --open` signs a person in. Ask them to run it in their own terminal.');
+    return deny(`\`${TASKORCH} serve --open\` signs a person in. Ask them to run it in their own terminal.`);
   if (name === 'import' && !has('--dry-run'))
-    return ask('`taskorch import` can bring in finished items that never passed the gates.');
+    return ask(`\`${TASKORCH} import\` can bring in finished items that never passed the gates.`);
   if (name === 'mcp' || name === 'serve')
-    return ask(`With its own \`taskorch ${name}\`, the agent could pose as another actor or answer for you.`);
+    return ask(`With its own \`${TASKORCH} ${name}\`, the agent could pose as another actor or answer for you.`);
   if (name === 'init' && inTerminal)
-    return ask('Under a faked terminal, `taskorch init` lets the agent trust commands in your place.');
+    return ask(`Under a faked terminal, \`${TASKORCH} init\` lets the agent trust commands in your place.`);
   return undefined;
 }
