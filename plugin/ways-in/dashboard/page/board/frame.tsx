@@ -1,9 +1,9 @@
 import type { ComponentChildren } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import { TASKORCH } from '../frame/program.ts';
 import { useRoute } from '../frame/route.ts';
 import { Empty, Failure, Loading } from '../frame/states.tsx';
 import { NewItem } from '../item/new-item.tsx';
+import { TASKORCH } from '../sign-in/program.ts';
 import { Filters, isFiltered } from './filters.tsx';
 import type { RowWindow } from './window.ts';
 import './board.css';

@@ -1,5 +1,5 @@
 import { authHeaders, forgetToken } from '../sign-in/credential.ts';
-import { TASKORCH } from './program.ts';
+import { TASKORCH } from '../sign-in/program.ts';
 
 const API = '/api/v1';
 

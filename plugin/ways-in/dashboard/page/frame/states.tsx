@@ -1,5 +1,5 @@
 import type { ComponentChildren } from 'preact';
-import { TASKORCH } from './program.ts';
+import { TASKORCH } from '../sign-in/program.ts';
 
 /** The children say what to do next. */
 export const Empty = ({ title, children }: { title?: string; children?: ComponentChildren }) => (

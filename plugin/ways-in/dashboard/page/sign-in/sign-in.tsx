@@ -1,8 +1,8 @@
 import type { ComponentChildren } from 'preact';
 import { Fragment } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import { TASKORCH } from '../frame/program.ts';
 import { authHeaders, keepToken, token } from './credential.ts';
+import { TASKORCH } from './program.ts';
 import './sign-in.css';
 
 /** Takes the code out of the address at once, so that going back or sharing the page can't show it. */

@@ -1,6 +1,6 @@
 import type { Commands } from '../../routes/waiting.ts';
 import { post } from '../frame/api.ts';
-import { TASKORCH } from '../frame/program.ts';
+import { TASKORCH } from '../sign-in/program.ts';
 import { type Deciding, useAsShown, Verdict } from './verdict.tsx';
 
 export function CommandsCard({ commands, ...deciding }: { commands: Commands } & Deciding) {

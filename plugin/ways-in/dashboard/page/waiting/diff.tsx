@@ -1,6 +1,6 @@
 import { useState } from 'preact/hooks';
 import type { Review } from '../../routes/waiting.ts';
-import { TASKORCH } from '../frame/program.ts';
+import { TASKORCH } from '../sign-in/program.ts';
 
 /** With more, each file opens on a click, so that the page stays quick. */
 const MOST_OPEN_LINES = 600;

@@ -1,7 +1,7 @@
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { useAction } from '../frame/action.tsx';
-import { TASKORCH } from '../frame/program.ts';
 import { Failure } from '../frame/states.tsx';
+import { TASKORCH } from '../sign-in/program.ts';
 
 export interface Deciding {
   mayDecide: boolean;
