@@ -95,15 +95,15 @@ test.each(cases)('%s in %s takes a feature through its gates', async (host, plac
     expect(await store.get(feature)).toMatchObject({ role: 'work' });
 
     await write(path.join(dir, 'whole.txt'), 'ready');
-    // With nobody at the screen, a host may answer a question by itself.
-    const signed = await store.create({ title: 'For a person', requiresVerification: true });
-    expect(await advance(signed, 'complete')).toContain('awaitingApproval');
-    expect((await store.history(signed)).filter(({ kind }) => /approved|rejected/.test(kind))).toEqual([]);
-
     const [second, last] = await plan('Sign-out');
     await advance(last, 'start');
     expect(await advance(last, 'complete'), 'the server leaves it').toMatch(/"applied": ?false/);
     expect(await store.get(second), 'to the hook').toMatchObject({ role: 'terminal' });
+
+    // With nobody at the screen, a host may answer a question by itself.
+    const signed = await store.create({ title: 'For a person', requiresVerification: true });
+    expect(await advance(signed, 'complete')).toContain('awaitingApproval');
+    expect((await store.history(signed)).filter(({ kind }) => /approved|rejected/.test(kind))).toEqual([]);
   };
   await (host === 'claude' ? inClaudeCode(project, dir, scenario) : converseIn(host, project, dir, scenario));
 });

@@ -17,8 +17,8 @@ const COMMENT = /^\s*(\/\/|\/?\*).*/gm;
 test('no source, skill, agent or preset spells a bare command, which a plugin install could not run', () => {
   const bare = ['plugin', 'skills', 'agents', 'hooks', 'schemas']
     .flatMap((top) => readdirSync(path.join(packageRoot, top), { recursive: true }).map((file) => `${top}/${file}`))
-    // Completion is for a command that is on the PATH.
-    .filter((file) => /\.\w+$/.test(file) && !/completion[\\/]/.test(file))
+    // Completion is for a command that is on the PATH. The other two write files that must suit any machine.
+    .filter((file) => /\.\w+$/.test(file) && !/completion[\\/]|clients[\\/](starter|opencode-plugin)\.ts/.test(file))
     .flatMap((file) => {
       const text = readFileSync(path.join(packageRoot, file), 'utf8');
       return ((file.startsWith('plugin') ? text.replace(COMMENT, '') : text).match(BARE) ?? []).map(

@@ -21,7 +21,7 @@ const named = ({ id, title }: Item): string => `${id} ${quoted(title, 40)}`;
 
 const lineOf = (truths: { item: Item; truth: string }[], total: number): string =>
   present([
-    ...truths.slice(0, MOST.named).map(({ item, truth }) => `${named(item)} is ${clip(oneLine(truth), 300)}.`),
+    ...truths.slice(0, MOST.named).map(({ item, truth }) => `${named(item)} is ${clip(oneLine(truth), 600)}.`),
     total > MOST.named && `And ${total - MOST.named} more: see ${TASKORCH} status.`,
   ]).join(' ');
 
