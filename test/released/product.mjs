@@ -1,7 +1,7 @@
 // Drives a built taskorch from outside. The maker points it at a release, and the tests at this checkout.
 import { execFile, execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { Client } from '@modelcontextprotocol/sdk/client/index.js';
 import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js';
@@ -25,8 +25,12 @@ const gitSettings = (who) => ({
 export function openProduct({ root = CHECKOUT, folder, db = undefined, heard = (_what, _reply) => {} }) {
   const launcher = path.join(root, JSON.parse(readFileSync(path.join(root, 'package.json'), 'utf8')).bin.taskorch);
   const dir = path.join(folder, 'project');
+  // As after `npm link`. Where taskorch is not on the PATH, printed commands name its launcher.
+  const bin = path.join(folder, 'bin');
+  mkdirSync(bin, { recursive: true });
+  symlinkSync(launcher, path.join(bin, 'taskorch'));
   const env = {
-    PATH: [path.dirname(process.execPath), process.env.PATH].join(path.delimiter),
+    PATH: [bin, path.dirname(process.execPath), process.env.PATH].join(path.delimiter),
     HOME: path.join(folder, 'home'),
     GIT_CONFIG_NOSYSTEM: '1',
     ...gitSettings('AUTHOR'),
