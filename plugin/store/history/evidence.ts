@@ -1,3 +1,4 @@
+import type { Details } from '../../rules/history/entry.ts';
 import type { Check } from '../../rules/model/config.ts';
 import type { Item } from '../../rules/model/item.ts';
 import { roundOf } from '../../rules/model/state.ts';
@@ -36,6 +37,23 @@ export interface Evidence {
   at: number;
   output: string;
 }
+
+/** What the history and a reply both say of a run. */
+export const factsOf = (run: Omit<Evidence, 'n'>): Details['check'] => ({
+  name: run.name,
+  command: run.command,
+  status: run.status,
+  exitCode: run.exitCode ?? undefined,
+  durationMs: run.durationMs,
+  commit: run.commit ?? undefined,
+  fingerprint: run.fingerprint ?? undefined,
+  snapshot: run.snapshot ?? undefined,
+  workdir: run.workdir ?? undefined,
+  branch: run.branch ?? undefined,
+  attestedBy: run.attestedBy ?? undefined,
+  reused: run.reused === 1 || undefined,
+  flaky: run.flaky === 1 || undefined,
+});
 
 const EVIDENCE = `SELECT n, item_id AS "itemId", name, command, cwd, status, exit_code AS "exitCode",
   duration_ms AS "durationMs", commit_id AS "commit", fingerprint, reusable, reused, round,

@@ -16,7 +16,7 @@ import { noteProblem } from '../../rules/policy/notes.ts';
 import { flowName } from '../../rules/policy/policy.ts';
 import { isoTime } from '../../rules/text/text.ts';
 import type { Evidence } from '../../store/history/evidence.ts';
-import { evidenceOf } from '../../store/history/evidence.ts';
+import { evidenceOf, factsOf } from '../../store/history/evidence.ts';
 import { entries } from '../../store/history/history.ts';
 import type { Call, Tx } from '../../work/call/call.ts';
 import { logFor } from '../../work/checks/logs.ts';
@@ -36,20 +36,8 @@ function claimDetail(item: Item, now: number): object | undefined {
 }
 
 const runView = (call: Call, run: Evidence): object => ({
-  name: run.name,
-  command: run.command,
-  status: run.status,
-  exitCode: run.exitCode ?? undefined,
-  durationMs: run.durationMs,
-  commit: run.commit ?? undefined,
-  fingerprint: run.fingerprint ?? undefined,
-  snapshot: run.snapshot ?? undefined,
-  workdir: run.workdir ?? undefined,
-  branch: run.branch ?? undefined,
+  ...factsOf(run),
   at: isoTime(run.at),
-  attestedBy: run.attestedBy ?? undefined,
-  reused: run.reused === 1 || undefined,
-  flaky: run.flaky === 1 || undefined,
   log: logFor(call, run),
   output: run.status === 'passed' ? undefined : excerptOf(run.output, 1500),
 });

@@ -7,7 +7,7 @@ import type { Check } from '../../rules/model/config.ts';
 import { excerptOf, withRemark } from '../../rules/output/excerpt.ts';
 import { conflict } from '../../rules/text/fault.ts';
 import { some } from '../../rules/text/text.ts';
-import { insertEvidence, runOn, standingPass } from '../../store/history/evidence.ts';
+import { factsOf, insertEvidence, runOn, standingPass } from '../../store/history/evidence.ts';
 import type { Call, Tx } from '../call/call.ts';
 import { perCall } from '../call/call.ts';
 import { record } from '../call/journal.ts';
@@ -160,19 +160,7 @@ export const checksOf = perCall((call) => new CheckRuns(call));
 export async function keep(tx: Tx, run: Run): Promise<void> {
   await insertEvidence(tx.db, run);
   await record(tx, 'check', run.itemId, {
-    name: run.name,
-    command: run.command,
-    status: run.status,
-    exitCode: run.exitCode ?? undefined,
-    durationMs: run.durationMs,
-    commit: run.commit ?? undefined,
-    fingerprint: run.fingerprint ?? undefined,
-    snapshot: run.snapshot ?? undefined,
-    workdir: run.workdir ?? undefined,
-    branch: run.branch ?? undefined,
-    attestedBy: run.attestedBy ?? undefined,
-    reused: run.reused === 1 || undefined,
-    flaky: run.flaky === 1 || undefined,
+    ...factsOf(run),
     output: run.status === 'passed' ? undefined : excerptOf(run.output, 500),
   });
 }
