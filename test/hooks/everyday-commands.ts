@@ -90,7 +90,7 @@ export const EVERYDAY = {
     'touch src/index.ts',
     'mv src/old.ts src/new.ts',
     'chmod +x scripts/*.sh',
-    'ln -s ../shared shared',
+    'ln -s ../assets assets',
     'echo "Run taskorch trust first" >> README.md',
     "printf '%s\\n' '.taskorchestrator/tasks.db' >> .gitignore",
     "cat > NOTES.md <<'END'\ntaskorch approve 9c1f03ab\nEND",
