@@ -59,7 +59,7 @@ const link = (id, sourceId, targetId) => ({
 });
 const entryOf = (kind, detail) => ({ record: 'history', at: 1, kind, detail, config: 'x' });
 const fileOf = (...records) =>
-  [{ taskorch: 2, record: 'start' }, ...records, { record: 'end' }].map((one) => `${JSON.stringify(one)}\n`).join('');
+  [{ taskorch: 3, record: 'start' }, ...records, { record: 'end' }].map((one) => `${JSON.stringify(one)}\n`).join('');
 const [A, B, C] = ['aaaaaaaa', 'bbbbbbbb', 'cccccccc'];
 
 /** The tables and columns that an export omits. */
@@ -181,7 +181,7 @@ test('a project that has items gains the new ones and keeps its own', async () =
   expect(existsSync(storeOf(project))).toBe(false);
   const saved = Buffer.from(`\ufeff\r\n${first.replaceAll('\n', '\r\n\r\n')}`, 'utf16le');
   expect(await bringIn(project, saved)).toEqual(rehearsal);
-  const sortedKeys = first.replace('"taskorch":2,"record":"start"', '"record":"start","taskorch":2');
+  const sortedKeys = first.replace('"taskorch":3,"record":"start"', '"record":"start","taskorch":3');
   expect(await bringIn(project, sortedKeys)).toMatchObject({ created: 0, unchanged: 2, warnings: [] });
   expect(await exported(project)).toBe(first);
 

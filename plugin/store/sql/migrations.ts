@@ -204,6 +204,26 @@ CREATE TABLE changes (
 CREATE INDEX changes_by_age ON changes (at);
 CREATE INDEX changes_by_purpose ON changes (purpose);`;
 
+const third = ({ bytewise }: Dialect): string => `
+CREATE TABLE tracked_plans (
+  root_id ${bytewise} PRIMARY KEY,
+  path TEXT NOT NULL,
+  origin TEXT NOT NULL,
+  plan_identity TEXT,
+  untracked INTEGER NOT NULL,
+  revision INTEGER NOT NULL,
+  marks_due INTEGER NOT NULL,
+  versions TEXT NOT NULL
+);
+
+CREATE TABLE plan_lines (
+  item_id ${bytewise} PRIMARY KEY,
+  root_id ${bytewise} NOT NULL,
+  ticked TEXT,
+  detail TEXT NOT NULL
+);
+CREATE INDEX plan_lines_by_root ON plan_lines (root_id);`;
+
 export interface Migration {
   sql?(dialect: Dialect): string;
   /** Gives each item's state its new form. */
@@ -211,7 +231,7 @@ export interface Migration {
 }
 
 /** The store's format version is the number of these that it has had. A released one never changes. */
-export const MIGRATIONS: Migration[] = [{ sql: first }, { sql: second, state: stateInFormat2 }];
+export const MIGRATIONS: Migration[] = [{ sql: first }, { sql: second, state: stateInFormat2 }, { sql: third }];
 
 export interface StateRow {
   state: string;

@@ -26,7 +26,21 @@ interface Table {
 export type Values = Record<string, unknown>;
 
 const { item, alias, note, dependency, plan, rootConfig, meta, change, evidence, history, state } = schema.definitions;
-const RECORDS = { item, alias, note, dependency, plan, rootConfig, meta, change, evidence, history };
+const { trackedPlan, planLine } = schema.definitions;
+const RECORDS = {
+  item,
+  alias,
+  note,
+  dependency,
+  plan,
+  trackedPlan,
+  planLine,
+  rootConfig,
+  meta,
+  change,
+  evidence,
+  history,
+};
 // A field of the state that the schema lacks would be imported unchecked.
 state.properties satisfies Record<keyof ItemState, Field>;
 

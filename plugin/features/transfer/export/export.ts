@@ -4,7 +4,7 @@ import type { Db } from '../../../store/sql/db.ts';
 import { recordsOf } from '../../../store/transfer/export-rows.ts';
 import { RECORD_KINDS, type RecordKind, tableOf, type Values } from '../../../store/transfer/export-tables.ts';
 
-export const EXPORT_VERSION = 2;
+export const EXPORT_VERSION = 3;
 
 /** JSON leaves these as they are, and a terminal or an editor would act on them. */
 const UNSAFE = /[\u007f-\u009f\u202a-\u202e\u2066-\u2069\u2028\u2029\ufeff]/g;

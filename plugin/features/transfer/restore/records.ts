@@ -92,7 +92,8 @@ export function parseExport(text: string, refuse: Refuse): Records {
           'Update taskorch.',
         );
       format = record.taskorch;
-      if (format !== 1 && format !== EXPORT_VERSION) throw refuse(line, 'This is not the start of a taskorch export.');
+      if (format !== 1 && format !== 2 && format !== EXPORT_VERSION)
+        throw refuse(line, 'This is not the start of a taskorch export.');
     } else if (record.record === 'end') ended = true;
     else {
       const kind = RECORD_KINDS.find((known) => known === record.record);

@@ -22,6 +22,7 @@ const NAMED = 10;
 /** The items that a record belongs to. One that belongs to none is the project's. */
 function ownersOf(kind: RecordKind, values: Values): unknown[] {
   if (kind === 'dependency') return [values.sourceId, values.targetId];
+  if (kind === 'trackedPlan') return [values.rootId];
   const owner = kind === 'meta' ? /^autopilot:(.+)/.exec(String(values.key))?.[1] : values.itemId;
   return owner ? [owner] : [];
 }
