@@ -1,5 +1,5 @@
 /** A file beside the store that names the tracked plans, and how each copy looked when it was last read. */
-import { mkdirSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { isPostgres } from './postgres-url.ts';
 import type { Location } from './types.ts';
@@ -10,6 +10,8 @@ const COARSE_CLOCK_TICK_MS = 2000;
 
 export interface PlansHint {
   paths: string[];
+  /** How far the store had taken them in. */
+  revisions: string;
   /** By the full path of a copy. */
   stamps: Record<string, string | undefined>;
 }
@@ -19,21 +21,24 @@ function hintOf({ store, git, root }: Location): string | undefined {
   return git && join(git.commonDir, 'taskorchestrator', `${encodeURIComponent(root.slice(git.top.length))}.plans`);
 }
 
+export const hasPlansHint = (location: Location): boolean => existsSync(hintOf(location) ?? '');
+
 export function readPlansHint(location: Location): PlansHint | undefined {
   const file = hintOf(location);
   try {
-    if (!file || !statSync(file, { throwIfNoEntry: false })) return undefined;
-    const { paths, stamps } = JSON.parse(readFileSync(file, 'utf8'));
-    return { paths: paths.map(String), stamps: { ...stamps } };
+    if (!file || !existsSync(file)) return undefined;
+    const { paths, revisions, stamps } = JSON.parse(readFileSync(file, 'utf8'));
+    return { paths: paths.map(String), revisions, stamps: { ...stamps } };
   } catch {
     return undefined;
   }
 }
 
-export function leavePlansHint(location: Location, hint: PlansHint): void {
+export function leavePlansHint(location: Location, hint: PlansHint | undefined): void {
   const file = hintOf(location);
   try {
     if (!file) return;
+    if (!hint) return rmSync(file, { force: true });
     mkdirSync(dirname(file), { recursive: true });
     writeFileSync(`${file}.${process.pid}`, JSON.stringify(hint));
     renameSync(`${file}.${process.pid}`, file);

@@ -1,3 +1,4 @@
+import { keepInStep } from '../features/tracking/keep-in-step.ts';
 import { trace } from '../project/trace.ts';
 import type { Actor } from '../rules/model/actor.ts';
 import { isRecord } from '../rules/model/freeform.ts';
@@ -96,6 +97,7 @@ export async function invoke(
     if (writes && call.loaded.config.actors.required && !actor && !entriesNameActors(args))
       throw invalid(NAME_THE_ACTOR);
     if (writes && requestId) call.request = new Request(requester(channel, actor), name, requestId);
+    await keepInStep(call);
     const reply = await runOnce(call, tool, args);
     trace(`answered ${name}`);
     const { notice } = call.loaded;

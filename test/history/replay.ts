@@ -6,10 +6,11 @@ export function replay(history) {
   const [items, notes, links, plans, aliases] = [new Map(), new Map(), new Map(), new Map(), new Map()];
   for (const { at, itemId, writes = [] } of history) {
     const times = { createdAt: at, modifiedAt: at };
-    for (const { created, set, alias, note, appended, noteRemoved, link, linkRemoved, plan } of writes) {
+    for (const { created, set, alias, aliasRemoved, note, appended, noteRemoved, link, linkRemoved, plan } of writes) {
       if (created) items.set(itemId, { id: itemId, ...BLANK, ...times, roleChangedAt: at, ...created });
       if (set) items.set(itemId, { ...items.get(itemId), ...set });
       if (alias) aliases.set(`${itemId} ${alias}`, { itemId, alias });
+      if (aliasRemoved) aliases.delete(`${itemId} ${aliasRemoved}`);
       if (note) {
         const key = `${itemId} ${note.key}`;
         const { id = note.id, createdAt = note.createdAt ?? at, body = '' } = notes.get(key) ?? {};

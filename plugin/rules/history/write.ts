@@ -8,6 +8,7 @@ export type Write =
   | { created: Partial<Item> }
   | { set: Partial<Item> }
   | { alias: string }
+  | { aliasRemoved: string }
   | { note: Partial<Note>; appended?: true }
   | { noteRemoved: string }
   | { link: Partial<Dependency> }

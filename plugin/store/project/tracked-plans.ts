@@ -1,3 +1,4 @@
+import { pathsOf } from '../../rules/plans/archive.ts';
 import type { KnownLine } from '../../rules/plans/known-line.ts';
 import { type Db, one, unlessKnown } from '../sql/db.ts';
 import { tableSql } from '../sql/table.ts';
@@ -47,7 +48,7 @@ export const trackedPlans = async (db: Db): Promise<TrackedPlan[]> =>
 
 /** Each once, from the project's folder in any checkout. */
 export const trackedPlanPaths = async (db: Db): Promise<string[]> => [
-  ...new Set((await trackedPlans(db)).map(({ path }) => path)),
+  ...new Set((await trackedPlans(db)).flatMap(({ path }) => pathsOf(path))),
 ];
 
 /** The digests of the versions of its file that have been taken in. */

@@ -81,6 +81,7 @@ export async function savepoint<T>(db: Db, work: () => Promise<T>): Promise<T> {
     await db.send('RELEASE entry');
     return result;
   } catch (error) {
+    db.known?.clear();
     db.unrecorded?.clear();
     for (const [itemId, writes] of unrecorded) db.unrecorded?.set(itemId, writes);
     // After a full disk the transaction is already gone; the first error is the one to report.

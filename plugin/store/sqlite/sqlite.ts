@@ -57,6 +57,7 @@ function storeOn(database: Database, file: string): Store {
       return result;
     } catch (error) {
       rollBack(database);
+      known.clear();
       throw error;
     }
   }

@@ -31,6 +31,12 @@ export async function addAlias(db: Db, alias: string, id: string): Promise<void>
   if (await db.run(sql, stored, id)) wrote(db, id, { alias: stored });
 }
 
+export async function removeAlias(db: Db, alias: string, id: string): Promise<void> {
+  const stored = alias.trim().toLowerCase();
+  if (await db.run('DELETE FROM aliases WHERE alias = ? AND item_id = ?', stored, id))
+    wrote(db, id, { aliasRemoved: stored });
+}
+
 /** The shortest start of a kept UUID that is no item's id, unless an item has that very UUID. */
 export async function keptIdentity(db: Db, uuid: string): Promise<{ id: string; uuid: string } | undefined> {
   if (await one(db, 'SELECT 1 FROM items WHERE uuid = ?', uuid)) return undefined;

@@ -1,3 +1,4 @@
+import { lineStanding } from '../../features/tracking/claims.ts';
 import { findingView } from '../../rules/model/changed-tests.ts';
 import { type Item, liveClaim } from '../../rules/model/item.ts';
 import { unlessEmpty } from '../../rules/model/lists.ts';
@@ -83,6 +84,7 @@ export async function itemContext(tx: Tx, item: Item): Promise<Record<string, un
     evidence: runs.map((run) => runView(call, run)),
     change: await placeOf(tx, item),
     changedTests: unlessEmpty(testFindingsOf(item).map(findingView)),
+    planLine: await lineStanding(tx, item),
     notVerifiedUntil: deferredTo(item),
     rejection: rejection && { reason: rejection.reason, by: rejection.by, at: isoTime(rejection.at) },
     lostGates: lostGatesOf(item),

@@ -34,6 +34,7 @@ import { withoutClaim } from '../claims/claims.ts';
 import { freeLeases, takeLeases } from '../claims/leases.ts';
 import { spendStart } from '../gates/budget.ts';
 import type { Gathered } from '../gates/facts.ts';
+import { markLater } from '../plans/marks-due.ts';
 import { keepAnswers } from '../tests/baselines.ts';
 import { deferChecks, labelIfDeferred, verifyTasks } from '../tests/test-first.ts';
 
@@ -127,6 +128,7 @@ export async function changeRole(tx: Tx, item: Item, change: RoleChange): Promis
   if (passed && to !== 'work') await checksOf(tx.call).attach(tx, passed.job);
   if (spendsStart(item, { to, cause, forward: passed !== undefined })) await spendStart(tx);
   const freed = await updateItem(db, item, patch);
+  if (to === 'terminal' || from === 'terminal') await markLater(tx, item);
   const checks = to === 'work' ? undefined : unlessEmpty(passed?.job.checks.map(({ name }) => name) ?? []);
   const consumedCredentials = used.length ? used : undefined;
   await record(tx, 'moved', item.id, { from, to, trigger: cause, summary, checks, consumedCredentials, ...judgedOn });

@@ -11,6 +11,7 @@ import { descendantsOf, itemById, itemsAnywhere } from '../../store/items/items.
 import { updateItem } from '../../store/items/writes.ts';
 import { HIDDEN, isInReach } from '../../store/sql/reach.ts';
 import type { Tx } from '../call/call.ts';
+import { markLater } from '../plans/marks-due.ts';
 
 const NOT_VERIFIED = 'not verified yet';
 
@@ -40,6 +41,7 @@ export async function verifyTasks(tx: Tx, parent: Item): Promise<string[]> {
       ...deferTo(task, undefined),
       statusLabel: statusLabelFor(config, 'complete', 'terminal'),
     });
+  for (const task of tasks) await markLater(tx, task);
   const waits = tasks.length
     ? await waitsOf(
         db,

@@ -1,3 +1,4 @@
+import { keepInStep } from '../../../features/tracking/keep-in-step.ts';
 import { invalid } from '../../../rules/text/fault.ts';
 import { clip } from '../../../rules/text/text.ts';
 import { Call, type Tx } from '../../../work/call/call.ts';
@@ -12,7 +13,11 @@ export async function withWorkspace<T>(work: (workspace: Workspace) => Promise<T
 
 /** Reads the project in one transaction. It creates no store. */
 export const readProject = <T>(work: (tx: Tx) => Promise<T>): Promise<T> =>
-  withWorkspace(async (workspace) => (await Call.begin(workspace, { cwd: process.cwd() })).read(work));
+  withWorkspace(async (workspace) => {
+    const call = await Call.begin(workspace, { cwd: process.cwd() });
+    await keepInStep(call);
+    return call.read(work);
+  });
 
 export function limitOf({ limit }: Invocation['flags'], usual: number): number {
   const given = String(limit ?? usual);
