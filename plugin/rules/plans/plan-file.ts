@@ -54,6 +54,8 @@ export interface PlanFile {
   description?: string;
   /** What tells this plan from the next one at the same path, where the file says: the branch of a `prd.json`. */
   identity?: string;
+  /** For the item that stands for the whole plan. */
+  tags?: string[];
   /** In file order. */
   entries: PlanEntry[];
   links: PlanLink[];

@@ -1,11 +1,11 @@
 import { blockingEnds, type Dependency } from '../../../rules/model/item.ts';
+import { cyclicAmong } from '../../../rules/model/wait-cycles.ts';
 import { insertLink, linksBetween, removeLink, type Wait, waitsOf } from '../../../store/items/dependencies.ts';
 import { newRowId } from '../../../store/items/notes.ts';
 import { everyLiveId, wholeFamily } from '../../../store/transfer/imports.ts';
 import type { Tx } from '../../../work/call/call.ts';
 import type { PlannedLink } from '../source/plan.ts';
 import type { Arrival, Brought, ImportTx, Tick } from './arrival.ts';
-import { cyclicAmong } from './repair-cycles.ts';
 import { nameOf } from './repair-fields.ts';
 
 interface Candidate {

@@ -18,6 +18,12 @@ export const FORMAT_NAMES: Record<Format, string> = {
   backlog: 'Backlog.md',
   'task-orchestrator': 'task-orchestrator v3',
   taskorch: 'a taskorch export',
+  'spec-kit': 'spec-kit',
+  openspec: 'OpenSpec',
+  kiro: 'Kiro',
+  superpowers: 'Superpowers',
+  checklist: 'a checklist',
+  ralph: 'Ralph',
 };
 
 const WHAT_FITS =

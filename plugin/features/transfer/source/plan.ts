@@ -1,8 +1,9 @@
 /** What a reader makes of another tool's files. It need not obey our rules: the import repairs it, with warnings. */
 import type { Actor } from '../../../rules/model/actor.ts';
 import type { DependencyType, Item, Priority, Role, Threshold } from '../../../rules/model/item.ts';
+import type { PlanFormat } from '../../../rules/plans/plan-file.ts';
 
-export type Format = 'task-master' | 'beads' | 'backlog' | 'task-orchestrator' | 'taskorch';
+export type Format = 'task-master' | 'beads' | 'backlog' | 'task-orchestrator' | 'taskorch' | PlanFormat;
 
 export interface PlannedNote {
   key: string;

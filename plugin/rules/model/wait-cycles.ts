@@ -1,5 +1,10 @@
-import { rankOf } from '../../../rules/model/item.ts';
-import type { Wait } from '../../../store/items/dependencies.ts';
+import { rankOf, type Threshold } from './item.ts';
+
+interface Wait {
+  blocker: string;
+  blocked: string;
+  unblockAt?: Threshold | null;
+}
 
 interface Moment {
   edges: { to: Moment; added?: Wait }[];
