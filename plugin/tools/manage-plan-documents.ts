@@ -1,4 +1,5 @@
 import type { Section } from '../rules/markdown/sections.ts';
+import { unlessEmpty } from '../rules/model/lists.ts';
 import { sha256 } from '../rules/text/digest.ts';
 import { invalid } from '../rules/text/fault.ts';
 import { LIMITS } from '../rules/text/limits.ts';
@@ -13,11 +14,12 @@ import { findOptional } from './frame/item-args.ts';
 import { defineTool } from './frame/tool.ts';
 
 const ARGS = {
-  operation: oneOf(['stash', 'get', 'list']),
+  operation: oneOf(['stash', 'get', 'list', 'track']),
   rootId: name,
   slug: name,
   body: longText,
   bodyFromFile: text(4096),
+  path: text(4096),
   bodyOffset: integer(0),
   status: oneOf(['pending', 'adopted']),
   offset: integer(0),
@@ -75,9 +77,16 @@ async function list(call: Call, { rootId, status, offset = 0 }: Args): Promise<o
   return listPage('plans', matching.slice(offset, offset + LIMITS.page).map(planView), offset, matching.length);
 }
 
+async function track(call: Call, { path }: Args): Promise<object> {
+  const tracking = await import('../features/tracking/track.ts');
+  const { warnings, ticked, ...report } = await tracking.track(call, needed(path, 'path'));
+  return { ...report, tickedNotVerified: ticked, warnings: unlessEmpty(fitting(warnings, ANCHOR_ROOM)) };
+}
+
 export const managePlanDocuments = defineTool({
   name: 'manage_plan_documents',
-  description: "Keep a Markdown plan, whose sections create_work_tree's docRef turns into notes.",
+  description:
+    "Keep a Markdown plan, whose sections create_work_tree's docRef turns into notes. track: make items of the tasks.md at path, and tick it.",
   effect: 'writes',
   args: ARGS,
   required: ['operation'],
@@ -85,7 +94,8 @@ export const managePlanDocuments = defineTool({
     stash: ['rootId', 'slug', 'body', 'bodyFromFile'],
     get: ['rootId', 'slug', 'bodyOffset'],
     list: ['rootId', 'status', 'offset'],
+    track: ['path'],
   },
   readOperations: ['get', 'list'],
-  run: (call, args) => ({ stash, get, list })[args.operation](call, args),
+  run: (call, args) => ({ stash, get, list, track })[args.operation](call, args),
 });

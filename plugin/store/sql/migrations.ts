@@ -222,7 +222,8 @@ CREATE TABLE plan_lines (
   ticked TEXT,
   detail TEXT NOT NULL
 );
-CREATE INDEX plan_lines_by_root ON plan_lines (root_id);`;
+CREATE INDEX plan_lines_by_root ON plan_lines (root_id);
+CREATE INDEX aliases_by_item ON aliases (item_id);`;
 
 export interface Migration {
   sql?(dialect: Dialect): string;

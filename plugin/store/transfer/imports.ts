@@ -31,6 +31,9 @@ export async function addAlias(db: Db, alias: string, id: string): Promise<void>
   if (await db.run(sql, stored, id)) wrote(db, id, { alias: stored });
 }
 
+export const aliasesOf = async (db: Db, id: string): Promise<string[]> =>
+  (await db.all<{ alias: string }>('SELECT alias FROM aliases WHERE item_id = ?', id)).map(({ alias }) => alias);
+
 export async function removeAlias(db: Db, alias: string, id: string): Promise<void> {
   const stored = alias.trim().toLowerCase();
   if (await db.run('DELETE FROM aliases WHERE alias = ? AND item_id = ?', stored, id))

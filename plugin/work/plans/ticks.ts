@@ -12,7 +12,7 @@ import { type Marked, setMarksIn } from './set-marks.ts';
 const isVerified = ({ item }: Line): boolean => item.outcome === 'done' && !deferredTo(item);
 
 /** Another branch of the same folder lacks the work, and must not get its tick. */
-function headOf(folder: string): string | undefined {
+export function headOf(folder: string): string | undefined {
   const checkout = findCheckout(folder);
   return checkout && readGitFile(join(checkout.gitDir, 'HEAD'));
 }

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { plansEverTracked } from '../../../store/project/tracked-plans.ts';
 import type { Db } from '../../../store/sql/db.ts';
 import { importEntries } from '../../../store/transfer/imports.ts';
 import type { ImportPlan } from '../source/plan.ts';
@@ -30,10 +31,14 @@ export async function baselinesOf(
   db: Db,
   plan: ImportPlan,
   origin: string,
+  isTracked = false,
 ): Promise<{ origin: string; known: Baselines }> {
   const sources = new Map<string, Baselines>();
+  const tracked = new Set((await plansEverTracked(db)).map((one) => one.origin));
   for (const { itemId, detail: entry } of await importEntries(db)) {
-    if (!itemId || entry.format !== plan.format) continue;
+    // Only tracking changes a tracked plan's items, and an edit may have changed the format that its file reads as.
+    const isOther = isTracked ? entry.origin !== origin : entry.format !== plan.format || tracked.has(entry.origin);
+    if (!itemId || isOther) continue;
     const known: Baselines = sources.get(entry.origin) ?? new Map();
     sources.set(entry.origin, known.set(entry.key, { id: itemId, seen: entry.seen ?? {} }));
   }

@@ -1,3 +1,4 @@
+import { PLAN_FORMATS } from '../../../rules/plans/plan-file.ts';
 import { invalid } from '../../../rules/text/fault.ts';
 import { plural, some } from '../../../rules/text/text.ts';
 import { planDocument, savePlanDocument } from '../../../store/project/plan-documents.ts';
@@ -6,6 +7,7 @@ import type { Call, Tx } from '../../../work/call/call.ts';
 import { record } from '../../../work/call/journal.ts';
 import type { ImportPlan, Report } from '../source/plan.ts';
 import type { Arrival, ImportTx } from './arrival.ts';
+import { asClaims } from './as-claims.ts';
 import { baselinesOf, digest } from './baseline.ts';
 import { bringItems } from './bring-items.ts';
 import { bringLinks } from './bring-links.ts';
@@ -18,7 +20,14 @@ interface Options {
   /** What the source is called in the history. */
   origin: string;
   dryRun: boolean;
+  isTracked?: boolean;
   progress(done: number, total: number): void;
+}
+
+interface Imported {
+  report: Report;
+  /** Of the items, by their keys. */
+  ids: Map<string, string>;
 }
 
 /** Rolls a dry run back, and carries its report out. */
@@ -59,7 +68,7 @@ async function bringDocuments({ db, warnings }: ImportTx, plan: ImportPlan, arri
   }
 }
 
-async function write(outer: Tx, plan: ImportPlan, options: Options): Promise<Report> {
+async function write(outer: Tx, plan: ImportPlan, options: Options): Promise<Imported> {
   const { db, flush } = withLateText(outer.db);
   const { format } = plan;
   const warnings = [...plan.warnings];
@@ -68,7 +77,7 @@ async function write(outer: Tx, plan: ImportPlan, options: Options): Promise<Rep
     let done = 0;
     return (total: number) => options.progress(from + ((to - from) * ++done) / total, 100);
   };
-  const { origin, known } = await baselinesOf(db, plan, options.origin);
+  const { origin, known } = await baselinesOf(db, plan, options.origin, options.isTracked);
   const brought = await bringItems(tx, plan, known, stage(0, 50));
   const { arrivals, gone } = brought;
   const dependencies = await bringLinks(tx, plan.links, brought, stage(50, 65));
@@ -87,7 +96,8 @@ async function write(outer: Tx, plan: ImportPlan, options: Options): Promise<Rep
   if (!options.dryRun) await flush(stage(75, 100));
   const left = [...known].filter(([key]) => !arrivals.has(key) && !gone.has(key)).map(([, { id }]) => id);
   if (left.length) warnings.push(`The source no longer has ${plural(left.length, 'item')}, left as is: ${some(left)}.`);
-  return { format, ...counts, skipped: plan.skipped + gone.size, dependencies, warnings };
+  const ids = new Map([...known, ...arrivals].map(([key, { id }]) => [key, id]));
+  return { report: { format, ...counts, skipped: plan.skipped + gone.size, dependencies, warnings }, ids };
 }
 
 /** Repairs a plan and writes it in one transaction. A dry run does the same, and rolls it back. */
@@ -95,14 +105,33 @@ export async function importPlan(call: Call, given: ImportPlan, options: Options
   if (given.items.length > MAX_ITEMS) {
     throw invalid(`The source has ${given.items.length} items, and an import takes ${MAX_ITEMS}. Split it into parts.`);
   }
-  const plan = repaired(given);
-  const work = async (tx: Tx): Promise<Report> => {
-    const report = await write(tx, plan, options);
-    if (options.dryRun) throw new Rehearsed(report);
+  // Where there are gates, a box that an agent has ticked must not get round them.
+  const isClaimed = PLAN_FORMATS.some((format) => format === given.format) && call.loaded.exists && !call.caller.person;
+  const plan = repaired(isClaimed ? asClaims(given) : given);
+  if (isClaimed && given.items.some(({ role, cancelled }) => role === 'terminal' && !cancelled))
+    plan.warnings.push('Ticked tasks come in as done only when a person imports them, in a terminal.');
+  const creates = !options.dryRun && plan.items.length > 0;
+  return rehearsed(call, options.dryRun, creates, async (tx) => (await write(tx, plan, options)).report);
+}
+
+/** Writes a tracked plan in a transaction that is open. */
+export const importWithin = (tx: Tx, plan: ImportPlan, origin: string): Promise<Imported> =>
+  write(tx, repaired(plan), { origin, dryRun: false, isTracked: true, progress() {} });
+
+/** One write, which a dry run rolls back. */
+export function rehearsed<R extends Report>(
+  call: Call,
+  dryRun: boolean,
+  creates: boolean,
+  work: (tx: Tx) => Promise<R>,
+): Promise<R> {
+  const attempt = async (tx: Tx): Promise<R> => {
+    const report = await work(tx);
+    if (dryRun) throw new Rehearsed(report);
     return report;
   };
-  return call.write(work, { creates: !options.dryRun && plan.items.length > 0 }).catch((error: unknown) => {
-    if (error instanceof Rehearsed) return error.report;
+  return call.write(attempt, { creates }).catch((error: unknown) => {
+    if (error instanceof Rehearsed) return error.report as R;
     throw error;
   });
 }

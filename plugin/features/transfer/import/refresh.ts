@@ -30,7 +30,7 @@ interface Change {
 /** Takes over what changed in the source, unless it changed here too or would pass a gate by. */
 async function take({ warnings }: ImportTx, arrival: Arrival, item: Item, change: Change): Promise<void> {
   const { part, there, harmless } = change;
-  if (there === arrival.seen[part]) return;
+  if (there === arrival.seen[part] || arrival.planned.keeps?.includes(part)) return;
   const here = await change.here();
   let obstacle: string | undefined;
   if (here === there) obstacle = undefined;

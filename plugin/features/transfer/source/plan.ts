@@ -54,6 +54,8 @@ export interface PlannedItem {
   roleChangedAt?: number;
   notes?: PlannedNote[];
   moves?: PlannedMove[];
+  /** The parts, such as `status`, that stay as they are in an item that is here already. */
+  keeps?: string[];
 }
 
 export type Standing = Pick<PlannedItem, 'role' | 'previousRole' | 'cancelled' | 'statusLabel'>;

@@ -92,7 +92,12 @@ export const CATALOG: Record<string, CommandSpec> = {
   import: {
     summary: 'Bring in Task Master, Beads, Backlog.md, v3 or our own export',
     args: ['[PATH]'],
-    flags: { 'dry-run': { help: 'give the report and write nothing' }, json },
+    flags: {
+      track: { help: 'keep a plan file and its items in step from now on' },
+      untrack: { help: 'stop that; the file and the items stay' },
+      'dry-run': { help: 'give the report and write nothing' },
+      json,
+    },
     examples: ['import', 'import .beads/issues.jsonl --dry-run'],
   },
   export: {

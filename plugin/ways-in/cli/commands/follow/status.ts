@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
 import { TASKORCH } from '../../../../project/installation.ts';
+import { unlessEmpty } from '../../../../rules/model/lists.ts';
 import type { Progress } from '../../../../rules/model/progress.ts';
 import { oneLine } from '../../../../rules/text/printable.ts';
 import { findItem, itemById } from '../../../../store/items/items.ts';
@@ -14,6 +15,7 @@ import { pageWidth, paint, print, printJson } from '../../../terminal/terminal.t
 import type { Run } from '../../frame/command.ts';
 import { readProject } from '../../frame/reading.ts';
 import { bar, detailLine, heading, itemLine, number } from '../../pages/item-lines.ts';
+import { planRows } from '../../pages/plan-lines.ts';
 import { type Ready, readyItems, readyLines } from '../../pages/ready.ts';
 import { treeLines } from '../../pages/tree-lines.ts';
 
@@ -43,6 +45,9 @@ interface Status {
   unmerged: HeldUp;
   /** Not verified yet, waived, or with changed tests. */
   caveats: HeldUp;
+  /** In a tracked plan: ticked and not verified, and open with no line. */
+  ticked: HeldUp;
+  notInPlan: HeldUp;
   waiting: Request[];
   next: Ready[];
 }
@@ -77,12 +82,16 @@ async function statusOf(tx: Tx, ref: string | undefined, most: number, all: bool
     reasons: caveats,
     holds: 0,
   }));
+  const { ticked, notInPlan } = await planRows(tx, top);
+  const first = (rows: HeldUp['shown']): HeldUp => ({ shown: rows.slice(0, most), more: rows.length - most });
   return {
     name: top?.title ?? basename(tx.call.workspace.location.root),
     tree,
     blocked: await listed(causes.map(({ item, below }) => ({ id: item.id, holds: below.blocked }))),
     stuck: await listed((await stuckByGates(tx, top)).map(({ id }) => ({ id, holds: 0 }))),
-    unmerged: { shown: unmerged.slice(0, most), more: unmerged.length - most },
+    unmerged: first(unmerged),
+    ticked: first(ticked),
+    notInPlan: first(notInPlan),
     caveats: { shown: caveats, more: noted.total - caveats.length },
     waiting: await waitingForPerson(tx, tree, top),
     next: await readyItems(tx, top, 3),
@@ -141,6 +150,8 @@ function pageOf(status: Status, counts: Counts, all: boolean): string[] {
     ...(lines.length ? ['', ...lines] : []),
     ...(hidden ? fold(hint, pageWidth()).map((line) => paint('dim', line)) : []),
     ...heldUpLines('Done, not merged', status.unmerged, all),
+    ...heldUpLines('Ticked, not verified', status.ticked, all),
+    ...heldUpLines('Not in its plan', status.notInPlan, all),
     ...heldUpLines('Caveats', status.caveats, true),
     ...heldUpLines('Stuck', status.stuck, all),
     ...heldUpLines('Blocked', status.blocked, all),
@@ -175,6 +186,8 @@ export const run: Run = async ({ args: [ref], flags }) => {
     stuck: stuck.shown,
     unmerged: status.unmerged.shown,
     caveats: status.caveats.shown,
+    ticked: unlessEmpty(status.ticked.shown),
+    notInPlan: unlessEmpty(status.notInPlan.shown),
     waiting,
     next,
   });

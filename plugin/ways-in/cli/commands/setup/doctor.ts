@@ -2,6 +2,7 @@ import { isTrusted } from '../../../../checks/trust.ts';
 import { describeProblem } from '../../../../config/loaded.ts';
 import { adviceOn } from '../../../../features/advice/advice.ts';
 import type { LineEdit } from '../../../../features/advice/line-edits.ts';
+import { trackedFiles } from '../../../../features/tracking/trouble.ts';
 import { commandLine, withoutPassword } from '../../../../project/installation.ts';
 import { isPostgres } from '../../../../project/postgres-url.ts';
 import type { Location } from '../../../../project/types.ts';
@@ -11,6 +12,7 @@ import { oneLine, plain } from '../../../../rules/text/printable.ts';
 import { clip, plural, some } from '../../../../rules/text/text.ts';
 import { countIfWritable, inconsistencies } from '../../../../store/audit/audit.ts';
 import { IN_MEMORY, openSqlite } from '../../../../store/sqlite/sqlite.ts';
+import { Call } from '../../../../work/call/call.ts';
 import { Workspace } from '../../../../work/call/workspace.ts';
 import { paint, print, printJson } from '../../../terminal/terminal.ts';
 import type { Run } from '../../frame/command.ts';
@@ -98,6 +100,22 @@ async function integrity(workspace: Workspace): Promise<Finding> {
   };
 }
 
+/** What keeps the store or the config from being read has its own finding. */
+async function plans(workspace: Workspace): Promise<Finding[]> {
+  const files = await Call.begin(workspace)
+    .then(trackedFiles)
+    .catch(() => []);
+  return files.map(({ path, trouble }) => {
+    if (!trouble) return ok(`${path} is tracked`);
+    const untrack = commandLine(workspace.location, 'import', path, '--untrack');
+    return {
+      status: 'warning',
+      detail: `The tracked plan ${path} ${trouble}.`,
+      fix: `Mend the file, or run ${untrack}`,
+    };
+  });
+}
+
 const MARKS = { ok: ['green', 'ok'], warning: ['yellow', 'warn'], error: ['red', 'FAIL'] } as const;
 
 export const run: Run = async ({ flags }) => {
@@ -110,6 +128,7 @@ export const run: Run = async ({ flags }) => {
     driver: () => driver(workspace.location),
     store: () => store(workspace),
     integrity: () => integrity(workspace),
+    plans: () => plans(workspace),
   };
   const checks: (Finding & { name: string })[] = [];
   for (const [name, examine] of Object.entries(examinations)) {

@@ -4,6 +4,7 @@ import { trustChecks } from '../../../../checks/trust.ts';
 import { configPath, sight } from '../../../../config/file.ts';
 import { parseConfig } from '../../../../config/parse.ts';
 import { PRESETS, presetText } from '../../../../config/presets.ts';
+import { plansIn } from '../../../../features/transfer/import/find-plans.ts';
 import { commandLine } from '../../../../project/installation.ts';
 import { locate } from '../../../../project/locate.ts';
 import { isPostgres } from '../../../../project/postgres-url.ts';
@@ -144,12 +145,16 @@ export const run: Run = async ({ flags }) => {
   if (!flags.json && allowed) print(oneLine(allowed.line));
   if (!flags.json && !allowed && !flags.client && inTerminal()) await offerAllowTools(location.root);
 
+  const plans = plansIn(location.root).length
+    ? await (await import('../../frame/tracking.ts')).offerTracking(location.root, flags.json === true)
+    : undefined;
+
   // Last, so that all is set up if the person stops it.
   const runs =
     config.trusted && seconds
       ? await tryChecks(config.trusted, location.root, seconds, flags.json ? () => {} : print)
       : undefined;
-  if (flags.json) printJson({ ...config.facts, client, allowed, runs });
+  if (flags.json) printJson({ ...config.facts, client, allowed, plans, runs });
   if (runs?.some(({ status }) => status === 'cancelled')) return INTERRUPTED;
   return client?.status === 'different' ? 1 : 0;
 };

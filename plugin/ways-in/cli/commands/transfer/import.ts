@@ -6,12 +6,12 @@ import type { Report } from '../../../../features/transfer/source/plan.ts';
 import { TASKORCH } from '../../../../project/installation.ts';
 import { oneLine } from '../../../../rules/text/printable.ts';
 import { plural } from '../../../../rules/text/text.ts';
-import { Call } from '../../../../work/call/call.ts';
+import type { Call } from '../../../../work/call/call.ts';
 import { progressBar } from '../../../terminal/progress-bar.ts';
-import { inTerminal, paint, print, printJson } from '../../../terminal/terminal.ts';
-import { userName } from '../../frame/as-person.ts';
+import { paint, print, printJson } from '../../../terminal/terminal.ts';
 import type { Run } from '../../frame/command.ts';
 import { withWorkspace } from '../../frame/reading.ts';
+import { importersCall, importTracked } from '../../frame/tracking.ts';
 
 const SHOWN_WARNINGS = 50;
 
@@ -52,9 +52,9 @@ function tell(report: Report, path: string, dryRun: boolean): void {
 
 export const run: Run = ({ args: [path], flags }) =>
   withWorkspace(async (workspace) => {
+    const call = await importersCall(workspace);
+    if (await importTracked(call, { args: path === undefined ? [] : [path], flags })) return 0;
     const source = path === undefined ? findSource([process.cwd(), workspace.location.root]) : recognise(path);
-    const actor = inTerminal() ? { id: userName(), kind: 'user' } : { id: 'import', kind: 'external' };
-    const call = await Call.begin(workspace, { actor, cwd: process.cwd() });
     const dryRun = flags['dry-run'] === true;
     const report = await bring(call, source, dryRun);
     if (flags.json) printJson(report);
