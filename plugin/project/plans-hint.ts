@@ -37,8 +37,8 @@ export function readPlansHint(location: Location): PlansHint | undefined {
 export function leavePlansHint(location: Location, hint: PlansHint | undefined): void {
   const file = hintOf(location);
   try {
-    if (!file) return;
-    if (!hint) return rmSync(file, { force: true });
+    if (file && !hint) rmSync(file, { force: true });
+    if (!file || !hint) return;
     mkdirSync(dirname(file), { recursive: true });
     writeFileSync(`${file}.${process.pid}`, JSON.stringify(hint));
     renameSync(`${file}.${process.pid}`, file);

@@ -16,7 +16,7 @@ import { plansEverTracked, saveLine, saveTrackedPlan, versionsOf } from '../../s
 import type { Db } from '../../store/sql/db.ts';
 import { addAlias, aliasesOf, removeAlias } from '../../store/transfer/imports.ts';
 import type { Tx } from '../../work/call/call.ts';
-import { type Copy, knownLines, type Line, recognise } from '../../work/plans/copy.ts';
+import { type Copy, type Line, recognise } from '../../work/plans/copy.ts';
 import { headOf } from '../../work/plans/ticks.ts';
 import { asClaims } from '../transfer/import/as-claims.ts';
 import { importWithin } from '../transfer/import/import.ts';
@@ -86,13 +86,6 @@ async function moveAliases(db: Db, known: Line[], { lines }: Revision, plan: Imp
   }
 }
 
-/** The finished items of earlier plans give up their bare ids to the next. They keep NAME/ID. */
-async function retireIds(db: Db, path: string): Promise<void> {
-  for (const { rootId } of await plansAt(db, path))
-    for (const { item, detail } of await knownLines(db, rootId))
-      if (detail.id && item.role === 'terminal') await removeAlias(db, detail.id, item.id);
-}
-
 async function saveLines(db: Db, rootId: string, lines: KnownLine[], ids: Map<string, string>, stored: Line[]) {
   const before = new Map(stored.map(({ detail }) => [detail.key, JSON.stringify(detail)]));
   const fresh = lines.flatMap(({ key }) => (before.has(key) ? [] : (ids.get(key) ?? [])));
@@ -116,7 +109,6 @@ export async function takeIn(tx: Tx, source: Source): Promise<Report & { rootId?
   const earlier = await plansAt(db, path);
   const reading = await recognise(db, earlier, copy.plan);
   const { known, lines, origin } = reading ? { ...reading, origin: reading.tracked.origin } : await begin(db, source);
-  if (!reading) await retireIds(db, path);
 
   const details = known.map(({ detail }) => detail);
   const file = withoutCutLine(copy.plan, copy.decoded.text, details);
