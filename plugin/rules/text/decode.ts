@@ -32,7 +32,7 @@ function fromUtf16(bytes: Buffer, encoding: Encoding): string {
   return bytes.length % 2 ? `${text}\ufffd` : text;
 }
 
-const fromWindows1252 = (latin1: string): string =>
+export const fromWindows1252 = (latin1: string): string =>
   latin1.replace(/[\x80-\x9f]/g, (char) => WINDOWS_1252.charAt(char.charCodeAt(0) - 0x80));
 
 /** Windows-1252 rarely looks like UTF-8 by chance, so where most of it does, the rest are strays from another editor. */

@@ -10,6 +10,9 @@ const TIERS = [
   { how: 'substring', score: 0.4, modes: ['auto', 'substring'] },
 ] as const;
 
+/** Scripts whose words are short and have no space after them, so that the word index sees only whole phrases. */
+const RUN_TOGETHER = /[\p{sc=Han}\p{sc=Hira}\p{sc=Kana}\p{sc=Hang}\p{sc=Thai}\p{sc=Laoo}\p{sc=Khmr}\p{sc=Mymr}]/u;
+
 // CROSS JOIN makes the text index lead, so that its rows stream newest first and the limit ends the search.
 const JOINS: Record<Corpus, string> = {
   item: 'CROSS JOIN items i WHERE i.n = m.n',
@@ -37,7 +40,7 @@ export async function search(
   for (const { how, score, modes } of TIERS) {
     if (!modes.some((allowed) => allowed === mode) || scores.size > LIMITS.searchHits) continue;
     const needsScan = how === 'substring' && terms.every((term) => term.length < 3);
-    if (needsScan && scores.size > 0) continue;
+    if (needsScan && scores.size > 0 && !terms.some((term) => RUN_TOGETHER.test(term))) continue;
     const match = db.text.matching(corpus, terms, how);
     // One row for them all: making an object of each would cost more than the search.
     const found = await one<{ numbers: string | null }>(

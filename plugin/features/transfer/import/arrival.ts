@@ -77,6 +77,10 @@ export async function bringNote({ db }: Tx, item: Item, note: PlannedNote): Prom
   });
 }
 
+export async function bringAliases({ db }: Tx, { sourceId, aliases = [] }: PlannedItem, id: string): Promise<void> {
+  for (const alias of [sourceId, ...aliases]) if (alias) await addAlias(db, alias, id);
+}
+
 /** Writes an item that the store has not seen, in the state that it brings. */
 export async function bringItem(
   tx: Tx,
@@ -99,7 +103,7 @@ export async function bringItem(
   );
   const seen: Seen = { status: statusDigest(status), parent: digest(item.parentId) };
   for (const [field, value] of Object.entries(fields)) seen[field] = digest(value);
-  for (const alias of [planned.sourceId, ...(planned.aliases ?? [])]) if (alias) await addAlias(db, alias, item.id);
+  await bringAliases(tx, planned, item.id);
   for (const note of planned.notes ?? []) {
     await bringNote(tx, item, note);
     seen[`note ${note.key}`] = noteDigest(note);

@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
 import type { Db } from '../../../store/sql/db.ts';
 import { importEntries } from '../../../store/transfer/imports.ts';
-import type { ImportPlan } from '../source/plan.ts';
+import type { ImportPlan, PlannedItem } from '../source/plan.ts';
+import { issueBaselines } from './github-baseline.ts';
 
 /**
  * A digest of each field, note and link as the source last gave it. Held against the source it shows what changed
@@ -19,11 +20,15 @@ export function digest(value: unknown): string | undefined {
 }
 
 /** Two projects can both have a task 1. A file in a new place is an earlier one if most shared ids kept their title. */
-function resembles(plan: ImportPlan, known: Baselines): boolean {
+function resembles(plan: Pick<ImportPlan, 'items'>, known: Baselines): boolean {
   const shared = plan.items.filter((item) => item.sourceId !== undefined && known.has(item.key));
   const alike = shared.filter((item) => item.uuid || known.get(item.key)?.seen.title === digest(item.title));
   return alike.length > 0 && alike.length * 2 >= shared.length;
 }
+
+/** An issue with no number is known by its title, which then stands for its id. */
+const sameIssues = (items: PlannedItem[], known: Baselines): boolean =>
+  resembles({ items: items.map((item) => ({ ...item, sourceId: item.key })) }, known);
 
 /** What earlier imports of this source brought, by key, and the name under which they knew it. */
 export async function baselinesOf(
@@ -31,9 +36,11 @@ export async function baselinesOf(
   plan: ImportPlan,
   origin: string,
 ): Promise<{ origin: string; known: Baselines }> {
+  const entries = (await importEntries(db)).filter(({ detail }) => detail.format === plan.format);
+  if (plan.format === 'github') return issueBaselines(entries, plan.items, sameIssues);
   const sources = new Map<string, Baselines>();
-  for (const { itemId, detail: entry } of await importEntries(db)) {
-    if (!itemId || entry.format !== plan.format) continue;
+  for (const { itemId, detail: entry } of entries) {
+    if (!itemId) continue;
     const known: Baselines = sources.get(entry.origin) ?? new Map();
     sources.set(entry.origin, known.set(entry.key, { id: itemId, seen: entry.seen ?? {} }));
   }

@@ -11,7 +11,7 @@ import type { Tx } from '../../../work/call/call.ts';
 import { childOpened, closedDoors, noEffects } from '../../../work/moves/cascades.ts';
 import type { ImportPlan, PlannedItem } from '../source/plan.ts';
 import type { Brought, ImportTx, Tick } from './arrival.ts';
-import { type Arrival, bringItem } from './arrival.ts';
+import { type Arrival, bringAliases, bringItem } from './arrival.ts';
 import type { Baselines } from './baseline.ts';
 import { digest } from './baseline.ts';
 import { refreshItem, refreshStatus } from './refresh.ts';
@@ -60,6 +60,7 @@ export async function bringItems(tx: ImportTx, plan: ImportPlan, known: Baseline
       const arrival: Arrival = { planned, id: here.id, seen: baseline.seen, isNew: false, changed: [], worked };
       arrivals.set(key, arrival);
       await refreshItem(tx, arrival, here, orphaned ? undefined : (above?.id ?? null));
+      if (arrival.changed.includes('metadata')) await bringAliases(tx, planned, here.id);
       if (arrival.changed.includes('parent')) stirred.add(here.parentId).add(above?.id);
       if (planned.role !== 'terminal') await refreshStatus(tx, arrival);
     } else {

@@ -50,7 +50,7 @@ export async function bringLinks(tx: ImportTx, links: PlannedLink[], brought: Br
   const candidates = candidatesOf(tx, links, brought);
   const present = new Set([...brought.arrivals.values()].map(({ id }) => id));
   for (const owner of brought.arrivals.values()) {
-    for (const part of owner.isNew ? [] : Object.keys(owner.seen)) {
+    for (const part of owner.isNew || owner.planned.unsaid?.includes('blockers') ? [] : Object.keys(owner.seen)) {
       const other = /^(?:blocker|relation) (.+)/.exec(part)?.[1];
       if (!other || !present.has(other) || candidates.has(`${owner.id} ${part}`)) continue;
       const link = await storedLink(tx, owner, part);

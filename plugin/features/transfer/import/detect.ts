@@ -4,6 +4,7 @@ import { basename, join } from 'node:path';
 import { keysOf } from '../../../rules/model/freeform.ts';
 import { decodeText } from '../../../rules/text/decode.ts';
 import { invalid, notFound } from '../../../rules/text/fault.ts';
+import { isFromGh } from '../source/github-shape.ts';
 import type { Format } from '../source/plan.ts';
 import { CONFLICT_MARKER, fromSource, refuseAt } from '../source/source.ts';
 
@@ -16,6 +17,7 @@ export const FORMAT_NAMES: Record<Format, string> = {
   'task-master': 'Task Master',
   beads: 'Beads',
   backlog: 'Backlog.md',
+  github: 'GitHub issues',
   'task-orchestrator': 'task-orchestrator v3',
   taskorch: 'a taskorch export',
 };
@@ -59,6 +61,7 @@ function formatOf(path: string): Format {
   const first = lines[at]?.trim();
   if (first === undefined) throw refuseAt(path, 1, 'The file is empty', WHAT_FITS);
   if (/^\{\s*("record"\s*:\s*"start"\s*,\s*)?"taskorch"\s*:\s*\d/.test(first)) return 'taskorch';
+  if (isFromGh(text)) return 'github';
   const record = Object.keys(keysOf(first) ?? {}).map((key) => key.toLowerCase());
   if (record.includes('id') && !record.includes('tasks')) return 'beads';
   if (first.startsWith('{') && /"tasks"\s*:/i.test(text)) return 'task-master';

@@ -30,7 +30,7 @@ interface Change {
 /** Takes over what changed in the source, unless it changed here too or would pass a gate by. */
 async function take({ warnings }: ImportTx, arrival: Arrival, item: Item, change: Change): Promise<void> {
   const { part, there, harmless } = change;
-  if (there === arrival.seen[part]) return;
+  if (there === arrival.seen[part] || arrival.planned.unsaid?.includes(part)) return;
   const here = await change.here();
   let obstacle: string | undefined;
   if (here === there) obstacle = undefined;
@@ -103,6 +103,7 @@ export async function refreshStatus(tx: ImportTx, arrival: Arrival): Promise<voi
   const there = statusDigest(status);
   if (there === arrival.seen.status) return;
   const item = await itemById(db, arrival.id);
+  if (item.role === 'terminal' && status.role === 'terminal' && arrival.planned.unsaid?.includes('outcome')) return;
   const make = async (): Promise<string | undefined> => {
     const reopens = item.role === 'terminal' && status.role !== 'terminal';
     if (status.role === 'terminal' && item.openChildren > 0) return 'it has open children here';

@@ -5,6 +5,8 @@ import type { Task } from './backlog-item.ts';
 
 const plain = (id: string): string => id.toLowerCase().replace(/(?<!\d)0+(?=\d)/g, '');
 
+const prefixOf = (id: string): string => id.toLowerCase().replace(/#?\d[\d.]*$/, '');
+
 function tellApart(namesakes: Task[], warnings: string[]): void {
   const keys = new Map<string, number>();
   const shelves = new Map<string, number>();
@@ -27,9 +29,14 @@ export function linkTasks(tasks: Task[], prefix: string, warnings: string[]): Pl
   const byId = groupBy(tasks, (task) => plain(task.id));
   for (const namesakes of byId.values()) if (namesakes.length > 1) tellApart(namesakes, warnings);
 
+  // Drafts are numbered apart from tasks, and so is each other prefix. Only a project that changed its prefix, and
+  // kept `task-` in its links, has two names for one task.
+  const prefixes = new Set(tasks.map(({ id }) => prefixOf(id)).filter((name) => name !== 'draft-'));
   const find = (id: string, from: Task): Task | undefined => {
-    const number = id.replace(/^(task-|#)/i, '');
-    const names = [id, `${prefix}-${number}`, from.id.replace(/\d[\d.]*$/, () => number), number];
+    const number = /^(?:task-|#)?(\d[\d.]*)$/i.exec(id)?.[1];
+    const own = prefixOf(id) ? [] : [prefixOf(from.id)].filter((name) => prefixes.has(name));
+    const meant = number ? [`${prefix}-`, ...own, ...(prefixes.size === 1 ? prefixes : [])] : [];
+    const names = [id, ...meant.map((name) => name + number)];
     const all = names.map((name) => byId.get(plain(name))).find(Boolean) ?? [];
     const others = all.filter((task) => task !== from);
     const found = others.find((task) => task.shelf === from.shelf) ?? others[0] ?? all[0];

@@ -1,7 +1,7 @@
 /** A Backlog.md folder, the project that holds it, one of its folders of tasks, or one task. */
 import { readdirSync, statSync } from 'node:fs';
 import path from 'node:path';
-import { invalid } from '../../../rules/text/fault.ts';
+import { Fault, invalid } from '../../../rules/text/fault.ts';
 import type { ImportPlan } from '../source/plan.ts';
 import { readSource, refuseAt } from '../source/source.ts';
 import { listOf, type Shelf, type Task, taskOf } from './backlog-item.ts';
@@ -59,24 +59,41 @@ function survey(given: string, warnings: string[]): { root: string; files: [stri
   return { root: above, files: isFolder(given) ? on(shelf, folder) : [[given, shelf]] };
 }
 
+const noFrontMatter = (file: string): Fault =>
+  refuseAt(file, 1, 'a Backlog.md task starts with front matter, and this has none', 'Add it and import again.');
+
+/** Undefined for a page that does not claim to be a task, such as a README. */
+function taskIn(file: string, shelf: Shelf, board: string[], warnings: string[]): Task | undefined {
+  const source = readSource(file);
+  const page = pageOf(file, source.text);
+  const { name } = path.parse(file);
+  const [, id, title] = TASK_NAME.exec(name) ?? [];
+  if (id && !page) throw noFrontMatter(file);
+  if (!page || !(id || page.fields.id || page.fields.status)) return undefined;
+  warnings.push(...source.warnings);
+  return taskOf(page, { id: id ?? name, title: title?.replaceAll('-', ' ') ?? name, shelf }, board, warnings);
+}
+
 export async function read(given: string): Promise<ImportPlan> {
   const warnings: string[] = [];
   const { root, files } = survey(given, warnings);
   const config = configOf(root, warnings);
   const board = listOf(config.statuses);
   const tasks: Task[] = [];
+  const faults: Fault[] = [];
   for (const [file, shelf] of files) {
-    const source = readSource(file);
-    const page = pageOf(file, source.text);
-    const { name } = path.parse(file);
-    const [, id, title] = TASK_NAME.exec(name) ?? [];
-    if (page && (id || page.fields.id || page.fields.status)) {
-      warnings.push(...source.warnings);
-      tasks.push(taskOf(page, { id: id ?? name, title: title?.replaceAll('-', ' ') ?? name, shelf }, board, warnings));
-    } else if (id || file === given) {
-      throw refuseAt(file, 1, 'a Backlog.md task starts with front matter, and this has none', 'Restore or remove it.');
-    } else warnings.push(`${file} is no task, and was left out.`);
+    try {
+      const task = taskIn(file, shelf, board, warnings);
+      if (task) tasks.push(task);
+      else if (file === given) throw noFrontMatter(file);
+      else warnings.push(`${file} is no task, and was left out.`);
+    } catch (error) {
+      if (!(error instanceof Fault)) throw error;
+      faults.push(error);
+      warnings.push(`Skipped ${error.message}`);
+    }
   }
+  if (tasks.length === 0 && faults[0]) throw faults[0];
   if (tasks.length === 0 && !inside(root, ...SHELVES)) {
     throw invalid(`${given} holds no Backlog.md tasks. Give the folder that has tasks/ in it.`);
   }

@@ -3,6 +3,7 @@ import { timeOf } from '../source/dates.ts';
 import { entryLines, parseJson } from '../source/json.ts';
 import type { ImportPlan, PlannedNote } from '../source/plan.ts';
 import { CONFLICT_MARKER, readSource, refuseAt } from '../source/source.ts';
+import { holdWhatIsNotReady } from './beads-holds.ts';
 import { type Issue, planLinks } from './beads-links.ts';
 import { Fields, folded, textOf } from './json-fields.ts';
 
@@ -132,5 +133,6 @@ export async function read(path: string): Promise<ImportPlan> {
   plan.skipped += deleted.length;
   plan.items = issues.map(({ item }) => item);
   planLinks(issues, plan);
+  holdWhatIsNotReady(plan.items, warnings);
   return plan;
 }

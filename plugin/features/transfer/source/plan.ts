@@ -2,7 +2,7 @@
 import type { Actor } from '../../../rules/model/actor.ts';
 import type { DependencyType, Item, Priority, Role, Threshold } from '../../../rules/model/item.ts';
 
-export type Format = 'task-master' | 'beads' | 'backlog' | 'task-orchestrator' | 'taskorch';
+export type Format = 'task-master' | 'beads' | 'backlog' | 'github' | 'task-orchestrator' | 'taskorch';
 
 export interface PlannedNote {
   key: string;
@@ -53,6 +53,8 @@ export interface PlannedItem {
   roleChangedAt?: number;
   notes?: PlannedNote[];
   moves?: PlannedMove[];
+  /** What the source does not tell this time, so a second import leaves it: a field, `status`, `outcome`, `parent` or `blockers`. */
+  unsaid?: string[];
 }
 
 export type Standing = Pick<PlannedItem, 'role' | 'previousRole' | 'cancelled' | 'statusLabel'>;

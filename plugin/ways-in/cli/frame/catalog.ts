@@ -92,8 +92,12 @@ export const CATALOG: Record<string, CommandSpec> = {
   import: {
     summary: 'Bring in Task Master, Beads, Backlog.md, v3 or our own export',
     args: ['[PATH]'],
-    flags: { 'dry-run': { help: 'give the report and write nothing' }, json },
-    examples: ['import', 'import .beads/issues.jsonl --dry-run'],
+    flags: {
+      'dry-run': { help: 'give the report and write nothing' },
+      encoding: { value: 'NAME', help: 'the code page of text that is not Unicode, such as windows-1251' },
+      json,
+    },
+    examples: ['import', 'import - < issues.json', 'import .beads/issues.jsonl --dry-run'],
   },
   export: {
     summary: 'Write the whole project as JSON Lines or Markdown',

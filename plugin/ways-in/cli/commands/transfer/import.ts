@@ -2,7 +2,9 @@ import { realpathSync } from 'node:fs';
 import { relative, sep } from 'node:path';
 import { FORMAT_NAMES, findSource, recognise, type Source } from '../../../../features/transfer/import/detect.ts';
 import { importPlan } from '../../../../features/transfer/import/import.ts';
+import { fromPipe } from '../../../../features/transfer/source/piped.ts';
 import type { Report } from '../../../../features/transfer/source/plan.ts';
+import { withEncoding } from '../../../../features/transfer/source/source.ts';
 import { TASKORCH } from '../../../../project/installation.ts';
 import { oneLine } from '../../../../rules/text/printable.ts';
 import { plural } from '../../../../rules/text/text.ts';
@@ -19,6 +21,7 @@ const READERS = {
   'task-master': () => import('../../../../features/transfer/readers/task-master.ts'),
   beads: () => import('../../../../features/transfer/readers/beads.ts'),
   backlog: () => import('../../../../features/transfer/readers/backlog.ts'),
+  github: () => import('../../../../features/transfer/readers/github.ts'),
   'task-orchestrator': () => import('../../../../features/transfer/readers/v3.ts'),
 };
 
@@ -52,12 +55,19 @@ function tell(report: Report, path: string, dryRun: boolean): void {
 
 export const run: Run = ({ args: [path], flags }) =>
   withWorkspace(async (workspace) => {
-    const source = path === undefined ? findSource([process.cwd(), workspace.location.root]) : recognise(path);
+    const piped = path === '-';
+    const source = piped
+      ? undefined
+      : path === undefined
+        ? findSource([process.cwd(), workspace.location.root])
+        : recognise(path);
     const actor = inTerminal() ? { id: userName(), kind: 'user' } : { id: 'import', kind: 'external' };
     const call = await Call.begin(workspace, { actor, cwd: process.cwd() });
     const dryRun = flags['dry-run'] === true;
-    const report = await bring(call, source, dryRun);
+    const report = await withEncoding(flags.encoding?.toString(), () =>
+      source ? bring(call, source, dryRun) : fromPipe((file) => bring(call, recognise(file), dryRun)),
+    );
     if (flags.json) printJson(report);
-    else tell(report, source.path, dryRun);
+    else tell(report, source?.path ?? 'stdin', dryRun);
     return 0;
   });
