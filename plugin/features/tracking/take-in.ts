@@ -20,6 +20,7 @@ import { type Copy, type Line, recognise } from '../../work/plans/copy.ts';
 import { headOf } from '../../work/plans/ticks.ts';
 import { asClaims } from '../transfer/import/as-claims.ts';
 import { importWithin } from '../transfer/import/import.ts';
+import { nthOrigin } from '../transfer/import/plan-origin.ts';
 import { importPlanOf, ROOT_KEY } from '../transfer/readers/plan-file.ts';
 import type { ImportPlan, Report } from '../transfer/source/plan.ts';
 import { type Adopted, adopt } from './adopt.ts';
@@ -55,7 +56,7 @@ export async function isNews(db: Db, { copy, folder, path }: Source): Promise<bo
 async function begin(db: Db, { copy, path }: Source): Promise<Adopted & { origin: string }> {
   const taken = new Set((await plansEverTracked(db)).map(({ origin }) => origin));
   for (let use = 1; ; use++) {
-    const origin = use === 1 ? path : `${path}#${use}`;
+    const origin = nthOrigin(path, copy.plan.identity, use);
     const adopted = taken.has(origin) ? undefined : await adopt(db, copy.plan, origin);
     if (adopted) return { ...adopted, origin };
   }
@@ -64,7 +65,7 @@ async function begin(db: Db, { copy, path }: Source): Promise<Adopted & { origin
 function guarded(plan: ImportPlan, { outdated }: Revision, asItIs: boolean): ImportPlan {
   const items = plan.items.map((item) => {
     const gates = asItIs ? [] : item.key === ROOT_KEY ? ['tags'] : ['parent'];
-    return { ...item, keeps: [...gates, ...(outdated.has(item.key) ? WORDS : [])] };
+    return { ...item, unsaid: [...gates, ...(outdated.has(item.key) ? WORDS : [])] };
   });
   return { ...plan, items };
 }

@@ -23,20 +23,39 @@ export const itemsById = async (db: Db, ids: string[]): Promise<Item[]> =>
 
 export const ancestorsOf = (db: Db, item: Pick<Item, 'path'>): Promise<Item[]> => itemsById(db, ancestorIds(item));
 
-async function candidates(db: Db, ref: string): Promise<Item[]> {
+async function candidates(db: Db, ref: string, deleted?: boolean): Promise<Item[]> {
   const { sql, params } = inReach(db);
   const exact = await selectItems(db, `WHERE i.id = ? AND ${sql}`, ref, ...params);
   if (exact.length) return exact;
-  const several = (rest: string, ...values: string[]) =>
-    selectItems(db, `${rest} AND ${sql} LIMIT 20`, ...values, ...params);
-  const aliased = await several('JOIN aliases a ON a.item_id = i.id WHERE a.alias = ?', ref);
+  const aliased = await selectItems(
+    db,
+    `JOIN aliases a ON a.item_id = i.id WHERE a.alias = ? AND ${sql}
+     ORDER BY i.deleted_at IS NOT NULL, i.role = 'terminal', i.n LIMIT 20`,
+    ref,
+    ...params,
+  );
+  // Every plan has its own T001. Where only one of them is open, that is the one being worked on.
+  const open = aliased.filter((item) => item.deletedAt === null && item.role !== 'terminal');
+  if (open.length && !deleted) return open;
   if (aliased.length || !/^[0-9a-f-]{4,36}$/.test(ref)) return aliased;
-  return several('WHERE i.uuid >= ? AND i.uuid < ?', ref, `${ref}~`);
+  return selectItems(db, `WHERE i.uuid >= ? AND i.uuid < ? AND ${sql} LIMIT 20`, ref, `${ref}~`, ...params);
+}
+
+/** Each item with the longer form of `ref` that it answers to, such as `001-login/T014`. */
+async function choices(db: Db, ref: string, items: Item[]): Promise<string[]> {
+  const aliases = await db.all<{ alias: string; id: string }>(
+    `SELECT alias, item_id AS id FROM aliases WHERE item_id IN ${ANY_OF}`,
+    JSON.stringify(items.map(({ id }) => id)),
+  );
+  return items.map((item) => {
+    const longer = aliases.find(({ alias, id }) => id === item.id && alias.endsWith(`/${ref.toLowerCase()}`))?.alias;
+    return longer ? `${longer.slice(0, -ref.length)}${ref} (${label(item)})` : label(item);
+  });
 }
 
 /** By its id, its UUID, a prefix of that, or the id that it had before an import. */
 export async function findItem(db: Db, ref: string, options: { deleted?: boolean } = {}): Promise<Item> {
-  const found = await candidates(db, ref.trim().toLowerCase());
+  const found = await candidates(db, ref.trim().toLowerCase(), options.deleted);
   const live = found.filter((item) => item.deletedAt === null);
   const [item, ...others] = live.length && !options.deleted ? live : found;
   if (!item) {
@@ -44,7 +63,7 @@ export async function findItem(db: Db, ref: string, options: { deleted?: boolean
       `No item has the id "${clip(ref, 60)}". Give an id, or 4 or more of its first characters; a search finds ids.`,
     );
   }
-  if (others.length) throw invalid(`"${ref}" is ambiguous. It could be ${some([item, ...others].map(label), 10)}.`);
+  if (others.length) throw invalid(`"${ref}" is ambiguous. It could be ${some(await choices(db, ref.trim(), [item, ...others]), 10)}.`);
   if (item.deletedAt !== null && !options.deleted) {
     throw notFound(`Item ${label(item)} was deleted. manage_items restore brings it back.`);
   }

@@ -3,7 +3,14 @@ import type { Actor } from '../../../rules/model/actor.ts';
 import type { DependencyType, Item, Priority, Role, Threshold } from '../../../rules/model/item.ts';
 import type { PlanFormat } from '../../../rules/plans/plan-file.ts';
 
-export type Format = 'task-master' | 'beads' | 'backlog' | 'task-orchestrator' | 'taskorch' | PlanFormat;
+export type Format = 'task-master' | 'beads' | 'backlog' | 'github' | 'task-orchestrator' | 'taskorch' | PlanFormat;
+
+export interface Source {
+  format: Format;
+  path: string;
+  /** Helps to choose among several. */
+  about?: string;
+}
 
 export interface PlannedNote {
   key: string;
@@ -54,8 +61,8 @@ export interface PlannedItem {
   roleChangedAt?: number;
   notes?: PlannedNote[];
   moves?: PlannedMove[];
-  /** The parts, such as `status`, that stay as they are in an item that is here already. */
-  keeps?: string[];
+  /** What the source does not tell this time, so a second import leaves it: a field, `status`, `outcome`, `parent` or `blockers`. */
+  unsaid?: string[];
 }
 
 export type Standing = Pick<PlannedItem, 'role' | 'previousRole' | 'cancelled' | 'statusLabel'>;
@@ -73,6 +80,8 @@ export interface ImportPlan {
   items: PlannedItem[];
   links: PlannedLink[];
   documents?: { rootKey: string; slug: string; body: string; status: 'pending' | 'adopted' }[];
+  /** For a plan file that is imported by its path, which other plans may have had before it. */
+  file?: { identity?: string };
   /** Records left out on purpose, such as tombstones. */
   skipped: number;
   warnings: string[];
