@@ -10,6 +10,7 @@ import { Fault } from '../../plugin/rules/text/fault.ts';
 import { openDatabase } from '../../plugin/store/sqlite/driver.ts';
 import { Call } from '../../plugin/work/call/call.ts';
 import { taskorch } from '../support/cli.ts';
+import { PLANS, SPEC_KIT } from '../support/sample-plans.ts';
 import { BUG, damaged, mistyped, runs } from './generators.ts';
 import { fuzzedProject } from './project.ts';
 
@@ -91,7 +92,7 @@ async function importsAll(source, save, sound, texts, target) {
     const call = await Call.begin(workspace, { actor: { id: 'import', kind: 'external' } });
     const options = { dryRun: false, progress() {}, origin: 'source' };
     if (format === 'taskorch') return restoreExport(call, found, options);
-    const { read } = await import(`../../plugin/features/transfer/readers/${READERS[format]}.ts`);
+    const { read } = await import(`../../plugin/features/transfer/readers/${READERS[format] ?? 'plan-file'}.ts`);
     return importPlan(call, await read(found), options);
   };
   await save(sound);
@@ -122,6 +123,13 @@ test.each([
     texts,
     () => fuzzed,
   );
+});
+
+test('a damaged plan is imported or explained', async () => {
+  const fuzzed = await fuzzedProject();
+  const texts = fc.oneof(...Object.values(PLANS).map(mistyped));
+  const save = (text) => fuzzed.project.write('plan.txt', text);
+  await importsAll(path.join(fuzzed.project.dir, 'plan.txt'), save, PLANS[SPEC_KIT], texts, () => fuzzed);
 });
 
 test('a damaged v3 database is imported or explained', async () => {

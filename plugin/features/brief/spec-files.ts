@@ -21,14 +21,19 @@ const topicOf = (name: string): string =>
 function designsFor(plan: string): string[] {
   const isIts = (name: string): boolean => name.endsWith('-design.md') && topicOf(name) === topicOf(basename(plan));
   return [join(plan, '../../specs'), dirname(plan)].flatMap((folder) =>
-    namesIn(folder).filter(isIts).reverse().map((name) => join(folder, name)),
+    namesIn(folder)
+      .filter(isIts)
+      .reverse()
+      .map((name) => join(folder, name)),
   );
 }
 
 /** An archived OpenSpec change has moved, with all its files. */
 function changeFolder(plan: string): string {
   const [folder, archive] = [dirname(plan), join(plan, '../../archive')];
-  const archived = namesIn(folder).length ? undefined : namesIn(archive).findLast((name) => name.slice(11) === basename(folder));
+  const archived = namesIn(folder).length
+    ? undefined
+    : namesIn(archive).findLast((name) => name.slice(11) === basename(folder));
   return archived ? join(archive, archived) : folder;
 }
 

@@ -23,7 +23,11 @@ export async function specParts(call: Call, item: Item, ancestors: Item[]): Prom
   if (!isPlanFormat(format) || typeof file !== 'string') return { named: [], rest: [] };
   const own = ownFolder(call, item);
   // A spec that is not committed yet is only in the checkout where it was written.
-  const checkouts = [...(own?.exists && !item.children ? [own.workdir] : []), callersCheckout(call), call.workspace.location.root];
+  const checkouts = [
+    ...(own?.exists && !item.children ? [own.workdir] : []),
+    callersCheckout(call),
+    call.workspace.location.root,
+  ];
   const checkout = checkouts.find((folder) => specFiles(format, folder, file).length);
   const [spec, ...others] = checkout ? specFiles(format, checkout, file) : [];
   if (!checkout || !spec) return { named: [], rest: [] };

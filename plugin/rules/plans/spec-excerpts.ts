@@ -6,16 +6,24 @@ function blockAt(lines: Line[], at: number): Line[] {
   const first = lines[at];
   if (!first) return [];
   const ends = ({ heading, indent, text, quoted }: Line): boolean =>
-    first.heading ? heading !== undefined && heading.level <= first.heading.level : !!text && !quoted && indent <= first.indent;
+    first.heading
+      ? heading !== undefined && heading.level <= first.heading.level
+      : !!text && !quoted && indent <= first.indent;
   const end = lines.findIndex((line, place) => place > at && ends(line));
   return lines.slice(at, end < 0 ? undefined : end);
 }
 
 const headed = (lines: Line[], fits: (title: string) => boolean): Line[] =>
-  blockAt(lines, lines.findIndex(({ heading }) => heading && fits(heading.text)));
+  blockAt(
+    lines,
+    lines.findIndex(({ heading }) => heading && fits(heading.text)),
+  );
 
 const listed = (lines: Line[], label: string): Line[] =>
-  blockAt(lines, lines.findIndex(({ text }) => /^[\s*-]*([\w.-]+?)\.?[\s*:]/.exec(text)?.[1] === label));
+  blockAt(
+    lines,
+    lines.findIndex(({ text }) => /^[\s*-]*(\w[\w.-]{0,20}?)\.?[\s*:]/.exec(text)?.[1] === label),
+  );
 
 /** `1.2` is the second criterion of Requirement 1, which comes with its heading and its story. */
 function requirement(lines: Line[], ref: string): Line[] {

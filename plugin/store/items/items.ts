@@ -63,7 +63,8 @@ export async function findItem(db: Db, ref: string, options: { deleted?: boolean
       `No item has the id "${clip(ref, 60)}". Give an id, or 4 or more of its first characters; a search finds ids.`,
     );
   }
-  if (others.length) throw invalid(`"${ref}" is ambiguous. It could be ${some(await choices(db, ref.trim(), [item, ...others]), 10)}.`);
+  if (others.length)
+    throw invalid(`"${ref}" is ambiguous. It could be ${some(await choices(db, ref.trim(), [item, ...others]), 10)}.`);
   if (item.deletedAt !== null && !options.deleted) {
     throw notFound(`Item ${label(item)} was deleted. manage_items restore brings it back.`);
   }

@@ -5,14 +5,19 @@ import { findCheckout } from '../../../project/checkout.ts';
 import type { PlanFile } from '../../../rules/plans/plan-file.ts';
 import { planName } from '../../../rules/plans/plan-name.ts';
 import { readPlan } from '../../../rules/plans/read-plan.ts';
+import { decodeText } from '../../../rules/text/decode.ts';
 import type { Source } from '../source/plan.ts';
-import { readSource } from '../source/source.ts';
+import { fromSource } from '../source/source.ts';
 import { plansIn } from './find-plans.ts';
 
 interface Found extends Source {
   name: string;
   isOpen: boolean;
 }
+
+/** For telling what a file is. Its letters may be wrong: the reader settles the code page. */
+export const planAt = (path: string): PlanFile | undefined =>
+  readPlan(decodeText(fromSource(path, () => readFileSync(path))).text, path);
 
 /** The last part of the name of the branch that is checked out. */
 function branchAt(folder: string): string | undefined {
@@ -30,7 +35,7 @@ function found(path: string, { format, identity, entries }: PlanFile): Found {
 export function likeliestPlans(folder: string, named = false): Source[] {
   const plans = [...new Set(plansIn(folder, named))].flatMap((file): Found | [] => {
     const path = join(folder, file);
-    const plan = readPlan(readSource(path).text, path);
+    const plan = planAt(path);
     // A prd.json that can't be read goes on to its reader, which names the fault.
     const damaged: Found = { format: 'ralph', path, name: '', isOpen: false };
     return plan ? found(path, plan) : file.endsWith('.json') ? damaged : [];

@@ -2,13 +2,12 @@ import { Buffer } from 'node:buffer';
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { keysOf } from '../../../rules/model/freeform.ts';
-import { readPlan } from '../../../rules/plans/read-plan.ts';
 import { decodeText } from '../../../rules/text/decode.ts';
 import { invalid, notFound } from '../../../rules/text/fault.ts';
 import { isFromGh } from '../source/github-shape.ts';
 import type { Format, Source } from '../source/plan.ts';
-import { CONFLICT_MARKER, fromSource, readSource, refuseAt } from '../source/source.ts';
-import { likeliestPlans } from './choose-plan.ts';
+import { CONFLICT_MARKER, fromSource, refuseAt } from '../source/source.ts';
+import { likeliestPlans, planAt } from './choose-plan.ts';
 
 export type { Source };
 
@@ -70,14 +69,14 @@ function formatOf(path: string): Format {
   if (first === undefined) throw refuseAt(path, 1, 'The file is empty', WHAT_FITS);
   if (/^\{\s*("record"\s*:\s*"start"\s*,\s*)?"taskorch"\s*:\s*\d/.test(first)) return 'taskorch';
   if (isFromGh(text)) return 'github';
-  if (/^[[{]/.test(first) && RALPH_KEY.test(text) && !OTHER_TOOLS_KEY.test(text)) return 'ralph';
+  if (/^(?:\{|\[\s*(?:\{|$))/.test(first) && RALPH_KEY.test(text) && !OTHER_TOOLS_KEY.test(text)) return 'ralph';
   const record = Object.keys(keysOf(first) ?? {}).map((key) => key.toLowerCase());
   if (record.includes('id') && !record.includes('tasks')) return 'beads';
   if (first.startsWith('{') && /"tasks"\s*:/i.test(text)) return 'task-master';
   if (/^\{.*"(id|_type|_schema)"\s*:/i.test(first)) return 'beads';
   if (first.startsWith('{')) return 'task-master';
   if (first.startsWith('[') && /"issue_type"\s*:/i.test(text)) return 'beads';
-  const plan = readPlan(readSource(path).text, path);
+  const plan = planAt(path);
   if (plan) return plan.format;
   throw refuseAt(path, at + 1, 'This is not a format that can be imported', WHAT_FITS);
 }
@@ -95,7 +94,9 @@ function onlyOne(sources: Source[], folder: string): Source {
   const [source, second] = sources;
   if (!source) throw notFound(`Found nothing to import in ${folder}. ${WHAT_FITS}`);
   if (!second) return source.format === 'backlog' ? source : { ...source, format: formatOf(source.path) };
-  const choices = sources.map(({ format, path, about }) => `\n  ${path} (${FORMAT_NAMES[format]}${about ? `, ${about}` : ''})`).join('');
+  const choices = sources
+    .map(({ format, path, about }) => `\n  ${path} (${FORMAT_NAMES[format]}${about ? `, ${about}` : ''})`)
+    .join('');
   throw invalid(`Found several things to import, and imported none. Give the path of one:${choices}`);
 }
 
@@ -116,5 +117,7 @@ export function recognise(path: string): Source {
   if (sources.length) return onlyOne(sources, path);
   const plans = likeliestPlans(path, true);
   const backlog = isBacklog(path) || basename(path) === 'tasks';
-  return backlog && plans.every(({ format }) => format === 'checklist') ? { format: 'backlog', path } : onlyOne(plans, path);
+  return backlog && plans.every(({ format }) => format === 'checklist')
+    ? { format: 'backlog', path }
+    : onlyOne(plans, path);
 }

@@ -35,8 +35,13 @@ export function plansIn(root: string, named = false): string[] {
         .map((name) => (folder ? `${folder}/${name}` : name)),
     );
   return [
-    ...within(named ? [...FEATURE_FOLDERS, '', 'changes'] : FEATURE_FOLDERS, (name) => name !== 'archive').map((folder) => `${folder}/tasks.md`),
-    ...within(named && basename(root) === 'plans' ? [''] : PLAN_FOLDERS, (name) => name.endsWith('.md') && !name.endsWith('-design.md')),
+    ...within(named ? [...FEATURE_FOLDERS, '', 'changes'] : FEATURE_FOLDERS, (name) => name !== 'archive').map(
+      (folder) => `${folder}/tasks.md`,
+    ),
+    ...within(
+      named && basename(root) === 'plans' ? [''] : PLAN_FOLDERS,
+      (name) => name.endsWith('.md') && !name.endsWith('-design.md'),
+    ),
     ...within(FOLDERS_OF_ONE, (name) => WELL_KNOWN.test(name)),
   ].filter((path) => isFile(join(root, path)));
 }

@@ -71,7 +71,11 @@ export function importPlanOf(plan: PlanFile, file: string): ImportPlan {
 export function read(path: string, file = path): ImportPlan {
   const { text, warnings } = readSource(path);
   const plan = readPlan(text, file);
-  if (plan) return { ...importPlanOf({ ...plan, warnings: [...warnings, ...plan.warnings] }, file), file: { identity: plan.identity } };
+  if (plan)
+    return {
+      ...importPlanOf({ ...plan, warnings: [...warnings, ...plan.warnings] }, file),
+      file: { identity: plan.identity },
+    };
   if (/^\s*[[{]/.test(text)) parseJson(text, path);
   throw refuseAt(path, 1, 'This plan has no tasks', 'Add a story under userStories, or a line such as "- [ ] Text".');
 }

@@ -39,7 +39,7 @@ export function readSpecKit(lines: Line[]): Reading {
   let strays = 0;
   const counts = ({ id }: Label, owner: Node): boolean => {
     if (id || owner.kind === 'task' || owner.children[0]?.kind === 'task') return true;
-    if (JUDGES_PLAN.test(owner.title)) return false;
+    if (JUDGES_PLAN.test(owner.title.slice(0, 200))) return false;
     if (!isInPhase(owner)) strays++;
     return isInPhase(owner);
   };

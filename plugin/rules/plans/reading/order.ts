@@ -3,6 +3,7 @@ import type { Link, Node } from './node.ts';
 
 /** Past this many links between two sets, they are joined through one node. */
 const MAX_FAN = 100;
+const MAX_OPTIONAL_WAITS = 10;
 
 /** The same work, with each parent in place of its children where they are all there. */
 export function gathered(nodes: Node[]): Node[] {
@@ -40,8 +41,9 @@ export function chain(links: Link[], stages: Node[][], stated = false): Node[] {
   let last: Node[] = [];
   let exits: Node[] = [];
   for (const stage of stages) {
-    join(links, exits, stage, stated);
     const next = stage.flatMap(exitsOf);
+    // Any number of optional stages can follow one wide stage, so each waits only for the end of it.
+    join(links, next.length ? exits : exits.slice(-MAX_OPTIONAL_WAITS), stage, stated);
     if (next.length) [last, exits] = [stage, next];
   }
   return last;

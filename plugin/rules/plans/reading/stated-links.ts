@@ -38,7 +38,8 @@ function sentenceLinks(sentence: string, find: Finder, links: Link[]): void {
   const [opening = '', ...rest] = sentence.split(VERB);
   if (DOUBT.test(opening)) return;
   const afterLabel = find(opening.slice(opening.lastIndexOf(':') + 1));
-  let left = afterLabel.length ? afterLabel : find(opening);
+  const subject = afterLabel.length ? afterLabel : find(opening);
+  let left = subject;
   for (let at = 0; at < rest.length; at += 2) {
     const [verb = '', text = '', nextVerb] = rest.slice(at, at + 3);
     const [clause = '', ...others] = text.split(CLAUSE_END);
@@ -48,8 +49,10 @@ function sentenceLinks(sentence: string, find: Finder, links: Link[]): void {
     const [before, after] = new RegExp(FORWARD, 'i').test(verb) ? [left, right] : [right, left];
     join(links, gathered(before), gathered(after), true);
     if (DOUBT.test(text)) return;
-    if (others.length || comma >= 0) left = find(others.at(-1) ?? clause.slice(comma));
-    else if (verb.toLowerCase() === nextVerb?.toLowerCase()) left = right;
+    if (others.length || comma >= 0) {
+      const named = find(others.at(-1) ?? clause.slice(comma));
+      left = named.length ? named : subject;
+    } else if (verb.toLowerCase() === nextVerb?.toLowerCase()) left = right;
   }
 }
 

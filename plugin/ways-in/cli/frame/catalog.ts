@@ -90,7 +90,7 @@ export const CATALOG: Record<string, CommandSpec> = {
     examples: ['graph', 'graph 9c1f03ab'],
   },
   import: {
-    summary: 'Bring in Task Master, Beads, Backlog.md, v3 or our own export',
+    summary: 'Bring in a plan, Task Master, Beads, Backlog.md, v3 or an export',
     args: ['[PATH]'],
     flags: {
       'dry-run': { help: 'give the report and write nothing' },
