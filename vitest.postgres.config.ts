@@ -10,6 +10,7 @@ export default defineConfig({
       'test/{tools,gates,model,history}/**/*.test.ts',
       'test/fleet/{claims,leases,replay}.test.ts',
       'test/transfer/export.test.ts',
+      'test/tracking/in-step.test.ts',
       'test/http/{access-routes,attest,board}.test.ts',
     ],
     globalSetup: ['test/support/build.ts', 'test/support/postgres-run.ts'],

@@ -12,8 +12,9 @@ import { measureShapes } from './shapes.ts';
 import { measureSnapshot } from './snapshot.ts';
 import { measureStart } from './start.ts';
 import { measureTokens } from './tokens.ts';
+import { measureTracking } from './tracking.ts';
 
-const PARTS = ['start', 'calls', 'scale', 'hooks', 'memory', 'tokens', 'shapes', 'snapshot', 'peers'];
+const PARTS = ['start', 'calls', 'scale', 'hooks', 'memory', 'tokens', 'shapes', 'snapshot', 'tracking', 'peers'];
 const PAGE = 'docs/benchmarks.md';
 const MARK = '<!-- `npm run bench -- --write` writes everything below this line. -->';
 
@@ -52,6 +53,7 @@ async function main(): Promise<void> {
   await part(['tokens'], measureTokens);
   await part(['shapes'], measureShapes);
   await part(['snapshot'], measureSnapshot);
+  await part(['tracking'], measureTracking);
   if (started && calls) await part(['peers'], () => measurePeers(started.ms, calls.ms));
 
   const machine = `${availableParallelism()} cores of ${cpus()[0]?.model.trim()}, ${type()}, Node ${process.versions.node}`;

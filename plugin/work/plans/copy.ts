@@ -6,6 +6,7 @@ import { changeAt, pathsOf } from '../../rules/plans/archive.ts';
 import { type Known, matchLines } from '../../rules/plans/match-lines.ts';
 import type { PlanEntry, PlanFile } from '../../rules/plans/plan-file.ts';
 import { readPlan } from '../../rules/plans/read-plan.ts';
+import { guessCodePage } from '../../rules/text/code-pages.ts';
 import { type Decoded, decodeText } from '../../rules/text/decode.ts';
 import { messageOf } from '../../rules/text/fault.ts';
 import { itemsAnywhere } from '../../store/items/items.ts';
@@ -49,6 +50,13 @@ export function pathIn(folder: string, path: string): string | undefined {
   return moved && existsSync(join(folder, moved)) ? moved : undefined;
 }
 
+function decode(bytes: Buffer): Decoded {
+  const decoded = decodeText(bytes);
+  return decoded.encoding === 'windows-1252' && !decoded.bom
+    ? { ...decoded, text: guessCodePage(bytes).text }
+    : decoded;
+}
+
 export function readCopy(folder: string, trackedAs: string): Copy | NoCopy {
   try {
     const path = pathIn(folder, trackedAs);
@@ -59,7 +67,7 @@ export function readCopy(folder: string, trackedAs: string): Copy | NoCopy {
     if (!stats.isFile()) return { trouble: 'is not a file' };
     if (stats.size > LARGEST) return { trouble: 'is over the limit of 32 MiB' };
     const bytes = readFileSync(file);
-    const decoded = decodeText(bytes);
+    const decoded = decode(bytes);
     if (CONFLICT.test(decoded.text)) return { trouble: 'has conflict markers' };
     const plan = readPlan(decoded.text, path);
     return plan?.entries.some(({ kind }) => kind === 'task')

@@ -43,7 +43,9 @@ export async function baselinesOf(
 ): Promise<{ origin: string; known: Baselines }> {
   const plans = await plansEverTracked(db);
   if (plan.file && plans.some(({ path }) => pathsOf(path).includes(origin)))
-    throw conflict(`${origin} is or was tracked, so it is read from the checkout that you are in. Import it from there.`);
+    throw conflict(
+      `${origin} is or was tracked, so it is read from the checkout that you are in. Import it from there.`,
+    );
   // Only tracking changes a tracked plan's items, and an edit may have changed the format that its file reads as.
   const tracked = new Set(plans.map((one) => one.origin));
   const entries = (await importEntries(db)).filter(({ detail }) =>

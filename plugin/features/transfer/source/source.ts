@@ -1,9 +1,9 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Buffer } from 'node:buffer';
 import { readFileSync, statSync } from 'node:fs';
+import { decodeAs, encodingNamed, guessCodePage } from '../../../rules/text/code-pages.ts';
 import { decodeText } from '../../../rules/text/decode.ts';
 import { type Fault, invalid, messageOf, notFound } from '../../../rules/text/fault.ts';
-import { decodeAs, encodingNamed, guessCodePage } from './code-pages.ts';
 
 export const MIB = 1024 * 1024;
 export const MAX_SOURCE_MIB = 256;

@@ -55,7 +55,8 @@ export async function changeTracking(call: Call, given: string | undefined, flag
     const untracked = await untrack(call, path, flags['dry-run'] === true);
     const verb = flags['dry-run'] ? 'Would stop' : 'Stopped';
     if (flags.json) printJson({ untracked });
-    else for (const one of untracked) print(`${verb} tracking ${oneLine(one)}. Its items and the file stay as they are.`);
+    else
+      for (const one of untracked) print(`${verb} tracking ${oneLine(one)}. Its items and the file stay as they are.`);
     return 0;
   }
   const paths = path ? [path] : plansFound(call.workspace.location.root);

@@ -1,7 +1,7 @@
 /** Text that Windows saved in the code page of its language. */
 import { Buffer } from 'node:buffer';
-import { fromWindows1252 } from '../../../rules/text/decode.ts';
-import { invalid } from '../../../rules/text/fault.ts';
+import { fromWindows1252 } from './decode.ts';
+import { invalid } from './fault.ts';
 import { fromCodePage949 } from './korean.ts';
 
 const WESTERN = 'windows-1252';
