@@ -39,8 +39,8 @@ export function placesOf(entries: PlanEntry[]): Place[] {
 /** What tells lines of one title apart, surest first. An id comes late, as lines are renumbered. */
 const TELLS: (keyof Side)[][] = [
   ['under', 'after', 'isDone'],
-  ['under', 'after'],
   ['under', 'isDone'],
+  ['under', 'after'],
   ['under', 'id'],
   ['under'],
   ['after'],
