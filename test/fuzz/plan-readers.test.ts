@@ -49,6 +49,6 @@ test.each([' ', '-', '*', '#', '`', '(', '[', '1', '1.', 'a', 'T001, ', 'failing
       run,
     ].join('\n');
     for (const path of Object.keys(PLANS).filter((name) => name !== RALPH)) expect(readPlan(text, path)).toBeDefined();
-    expect(specExcerpts(text, ['US1', 'FR-001', '1.2']).named).toBe('');
+    expect(specExcerpts(text, ['US1', 'FR-001', '7.2']).named).toBe('');
   },
 );

@@ -60,12 +60,15 @@ test('every format imports once, and its file stays as it was', async () => {
 test('a test-first plan can be worked to its end, and not while its tests fail', async () => {
   const s = await imported({ [SPEC_KIT]: PLANS[SPEC_KIT] }, SPEC_KIT);
   expect(await s.advance('T004', 'start')).toMatchObject({ applied: false });
-  await s.finish('T003', 'T002');
+  await s.finish('T003', 'T002', 'Phase 1');
   s.project.write('red', '');
   await s.finish('T004', 'T005');
-  expect((await s.get('Phase 2')).role).not.toBe('terminal');
+  expect(await s.advance('Phase 2', 'complete', { summary: 'Done' })).toMatchObject({
+    applied: false,
+    error: expect.stringMatching(/check.* test/i),
+  });
   renameSync(path.join(s.project.dir, 'red'), path.join(s.project.dir, 'green'));
-  await s.finish('Phase 2', 'T006', 'T007-DOC');
+  await s.finish('Phase 2', 'T006', 'Phase 3', 'T007-DOC', 'Phase 4', '001-login');
   expect((await s.get('001-login')).role).toBe('terminal');
 });
 
@@ -74,9 +77,9 @@ test('work goes on past an optional task, and cancelling it lets the plan close'
   expect((await s.brief('1.2')).spec).toBe(
     '### Requirement 1\n**User Story:** As a buyer, I see a total.\n2. WHEN lines change THEN the sum follows',
   );
-  await s.finish('1.2', '2.1', '3');
+  await s.finish('1.2', '2.1', '2', '3');
   expect(await s.advance('1.3', 'cancel')).toMatchObject({ applied: true });
-  await s.finish('1');
+  await s.finish('1', 'cart');
   expect((await s.get('cart')).role).toBe('terminal');
 });
 
