@@ -15,7 +15,7 @@ test('the two commands of the docs page track a spec-kit plan', async () => {
   expect(commands).toHaveLength(2);
   const project = scratchProject({ files });
   for (const command of commands) expect((await taskorchInTerminal(project, command.split(' ').slice(1))).code).toBe(0);
-  expect(await progress(project)).toEqual({ done: 1, total: 3 });
+  expect(await progress(project)).toMatchObject({ done: 1, total: 3 });
   expect((await taskorch(project, complete('T002'))).stdout).toMatch(/"applied": ?true/);
   expect(plainTicks(readFileSync(path.join(project.dir, SPEC), 'utf8'))).toBe(tick(LOGIN, 'T001', 'T002'));
 });
@@ -29,13 +29,13 @@ test('init offers to track a plan, and without a terminal gives the command', as
   );
   expect(stdout).toContain(`Tracking ${SPEC} (spec-kit)`);
   expect((await taskorch(told, ['init'])).stdout).toMatch(/Found 1 plan: specs.*\n.*terminal: .*import --track/);
-  expect(await progress(told)).toEqual({ done: 0, total: 0 });
+  expect(await progress(told)).toMatchObject({ done: 0, total: 0 });
 });
 
 test.each([[[]], [['--track']]])("an agent's shell import %j brings no ticked task in as done", async (flags) => {
   const project = scratchProject({ config: '', files });
   expect((await taskorch(project, ['import', SPEC, ...flags])).code).toBe(0);
-  expect(await progress(project)).toEqual({ done: 0, total: 3 });
+  expect(await progress(project)).toMatchObject({ done: 0, total: 3 });
 });
 
 test('an untracked file is neither read nor written, and doctor names a tracked one that is gone', async () => {

@@ -40,7 +40,7 @@ test('a box that someone else ticks is a claim, on an old line or a new one, how
   for (const flags of [['--untrack'], [], ['--track']])
     expect((await taskorchInTerminal(s.project, ['import', SPEC, ...flags])).code).toBe(0);
   const status = await s.status();
-  expect(status.progress).toEqual({ done: 0, total: 4 });
+  expect(status.progress).toMatchObject({ done: 0, total: 4 });
   expect(status.ticked.map(({ title }) => title)).toEqual([
     'Create the user model',
     'Add the login endpoint',
@@ -177,16 +177,18 @@ test.each([['ralph/login', 'ralph/billing'], []])(
 test('a plan that was imported before keeps its items, and an export carries the tracking', async () => {
   const project = scratchProject({ config: '', files: { [SPEC]: tick(LOGIN, 'T001') } });
   await taskorchInTerminal(project, ['import', SPEC]);
-  project.write(SPEC, tick(LOGIN, 'T001').replace('T001', 'T009').replace('T002', 'T001'));
+  const renumbered = tick(LOGIN, 'T001').replace('T001', 'T009').replace('T002', 'T001');
+  project.write(SPEC, renumbered);
   const report = JSON.parse((await taskorch(project, ['import', SPEC, '--track', '--json'])).stdout);
   expect(report).toMatchObject({ created: 0 });
   const exported = (await taskorch(project, ['export'])).stdout;
 
-  const copy = scratchProject({ config: '', files: { [SPEC]: LOGIN, 'all.jsonl': exported } });
+  const copy = scratchProject({ config: '', files: { [SPEC]: renumbered, 'all.jsonl': exported } });
   expect((await taskorch(copy, ['import', 'all.jsonl'])).code).toBe(0);
   expect((await taskorch(copy, ['export'])).stdout).toBe(exported);
   const s = await connect(copy);
   expect(await s.get('T009')).toMatchObject({ title: 'Create the user model', role: 'terminal' });
+  expect(await s.error('query_items', { operation: 'get', itemId: 'T002' })).toBeDefined();
   expect(await s.advance('T001', 'complete')).toMatchObject({ applied: true });
-  expect(copy.git('diff', '--unified=0', SPEC)).toMatch(/^\+- \[x\] T002 \[P\] Add the login endpoint$/im);
+  expect(copy.git('diff', '--unified=0', SPEC)).toMatch(/^\+- \[x\] T001 \[P\] Add the login endpoint$/im);
 });

@@ -7,7 +7,8 @@ import { serve } from '../support/server.ts';
 export const SPEC = 'specs/001-login/tasks.md';
 
 /** The check fails while there is a file `broken`. */
-export const CONFIG = 'checks: { test: test ! -f broken }\nflows: { default_flow: { checks: [test] } }\n';
+export const CONFIG =
+  'checks: { test: test ! -f broken }\nflows: { default_flow: { checks: [test], every_item: true } }\n';
 
 export const LOGIN = `# Tasks: Login
 

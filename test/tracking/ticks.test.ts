@@ -8,7 +8,7 @@ import { setMarks } from '../../plugin/work/plans/set-marks.ts';
 import { taskorch, taskorchInTerminal } from '../support/cli.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { sql, storeOf } from '../support/store-file.ts';
-import { LOGIN, plainTicks, SPEC, tick, tracking } from './plans.ts';
+import { CONFIG, LOGIN, plainTicks, SPEC, tick, tracking } from './plans.ts';
 
 test("all of a task's steps are ticked, and a parent's box when it closes by cascade", async () => {
   const steps = '# Plan\n\n**Goal:** Ship\n\n### Task 1: Parse\n\n- [ ] **Step 1: Read**\n- [ ] **Step 2: Commit**\n';
@@ -24,8 +24,7 @@ test("all of a task's steps are ticked, and a parent's box when it closes by cas
 });
 
 test('a task under a test-first parent is ticked only when that has passed', async () => {
-  const config = 'checks: { test: exit 0 }\nflows: { default_flow: { checks: [test] } }\n';
-  const s = await tracking(LOGIN, SPEC, config);
+  const s = await tracking(LOGIN, SPEC, CONFIG);
   const phase = (await s.get('T001')).parentId;
   await s.update(phase, { tags: 'test-first' });
   await s.finish('T001', 'T002');

@@ -1,4 +1,6 @@
 /** A plan that was imported before it was tracked keeps its items. */
+import { isRecord } from '../../rules/model/freeform.ts';
+import type { Item } from '../../rules/model/item.ts';
 import { matchLines, placesOf } from '../../rules/plans/match-lines.ts';
 import type { PlanEntry, PlanFile } from '../../rules/plans/plan-file.ts';
 import { itemsAnywhere } from '../../store/items/items.ts';
@@ -8,6 +10,11 @@ import { baselinesOf } from '../transfer/import/baseline.ts';
 import { ROOT_KEY } from '../transfer/readers/plan-file.ts';
 
 export type Adopted = Pick<Reading, 'known' | 'lines'>;
+
+function importedId({ metadata }: Item): string | undefined {
+  const source = isRecord(metadata) && metadata.source;
+  return isRecord(source) && typeof source.id === 'string' ? source.id : undefined;
+}
 
 /** The lines of what was imported as `origin`. None, if that was another plan. */
 export async function adopt(db: Db, plan: PlanFile, origin: string): Promise<Adopted | undefined> {
@@ -27,7 +34,13 @@ export async function adopt(db: Db, plan: PlanFile, origin: string): Promise<Ado
       marks: [],
       standing: 'open',
     };
-    const entry = { ...guess, ...inFile.get(key), title: item.title, parentKey: keys.get(item.parentId ?? '') };
+    const entry = {
+      ...guess,
+      ...inFile.get(key),
+      id: importedId(item),
+      title: item.title,
+      parentKey: keys.get(item.parentId ?? ''),
+    };
     const follows = Object.keys(seen).flatMap((part) => keys.get(part.replace('blocker ', '')) ?? []);
     return [{ item, entry, follows }];
   });

@@ -123,13 +123,16 @@ export function revise(file: PlanFile, circumstances: Circumstances): Revision {
   return { plan: { ...file, entries, links: known }, lines, outdated };
 }
 
+/** Without labels such as `[P]`, which a title leaves out. */
+const lettersOf = (line: string): string => line.replace(/\[[^\]]*(?:\]|$)|[^\p{L}\p{N}]/gu, '');
+
 /** A save that stops in the middle of a line leaves the start of one that we know. */
 export function withoutCutLine(file: PlanFile, text: string, known: KnownLine[]): PlanFile {
   const last = file.entries.at(-1);
-  if (!last || file.format === 'ralph' || /[\r\n]$/.test(text) || last.details) return file;
-  const spelled = ({ id = '' }: { id?: string }, title = '') => `${id} ${title}`.trim();
-  const cut = spelled(last, last.title);
-  const wholes = known.flatMap((line) => line.titles.map((title) => spelled(line, title)));
+  const box = last?.marks.at(-1);
+  if (!box || file.format === 'ralph' || /[\r\n]/.test(text.slice(box.end))) return file;
+  const cut = lettersOf(text.slice(box.end));
+  const wholes = known.flatMap(({ id = '', titles }) => titles.map((title) => lettersOf(`${id} ${title}`)));
   if (wholes.includes(cut) || !wholes.some((whole) => whole.startsWith(cut))) return file;
   return { ...file, entries: file.entries.slice(0, -1) };
 }
