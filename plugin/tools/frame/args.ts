@@ -15,6 +15,7 @@ export interface Arg<T> {
   parse(value: unknown, path: string): T;
   /** A null is a value here. Elsewhere it means that the argument was not given. */
   takesNull?: boolean;
+  isUnlisted?: boolean;
 }
 
 export type Parsed<A> = A extends Arg<infer T> ? T : never;
@@ -40,6 +41,9 @@ export const described = <T>(description: string, arg: Arg<T>): Arg<T> => ({
   ...arg,
   schema: { ...arg.schema, description },
 });
+
+/** Taken, but left out of the schema, which every conversation pays for: only callers written for v3 send it. */
+export const unlisted = <T>(arg: Arg<T>): Arg<T> => ({ ...arg, isUnlisted: true });
 
 /** For a field that a null, or an empty string, clears. */
 export const clearable = <T, Empty = null>(arg: Arg<T>, empty: Empty): Arg<T | Empty> => ({
@@ -229,7 +233,9 @@ export function shape<P extends Props, Required extends keyof P & string = never
     ...Object.entries(aliases),
     ...Object.keys(props).map((key) => [key, key] as const),
   ]);
-  const properties = Object.fromEntries(Object.entries(props).map(([key, arg]) => [key, arg.schema]));
+  const properties = Object.fromEntries(
+    Object.entries(props).flatMap(([key, arg]) => (arg.isUnlisted ? [] : [[key, arg.schema]])),
+  );
   return {
     schema: { type: 'object', properties, ...(required.length ? { required } : {}) },
     parse(value, path) {

@@ -2,7 +2,7 @@ import { describeProblem } from '../../config/loaded.ts';
 import type { Problem } from '../../rules/model/config.ts';
 import type { Item } from '../../rules/model/item.ts';
 import { invalid } from '../../rules/text/fault.ts';
-import { label, some } from '../../rules/text/text.ts';
+import { isoTime, label, some } from '../../rules/text/text.ts';
 import { descendantsOf, findItem } from '../../store/items/items.ts';
 import { fingerprintOf, rootConfig, saveRootConfig } from '../../store/project/root-configs.ts';
 import type { Tx } from '../call/call.ts';
@@ -37,7 +37,8 @@ export async function pushRootConfig(tx: Tx, root: Item, body: string): Promise<
     throw invalid(`${errors.join('\n')}\nNothing was stored. A push defines no check; the server's are: ${checks}.`);
   }
   const fingerprint = fingerprintOf(body);
-  const previous = (await rootConfig(db, root.id))?.fingerprint;
+  const stored = await rootConfig(db, root.id);
+  const previous = stored?.fingerprint;
   if (previous !== fingerprint) {
     const below = await descendantsOf(db, root, { deleted: true });
     const after = { ...config, roots: new Map([...(config.roots ?? []), [root.id, pushed]]) };
@@ -48,5 +49,6 @@ export async function pushRootConfig(tx: Tx, root: Item, body: string): Promise<
     await record(tx, 'root-config', root.id, { fingerprint, previous, body });
   }
   const warnings = worded(problems, 'warning');
-  return { rootId: root.id, fingerprint, ignoredSections, warnings: warnings.length ? warnings : undefined };
+  const updatedAt = isoTime(stored && previous === fingerprint ? stored.modifiedAt : db.now);
+  return { rootId: root.id, fingerprint, updatedAt, ignoredSections, warnings: warnings.length ? warnings : undefined };
 }
