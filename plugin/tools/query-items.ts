@@ -6,7 +6,7 @@ import type { Tx } from '../work/call/call.ts';
 import { requireSoundConfig } from '../work/call/call.ts';
 import { pendingConfigChange } from '../work/call/config-changes.ts';
 import { policyAt } from '../work/gates/facts.ts';
-import { flag, integer, name, needed, oneOf, record, type Shaped, time } from './frame/args.ts';
+import { flag, integer, name, needed, oneOf, type Shaped, time, wantedKeys } from './frame/args.ts';
 import { fitting, listPage, nextOffset, ROOM } from './frame/fit.ts';
 import { FILTERS, filterOf, findOptional } from './frame/item-args.ts';
 import { defineTool } from './frame/tool.ts';
@@ -21,7 +21,7 @@ const LIST_ARGS = {
   ...FILTERS,
   depth: integer(0),
   claimStatus: oneOf(['claimed', 'unclaimed', 'expired']),
-  metadata: record,
+  metadata: wantedKeys,
   deleted: flag,
   sortBy: oneOf(SORT_KEYS),
   sortOrder: oneOf(['asc', 'desc']),

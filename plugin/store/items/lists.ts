@@ -58,7 +58,7 @@ const CLAIMS = {
 function contains(value: unknown, wanted: unknown): boolean {
   if (Array.isArray(value)) return [wanted].flat().every((part) => value.some((entry) => contains(entry, part)));
   if (!isRecord(value))
-    return value !== undefined && (typeof wanted !== 'object' || wanted === null) && String(value) === String(wanted);
+    return value !== undefined && !isRecord(wanted) && !Array.isArray(wanted) && String(value) === String(wanted);
   if (!isRecord(wanted)) return false;
   return Object.entries(wanted).every(([key, part]) => contains(value[key], part));
 }

@@ -1,4 +1,4 @@
-import { isRecord } from '../../rules/model/freeform.ts';
+import { isRecord, keysOf, parseArguments } from '../../rules/model/freeform.ts';
 import type { Freeform } from '../../rules/model/item.ts';
 import { Fault, invalid } from '../../rules/text/fault.ts';
 import { LIMITS } from '../../rules/text/limits.ts';
@@ -31,7 +31,7 @@ const wrong = (path: string, wanted: string, value: unknown): Fault =>
 function unpacked(value: unknown): unknown {
   if (typeof value !== 'string' || !/^\s*[[{]/.test(value)) return value;
   try {
-    return JSON.parse(value);
+    return parseArguments(value);
   } catch {
     return value;
   }
@@ -213,6 +213,15 @@ export const freeform: Arg<Freeform> = {
     if (typeof value !== 'string') return record.parse(value, path);
     checkNesting(unpacked(value), path);
     return text(LIMITS.metadata).parse(value, path);
+  },
+};
+
+/** Keys to look for in metadata. Given as text, they keep their long integers. */
+export const wantedKeys: Arg<Record<string, unknown>> = {
+  schema: record.schema,
+  parse(value, path) {
+    const given = record.parse(value, path);
+    return (typeof value === 'string' && keysOf(value)) || given;
   },
 };
 

@@ -1,7 +1,7 @@
 import type { Context } from 'hono';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import type { Actor } from '../../rules/model/actor.ts';
-import { isRecord } from '../../rules/model/freeform.ts';
+import { isRecord, parseArguments } from '../../rules/model/freeform.ts';
 import type { Grant, Scope } from '../../rules/model/grant.ts';
 import { SCOPES } from '../../rules/model/grant.ts';
 import { type FaultCode, invalid } from '../../rules/text/fault.ts';
@@ -72,7 +72,7 @@ export async function bodyOf(c: Exchange): Promise<Record<string, unknown>> {
   const bytes = await c.req.arrayBuffer();
   let body: unknown;
   try {
-    body = JSON.parse(new TextDecoder('utf-8', { fatal: true }).decode(bytes).trim() || '{}');
+    body = parseArguments(new TextDecoder('utf-8', { fatal: true }).decode(bytes).trim() || '{}');
   } catch {
     throw invalid('The body is not JSON in UTF-8. Send one JSON object.');
   }

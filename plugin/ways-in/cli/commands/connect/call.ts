@@ -1,5 +1,5 @@
 import { text } from 'node:stream/consumers';
-import { isRecord } from '../../../../rules/model/freeform.ts';
+import { isRecord, parseArguments } from '../../../../rules/model/freeform.ts';
 import { invalid, messageOf } from '../../../../rules/text/fault.ts';
 import { failure, invoke, type Outcome } from '../../../../tools/invoke.ts';
 import { printJson } from '../../../terminal/terminal.ts';
@@ -19,7 +19,7 @@ function exitCode(tool: string, { reply, error }: Outcome): number {
 async function outcomeOf(tool: string, json: string): Promise<Outcome> {
   let input: unknown;
   try {
-    input = JSON.parse((json === '-' ? await text(process.stdin) : json).replace(/^\ufeff/, ''));
+    input = parseArguments((json === '-' ? await text(process.stdin) : json).replace(/^\ufeff/, ''));
   } catch (error) {
     return failure(
       invalid(
