@@ -1,8 +1,10 @@
 import { TRIGGERS } from '../rules/policy/route.ts';
 import { Fault, invalid } from '../rules/text/fault.ts';
 import { LIMITS } from '../rules/text/limits.ts';
+import type { Tx } from '../work/call/call.ts';
+import type { Transition } from '../work/moves/move.ts';
 import { batch, commitArg, list, name, needed, oneOf, shape, text } from './frame/args.ts';
-import { actingAs, actorArg } from './frame/identity.ts';
+import { actingAs, actorArg, actorEcho } from './frame/identity.ts';
 import { defineTool } from './frame/tool.ts';
 import { type MoveResult, tryMove } from './views/moves.ts';
 
@@ -20,10 +22,16 @@ function replyOf(results: MoveResult[]) {
   return { results, summary: { total: results.length, succeeded, failed: results.length - succeeded } };
 }
 
+async function advance(tx: Tx, transition: Transition & { itemId: string }): Promise<MoveResult> {
+  const result = await tryMove(tx, transition.itemId, transition);
+  const { summary, trigger } = transition;
+  return result.applied ? { ...result, summary, ...actorEcho(tx.actor) } : { ...result, trigger };
+}
+
 export const advanceItem = defineTool({
   name: 'advance_item',
   description:
-    "Move an item, or several in transitions. start: one step along queue, work, review, terminal. complete: straight to terminal. Runs the item's checks; a refusal lists all that is missing. workdir: the git worktree you work in. commit: the hash CI attested.",
+    'Move an item, or many in transitions. start: one step along queue, work, review, terminal. complete: straight to terminal. Runs its checks; a refusal lists all that is missing. workdir: your git worktree. commit: the hash CI attested.',
   effect: 'writes',
   args: { ...TRANSITION, transitions: batch(shape({ ...TRANSITION, actor: actorArg }, ['itemId', 'trigger'])) },
   async run(call, { transitions, ...single }) {
@@ -43,11 +51,7 @@ export const advanceItem = defineTool({
       if (entry instanceof Fault) reply = replyOf([...results, { applied: false, error: entry.message }]);
       else
         reply = await call.write(
-          async (tx) =>
-            replyOf([
-              ...results,
-              await tryMove(actingAs(tx, entry.actor), entry.itemId, { workdir, commit, ...entry }),
-            ]),
+          async (tx) => replyOf([...results, await advance(actingAs(tx, entry.actor), { workdir, commit, ...entry })]),
           // Stored with the last move, so that a crash can't leave a requestId with its move and no reply.
           { replies: at === entries.length - 1 },
         );

@@ -1,5 +1,4 @@
 import type { Item } from '../rules/model/item.ts';
-import { unlessEmpty } from '../rules/model/lists.ts';
 import { Fault, invalid } from '../rules/text/fault.ts';
 import { isoTime } from '../rules/text/text.ts';
 import { findItem } from '../store/items/items.ts';
@@ -7,7 +6,7 @@ import { policyRefusal } from '../work/access/proofs/policy.ts';
 import type { Tx } from '../work/call/call.ts';
 import { claim, giveUp } from '../work/claims/claims.ts';
 import { nextItems } from '../work/standing/next.ts';
-import { brief, described, integer, list, name, type Parsed, shape } from './frame/args.ts';
+import { brief, described, integer, list, name, type Parsed, shape, unlisted } from './frame/args.ts';
 import { filterOf } from './frame/item-args.ts';
 import { defineTool } from './frame/tool.ts';
 import { SELECTOR } from './get-next-item.ts';
@@ -20,6 +19,8 @@ const wanted = shape({
   selector: described("get_next_item's filters", brief(shape(SELECTOR))),
   ttlSeconds: integer(1, DAY_SECONDS),
   claimRef: name,
+  // The actor holds the claim, whatever this says.
+  agentId: unlisted(name),
 });
 
 async function named({ db }: Tx, ref: string): Promise<Item | undefined> {
@@ -40,14 +41,24 @@ async function claimOne(tx: Tx, actorId: string, entry: Parsed<typeof wanted>): 
   const reason = await policyRefusal(tx);
   if (reason) return [{ itemId, outcome: 'rejected_by_policy', reason, claimRef }, []];
   const item = itemId === undefined ? await selected(tx, selector) : await named(tx, itemId);
-  if (!item) return [{ itemId, outcome: selector ? 'no_match' : 'not_found', claimRef }, []];
+  if (!item && selector) return [{ outcome: 'no_match', kind: 'permanent', code: 'no_match', claimRef }, []];
+  if (!item) return [{ itemId, outcome: 'not_found', claimRef }, []];
   const result = await claim(tx, item, actorId, ttlSeconds);
+  if (result.outcome === 'already_claimed')
+    return [{ itemId: item.id, ...result, kind: 'transient', contendedItemId: item.id, claimRef }, []];
   if (result.outcome !== 'success') return [{ itemId: item.id, ...result, claimRef }, []];
-  const title = selector && item.title;
-  return [
-    { itemId: item.id, outcome: 'success', title, claimExpiresAt: isoTime(result.expiresAt), claimRef },
-    result.freed,
-  ];
+  const { heldSince, expiresAt, freed } = result;
+  const view = {
+    itemId: item.id,
+    outcome: 'success',
+    ...(selector && { selectorResolved: true, title: item.title }),
+    claimedBy: actorId,
+    claimedAt: isoTime(heldSince ?? tx.db.now),
+    originalClaimedAt: heldSince && isoTime(heldSince),
+    claimExpiresAt: isoTime(expiresAt),
+    claimRef,
+  };
+  return [view, freed];
 }
 
 async function releaseOne(tx: Tx, actorId: string, ref: string, freed: string[]): Promise<object> {
@@ -62,7 +73,7 @@ async function releaseOne(tx: Tx, actorId: string, ref: string, freed: string[])
 export const claimItem = defineTool({
   name: 'claim_item',
   description:
-    'Claim one item for actor {id}, by itemId or by selector. Frees your last claim. Claim again within ttlSeconds (900) to keep it.',
+    'Claim one item for actor {id}, by itemId or selector. Frees your last claim. Repeat within ttlSeconds (900) to keep it.',
   effect: 'writes',
   args: { claims: list(wanted), releases: list(shape({ itemId: name }, ['itemId'])) },
   async run(call, { claims = [], releases = [] }) {
@@ -79,7 +90,7 @@ export const claimItem = defineTool({
         const [result, freed] = entry ? await claimOne(tx, actorId, entry) : [undefined, []];
         const releaseResults: object[] = [];
         for (const { itemId } of releases) releaseResults.push(await releaseOne(tx, actorId, itemId, freed));
-        return { claimResults: result && [result], releaseResults: unlessEmpty(releaseResults) };
+        return { claimResults: result ? [result] : [], releaseResults };
       },
       { replies: true },
     );

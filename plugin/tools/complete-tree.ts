@@ -44,9 +44,16 @@ async function finish(tx: Tx, planned: Item, transition: Transition, stuck: Set<
   if (planned.role === 'terminal')
     return { itemId, title, applied: false, skipped: true, skippedReason: 'already terminal' };
   if (role === 'terminal')
-    return { itemId, title, applied: true, statusLabel: statusLabel ?? undefined, byCascade: true };
+    return {
+      itemId,
+      title,
+      applied: true,
+      trigger: transition.trigger,
+      statusLabel: statusLabel ?? undefined,
+      byCascade: true,
+    };
   const { applied, error, expectedNotes: _, ...rest } = await tryMove(tx, itemId, transition);
-  if (applied) return { ...rest, itemId, title, applied };
+  if (applied) return { ...rest, itemId, title, applied, trigger: transition.trigger };
   const blockers = blockersIn(rest);
   if (blockers.some(({ fromItemId }) => stuck.has(fromItemId))) {
     return { itemId, title, applied, skipped: true, skippedReason: 'dependency gate failed', blockers };
@@ -67,8 +74,7 @@ function worthRetrying(tried: Item[], results: Map<string, Result>): Item[] {
 
 export const completeTree = defineTool({
   name: 'complete_tree',
-  description:
-    'Complete or cancel a tree, or a list of items, blockers and children first. Each item must pass its own gates.',
+  description: 'Complete or cancel a tree or list of items, blockers and children first. Each must pass its gates.',
   effect: 'destructive',
   args: ARGS,
   async run(call, args) {

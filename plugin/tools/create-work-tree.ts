@@ -30,7 +30,7 @@ const noteAnchors = list(shape({ noteKey: name, role: oneOf(PHASES), anchor: nam
 
 const ARGS = {
   root: described(
-    "A child's fields without ref, or {id} of an existing item",
+    "A child's fields but ref, or an existing item's {id}",
     brief(shape({ id: name, ...ITEM_FIELDS, noteAnchors }, [], { itemId: 'id' })),
   ),
   parentId: name,
@@ -54,8 +54,8 @@ async function rootOf(tx: Tx, { root, parentId }: Args, effects: Effects): Promi
     return createItem(tx, { ...fields, title }, await findOptional(tx.db, parentId), effects);
   }
   const item = await findItem(tx.db, id);
-  const { title = item.title, ...others } = fields;
-  if (parentId || title !== item.title || Object.keys(others).length) {
+  const { title: _title, ...others } = fields;
+  if (parentId || Object.keys(others).length) {
     throw invalid(
       'root.id attaches to an item as it is, so it takes no other field and no parentId. manage_items update changes an item.',
     );
@@ -143,13 +143,13 @@ async function build(tx: Tx, args: Args): Promise<object> {
 export const createWorkTree = defineTool({
   name: 'create_work_tree',
   description:
-    'Create a root, children, dependencies and notes at once, or from a template; all or nothing. Parts name each other by ref; the root is "root". In deps, from blocks to.',
+    "Create a root, children, deps and notes, or a template's; all or nothing. Parts name each other by ref; the root's is root. In deps, from blocks to.",
   effect: 'writes',
   args: ARGS,
   async run(call, given) {
     const args = await withTemplate(call, given);
     const reply = await call.write((tx) => attempt(tx, () => build(tx, args)), {
-      creates: args.root?.title !== undefined,
+      creates: args.root?.title !== undefined && args.root.id === undefined,
       replies: true,
     });
     if (reply instanceof Fault) throw reply;

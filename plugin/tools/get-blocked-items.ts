@@ -23,11 +23,13 @@ async function whyBlocked(tx: Tx, item: Item): Promise<object> {
     title: item.title,
     role: item.role,
     priority: item.priority,
+    complexity: item.complexity ?? undefined,
     blockType: item.role === 'blocked' ? 'explicit' : item.unmet + item.held > 0 ? 'dependency' : 'approval',
     blockedBy: blockers.slice(0, NAMED).map(({ fromItemId, title, currentRole, requiredRole, via }) => ({
       itemId: fromItemId,
       title,
       role: currentRole,
+      unblockAt: requiredRole === 'terminal' ? undefined : requiredRole,
       effectiveUnblockRole: requiredRole,
       satisfied: false,
       via,
@@ -39,7 +41,7 @@ async function whyBlocked(tx: Tx, item: Item): Promise<object> {
 
 export const getBlockedItems = defineTool({
   name: 'get_blocked_items',
-  description: 'Items that are on hold, wait for a blocker or are held by an ancestor, and why.',
+  description: 'Items on hold, or held by a blocker or ancestor, and why.',
   effect: 'reads',
   args: {
     parentId: name,

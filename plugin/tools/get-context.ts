@@ -1,18 +1,20 @@
 import { invalid } from '../rules/text/fault.ts';
+import { isoTime } from '../rules/text/text.ts';
+import { claimCounts } from '../store/items/counts.ts';
 import { findItem } from '../store/items/items.ts';
 import { flag, integer, name, needed, oneOf, pageSize, time } from './frame/args.ts';
 import { findOptional } from './frame/item-args.ts';
 import { defineTool } from './frame/tool.ts';
 import { itemContext } from './views/context.ts';
 import { breadcrumbs } from './views/items.ts';
-import { readyUnder, situation } from './views/situation.ts';
+import { defaultScope, readyUnder, situation } from './views/situation.ts';
 
 const DAY_MS = 24 * 60 * 60 * 1000;
 
 export const getContext = defineTool({
   name: 'get_context',
   description:
-    'With itemId: its notes, gates and evidence; brief: all a fresh agent needs, within maxTokens (2000). Without: what is active, stalled, blocked or waiting for a person; since (ISO) adds recent moves.',
+    'With itemId: its notes, gates, evidence; brief: all a fresh agent needs, in maxTokens (2000). Without: what is active, stalled, blocked or awaits a person; since (ISO) adds moves.',
   effect: 'reads',
   args: {
     itemId: name,
@@ -45,9 +47,12 @@ export const getContext = defineTool({
       if (itemId) throw invalid(`Mode ${mode} takes no itemId. Use ancestorId to narrow it.`);
       const from = since ?? (mode === 'session-resume' ? tx.db.now - DAY_MS : undefined);
       const ancestor = await findOptional(tx.db, ancestorId);
+      const scope = ancestor ?? (await defaultScope(tx));
       return {
         mode,
-        ...(await situation(tx, { ancestor, since: from, limit, includeAncestors })),
+        since: from === undefined ? undefined : isoTime(from),
+        ...(await situation(tx, { ancestor: scope, since: from, limit, includeAncestors })),
+        claimSummary: mode === 'health-check' ? await claimCounts(tx.db, { ancestor: scope }) : undefined,
         ...(ancestor && (await readyUnder(tx, ancestor, limit))),
       };
     }),

@@ -17,8 +17,7 @@ export const SELECTOR = {
 
 export const getNextItem = defineTool({
   name: 'get_next_item',
-  description:
-    'The best items to take up now: not blocked, held or claimed; by priority, then lower complexity, then age.',
+  description: 'Best items to take now (not blocked, held or claimed), by priority, then lower complexity, then age.',
   effect: 'reads',
   args: { ...SELECTOR, limit: pageSize(), includeDetails: flag, includeAncestors: flag, includeClaimed: flag },
   run: (call, { limit = 1, orderBy, includeDetails, includeAncestors, includeClaimed, ...filters }) =>

@@ -1,15 +1,24 @@
 import { dependencies } from '../rules/gates/dependencies.ts';
+import type { Phase } from '../rules/model/config.ts';
+import { PHASES } from '../rules/model/item.ts';
 import { decide } from '../rules/moves/decide.ts';
 import { obstacleFields } from '../rules/moves/explain.ts';
+import { hasReviewPhase, type Policy } from '../rules/policy/policy.ts';
 import { findItem } from '../store/items/items.ts';
 import { advice } from '../work/gates/facts.ts';
 import { outlook } from '../work/standing/outlook.ts';
 import { name } from './frame/args.ts';
 import { defineTool } from './frame/tool.ts';
 
+/** Which of its phases an item is in, such as `2/3`. */
+function positionOf(role: Phase, policy: Policy): string {
+  const phases = hasReviewPhase(policy) || role === 'review' ? 4 : 3;
+  return `${PHASES.indexOf(role) + 1}/${phases}`;
+}
+
 export const getNextStatus = defineTool({
   name: 'get_next_status',
-  description: 'Whether an item can move on, and if not, why. Runs no check.',
+  description: 'Whether an item can move on, or why not. Runs no check.',
   effect: 'reads',
   args: { itemId: name },
   required: ['itemId'],
@@ -31,6 +40,7 @@ export const getNextStatus = defineTool({
           currentRole,
           nextRole: item.previousRole ?? 'queue',
           trigger: 'resume',
+          suggestion: 'Use the resume trigger.',
           ...dependencies.fields(facts.blockers),
           ...obstacleFields(obstacles),
           reason: ['It is on hold; resume takes it up again.', ...advice(call, facts, obstacles)].join(' '),
@@ -41,6 +51,7 @@ export const getNextStatus = defineTool({
         currentRole,
         nextRole: decision.to,
         trigger: 'start',
+        progressionPosition: ready ? positionOf(currentRole, facts.policy) : undefined,
         blockers: [],
         ...obstacleFields(decision.obstacles),
         reason: advice(call, facts, decision.obstacles).join(' ') || undefined,

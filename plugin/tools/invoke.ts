@@ -11,6 +11,7 @@ import { Repeat, Request } from '../work/call/replay.ts';
 import type { Workspace } from '../work/call/workspace.ts';
 import { withinLimit } from './frame/fit.ts';
 import { actorOf, type Origin } from './frame/identity.ts';
+import { OTHER_VERSIONS } from './frame/other-versions.ts';
 import { permit } from './frame/permit.ts';
 import type { Tool } from './frame/tool.ts';
 import { TOOLS } from './registry.ts';
@@ -42,6 +43,8 @@ export function failure(cause: unknown): Outcome {
 function toolNamed(name: string): Tool {
   const tool = TOOLS.find((known) => known.name === name);
   if (tool) return tool;
+  const instead = OTHER_VERSIONS.get(name);
+  if (instead) throw invalid(instead);
   const known = TOOLS.map((other) => other.name);
   throw invalid(`Unknown tool "${clip(name, 60)}".${didYouMean(name, known)} Tools: ${known.join(', ')}.`);
 }

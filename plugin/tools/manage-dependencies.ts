@@ -94,13 +94,16 @@ async function linksNamed({ db }: Tx, { dependencyId, fromItemId, toItemId, dele
 async function remove(tx: Tx, args: Args): Promise<object> {
   const links = (await linksNamed(tx, args)).filter((link) => !args.type || link.type === args.type);
   for (const link of links) await dropLink(tx, link);
-  return { deleted: links.length };
+  const { dependencyId: id, fromItemId, toItemId } = args;
+  const [from, to] = [await findOptional(tx.db, fromItemId), await findOptional(tx.db, toItemId)];
+  const named = from && to ? { fromItemId: from.id, toItemId: to.id } : { id, itemId: (from ?? to)?.id };
+  return { ...named, deleted: links.length };
 }
 
 export const manageDependencies = defineTool({
   name: 'manage_dependencies',
   description:
-    'Create (all or nothing) or delete dependencies. By default from BLOCKS to until terminal. Patterns: linear (itemIds), fan-out (fromItemId, toItemIds), fan-in (fromItemIds, toItemId).',
+    'Create (all or nothing) or delete dependencies. Default: from BLOCKS to until terminal. pattern: linear (itemIds), fan-out (fromItemId, toItemIds), fan-in (fromItemIds, toItemId).',
   effect: 'destructive',
   args: ARGS,
   required: ['operation'],

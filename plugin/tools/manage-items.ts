@@ -1,5 +1,8 @@
+import { unlessEmpty } from '../rules/model/lists.ts';
+import { traitsUnder } from '../rules/policy/policy.ts';
 import { Fault, invalid } from '../rules/text/fault.ts';
 import { LIMITS } from '../rules/text/limits.ts';
+import { isoTime } from '../rules/text/text.ts';
 import { findItem } from '../store/items/items.ts';
 import { notesOf } from '../store/items/notes.ts';
 import type { Tx } from '../work/call/call.ts';
@@ -36,14 +39,17 @@ const traitsOf = (shared?: string[], own?: string[]): string[] | undefined =>
   shared ? [...shared, ...(own ?? [])] : own;
 
 async function create(tx: Tx, args: Args): Promise<object> {
+  const offered = new Set(traitsUnder(tx.config));
   const { done, rest } = await eachEntry(tx, needed(args.items, 'items'), async (entry, effects) => {
     const { itemId, parentId = args.parentId, title, ...fields } = entry;
     if (itemId !== undefined) throw invalid('A new item gets its id from the store. Leave itemId out, or use update.');
     const traits = traitsOf(args.traits, fields.traits);
     const draft = { requiresVerification: args.requiresVerification, ...fields, traits, title: needed(title, 'title') };
-    return createdView(tx, await createItem(tx, draft, await findOptional(tx.db, parentId ?? undefined), effects));
+    const item = await createItem(tx, draft, await findOptional(tx.db, parentId ?? undefined), effects);
+    for (const trait of traitsUnder(tx.config, item)) offered.add(trait);
+    return { ...createdView(tx, item), priority: item.priority, requiresVerification: item.requiresVerification };
   });
-  return { items: done, created: done.length, ...rest };
+  return { items: done, created: done.length, ...rest, availableTraits: unlessEmpty([...offered]) };
 }
 
 async function update(tx: Tx, args: Args): Promise<object> {
@@ -55,7 +61,9 @@ async function update(tx: Tx, args: Args): Promise<object> {
       const parent = parentId === null ? null : await findOptional(tx.db, parentId);
       const traits = traitsOf(args.traits, fields.traits);
       const updated = await editItem(tx, item, { ...fields, traits }, parent, effects);
-      return createdView(tx, updated, await notesOf(tx.db, item.id));
+      const { requiresVerification, modifiedAt } = updated;
+      const view = createdView(tx, updated, await notesOf(tx.db, item.id));
+      return { ...view, requiresVerification, modifiedAt: isoTime(modifiedAt) };
     },
     (entry) => entry.itemId,
   );
@@ -93,7 +101,7 @@ async function deleteOrRestore(tx: Tx, { operation, itemIds, recursive = false }
 export const manageItems = defineTool({
   name: 'manage_items',
   description:
-    'Create, update, delete (soft) or restore items. type picks the notes and gates. metadata merges. parentId null moves to the top. Only advance_item changes roles.',
+    'Create, update, delete (soft) or restore items. type picks notes and gates. metadata merges. parentId null: top level. Only advance_item changes roles.',
   effect: 'destructive',
   args: ARGS,
   required: ['operation'],

@@ -8,7 +8,7 @@ import { deleteNotes, writeNote } from '../work/items/notes.ts';
 import { readProjectFile } from '../work/items/project-file.ts';
 import { batch, flag, integer, list, longText, name, needed, oneOf, type Shaped, shape, text } from './frame/args.ts';
 import { eachEntry } from './frame/batch.ts';
-import { actingAs, actorArg } from './frame/identity.ts';
+import { actingAs, actorArg, actorEcho } from './frame/identity.ts';
 import { defineTool } from './frame/tool.ts';
 import { phaseNotes } from './views/notes.ts';
 
@@ -58,9 +58,10 @@ async function upsert(tx: Tx, args: Args): Promise<object> {
       const item = await findItem(tx.db, itemId);
       if (ifModifiedAt !== undefined) await requireUnchanged(tx, item.id, draft.key, ifModifiedAt);
       const body = bodyFromFile === undefined ? draft.body : readProjectFile(tx.call, bodyFromFile);
-      const { note, warning, facts } = await writeNote(actingAs(tx, actor), item, { ...draft, body });
+      const acting = actingAs(tx, actor);
+      const { note, warning, facts } = await writeNote(acting, item, { ...draft, body });
       latest.set(item.id, facts);
-      return { id: note.id, itemId: item.id, key: note.key, role: note.role, warning };
+      return { id: note.id, itemId: item.id, key: note.key, role: note.role, warning, ...actorEcho(acting.actor) };
     },
     (entry) => entry.itemId,
   );
@@ -72,6 +73,7 @@ async function remove(tx: Tx, { ids, itemId, key }: Args): Promise<object> {
   const { db } = tx;
   if (ids && (itemId || key)) throw invalid('Give ids, or itemId with an optional key, not both.');
   const owner = ids ? undefined : await findItem(db, needed(itemId, 'ids or itemId'));
+  let absent = 0;
   const { done, rest } = await eachEntry(
     tx,
     ids ?? [owner?.id ?? ''],
@@ -80,14 +82,16 @@ async function remove(tx: Tx, { ids, itemId, key }: Args): Promise<object> {
         ? (await notesOf(db, id)).filter((note) => key === undefined || note.key === key)
         : [await noteById(db, id)].filter((note) => note !== undefined);
       const [first] = notes;
-      if (!first && (key || ids))
+      if (!first && (key || ids)) {
+        absent++;
         throw notFound(`There is no note "${key ?? id}". query_notes list shows an item's notes.`);
+      }
       if (first) await deleteNotes(tx, await findItem(db, first.itemId), notes);
       return notes.length;
     },
     (id) => id,
   );
-  return { deleted: done.reduce((sum, count) => sum + count, 0), ...rest };
+  return { deleted: done.reduce((sum, count) => sum + count, 0), notFound: absent, ...rest };
 }
 
 export const manageNotes = defineTool({

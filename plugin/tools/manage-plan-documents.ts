@@ -28,12 +28,14 @@ type Args = Shaped<typeof ARGS>;
 const ANCHOR_ROOM = 8000;
 
 const planView = (plan: PlanDocument): object => ({
+  id: sha256(`${plan.rootId}/${plan.slug}`).slice(0, 8),
   slug: plan.slug,
   rootId: plan.rootId || undefined,
   contentHash: sha256(plan.body),
   status: plan.status,
   adoptedByItemId: plan.adoptedBy ?? undefined,
   bodyLength: plan.body.length,
+  createdAt: isoTime(plan.createdAt),
   updatedAt: isoTime(plan.modifiedAt),
 });
 
@@ -70,14 +72,18 @@ async function get(call: Call, { rootId, slug, bodyOffset = 0 }: Args): Promise<
 }
 
 async function list(call: Call, { rootId, status, offset = 0 }: Args): Promise<object> {
-  const all = await call.read(async ({ db }) => planDocuments(db, (await findOptional(db, rootId))?.id));
+  const { root, all } = await call.read(async ({ db }) => {
+    const root = await findOptional(db, rootId);
+    return { root, all: await planDocuments(db, root?.id) };
+  });
   const matching = all.filter((plan) => !status || plan.status === status);
-  return listPage('plans', matching.slice(offset, offset + LIMITS.page).map(planView), offset, matching.length);
+  const page = matching.slice(offset, offset + LIMITS.page).map(planView);
+  return { rootId: root?.id, ...listPage('plans', page, offset, matching.length) };
 }
 
 export const managePlanDocuments = defineTool({
   name: 'manage_plan_documents',
-  description: "Keep a Markdown plan, whose sections create_work_tree's docRef turns into notes.",
+  description: "Keep a Markdown plan; create_work_tree's docRef makes notes of its sections.",
   effect: 'writes',
   args: ARGS,
   required: ['operation'],

@@ -5,15 +5,15 @@ import { listItems, SORT_KEYS, tagsInUse } from '../store/items/lists.ts';
 import type { Tx } from '../work/call/call.ts';
 import { requireSoundConfig } from '../work/call/call.ts';
 import { pendingConfigChange } from '../work/call/config-changes.ts';
-import { policyAt } from '../work/gates/facts.ts';
-import { flag, integer, name, needed, oneOf, type Shaped, time, wantedKeys } from './frame/args.ts';
+import { findRoot } from '../work/config/root-config-push.ts';
+import { flag, integer, name, needed, oneOf, type Shaped, time, unlisted, wantedKeys } from './frame/args.ts';
 import { fitting, listPage, nextOffset, ROOM } from './frame/fit.ts';
 import { FILTERS, filterOf, findOptional } from './frame/item-args.ts';
 import { defineTool } from './frame/tool.ts';
 import { historyView } from './views/history.ts';
 import { breadcrumbs, listed, whole } from './views/items.ts';
 import { itemOverview, levelView } from './views/overview.ts';
-import { allSchemasView, policyView, typeView } from './views/schemas.ts';
+import { allSchemasView, itemSchemaView, typeView } from './views/schemas.ts';
 import { SEARCH_ARGS, searchReply } from './views/search.ts';
 
 const LIST_ARGS = {
@@ -35,6 +35,7 @@ const ARGS = {
   includeTimestamps: flag,
   bodyOffset: integer(0),
   anchorId: name,
+  rootId: unlisted(name),
   includeChildren: flag,
   excludeTerminal: flag,
   since: time,
@@ -49,7 +50,7 @@ async function get({ db }: Tx, args: Args): Promise<object> {
   return { ...whole(item, { ...args, room: ROOM - JSON.stringify(ancestors ?? []).length }), ancestors };
 }
 
-async function search({ db }: Tx, { operation: _, ...args }: Args): Promise<object> {
+async function search({ db }: Tx, { operation: _, snippet, explain, ...args }: Args): Promise<object> {
   const { query, scope, matchMode, limit = 50, offset = 0, sortBy, sortOrder, includeAncestors, ...filters } = args;
   const filter = await filterOf(db, filters);
   if (query !== undefined) {
@@ -57,15 +58,23 @@ async function search({ db }: Tx, { operation: _, ...args }: Args): Promise<obje
       throw invalid(
         'Hits come best first and without ancestors. With query, leave out sortBy, sortOrder and includeAncestors.',
       );
-    return searchReply(db, 'item', { ...args, query }, filter);
+    return searchReply(db, 'item', { ...args, query, snippet, explain }, filter);
   }
   if (scope || matchMode) throw invalid('scope and matchMode go with query. To list, use ancestorId, tags and role.');
   const { items, total } = await listItems(db, filter, { limit, offset, sortBy, sortOrder });
-  const views = items.map(listed);
+  const isClaimed = filters.claimStatus && filters.claimStatus === 'claimed';
+  const views = items.map((item): object => ({ ...listed(item), isClaimed }));
   if (includeAncestors)
     for (const [at, item] of items.entries()) views[at] = { ...views[at], ancestors: await breadcrumbs(db, item) };
   const page = fitting(views);
-  return { items: page, total, returned: page.length, nextOffset: nextOffset(offset, page.length, total) };
+  return {
+    items: page,
+    total,
+    returned: page.length,
+    limit,
+    offset,
+    nextOffset: nextOffset(offset, page.length, total),
+  };
 }
 
 async function overview({ db }: Tx, args: Args): Promise<object> {
@@ -75,11 +84,12 @@ async function overview({ db }: Tx, args: Args): Promise<object> {
     : levelView(db, await findOptional(db, args.anchorId), args);
 }
 
-async function schema(tx: Tx, { itemId, type }: Args): Promise<object> {
+async function schema(tx: Tx, { itemId, type, rootId }: Args): Promise<object> {
   if (itemId && type) throw invalid('Give itemId or type, not both.');
   requireSoundConfig(tx, 'Schemas');
-  if (itemId) return policyView(await policyAt(tx, await findItem(tx.db, itemId)));
-  return type ? typeView(tx.config, type) : allSchemasView(tx);
+  if (itemId) return itemSchemaView(tx, await findItem(tx.db, itemId));
+  const root = rootId === undefined ? undefined : await findRoot(tx, rootId);
+  return type ? typeView(tx, type, root) : allSchemasView(tx, root);
 }
 
 async function tags({ db }: Tx, { limit, offset = 0 }: Args): Promise<object> {
@@ -105,15 +115,15 @@ const OPERATIONS = { get, search, overview, schema, tags, templates, history };
 export const queryItems = defineTool({
   name: 'query_items',
   description:
-    'Read items. get: one in full. search: full text with query, else a filtered list (times are ISO). overview: children with counts. schema: notes and gates of a type or item. tags: those in use. templates: for create_work_tree. history: newest first.',
+    "Read items. get: one in full. search: by query text, else a filtered list (ISO times). overview: child counts. schema: a type or item's notes and gates. tags: in use. templates: for create_work_tree. history: newest first.",
   effect: 'reads',
   args: ARGS,
   required: ['operation'],
   operations: {
     get: ['itemId', 'includeAncestors', 'includeTimestamps', 'bodyOffset', 'deleted'],
     search: Object.keys(LIST_ARGS) as (keyof typeof LIST_ARGS)[],
-    overview: ['itemId', 'anchorId', 'includeChildren', 'excludeTerminal', 'limit', 'offset'],
-    schema: ['itemId', 'type'],
+    overview: ['itemId', 'anchorId', 'includeChildren', 'excludeTerminal', 'sortOrder', 'limit', 'offset'],
+    schema: ['itemId', 'type', 'rootId'],
     tags: ['limit', 'offset'],
     templates: ['limit', 'offset'],
     history: ['itemId', 'ancestorId', 'kind', 'since', 'limit', 'offset', 'bodyOffset'],

@@ -24,11 +24,13 @@ const ARGS = {
 
 type Args = Shaped<typeof ARGS, 'operation'>;
 
-const heading = ({ id, key, role, author }: Note): object => ({
+const heading = ({ id, key, role, author, createdAt, modifiedAt }: Note): object => ({
   id,
   key,
   role,
-  actor: author ? { id: author.id, kind: author.kind } : undefined,
+  actor: author ? { id: author.id, kind: author.kind, parent: author.parent } : undefined,
+  createdAt: isoTime(createdAt),
+  modifiedAt: isoTime(modifiedAt),
 });
 
 function bodyPage({ body }: Note, offset = 0): object {
@@ -44,13 +46,7 @@ async function get({ db }: Tx, { id, noteId = id, bodyOffset }: Args): Promise<o
   const note = await noteById(db, needed(noteId, 'noteId'));
   if (!note) throw notFound(`No note has the id "${noteId}". query_notes list shows an item's notes.`);
   const { id: itemId } = await findItem(db, note.itemId);
-  return {
-    ...heading(note),
-    itemId,
-    createdAt: isoTime(note.createdAt),
-    modifiedAt: isoTime(note.modifiedAt),
-    ...bodyPage(note, bodyOffset),
-  };
+  return { ...heading(note), itemId, ...bodyPage(note, bodyOffset) };
 }
 
 async function list({ db }: Tx, args: Args): Promise<object> {
@@ -75,14 +71,14 @@ const OPERATIONS = { get, list, search };
 
 export const queryNotes = defineTool({
   name: 'query_notes',
-  description: "Get a note, list an item's notes (bodies with includeBody), or search all notes.",
+  description: "Get a note, list an item's (bodies with includeBody), or search all.",
   effect: 'reads',
   args: ARGS,
   required: ['operation'],
   operations: {
     get: ['noteId', 'id', 'bodyOffset', 'includeBody'],
     list: ['itemId', 'id', 'role', 'keys', 'includeBody', 'bodyOffset', 'limit', 'offset'],
-    search: ['query', 'itemId', 'scope', 'matchMode', 'limit', 'offset'],
+    search: ['query', 'itemId', 'scope', 'matchMode', 'limit', 'offset', 'snippet', 'explain'],
   },
   run: (call, args) => call.read((tx) => OPERATIONS[args.operation](tx, args)),
 });

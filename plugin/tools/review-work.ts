@@ -12,7 +12,7 @@ const OF_AN_ITEM = {
 export const reviewWork = defineTool({
   name: 'review_work',
   description:
-    "Computed QA findings. plan: a parent's tasks, with batches and agents. execution: what the history shows. content: summary and notes. trends: across finished items.",
+    "Computed QA findings. plan: a parent's tasks, batches and agents. execution: the history. content: summary and notes. trends: across finished items.",
   effect: 'reads',
   args: {
     operation: oneOf(['plan', 'execution', 'content', 'trends']),

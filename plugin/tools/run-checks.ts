@@ -32,7 +32,7 @@ export function checkNamed({ checks }: Config, wanted: string): Check {
 export const runChecks = defineTool({
   name: 'run_checks',
   description:
-    "Run an item's checks, or named ones from the config, without moving it. A pass is reused until a file changes, unless fresh.",
+    "Run an item's checks, or named ones, without moving it. Reuses a pass until a file changes, unless fresh.",
   effect: 'writes',
   args: { itemId: name, names, workdir: text(4096), fresh: flag },
   required: ['itemId'],

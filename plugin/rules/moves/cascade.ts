@@ -29,6 +29,11 @@ export interface CascadeEvent {
   title: string;
   previousRole: Role;
   targetRole: Role;
+  /** And these four repeat parts of `waitingOn`. */
+  gateBlocked?: true;
+  missingNotes?: { key: string }[];
+  resourceBlocked?: true;
+  contendedResources?: string[];
 }
 
 /** What has become of a parent's children. */
@@ -89,7 +94,13 @@ function judged(facts: Facts, event: CascadeEvent, to: Threshold): Suggestion {
   const onHold = facts.item.role === 'blocked';
   const heldBy = onHold ? [...facts.heldBy, { ancestor: facts.item, reason: 'blocked' as const }] : facts.heldBy;
   const decision = decideForward({ ...facts, heldBy }, to, 'cascade');
-  return { event: { ...event, waitingOn: waitingOn(decision.obstacles) }, decision };
+  const { notes, resources } = decision.obstacles;
+  const waits: Partial<CascadeEvent> = {
+    waitingOn: waitingOn(decision.obstacles),
+    ...(notes && { gateBlocked: true, missingNotes: notes.map(({ key }) => ({ key })) }),
+    ...(resources && { resourceBlocked: true, contendedResources: resources.contendedResources }),
+  };
+  return { event: { ...event, ...waits }, decision };
 }
 
 export function suggestStart(facts: Facts, nested: boolean): Suggestion {

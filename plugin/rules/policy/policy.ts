@@ -57,11 +57,16 @@ function schemaByTag(config: Config, tag: string): Schema | undefined {
   return config.schemas.get(tag) ?? [...config.schemas.values()].find(({ name }) => name.toLowerCase() === wanted);
 }
 
-const rootOf = ({ id, path }: Place, inherited = TOP_LEVEL): string =>
+export const rootOf = ({ id, path }: Place, inherited = TOP_LEVEL): string =>
   inherited.root ?? (path ? path.slice(0, path.indexOf('/')) : (id ?? ''));
 
 export const pushedFor = (config: Config, item: Place, inherited?: Inheritance): Config | undefined =>
   config.roots?.get(rootOf(item, inherited));
+
+/** The traits that an item may take in a place: the file's, and those of its root's config. */
+export const traitsUnder = (config: Config, place: Place = {}): string[] => [
+  ...new Set([...config.traits.keys(), ...(pushedFor(config, place)?.traits.keys() ?? [])]),
+];
 
 function ownSchema(config: Config, item: Pick<Subject, 'type' | 'tags'>): Schema | undefined {
   const typed = item.type === null ? undefined : config.schemas.get(item.type);

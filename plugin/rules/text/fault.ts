@@ -15,6 +15,8 @@ export type FaultKind = 'permanent' | 'transient' | 'shedding';
 export class Fault extends Error {
   readonly code: FaultCode;
   readonly kind: FaultKind;
+  /** Fields for a program to read, beside the message, in a batch's `failures`. */
+  details?: object;
 
   constructor(code: FaultCode, message: string, kind: FaultKind = 'permanent') {
     super(message);

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { ancestorIds, type Item, pathBelow, type Role } from '../../rules/model/item.ts';
+import { ancestorIds, type Item, pathBelow } from '../../rules/model/item.ts';
 import type { ChildOutcomes } from '../../rules/moves/cascade.ts';
 import { invalid, notFound } from '../../rules/text/fault.ts';
 import { clip, label, some } from '../../rules/text/text.ts';
@@ -136,15 +136,4 @@ export async function childOutcomesOf(db: Db, parent: Item): Promise<ChildOutcom
     deleted: lost.filter((child) => child.deletedAt !== null),
     nested: await hasGrandchildren(db, parent.id),
   };
-}
-
-export async function childCounts(db: Db, parent: Pick<Item, 'id' | 'children'>): Promise<Record<Role, number>> {
-  const counts = { queue: 0, work: 0, review: 0, blocked: 0, terminal: 0 };
-  if (parent.children === 0) return counts;
-  const rows = await db.all<{ role: Role; total: number }>(
-    "SELECT role, count(*) AS total FROM items WHERE parent_id = ? AND deleted_at IS NULL GROUP BY role || '', role",
-    parent.id,
-  );
-  for (const { role, total } of rows) counts[role] = total;
-  return counts;
 }

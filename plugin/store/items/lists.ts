@@ -22,6 +22,8 @@ export interface Filter extends Partial<Record<keyof typeof TIME_FILTERS, number
   depth?: number;
   role?: Role;
   open?: boolean;
+  /** Open, or finished over a child that is not, as an import can leave it. */
+  holdsOpenWork?: boolean;
   priority?: Priority;
   type?: string;
   /** Any one of them. */
@@ -81,6 +83,7 @@ export async function conditionOf(db: Db, filter: Filter): Promise<Clause> {
   if (db.roots) clauses.push(inReach(db));
   if (filter.parent === null) clauses.push({ sql: 'i.parent_id IS NULL', params: [] });
   if (filter.open) clauses.push({ sql: "i.role <> 'terminal'", params: [] });
+  if (filter.holdsOpenWork) clauses.push({ sql: "(i.role <> 'terminal' OR i.open_children > 0)", params: [] });
   if (filter.ancestor) clauses.push(under(filter.ancestor));
   add('i.id = ?', filter.itemId);
   add('i.parent_id = ?', filter.parent?.id);
@@ -126,6 +129,8 @@ const LISTED = [
   'depth',
   'tags',
   'type',
+  'traits',
+  'path',
   'children',
 ] as const;
 
@@ -134,14 +139,18 @@ export type Listed = Pick<Item, (typeof LISTED)[number]>;
 export async function listItems(db: Db, filter: Filter, page: Page): Promise<{ items: Listed[]; total: number }> {
   const where = await conditionOf(db, filter);
   const order = page.sortOrder === 'asc' ? 'ASC' : 'DESC';
-  const rows = await db.all<Omit<Listed, 'tags'> & { tags: string }>(
+  const rows = await db.all<Omit<Listed, 'tags' | 'traits'> & { tags: string; traits: string }>(
     `SELECT ${selection(LISTED)} FROM items i WHERE ${where.sql}
      ORDER BY ${SORTS[page.sortBy ?? 'createdAt']} ${order}, i.n ${order} LIMIT ? OFFSET ?`,
     ...where.params,
     page.limit,
     page.offset ?? 0,
   );
-  const items = rows.map((row) => ({ ...row, tags: JSON.parse(row.tags) as string[] }));
+  const items = rows.map((row) => ({
+    ...row,
+    tags: JSON.parse(row.tags) as string[],
+    traits: JSON.parse(row.traits) as string[],
+  }));
   return { items, total: await totalOf(db, filter, where) };
 }
 

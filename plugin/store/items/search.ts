@@ -53,3 +53,6 @@ export async function search(
   }
   return { hits: [...scores].slice(0, LIMITS.searchHits), capped: scores.size > LIMITS.searchHits };
 }
+
+/** The way of matching that gave a hit its score. */
+export const tierOf = (score: number) => TIERS.find((tier) => tier.score === score)?.how;

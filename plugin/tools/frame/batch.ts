@@ -25,7 +25,12 @@ export async function eachEntry<Entry, Result>(
     const effects = noEffects();
     const result = entry instanceof Fault ? entry : await attempt(tx, () => work(entry, effects));
     if (result instanceof Fault) {
-      failures.push({ index, id: entry instanceof Fault ? undefined : idOf?.(entry), error: result.message });
+      failures.push({
+        index,
+        id: entry instanceof Fault ? undefined : idOf?.(entry),
+        error: result.message,
+        ...result.details,
+      });
     } else {
       done.push(result);
       events.push(...effects.events);

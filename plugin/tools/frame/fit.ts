@@ -21,7 +21,13 @@ export const nextOffset = (offset: number, returned: number, total: number): num
   offset + returned < total ? offset + returned : undefined;
 
 /** A page of a list under the name `key`, cut to fit, with the list's length and where to go on from. */
-export function listPage(key: string, entries: unknown[], offset: number, total: number, room = ROOM): object {
+export function listPage(
+  key: string,
+  entries: unknown[],
+  offset: number,
+  total: number,
+  room = ROOM,
+): { total: number; nextOffset?: number } {
   const page = fitting(entries, room);
   return { [key]: page, total, nextOffset: nextOffset(offset, page.length, total) };
 }

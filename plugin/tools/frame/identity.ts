@@ -36,6 +36,8 @@ function bearerOf(claim: ActorClaim | undefined, { name: token, scope }: Grant):
   return { id, kind, parent: claim?.parent, verification: claim?.verification, session: `token:${token}` };
 }
 
+const stampedId = (session?: string, agent?: string): string => (agent ? `agent-${agent}` : `session-${session}`);
+
 /** The host's word on who is calling is the default actor, and stays attached under whatever id is typed. */
 export function actorOf(claim: ActorClaim | undefined, origin: Origin | undefined, grant?: Grant): Actor | undefined {
   if (grant) return bearerOf(claim, grant);
@@ -43,10 +45,16 @@ export function actorOf(claim: ActorClaim | undefined, origin: Origin | undefine
   if (!origin?.session) return typed;
   const { session } = origin;
   const agent = origin.agent || undefined;
-  const stamped = agent
-    ? { id: `agent-${agent}`, kind: 'subagent' }
-    : { id: `session-${session}`, kind: 'orchestrator' };
+  const stamped = { id: stampedId(session, agent), kind: agent ? 'subagent' : 'orchestrator' };
   return { ...(typed ?? stamped), session, agent, agentType: origin.agentType || undefined };
+}
+
+/** An actor as a reply repeats it: only one that the caller named, since a default would cost tokens on every write. */
+export function actorEcho(actor: Actor | undefined): object | undefined {
+  if (!actor) return undefined;
+  const { id, kind, parent, verification, session, agent } = actor;
+  const isDefault = id === stampedId(session, agent) || session === `token:${id}`;
+  return isDefault ? undefined : { actor: { id, kind, parent }, verification };
 }
 
 /** The transaction as one entry of a batch sees it, where that names its own actor. */

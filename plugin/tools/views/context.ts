@@ -32,7 +32,8 @@ import { isFilled, phaseGuide, phaseNotes } from './notes.ts';
 function claimDetail(item: Item, now: number): object | undefined {
   if (item.claimedBy === null) return undefined;
   const [claimedAt, claimExpiresAt] = [isoTime(item.claimedAt ?? 0), isoTime(item.claimExpiresAt ?? 0)];
-  return { claimedBy: item.claimedBy, claimedAt, claimExpiresAt, isExpired: liveClaim(item, now) === undefined };
+  const isExpired = liveClaim(item, now) === undefined;
+  return { claimedBy: item.claimedBy, claimedAt, originalClaimedAt: claimedAt, claimExpiresAt, isExpired };
 }
 
 const runView = (call: Call, run: Evidence): object => ({
@@ -94,7 +95,6 @@ export async function itemContext(tx: Tx, item: Item): Promise<Record<string, un
     resourceLeases: unlessEmpty(
       (await leaseStandings(tx, item, facts.policy.resources)).map(({ expiresAt, ...use }) => ({
         ...use,
-        held: expiresAt !== undefined,
         expiresAt: expiresAt && isoTime(expiresAt),
       })),
     ),

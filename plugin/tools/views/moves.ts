@@ -3,7 +3,7 @@ import { findingView } from '../../rules/model/changed-tests.ts';
 import { unlessEmpty } from '../../rules/model/lists.ts';
 import { baseOf, examinationOf, lostGatesOf, testFindingsOf } from '../../rules/model/state.ts';
 import { obstacleFields } from '../../rules/moves/explain.ts';
-import { Fault } from '../../rules/text/fault.ts';
+import { Fault, type FaultKind } from '../../rules/text/fault.ts';
 import { some } from '../../rules/text/text.ts';
 import { unrecordedUnder } from '../../store/history/changes.ts';
 import { findItem, itemsById } from '../../store/items/items.ts';
@@ -19,6 +19,12 @@ import { type Move, move, type Transition } from '../../work/moves/move.ts';
 import { expectedNotes, phaseGuide } from './notes.ts';
 
 export type MoveResult = { itemId?: string; applied: boolean; error?: string } & Record<string, unknown>;
+
+const ERROR_KINDS: Record<string, FaultKind> = {
+  resource_unavailable: 'transient',
+  not_claim_holder: 'permanent',
+  rejected_by_policy: 'permanent',
+};
 
 /** Where a move was judged, if it ran checks or the caller may think otherwise, and what could not be made sure of. */
 async function footing(tx: Tx, { item, where, job, needed, attested, checks }: Gathered): Promise<object | undefined> {
@@ -52,7 +58,17 @@ async function moveResult(tx: Tx, { facts, decision, effects }: Move): Promise<M
     const pinNotice = pinned.length
       ? `It keeps gates that the config has since dropped (${some(pinned)}). A person can lift them: ${tx.call.command('override', item.id, '--reason', 'WHY')}`
       : undefined;
-    return { itemId: item.id, applied: false, error, ...obstacleFields(decision.obstacles), pinNotice };
+    const fields = obstacleFields(decision.obstacles);
+    return {
+      itemId: item.id,
+      applied: false,
+      error,
+      ...fields,
+      errorKind: ERROR_KINDS[String(fields.errorCode)],
+      contendedItemId: fields.errorCode === 'not_claim_holder' ? item.id : undefined,
+      ...(decision.obstacles.notes && { previousRole: item.role, targetRole: decision.to }),
+      pinNotice,
+    };
   }
   const freed = await itemsById(tx.db, effects.freed);
   const free = freed.filter(
@@ -84,6 +100,7 @@ export async function tryMove(tx: Tx, ref: string, transition: Transition): Prom
       applied: false,
       error: result.message,
       errorCode: 'resource_unavailable',
+      errorKind: result.kind,
       ...result.contention,
     };
   return result instanceof Fault ? { itemId: ref, applied: false, error: result.message } : result;

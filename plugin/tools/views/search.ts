@@ -3,9 +3,9 @@ import { invalid } from '../../rules/text/fault.ts';
 import { itemById, itemsByNumber } from '../../store/items/items.ts';
 import type { Filter } from '../../store/items/lists.ts';
 import { noteByNumber } from '../../store/items/notes.ts';
-import { search } from '../../store/items/search.ts';
+import { search, tierOf } from '../../store/items/search.ts';
 import type { Corpus, Db } from '../../store/sql/db.ts';
-import { integer, name, names, oneOf, pageSize, type Shaped, shape, text } from '../frame/args.ts';
+import { flag, integer, name, names, oneOf, pageSize, type Shaped, shape, text, unlisted } from '../frame/args.ts';
 import { fitting, nextOffset } from '../frame/fit.ts';
 import { findOptional, role } from '../frame/item-args.ts';
 
@@ -17,7 +17,11 @@ export const SEARCH_ARGS = {
   matchMode: oneOf(['auto', 'substring', 'text']),
   limit: pageSize(),
   offset: integer(0),
+  snippet: unlisted(flag),
+  explain: unlisted(flag),
 };
+
+type Hit = Record<string, unknown> & { score: number };
 
 /** The first field that shows a term, or failing that the stem of one, and the text around it. */
 function excerpt(fields: Record<string, string | null>, terms: string[]): { field: string; snippet: string } {
@@ -39,7 +43,7 @@ function excerpt(fields: Record<string, string | null>, terms: string[]): { fiel
   return { field: 'body', snippet: '' };
 }
 
-async function hitsOf(db: Db, corpus: Corpus, page: [number, number][], terms: string[]): Promise<object[]> {
+async function hitsOf(db: Db, corpus: Corpus, page: [number, number][], terms: string[]): Promise<Hit[]> {
   if (corpus === 'item') {
     const numbers = page.map(([n]) => n);
     const items = await itemsByNumber(db, numbers);
@@ -55,7 +59,7 @@ async function hitsOf(db: Db, corpus: Corpus, page: [number, number][], terms: s
         })),
     );
   }
-  const hits: object[] = [];
+  const hits: Hit[] = [];
   for (const [n, score] of page) {
     const note = await noteByNumber(db, n);
     if (!note) continue;
@@ -70,6 +74,17 @@ async function hitsOf(db: Db, corpus: Corpus, page: [number, number][], terms: s
     });
   }
   return hits;
+}
+
+/** `text` and `trigram` are v3's names for its indexes of words and of substrings. */
+function hitView(hit: Hit, { snippet = true, explain }: Shaped<typeof SEARCH_ARGS>): object {
+  const tier = tierOf(hit.score);
+  return {
+    ...hit,
+    snippet: snippet ? hit.snippet : undefined,
+    matchedIn: [tier === 'substring' ? 'trigram' : 'text'],
+    explain: explain ? { tier } : undefined,
+  };
 }
 
 function either<T>(key: string, inside: T | undefined, outside: T | undefined): T | undefined {
@@ -97,12 +112,13 @@ export async function searchReply(
     role: either('role', scope.role, filter.role),
   };
   const found = await search(db, corpus, terms, matchMode, scoped);
-  const hits = fitting(await hitsOf(db, corpus, found.hits.slice(offset, offset + limit), terms));
+  const page = await hitsOf(db, corpus, found.hits.slice(offset, offset + limit), terms);
+  const hits = fitting(page.map((hit) => hitView(hit, args)));
   const totalHits = found.hits.length;
   return {
     hits,
     totalHits,
     nextOffset: nextOffset(offset, hits.length, totalHits),
-    truncated: found.capped || undefined,
+    truncated: found.capped,
   };
 }

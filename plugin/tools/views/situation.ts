@@ -4,7 +4,7 @@ import { type CascadeEvent, hasPendingCascade } from '../../rules/moves/cascade.
 import { Fault } from '../../rules/text/fault.ts';
 import { isoTime } from '../../rules/text/text.ts';
 import { entries } from '../../store/history/history.ts';
-import { findItem } from '../../store/items/items.ts';
+import { findItem, itemsById } from '../../store/items/items.ts';
 import { itemsThatAre } from '../../store/items/lists.ts';
 import type { Tx } from '../../work/call/call.ts';
 import { startsLeft } from '../../work/gates/budget.ts';
@@ -20,7 +20,7 @@ interface Situation {
   scope?: string;
   activeItems: Line[];
   blockedItems: Line[];
-  stalledItems: (Line & { missingNotes: string[] })[];
+  stalledItems: (Line & { missingNotes: string[]; guidanceKey?: string; skillPointer?: string })[];
   recentTransitions: object[];
   pendingCascades: CascadeEvent[];
   awaitingApproval: { itemId: string; title: string; approval: ApprovalPoint | null; command: string }[];
@@ -101,20 +101,26 @@ export async function situation(
   };
   for (const item of active.items) {
     const shown = await line(item);
-    const missingNotes = (await outlook(tx, item)).decision.obstacles.notes?.map(({ key }) => key);
+    const missing = (await outlook(tx, item)).decision.obstacles.notes;
     result.activeItems.push(shown);
-    if (missingNotes) result.stalledItems.push({ ...shown, missingNotes });
+    if (!missing) continue;
+    const guide = { guidanceKey: missing.find(({ guidance }) => guidance)?.key, skillPointer: missing[0]?.skill };
+    result.stalledItems.push({ ...shown, missingNotes: missing.map(({ key }) => key), ...guide });
   }
   for (const item of onHold.items) result.blockedItems.push(await line(item));
   for (const item of pending) result.pendingCascades.push((await suggestionFor(tx, item)).event);
   const moves = since === undefined ? [] : await entries(db, { kind: 'moved', since, tree: ancestor }, limit);
+  const movedIds = moves.flatMap(({ itemId }) => itemId ?? []);
+  const titles = new Map((await itemsById(db, movedIds)).map(({ id, title }) => [id, title]));
   result.recentTransitions = moves.map(({ itemId, at, actor, detail }) => ({
     itemId,
+    title: titles.get(itemId ?? ''),
     fromRole: detail.from,
     toRole: detail.to,
     trigger: detail.trigger,
     summary: detail.summary,
     at: isoTime(at),
+    actorId: actor?.id,
     actor: actor ? { id: actor.id, kind: actor.kind } : undefined,
   }));
   return result;

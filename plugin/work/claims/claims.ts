@@ -7,7 +7,7 @@ import type { Tx } from '../call/call.ts';
 import { record } from '../call/journal.ts';
 
 type Claim =
-  | { outcome: 'success'; expiresAt: number; freed: string[] }
+  | { outcome: 'success'; expiresAt: number; heldSince?: number; freed: string[] }
   | { outcome: 'already_claimed'; retryAfterMs: number }
   | { outcome: 'terminal_item' };
 
@@ -37,7 +37,7 @@ export async function claim(tx: Tx, item: Item, actorId: string, ttlSeconds: num
     // Heartbeats would drown the history.
     await updateItem({ ...db, unrecorded: undefined }, item, { claimExpiresAt: expiresAt });
     tx.changed.value = true;
-    return { outcome: 'success', expiresAt, freed: [] };
+    return { outcome: 'success', expiresAt, heldSince: item.claimedAt ?? undefined, freed: [] };
   }
   const earlier = await itemsClaimedBy(db, actorId);
   for (const last of earlier) await giveUp(tx, last, actorId);

@@ -6,8 +6,10 @@ import { hasLeased, markLeased } from '../../rules/model/state.ts';
 import { policyFor, TOP_LEVEL } from '../../rules/policy/policy.ts';
 import { conflict, Fault, invalid } from '../../rules/text/fault.ts';
 import { label, some } from '../../rules/text/text.ts';
+import { entries } from '../../store/history/history.ts';
 import { dropLease, dropLeasesOf, leasesOn, putLease } from '../../store/items/leases.ts';
 import { updateItem } from '../../store/items/writes.ts';
+import { visibleTo } from '../../store/sql/reach.ts';
 import type { Tx } from '../call/call.ts';
 
 const DEFAULT_TTL_SECONDS = 3600;
@@ -80,18 +82,32 @@ export async function adjustLeases(tx: Tx, edits: { before: Item; item: Item }[]
   for (const [item, added] of gains) await takeLeases(tx, item, added);
 }
 
-/** An item's resources as a reader sees them. Other holders are counted, not named: they may be out of its sight. */
-export async function leaseStandings({ db }: Tx, item: Item, uses: ResourceUse[]) {
-  const leases = uses.length ? await leasesOn(db, keysOf(uses)) : [];
-  return uses.map(({ key, mode }) => {
+/** Leases last only while an item is in work, so its last move is the one that took them. */
+async function holderOf({ db }: Tx, itemId: string) {
+  if (!(await visibleTo(db, itemId))) return undefined;
+  const [move] = await entries(db, { itemId, kind: 'moved' }, 1);
+  return { holderItemId: itemId, acquiredByActorId: move?.actor?.id };
+}
+
+/** An item's resources, each with its own lease or else another's. A holder that is out of the reader's sight is not named. */
+export async function leaseStandings(tx: Tx, item: Item, uses: ResourceUse[]) {
+  const leases = uses.length ? await leasesOn(tx.db, keysOf(uses)) : [];
+  const standings = [];
+  for (const { key, mode } of uses) {
     const holders = leases.filter(({ resource }) => resource === key);
-    return {
+    const own = holders.find(({ itemId }) => itemId === item.id);
+    const lease = own ?? holders.at(-1);
+    const holder = lease && (await holderOf(tx, lease.itemId));
+    standings.push({
       key,
       mode,
       holders: holders.length,
-      expiresAt: holders.find(({ itemId }) => itemId === item.id)?.expiresAt,
-    };
-  });
+      held: own !== undefined,
+      ...holder,
+      expiresAt: lease?.expiresAt,
+    });
+  }
+  return standings;
 }
 
 /** A reference is never repeated in an error, since a wrong one may be a secret. */

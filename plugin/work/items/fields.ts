@@ -3,7 +3,7 @@ import type { Freeform, Item, Role } from '../../rules/model/item.ts';
 import { deferredTo } from '../../rules/model/state.ts';
 import { readsAsDone } from '../../rules/policy/done-label.ts';
 import { isBlank } from '../../rules/policy/filled.ts';
-import { pushedFor } from '../../rules/policy/policy.ts';
+import { traitsUnder } from '../../rules/policy/policy.ts';
 import { invalid } from '../../rules/text/fault.ts';
 import { LIMITS } from '../../rules/text/limits.ts';
 import { didYouMean, nearest } from '../../rules/text/nearest.ts';
@@ -44,7 +44,7 @@ function traitsIn(properties: Freeform | null | undefined): string[] | undefined
 
 function checkTraits(tx: Tx, traits: string[], under?: Item): void {
   if (traits.length) requireSoundConfig(tx, 'Traits');
-  const known = [...tx.config.traits.keys(), ...(pushedFor(tx.config, under ?? {})?.traits.keys() ?? [])];
+  const known = traitsUnder(tx.config, under);
   const unknown = traits.find((name) => !known.includes(name));
   if (unknown === undefined) return;
   throw invalid(

@@ -89,7 +89,10 @@ export async function writeNote(
     rule?.maxLength && length > rule.maxLength
       ? `The note ${key} has ${length} characters; its maxLength is ${rule.maxLength}.`
       : undefined;
-  if (overLength && tx.config.noteLimits === 'reject') throw invalid(`${overLength} Shorten it.`);
+  if (overLength && tx.config.noteLimits === 'reject') {
+    const details = { code: 'NOTE_BODY_TOO_LONG', key, maxLength: rule?.maxLength, actualLength: length };
+    throw Object.assign(invalid(`${overLength} Shorten it.`), { details });
+  }
   protectWhileBroken(tx, item, old, body);
 
   const written = {
