@@ -10,10 +10,12 @@ const ITEM_ID = /^[0-9a-f]{8}$/;
 const typeOf = (value) => (value === null ? 'null' : Array.isArray(value) ? 'array' : typeof value);
 const below = (path, key) => (path ? `${path}.${key}` : key);
 
-/** History entries and export records of different kinds have different fields. */
+const ERROR_KINDS = ['permanent', 'transient', 'shedding'];
+
+/** History entries and export records of different kinds have different fields. A failure's `kind` names no variant. */
 function variantOf(element) {
   const name = element?.kind ?? element?.record;
-  return typeof name === 'string' ? name : '';
+  return typeof name === 'string' && !ERROR_KINDS.includes(name) ? name : '';
 }
 
 export function replyFacts(value, path = '', key = '') {

@@ -3,7 +3,7 @@ import type { Freeform, Item, Role } from '../../rules/model/item.ts';
 import { deferredTo } from '../../rules/model/state.ts';
 import { readsAsDone } from '../../rules/policy/done-label.ts';
 import { isBlank } from '../../rules/policy/filled.ts';
-import { traitsUnder } from '../../rules/policy/policy.ts';
+import { pushedFor, traitsUnder } from '../../rules/policy/policy.ts';
 import { invalid } from '../../rules/text/fault.ts';
 import { LIMITS } from '../../rules/text/limits.ts';
 import { didYouMean, nearest } from '../../rules/text/nearest.ts';
