@@ -19,6 +19,8 @@ test('an actor holds one claim, keeps it by heartbeat, and others are kept off',
   expect(await claim(s, 'bob', { itemId: a })).toEqual({
     itemId: a,
     outcome: 'already_claimed',
+    kind: 'transient',
+    contendedItemId: expect.any(String),
     retryAfterMs: expect.any(Number),
   });
   expect(await holder(s, b)).toBe('bob');
@@ -50,7 +52,7 @@ test("a selector passes over blocked work and work under another's claim; a race
   const child = await s.create({ parentId, priority: 'high' });
   await s.link(child, await s.create());
   await claim(s, 'ann', { itemId: parentId });
-  expect(await claim(s, 'bob', { selector: {} })).toEqual({ outcome: 'no_match' });
+  expect(await claim(s, 'bob', { selector: {} })).toEqual({ outcome: 'no_match', kind: 'permanent', code: 'no_match' });
   expect(await claim(s, 'ann', { selector: { priority: 'high' } })).toMatchObject({ itemId: child, title: 'An item' });
   const other = await connect(s.project);
   for (let round = 0; round < 6; round++) {

@@ -7,7 +7,9 @@ test('a requestId gets its first reply from any process, also after the first ha
   const actor = { id: 'ann' };
   const claim = { actor, requestId: 'one', claims: [{ selector: {} }] };
   const create = { actor, requestId: 'one', operation: 'create', items: [{ title: 'A' }, { title: 'B' }] };
-  expect((await s.call('claim_item', claim)).claimResults).toEqual([{ outcome: 'no_match' }]);
+  expect((await s.call('claim_item', claim)).claimResults).toEqual([
+    { outcome: 'no_match', kind: 'permanent', code: 'no_match' },
+  ]);
 
   const [made, again] = await Promise.all([s, other].map((via) => via.call('manage_items', create)));
   expect(again).toEqual(made);

@@ -133,9 +133,9 @@ test('patterns make links that can be read, paged and deleted', async () => {
   const dependencyId = dependencies[0].id;
   for (const args of [{ fromItemId: d }, { dependencyId, fromItemId: d, deleteAll: true }])
     expect((await s.error('manage_dependencies', { operation: 'delete', ...args })).code).toBe('VALIDATION_ERROR');
-  expect(await drop(s, { dependencyId })).toEqual({ deleted: 1 });
+  expect(await drop(s, { dependencyId })).toEqual({ id: dependencyId, deleted: 1 });
   expect((await s.error('manage_dependencies', { operation: 'delete', dependencyId })).code).toBe('RESOURCE_NOT_FOUND');
-  expect(await drop(s, { fromItemId: d, toItemId: e })).toEqual({ deleted: 1 });
-  expect(await drop(s, { toItemId: d, deleteAll: true })).toEqual({ deleted: 3 });
+  expect(await drop(s, { fromItemId: d, toItemId: e })).toEqual({ fromItemId: d, toItemId: e, deleted: 1 });
+  expect(await drop(s, { toItemId: d, deleteAll: true })).toEqual({ itemId: d, deleted: 3 });
   for (const id of [b, d, e]) expect(await canStart(s, id)).toBe(true);
 });

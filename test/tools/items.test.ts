@@ -29,7 +29,12 @@ test('create stores every field, and says which notes are expected', async () =>
     requiresVerification: true,
   };
   const reply = await s.call('manage_items', { operation: 'create', parentId, traits: 'reviewed', items: [fields] });
-  expect(reply).toEqual({ items: [expect.anything()], created: 1, failed: 0 });
+  expect(reply).toEqual({
+    items: [expect.anything()],
+    created: 1,
+    failed: 0,
+    availableTraits: ['reviewed', 'measured'],
+  });
   const [made] = reply.items;
   expect(made).toMatchObject({ title: fields.title, role: 'queue', depth: 1, schemaMatch: true });
   expect(made.expectedNotes).toEqual([
@@ -125,7 +130,13 @@ test('delete takes children only when told to', async () => {
   const reply = await s.call('manage_items', { operation: 'delete', itemIds: [parent, child], recursive: true });
   expect(reply).toMatchObject({ deleted: 2, failed: 0 });
   expect((await s.error('query_items', { operation: 'get', itemId: child })).code).toBe('RESOURCE_NOT_FOUND');
-  expect(await s.call('query_items', { operation: 'search' })).toEqual({ items: [], total: 0, returned: 0 });
+  expect(await s.call('query_items', { operation: 'search' })).toEqual({
+    items: [],
+    total: 0,
+    returned: 0,
+    limit: 50,
+    offset: 0,
+  });
   expect((await s.call('query_items', { operation: 'search', deleted: true })).total).toBe(2);
   expect((await s.call('query_items', { operation: 'tags' })).tags).toEqual([]);
 });

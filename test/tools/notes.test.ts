@@ -105,7 +105,7 @@ test('delete goes by id, by key or by item', async () => {
   const { notes } = await upsert(s, ...['a', 'b', 'c', 'd'].map((key) => ({ itemId, key, body: key })));
   const remove = (args) => s.call('manage_notes', { operation: 'delete', ...args });
   expect(await remove({ ids: [notes[0].id, 'absent'] })).toMatchObject({ deleted: 1, failed: 1 });
-  expect(await remove({ itemId, key: 'b' })).toEqual({ deleted: 1, failed: 0 });
+  expect(await remove({ itemId, key: 'b' })).toEqual({ deleted: 1, notFound: 0, failed: 0 });
   expect(await remove({ itemId, key: 'b' })).toMatchObject({ deleted: 0, failed: 1 });
   expect(await bodies(s, itemId)).toEqual(['c', 'd']);
   expect((await s.error('query_notes', { operation: 'get', noteId: notes[0].id })).code).toBe('RESOURCE_NOT_FOUND');

@@ -33,7 +33,7 @@ test('moves, claims and leases answer with the fields that v3 callers read', asy
     targetRole: 'work',
   });
   const child = await advance(await create({ parentId: planned }), 'start');
-    expect(child.cascadeEvents[0]).toMatchObject({ gateBlocked: true, missingNotes: [{ key: 'plan' }] });
+  expect(child.cascadeEvents[0]).toMatchObject({ gateBlocked: true, missingNotes: [{ key: 'plan' }] });
   await note(planned, 'plan', 'Parse the file, then validate each row.');
   expect(await advance(planned, 'start', { summary: 'Go', ...ada })).toMatchObject({ summary: 'Go', ...ada });
 

@@ -40,7 +40,8 @@ const V4 = {
   runs_read: 'get_context, with ancestorId, or with itemId and brief: there are no runs here',
   runs_write: 'claim_item to take an item and advance_item to move it: there are no runs here',
   decisions_read: 'get_context, whose awaitingApproval lists what a person must decide, or query_notes list',
-  decisions_write: 'advance_item with trigger hold, and the question as its summary; manage_notes upsert for the answer',
+  decisions_write:
+    'advance_item with trigger hold, and the question as its summary; manage_notes upsert for the answer',
 };
 
 const answers = (version: string, tools: Record<string, string>) =>
