@@ -73,7 +73,7 @@ async function releaseOne(tx: Tx, actorId: string, ref: string, freed: string[])
 export const claimItem = defineTool({
   name: 'claim_item',
   description:
-    'Claim one item for actor {id}, by itemId or selector. Frees your last claim. Repeat within ttlSeconds (900) to keep it.',
+    'Claim an item for actor {id}, by itemId or selector. Frees your last claim. Repeat within ttlSeconds (900) to keep it.',
   effect: 'writes',
   args: { claims: list(wanted), releases: list(shape({ itemId: name }, ['itemId'])) },
   async run(call, { claims = [], releases = [] }) {

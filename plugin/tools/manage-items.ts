@@ -47,7 +47,11 @@ async function create(tx: Tx, args: Args): Promise<object> {
     const draft = { requiresVerification: args.requiresVerification, ...fields, traits, title: needed(title, 'title') };
     const item = await createItem(tx, draft, await findOptional(tx.db, parentId ?? undefined), effects);
     for (const trait of traitsUnder(tx.config, item)) offered.add(trait);
-    return { ...createdView(tx, item), priority: item.priority, requiresVerification: item.requiresVerification };
+    return {
+      ...createdView(tx, item),
+      priority: item.priority,
+      requiresVerification: item.requiresVerification || undefined,
+    };
   });
   return { items: done, created: done.length, ...rest, availableTraits: unlessEmpty([...offered]) };
 }
@@ -101,7 +105,7 @@ async function deleteOrRestore(tx: Tx, { operation, itemIds, recursive = false }
 export const manageItems = defineTool({
   name: 'manage_items',
   description:
-    'Create, update, delete (soft) or restore items. type picks notes and gates. metadata merges. parentId null: top level. Only advance_item changes roles.',
+    'Create, update, soft-delete or restore items. type picks notes and gates. metadata merges. parentId null: top level. Only advance_item changes roles.',
   effect: 'destructive',
   args: ARGS,
   required: ['operation'],

@@ -97,7 +97,7 @@ async function remove(tx: Tx, { ids, itemId, key }: Args): Promise<object> {
 export const manageNotes = defineTool({
   name: 'manage_notes',
   description:
-    "Write or delete an item's notes, which its gates require. role defaults to the schema's. append adds a dated entry.",
+    "Write or delete the notes that gates require. role defaults to the schema's. append adds a dated entry.",
   effect: 'destructive',
   args: ARGS,
   required: ['operation'],

@@ -28,7 +28,7 @@ async function get(tx: Tx, rootId: string, offset: number, digest?: string): Pro
 
 export const manageProjectConfig = defineTool({
   name: 'manage_project_config',
-  description: "A root item's own config, which can only add gates.",
+  description: "A root item's own config; it only adds gates.",
   effect: 'writes',
   args: {
     operation: oneOf(['push', 'get']),

@@ -19,8 +19,7 @@ const definition: Arg<unknown> = {
 
 export const manageSchemas = defineTool({
   name: 'manage_schemas',
-  description:
-    "View, validate or change the config's gates. definition, set and notes use the file's keys; null removes one.",
+  description: "View, validate or edit config gates. definition, set and notes use the file's keys; null removes one.",
   effect: 'destructive',
   args: {
     operation: oneOf(['view', 'validate', 'create', 'edit', 'delete']),

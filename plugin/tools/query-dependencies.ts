@@ -12,7 +12,7 @@ const isIncoming = (link: Dependency, id: string): boolean => (blockingEnds(link
 export const queryDependencies = defineTool({
   name: 'query_dependencies',
   description:
-    "An item's dependencies; incoming ones block it. neighborsOnly false: whole chain. backlinks: items that point at it.",
+    "An item's dependencies; incoming ones block it. neighborsOnly false: whole chain. backlinks: items pointing at it.",
   effect: 'reads',
   args: {
     operation: oneOf(['get', 'backlinks']),

@@ -139,15 +139,15 @@ test('writes and searches take the arguments of v3, and give its fields', async 
   const { call, update, note, link, create, get } = await serve(CONFIG);
   const made = await call('manage_items', {
     operation: 'create',
-    items: [{ title: 'Billing export', type: 'planned' }],
+    items: [{ title: 'Billing export', type: 'planned', requiresVerification: true }],
   });
   expect(made).toMatchObject({
     availableTraits: ['staged'],
-    items: [{ priority: 'medium', requiresVerification: false }],
+    items: [{ priority: 'medium', requiresVerification: true }],
   });
   const itemId = made.items[0].id;
   expect((await update(itemId, { complexity: 2 })).items).toMatchObject([
-    { modifiedAt: TIME, requiresVerification: false },
+    { modifiedAt: TIME, requiresVerification: true },
   ]);
   await call('create_work_tree', { root: { id: itemId, title: 'Unused' }, children: [{ title: 'Part' }] });
   expect((await get(itemId)).title).toBe('Billing export');
