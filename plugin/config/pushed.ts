@@ -14,6 +14,8 @@ interface Pushed {
   /** There even where a check is unknown, as the file may have dropped one since the push. */
   config?: Config;
   ignoredSections: string[];
+  /** The root that the text says it is for. */
+  rootId?: string;
   problems: Problem[];
 }
 
@@ -38,7 +40,8 @@ export function parsePushed(text: string, file: Config): Pushed {
     const settings: unknown = Object.fromEntries(sections.filter(([name]) => TAKEN.includes(name)));
     const config = isBuildable(settings, report) ? build(settings, file, report) : undefined;
     const ignoredSections = sections.map(([name]) => name).filter((name) => !TAKEN.includes(name));
-    return { config, ignoredSections, problems: report.problems };
+    const named = isRecord(read) && isRecord(read.project) ? read.project.rootId : undefined;
+    return { config, ignoredSections, rootId: typeof named === 'string' ? named : undefined, problems: report.problems };
   } catch (error) {
     if (error instanceof Abandoned) return { ignoredSections: [], problems: report.problems };
     throw error;

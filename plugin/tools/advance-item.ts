@@ -6,7 +6,7 @@ import { actingAs, actorArg } from './frame/identity.ts';
 import { defineTool } from './frame/tool.ts';
 import { type MoveResult, tryMove } from './views/moves.ts';
 
-const TRANSITION = {
+export const TRANSITION = {
   itemId: name,
   trigger: oneOf(TRIGGERS),
   summary: text(LIMITS.summary),

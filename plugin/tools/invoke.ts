@@ -68,15 +68,9 @@ async function runOnce(call: Call, tool: Tool, args: object): Promise<object> {
   }
 }
 
-/** Runs a tool for any channel. It never throws: a call that is wrong as a whole comes back with `error`. */
-export async function invoke(
-  workspace: Workspace,
-  name: string,
-  input: unknown,
-  channel: Channel = {},
-): Promise<Outcome> {
-  try {
-    const tool = toolNamed(name);
+/** All that stands between a caller and a tool: its arguments, the token's scope, the actor, and repeats. */
+export async function runTool(workspace: Workspace, tool: Tool, input: unknown, channel: Channel) {
+  const { name } = tool;
     const { actor: claim, origin, requestId, ...args } = tool.input.parse(input ?? {}, '');
     const writes = tool.effect !== 'reads' && !tool.readOperations.includes(String(args.operation));
     if (channel.grant) permit(channel.grant, name, args, writes);
@@ -98,6 +92,18 @@ export async function invoke(
     if (writes && requestId) call.request = new Request(requester(channel, actor), name, requestId);
     const reply = await runOnce(call, tool, args);
     trace(`answered ${name}`);
+  return { reply, call, writes };
+}
+
+/** Runs a tool for any channel. It never throws: a call that is wrong as a whole comes back with `error`. */
+export async function invoke(
+  workspace: Workspace,
+  name: string,
+  input: unknown,
+  channel: Channel = {},
+): Promise<Outcome> {
+  try {
+    const { reply, call, writes } = await runTool(workspace, toolNamed(name), input, channel);
     const { notice } = call.loaded;
     return withinLimit(notice ? { ...reply, configNotice: notice } : reply, writes);
   } catch (error) {

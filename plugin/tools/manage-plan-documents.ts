@@ -27,7 +27,7 @@ type Args = Shaped<typeof ARGS>;
 
 const ANCHOR_ROOM = 8000;
 
-const planView = (plan: PlanDocument): object => ({
+export const planView = (plan: PlanDocument): object => ({
   slug: plan.slug,
   rootId: plan.rootId || undefined,
   contentHash: sha256(plan.body),

@@ -80,7 +80,10 @@ const toolCases = (of) => {
 
 const READS = `openapi.json events?after=0 items items/:id tree items/:id/tree items/:id/notes items/:id/dependencies
   items/:id/transitions transitions items/:id/history history search?query=shared search/notes?query=shared config
-  dashboard/session dashboard/items/:id dashboard/items/:id/history`;
+  dashboard/session dashboard/items/:id dashboard/items/:id/history items/roots items/:id/children items/:id/breadcrumbs
+  items/:id/backlinks items/:id/notes/:key notes/search?q=shared roots/:id/config roots/:id/plans roots/:id/plans/:slug
+  config/schemas config/schemas/:type config/traits config/types config/status-graph resources/leases
+  resources/leases/history info`;
 
 const otherCases = [
   ...READS.split(/\s+/).map((path) => [ANY, 'GET', path]),
@@ -103,6 +106,22 @@ const otherCases = [
   [['attest'], 'POST', 'items/:id/attestation', { commit: 'a'.repeat(40), round: 0, results: [] }],
 ];
 
+/** They come last, as they end by deleting the task. */
+const v3Writes = (of) => [
+  [WRITERS, 'POST', 'items', { title: 'New', parentId: of.root }],
+  [WRITERS, 'PATCH', 'items/:id', { title: 'Patched' }],
+  [WRITERS, 'POST', 'items/:id/advance', { trigger: 'reopen' }],
+  [WRITERS, 'PUT', 'items/:id/notes/:key', { role: 'work', body: 'Text' }],
+  [WRITERS, 'DELETE', 'items/:id/notes/:key'],
+  [WRITERS, 'POST', 'dependencies', { fromItemId: of.task, toItemId: of.done, type: 'relates_to' }],
+  [WRITERS, 'DELETE', 'dependencies/:dependencyId'],
+  [WRITERS, 'PUT', 'roots/:id/config?force=true', {}],
+  [WRITERS, 'DELETE', 'roots/:id/config'],
+  [WRITERS, 'PUT', 'roots/:id/plans/:slug', { plan: 'Text' }],
+  [PERSON, 'DELETE', 'resources/leases/:key'],
+  [WRITERS, 'DELETE', 'items/:id'],
+];
+
 function requests(of) {
   const tools = Object.entries(toolCases(of)).flatMap(([name, cases]) =>
     cases.flatMap(([scopes, args], at) => {
@@ -111,8 +130,15 @@ function requests(of) {
       return at === cases.length - 1 ? [rest, { ...rest, route: '/mcp', body: call }] : [rest];
     }),
   );
-  const others = otherCases.map(([scopes, method, path, body]) => ({ scopes, method, route: `${API}/${path}`, body }));
-  return [...others, ...tools].map((one) => ({ ...one, path: one.route.replace(':id', of.task) }));
+  const plain = ([scopes, method, path, body = undefined]) => ({ scopes, method, route: `${API}/${path}`, body });
+  const pathOf = (route) =>
+    route
+      .replace('roots/:id', `roots/${of.root}`)
+      .replace(':id', of.task)
+      .replace(':dependencyId', of.link)
+      .replace(/:\w+/, 'shared');
+  const all = [...otherCases.map(plain), ...tools, ...v3Writes(of).map(plain)];
+  return all.map((one) => ({ ...one, path: pathOf(one.route) }));
 }
 
 async function send(server, { method, path, body }, token) {
@@ -120,6 +146,7 @@ async function send(server, { method, path, body }, token) {
     method,
     headers: {
       'content-type': 'application/json',
+      'if-match': '*',
       accept: 'application/json, text/event-stream',
       ...(token && { authorization: `Bearer ${token}` }),
     },
@@ -160,7 +187,12 @@ async function twoRoots() {
     await post('manage_items', { operation: 'delete', itemIds: [gone] });
     await post('manage_plan_documents', { operation: 'stash', rootId: root, body: `# ${text}\nText` });
     const [note] = (await post('query_notes', { operation: 'list', itemId: task })).notes;
-    return { root, first, task, done, gone, note: note.id };
+    await post('manage_notes', { operation: 'upsert', notes: [{ itemId: task, key: 'shared', body: word }] });
+    await post('manage_plan_documents', { operation: 'stash', rootId: root, slug: 'shared', body: text });
+    await post('manage_project_config', { operation: 'push', rootId: root, configYaml: `{} # ${text}` });
+    const related = { operation: 'create', fromItemId: first, toItemId: task, type: 'RELATES_TO' };
+    const [link] = (await post('manage_dependencies', related)).dependencies;
+    return { root, first, task, done, gone, note: note.id, link: link.id };
   };
   const [other, own] = [await plant('xyzzy'), await plant('ours')];
   const dependencies = [
@@ -176,7 +208,7 @@ test('every route, tool and operation has a case', () => {
   const walked = requests({}).map(({ method, route }) => `${method} ${route.split('?')[0]}`);
   const routes = ROUTES.map(({ method, path }) => `${method} ${path}`);
   // Signing in takes no token, and signing out ends the one it takes: dashboard.test.ts has both.
-  const apart = [`GET ${API}/health`, `POST ${API}/dashboard/sign-in`, `POST ${API}/dashboard/sign-out`];
+  const apart = ['GET /.well-known/mcp-task-orchestrator.json', `GET ${API}/health`, `POST ${API}/dashboard/sign-in`, `POST ${API}/dashboard/sign-out`];
   expect([...new Set([...apart, ...walked])].sort()).toEqual(routes.sort());
   for (const { name, input } of TOOLS) {
     const tried = toolCases({})[name].map(([, args]) => args.operation);
@@ -244,7 +276,7 @@ test('totals, blockers and the edges of a root', async () => {
   expect((await call('query_items', { operation: 'search', role: 'queue' })).total).toBe(2);
   expect((await call('query_items', { operation: 'search', query: 'shared' })).totalHits).toBe(4);
   expect((await call('query_items', { operation: 'tags' })).tags).toEqual([{ tag: 'ours', count: 4 }]);
-  expect((await call('manage_plan_documents', { operation: 'list' })).total).toBe(1);
+  expect((await call('manage_plan_documents', { operation: 'list' })).total).toBe(2);
 
   await call('manage_dependencies', { operation: 'delete', toItemId: own.task, deleteAll: true });
   const [refused] = (await call('advance_item', { itemId: own.task, trigger: 'start' })).results;

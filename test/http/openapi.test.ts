@@ -13,6 +13,10 @@ test('the OpenAPI document has every tool, and only what the server takes', asyn
     const { content } = document.paths[`/api/v1/tools/${name}`].post.requestBody;
     expect(content['application/json'].schema).toEqual(inputSchema);
   }
+  expect(document.paths['/api/v1/items'].post.responses).toHaveProperty('201');
+  const push = document.paths['/api/v1/roots/{id}/config'].put;
+  expect(Object.keys(push.requestBody.content)).toContain('application/yaml');
+  expect(push.parameters.map(({ name }) => name)).toEqual(['id', 'force', 'If-Match', 'Idempotency-Key']);
   const ajv = new Ajv2020();
   const ids = [];
   for (const [path, methods] of Object.entries(document.paths)) {
@@ -20,7 +24,7 @@ test('the OpenAPI document has every tool, and only what the server takes', asyn
       ids.push(operationId);
       for (const { schema } of [...parameters, ...Object.values(requestBody?.content ?? {})])
         expect(ajv.validateSchema(schema), path).toBe(true);
-      const { status } = await s.request(method.toUpperCase(), path.replace('{id}', 'abcd'));
+      const { status } = await s.request(method.toUpperCase(), path.replace(/{\w+}/g, 'abcd'));
       expect(status, path).toBe(security ? (requestBody ? 400 : 200) : 401);
     }
   }

@@ -59,6 +59,8 @@ interface Move extends FinishFacts {
   summary?: string;
   checks?: string[];
   consumedCredentials?: string[];
+  /** When each lease that it took expires, by resource. */
+  leasedUntil?: Record<string, string>;
   imported?: string;
 }
 
@@ -115,7 +117,7 @@ export interface Details {
   claimed: { ttlSeconds: number; takenFrom?: string };
   released: { holder?: string; resources?: string[]; byPerson?: boolean };
   config: { previous?: string; next?: string; change?: string; dropped?: string[]; doneBefore?: string };
-  'root-config': { fingerprint: string; previous?: string; body: string };
+  'root-config': { fingerprint: string; previous?: string; body: string; removed?: boolean };
   plan: { slug: string; status: 'pending' | 'adopted'; previousBody?: string };
   autopilot: { step: string; [fact: string]: unknown };
   'hand-back': { agent: string; tokens: number; min?: number; max: number; filesChanged?: boolean };

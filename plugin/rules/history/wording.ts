@@ -147,7 +147,7 @@ const BY_KIND: { [K in EntryKind]: (detail: Details[K]) => Parts } = {
   }),
   refill: () => ({ headline: 'Budget of starts refilled' }),
   config,
-  'root-config': (d) => ({ headline: `Project config ${d.fingerprint} pushed`, texts: { config: d.body } }),
+  'root-config': (d) => ({ headline: `Project config ${d.fingerprint} ${d.removed ? 'removed' : 'pushed'}`, texts: { config: d.body } }),
   autopilot: (d) => ({
     headline: `Autopilot: ${d.step}`,
     facts: Object.entries(d).map(([field, value]) => (field === 'step' ? undefined : fact(field, value))),

@@ -1,4 +1,5 @@
 import { ANY_OF, type Db } from '../sql/db.ts';
+import { ownerInReach } from '../sql/reach.ts';
 
 interface Lease {
   resource: string;
@@ -9,6 +10,17 @@ interface Lease {
 const LIVE = 'SELECT resource, item_id AS "itemId", expires_at AS "expiresAt" FROM leases WHERE expires_at > ?';
 
 export const liveLeases = (db: Db): Promise<Lease[]> => db.all(`${LIVE} ORDER BY resource, expires_at`, db.now);
+
+/** The live ones whose holders the caller can see. */
+export function leasesInReach(db: Db): Promise<(Lease & { acquiredAt: number })[]> {
+  const { sql, params } = ownerInReach(db, 'leases.item_id');
+  return db.all(
+    `SELECT resource, item_id AS "itemId", acquired_at AS "acquiredAt", expires_at AS "expiresAt" FROM leases
+     WHERE expires_at > ? AND ${sql} ORDER BY resource, expires_at`,
+    db.now,
+    ...params,
+  );
+}
 
 /** The live ones, the last to expire first. */
 export const leasesOn = (db: Db, resources: string[]): Promise<Lease[]> =>

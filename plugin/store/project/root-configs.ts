@@ -20,6 +20,11 @@ export const rootConfigVersions = (db: Db): Promise<Pick<RootConfig, 'rootId' | 
 export const rootConfig = (db: Db, rootId: string): Promise<RootConfig | undefined> =>
   one(db, `SELECT ${CONFIGS.selection} FROM root_configs WHERE root_id = ?`, rootId);
 
+export async function deleteRootConfig(db: Db, rootId: string): Promise<void> {
+  db.known?.clear();
+  await db.run('DELETE FROM root_configs WHERE root_id = ?', rootId);
+}
+
 export async function saveRootConfig(db: Db, config: RootConfig): Promise<void> {
   db.known?.clear();
   await db.run(

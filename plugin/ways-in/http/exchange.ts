@@ -5,6 +5,7 @@ import { isRecord, parseArguments } from '../../rules/model/freeform.ts';
 import type { Grant, Scope } from '../../rules/model/grant.ts';
 import { SCOPES } from '../../rules/model/grant.ts';
 import { type FaultCode, invalid } from '../../rules/text/fault.ts';
+import { clip } from '../../rules/text/text.ts';
 import { name } from '../../tools/frame/args.ts';
 import type { Channel, Outcome } from '../../tools/invoke.ts';
 import type { SignInLinks } from '../../work/access/sign-in-links.ts';
@@ -24,6 +25,8 @@ export interface Env {
     track<T>(work: Promise<T>): Promise<T>;
     /** Only a server that a person started with `--open` has them. */
     links: SignInLinks | undefined;
+    /** Set for a route that words its errors in its own way. */
+    errorBody: Route['errorBody'];
     secret: string;
     grant: Grant;
     channel: Channel;
@@ -33,7 +36,7 @@ export interface Env {
 export type Exchange = Context<Env>;
 
 export interface Route {
-  method: 'GET' | 'POST';
+  method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
   /** In full, with `:id` for an item. */
   path: string;
   summary: string;
@@ -44,6 +47,15 @@ export interface Route {
   /** JSON Schemas: one for each query parameter, and one for the body. */
   query?: Record<string, object>;
   body?: object;
+  /** The body's media types, if it is not plain JSON. */
+  mediaTypes?: string[];
+  /** The request headers that it reads. */
+  headers?: string[];
+  /** The statuses of success, if not just 200, and whether the reply is a list. */
+  statuses?: number[];
+  givesList?: boolean;
+  /** The body of every error, those of the guards before it too, if it is not ours. */
+  errorBody?(message: string, status: number): object;
   /** It answers with server-sent events. */
   streams?: boolean;
   handle(c: Exchange): Response | Promise<Response>;
@@ -64,6 +76,7 @@ export function answer(c: Exchange, { text, error }: Outcome, status?: Contentfu
   const passing = error !== undefined && error.kind !== 'permanent';
   if (passing) c.header('Retry-After', '1');
   const usual = passing ? 503 : error ? STATUS[error.code] : 200;
+  if (error && c.var.errorBody) return c.json(c.var.errorBody(error.message, status ?? usual), status ?? usual);
   return c.body(text, status ?? usual, { 'Content-Type': 'application/json' });
 }
 
@@ -79,6 +92,19 @@ export async function bodyOf(c: Exchange): Promise<Record<string, unknown>> {
   if (!isRecord(body)) throw invalid('The body is not a JSON object. Send the arguments by name.');
   return body;
 }
+
+export function queryOf(c: Exchange, names: string[]): Record<string, string | undefined> {
+  const given = Object.entries(c.req.queries()).map(([name, values]) => {
+    if (!names.includes(name))
+      throw invalid(`Unknown parameter "${clip(name, 60)}". Use: ${names.join(', ') || 'none'}.`);
+    if (values.length > 1) throw invalid(`${name} is given twice. Give it once; a list takes commas.`);
+    return [name, values[0]] as const;
+  });
+  return Object.fromEntries(given);
+}
+
+/** The ETag of an item or a note, in v3's form. */
+export const etagOf = ({ modifiedAt }: { modifiedAt: number }): string => `"v1-${modifiedAt}"`;
 
 /** The `:id` of the path. */
 export const itemRefOf = (c: Exchange): string => name.parse(c.req.param('id'), 'id');

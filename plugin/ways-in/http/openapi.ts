@@ -16,7 +16,23 @@ const ERROR = {
   },
 };
 
-function operationOf({ method, path, summary, access, tool, query = {}, body, streams }: Route): object {
+const V3_ERROR = {
+  type: 'object',
+  required: ['error', 'message'],
+  properties: { error: STRING, message: STRING, details: { type: 'object' } },
+};
+
+function responsesOf({ statuses = [200], streams, givesList, errorBody }: Route): object {
+  const content = streams ? { 'text/event-stream': { schema: STRING } } : json({ type: givesList ? 'array' : 'object' });
+  const empty: Record<number, object> = { 204: { description: 'Done' }, 304: { description: 'Not modified' } };
+  return {
+    ...Object.fromEntries(statuses.map((status) => [status, empty[status] ?? { description: 'The reply', content }])),
+    default: { $ref: `#/components/responses/${errorBody ? 'V3Error' : 'Error'}` },
+  };
+}
+
+function operationOf(route: Route): object {
+  const { method, path, summary, access, tool, query = {}, headers = [], body, mediaTypes = ['application/json'] } = route;
   const words = path.replace(API, '').match(/\w+/g) ?? [];
   return {
     operationId: tool && method === 'POST' ? tool : [method.toLowerCase(), ...words].join('_'),
@@ -26,15 +42,10 @@ function operationOf({ method, path, summary, access, tool, query = {}, body, st
     parameters: [
       ...[...path.matchAll(/:(\w+)/g)].map(([, name]) => ({ name, in: 'path', required: true, schema: STRING })),
       ...Object.entries(query).map(([name, schema]) => ({ name, in: 'query', schema, explode: false })),
+      ...headers.map((name) => ({ name, in: 'header', schema: STRING })),
     ],
-    requestBody: body && { content: json(body) },
-    responses: {
-      200: {
-        description: 'The reply',
-        content: streams ? { 'text/event-stream': { schema: STRING } } : json({ type: 'object' }),
-      },
-      default: { $ref: '#/components/responses/Error' },
-    },
+    requestBody: body && { content: Object.fromEntries(mediaTypes.map((type) => [type, { schema: body }])) },
+    responses: responsesOf(route),
   };
 }
 
@@ -51,7 +62,7 @@ export function openApi(routes: Route[]): object {
     paths,
     components: {
       securitySchemes: { bearer: { type: 'http', scheme: 'bearer' } },
-      responses: { Error: { description: 'The call was wrong as a whole, or must wait', content: json(ERROR) } },
+      responses: { Error: { description: 'The call was wrong as a whole, or must wait', content: json(ERROR) }, V3Error: { description: 'The call was refused, on a route that v3 had', content: json(V3_ERROR) } },
     },
   };
 }

@@ -1,10 +1,10 @@
 import { isRecord } from '../../rules/model/freeform.ts';
 import { invalid } from '../../rules/text/fault.ts';
-import { clip } from '../../rules/text/text.ts';
+import { findItem } from '../../store/items/items.ts';
 import { listing } from '../../tools/frame/tool.ts';
 import { invoke } from '../../tools/invoke.ts';
 import { TOOLS } from '../../tools/registry.ts';
-import { API, answer, bodyOf, type Exchange, type Route } from './exchange.ts';
+import { API, answer, bodyOf, type Exchange, etagOf, itemRefOf, queryOf, type Route, readFor } from './exchange.ts';
 
 const callTool = async (c: Exchange, tool: string, args: object): Promise<Response> =>
   answer(c, await invoke(c.var.workspace, tool, args, c.var.channel));
@@ -18,15 +18,6 @@ export const TOOL_ROUTES: Route[] = TOOLS.map(listing).map(({ name, description,
   body: inputSchema,
   handle: async (c) => callTool(c, name, await bodyOf(c)),
 }));
-
-function queryOf(c: Exchange, names: string[]): Record<string, string | undefined> {
-  const given = Object.entries(c.req.queries()).map(([name, values]) => {
-    if (!names.includes(name)) throw invalid(`Unknown parameter "${clip(name, 60)}". Use: ${names.join(', ')}.`);
-    if (values.length > 1) throw invalid(`${name} is given twice. Give it once; a list takes commas.`);
-    return [name, values[0]] as const;
-  });
-  return Object.fromEntries(given);
-}
 
 /** A GET that is one operation of a reading tool, with some of that tool's arguments as its query. */
 function read(path: string, summary: string, tool: string, fixed: object, parameters: string): Route {
@@ -63,9 +54,19 @@ const operationOf = (tool: string) => (path: string, summary: string, operation:
 const items = operationOf('query_items');
 const notes = operationOf('query_notes');
 
+/** The ETag is read first, so a write in between makes it stale and never newer than the body. */
+const withItemEtag = (route: Route): Route => ({
+  ...route,
+  async handle(c) {
+    const item = await readFor(c, ({ db }) => findItem(db, itemRefOf(c))).catch(() => undefined);
+    if (item) c.header('ETag', etagOf(item));
+    return route.handle(c);
+  },
+});
+
 export const READ_ROUTES: Route[] = [
   items('/items', 'List items', 'search', LIST),
-  items('/items/:id', 'One item in full', 'get', 'includeAncestors includeTimestamps bodyOffset deleted'),
+  withItemEtag(items('/items/:id', 'One item in full', 'get', 'includeAncestors includeTimestamps bodyOffset deleted')),
   items('/tree', 'The root items, with counts', 'overview', TREE),
   items('/items/:id/tree', 'An item and its children, with counts', 'overview', TREE),
   notes('/items/:id/notes', "An item's notes", 'list', `role keys includeBody bodyOffset ${PAGE}`),

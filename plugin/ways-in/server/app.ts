@@ -53,6 +53,13 @@ export function createApp(shared: Pick<Env['Variables'], 'workspace' | 'stopping
     for (const [name, value] of Object.entries(BROWSER_HEADERS)) c.header(name, value);
     return shared.track(next());
   });
+  for (const { method, path, errorBody } of ROUTES) {
+    if (!errorBody) continue;
+    app.on(method, path, (c, next) => {
+      c.set('errorBody', errorBody);
+      return next();
+    });
+  }
   app.use(knownHosts(rules.allowedHosts));
   // The page holds nothing of the project, so anyone may load it.
   app.get('/', servePage);
@@ -66,7 +73,7 @@ export function createApp(shared: Pick<Env['Variables'], 'workspace' | 'stopping
   app.use(identify(rules.attested));
   if (rules.rate) app.use(rateLimit(rules.rate));
   app.use(requireToken);
-  app.on('POST', '*', limitBody(LARGEST_BODY, `${LARGEST_BODY / 2 ** 20} MiB. Split it into several calls.`));
+  app.on(['POST', 'PUT', 'PATCH', 'DELETE'], '*', limitBody(LARGEST_BODY, `${LARGEST_BODY / 2 ** 20} MiB. Split it into several calls.`));
   for (const route of ROUTES) if (route.access !== 'open') add(route);
 
   const paths = new Set(ROUTES.map((route) => route.path));

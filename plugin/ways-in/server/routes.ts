@@ -14,6 +14,15 @@ import { API, type Exchange, type Route } from '../http/exchange.ts';
 import { serveMcp } from '../http/mcp.ts';
 import { openApi } from '../http/openapi.ts';
 import { READ_ROUTES, TOOL_ROUTES } from '../http/tool-routes.ts';
+import { ADVANCE_ROUTE } from '../http/v3/advance.ts';
+import { DEPENDENCY_ROUTES } from '../http/v3/dependencies.ts';
+import { ITEM_READ_ROUTES, ITEM_WRITE_ROUTES } from '../http/v3/items.ts';
+import { LEASE_ROUTES } from '../http/v3/leases.ts';
+import { NOTE_ROUTES } from '../http/v3/notes.ts';
+import { PLAN_ROUTES } from '../http/v3/plans.ts';
+import { ROOT_CONFIG_ROUTES } from '../http/v3/root-config.ts';
+import { SCHEMA_ROUTES } from '../http/v3/schemas.ts';
+import { SERVICE_ROUTES } from '../http/v3/service.ts';
 
 let probe: Promise<boolean> | undefined;
 
@@ -63,7 +72,18 @@ export const ROUTES: Route[] = [
     streams: true,
     handle: serveEvents,
   },
+  // The first route that matches answers, so /items/roots must come before /items/:id.
+  ...ITEM_READ_ROUTES,
   ...READ_ROUTES,
+  ...ITEM_WRITE_ROUTES,
+  ADVANCE_ROUTE,
+  ...NOTE_ROUTES,
+  ...DEPENDENCY_ROUTES,
+  ...ROOT_CONFIG_ROUTES,
+  ...PLAN_ROUTES,
+  ...SCHEMA_ROUTES,
+  ...LEASE_ROUTES,
+  ...SERVICE_ROUTES,
   ...TOOL_ROUTES,
   ...DECISION_ROUTES,
   ...ATTEST_ROUTES,

@@ -5,7 +5,7 @@ import type { Item } from '../../rules/model/item.ts';
 import { hasLeased, markLeased } from '../../rules/model/state.ts';
 import { policyFor, TOP_LEVEL } from '../../rules/policy/policy.ts';
 import { conflict, Fault, invalid } from '../../rules/text/fault.ts';
-import { label, some } from '../../rules/text/text.ts';
+import { isoTime, label, some } from '../../rules/text/text.ts';
 import { dropLease, dropLeasesOf, leasesOn, putLease } from '../../store/items/leases.ts';
 import { updateItem } from '../../store/items/writes.ts';
 import type { Tx } from '../call/call.ts';
@@ -60,6 +60,12 @@ export async function takeLeases(tx: Tx, item: Item, uses = usesOf(tx, item)): P
     await updateItem(db, item, markLeased(item));
   }
   return keysOf(uses);
+}
+
+/** When the item's leases on any of `keys` expire. */
+export async function leaseExpiries({ db }: Tx, item: Item, keys: string[]): Promise<Record<string, string> | undefined> {
+  const own = keys.length ? (await leasesOn(db, keys)).filter(({ itemId }) => itemId === item.id) : [];
+  return own.length ? Object.fromEntries(own.map(({ resource, expiresAt }) => [resource, isoTime(expiresAt)])) : undefined;
 }
 
 export async function freeLeases({ db }: Tx, item: Item): Promise<void> {

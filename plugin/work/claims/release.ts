@@ -1,7 +1,7 @@
 import { conflict, invalid } from '../../rules/text/fault.ts';
 import { clip, label } from '../../rules/text/text.ts';
 import { findItem, itemById } from '../../store/items/items.ts';
-import { dropLease, liveLeases } from '../../store/items/leases.ts';
+import { dropLease, leasesInReach } from '../../store/items/leases.ts';
 import { updateItem } from '../../store/items/writes.ts';
 import type { Call } from '../call/call.ts';
 import { record } from '../call/journal.ts';
@@ -24,7 +24,7 @@ export async function release(
   return call.write(async (tx) => {
     const { db } = tx;
     const named = itemId === undefined ? undefined : await findItem(db, itemId);
-    const leases = (await liveLeases(db)).filter(
+    const leases = (await leasesInReach(db)).filter(
       (lease) => (!named || lease.itemId === named.id) && (resource === undefined || lease.resource === resource),
     );
     const holder = (resource === undefined && named?.claimedBy) || undefined;

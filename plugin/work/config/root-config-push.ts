@@ -1,10 +1,10 @@
 import { describeProblem } from '../../config/loaded.ts';
-import type { Problem } from '../../rules/model/config.ts';
+import type { Config, Problem } from '../../rules/model/config.ts';
 import type { Item } from '../../rules/model/item.ts';
 import { invalid } from '../../rules/text/fault.ts';
 import { isoTime, label, some } from '../../rules/text/text.ts';
 import { descendantsOf, findItem } from '../../store/items/items.ts';
-import { fingerprintOf, rootConfig, saveRootConfig } from '../../store/project/root-configs.ts';
+import { deleteRootConfig, fingerprintOf, rootConfig, saveRootConfig } from '../../store/project/root-configs.ts';
 import type { Tx } from '../call/call.ts';
 import { requireSoundConfig } from '../call/call.ts';
 import { record } from '../call/journal.ts';
@@ -25,8 +25,26 @@ export async function findRoot({ db }: Tx, ref: string): Promise<Item> {
   return root;
 }
 
+async function guardGates(tx: Tx, root: Item, next: Config | undefined): Promise<void> {
+  const roots = new Map(tx.config.roots);
+  if (next) roots.set(root.id, next);
+  else roots.delete(root.id);
+  const below = await descendantsOf(tx.db, root, { deleted: true });
+  const losses = lossesBetween(tx.config, { ...tx.config, roots }, [root, ...below]);
+  const doors = losses.map(({ item, gates }) => `${item.id} would lose a gate (${gates.join(', ')})`);
+  await guardDoors(tx, root, doors);
+}
+
+/** Takes a root's config away, unless an unfinished item would lose a gate by it. The history keeps its text. */
+export async function removeRootConfig(tx: Tx, root: Item, body: string): Promise<void> {
+  requireSoundConfig(tx, 'The removal of a pushed config');
+  await guardGates(tx, root, undefined);
+  await deleteRootConfig(tx.db, root.id);
+  await record(tx, 'root-config', root.id, { fingerprint: fingerprintOf(body), body, removed: true });
+}
+
 /** Replaces a root's config, unless an unfinished item would lose a gate by it. */
-export async function pushRootConfig(tx: Tx, root: Item, body: string): Promise<object> {
+export async function pushRootConfig(tx: Tx, root: Item, body: string) {
   const { db, config } = tx;
   requireSoundConfig(tx, 'A pushed config');
   const { parsePushed } = await import('../../config/pushed.ts');
@@ -40,11 +58,7 @@ export async function pushRootConfig(tx: Tx, root: Item, body: string): Promise<
   const stored = await rootConfig(db, root.id);
   const previous = stored?.fingerprint;
   if (previous !== fingerprint) {
-    const below = await descendantsOf(db, root, { deleted: true });
-    const after = { ...config, roots: new Map([...(config.roots ?? []), [root.id, pushed]]) };
-    const losses = lossesBetween(config, after, [root, ...below]);
-    const doors = losses.map(({ item, gates }) => `${item.id} would lose a gate (${gates.join(', ')})`);
-    await guardDoors(tx, root, doors);
+    await guardGates(tx, root, pushed);
     await saveRootConfig(db, { rootId: root.id, fingerprint, modifiedAt: db.now, body });
     await record(tx, 'root-config', root.id, { fingerprint, previous, body });
   }

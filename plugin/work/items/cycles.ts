@@ -1,9 +1,11 @@
 import { type Item, rankOf } from '../../rules/model/item.ts';
-import { conflict } from '../../rules/text/fault.ts';
+import { Fault } from '../../rules/text/fault.ts';
 import { type Wait, waitsOf } from '../../store/items/dependencies.ts';
 import { parentLinks } from '../../store/items/items.ts';
 import type { Db } from '../../store/sql/db.ts';
 import { HIDDEN, idsInReach } from '../../store/sql/reach.ts';
+
+export class Cycle extends Fault {}
 
 /**
  * A dependency can never be met when something must happen before itself. Each item has two moments, its start and
@@ -75,7 +77,8 @@ async function refuseEdge(db: Db, earlier: Moment, later: Moment): Promise<void>
   const seen = await idsInReach(db, ring);
   const ids = ring.map((id) => (seen.has(id) ? id : HIDDEN)).filter((id, at, all) => id !== all[at - 1]);
   const shown = ids.length > 30 ? [...ids.slice(0, 15), `(${ids.length - 30} more)`, ...ids.slice(-15)] : ids;
-  throw conflict(
+  throw new Cycle(
+    'CONFLICT_ERROR',
     `That would make a cycle, in which each item holds up the next: ${shown.join(' -> ')}. A parent waits for its children and holds them while it waits. Remove one of the links.`,
   );
 }

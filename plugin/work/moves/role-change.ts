@@ -31,7 +31,7 @@ import { locateWork } from '../changes/whereabouts.ts';
 import { isAttested, isLinked } from '../changes/workdir.ts';
 import { checksOf } from '../checks/runs.ts';
 import { withoutClaim } from '../claims/claims.ts';
-import { freeLeases, takeLeases } from '../claims/leases.ts';
+import { freeLeases, leaseExpiries, takeLeases } from '../claims/leases.ts';
 import { spendStart } from '../gates/budget.ts';
 import type { Gathered } from '../gates/facts.ts';
 import { keepAnswers } from '../tests/baselines.ts';
@@ -129,7 +129,8 @@ export async function changeRole(tx: Tx, item: Item, change: RoleChange): Promis
   const freed = await updateItem(db, item, patch);
   const checks = to === 'work' ? undefined : unlessEmpty(passed?.job.checks.map(({ name }) => name) ?? []);
   const consumedCredentials = used.length ? used : undefined;
-  await record(tx, 'moved', item.id, { from, to, trigger: cause, summary, checks, consumedCredentials, ...judgedOn });
+  const leasedUntil = to === 'work' ? await leaseExpiries(tx, item, used) : undefined;
+  await record(tx, 'moved', item.id, { from, to, trigger: cause, summary, checks, consumedCredentials, leasedUntil, ...judgedOn });
   if (verifier)
     return (await itemsAnywhere(db, freed)).filter((one) => ancestorIds(one).includes(verifier)).map(({ id }) => id);
   return isDone ? [...new Set([...freed, ...(await verifyTasks(tx, item))])] : freed;
