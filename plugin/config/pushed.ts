@@ -41,7 +41,12 @@ export function parsePushed(text: string, file: Config): Pushed {
     const config = isBuildable(settings, report) ? build(settings, file, report) : undefined;
     const ignoredSections = sections.map(([name]) => name).filter((name) => !TAKEN.includes(name));
     const named = isRecord(read) && isRecord(read.project) ? read.project.rootId : undefined;
-    return { config, ignoredSections, rootId: typeof named === 'string' ? named : undefined, problems: report.problems };
+    return {
+      config,
+      ignoredSections,
+      rootId: typeof named === 'string' ? named : undefined,
+      problems: report.problems,
+    };
   } catch (error) {
     if (error instanceof Abandoned) return { ignoredSections: [], problems: report.problems };
     throw error;

@@ -208,7 +208,12 @@ test('every route, tool and operation has a case', () => {
   const walked = requests({}).map(({ method, route }) => `${method} ${route.split('?')[0]}`);
   const routes = ROUTES.map(({ method, path }) => `${method} ${path}`);
   // Signing in takes no token, and signing out ends the one it takes: dashboard.test.ts has both.
-  const apart = ['GET /.well-known/mcp-task-orchestrator.json', `GET ${API}/health`, `POST ${API}/dashboard/sign-in`, `POST ${API}/dashboard/sign-out`];
+  const apart = [
+    'GET /.well-known/mcp-task-orchestrator.json',
+    `GET ${API}/health`,
+    `POST ${API}/dashboard/sign-in`,
+    `POST ${API}/dashboard/sign-out`,
+  ];
   expect([...new Set([...apart, ...walked])].sort()).toEqual(routes.sort());
   for (const { name, input } of TOOLS) {
     const tried = toolCases({})[name].map(([, args]) => args.operation);

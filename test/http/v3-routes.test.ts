@@ -56,7 +56,11 @@ test('items are created, listed, patched and deleted', async () => {
   expect(await agent('POST /items', { title: 'Lost', parentId: 'abcd' })).toMatchObject(refused(400, 'not_found'));
   expect(await agent('POST /items', {})).toMatchObject(refused(400, 'validation_error'));
 
-  expect((await agent('GET /items/roots')).body).toMatchObject({ items: [{ id: root }], totalItems: 1, hasMore: false });
+  expect((await agent('GET /items/roots')).body).toMatchObject({
+    items: [{ id: root }],
+    totalItems: 1,
+    hasMore: false,
+  });
   const page = async (n) => (await agent(`GET /items/${root}/children?pageSize=1&page=${n}`)).body;
   expect(await page(1)).toMatchObject({ items: [{ id: first }], totalItems: 2, hasMore: true });
   expect(await page(2)).toMatchObject({ items: [{ id: second }], hasMore: false });
@@ -69,12 +73,16 @@ test('items are created, listed, patched and deleted', async () => {
   const typed = await patch({}, { ...ANY, 'content-type': 'text/plain' });
   expect([typed.status, typed.headers.get('accept-patch')]).toEqual([415, expect.stringContaining('merge-patch')]);
   const change = { tags: 'b,c', properties: { ui: { x: null, z: 3 }, old: null } };
-  const racers = await Promise.all([1, 2, 3, 4, 5].map((n) => patch({ ...change, title: `By ${n}` }, { 'if-match': etag })));
+  const racers = await Promise.all(
+    [1, 2, 3, 4, 5].map((n) => patch({ ...change, title: `By ${n}` }, { 'if-match': etag })),
+  );
   expect(racers.map(({ status }) => status).sort()).toEqual([200, 412, 412, 412, 412]);
   const won = racers.find(({ status }) => status === 200);
   expect([won.body.tags, won.body.properties]).toEqual([['b', 'c'], { ui: { y: 2, z: 3 } }]);
 
-  expect(await agent(`DELETE /items/${root}`, undefined, { 'if-match': etag })).toMatchObject(refused(412, 'etag_mismatch'));
+  expect(await agent(`DELETE /items/${root}`, undefined, { 'if-match': etag })).toMatchObject(
+    refused(412, 'etag_mismatch'),
+  );
   expect((await agent(`DELETE /items/${root}`, undefined, { 'if-match': won.etag })).status).toBe(204);
   expect(await agent(`GET /items/${first}/children`)).toMatchObject(refused(404, 'not_found'));
   expect((await agent(`GET /items/${first}`)).body.error.code).toBe('RESOURCE_NOT_FOUND');
@@ -101,8 +109,12 @@ test('notes and dependencies gate a move, and no write sheds a gate', async () =
 
   const link = await agent('POST /dependencies', { fromItemId: blocker, toItemId: id, type: 'blocks' });
   expect(link).toMatchObject({ status: 201, body: { type: 'blocks', toItemId: id } });
-  expect(await agent('POST /dependencies', { fromItemId: id, toItemId: blocker })).toMatchObject(refused(400, 'cycle_detected'));
-  expect((await agent(`GET /items/${id}/backlinks`)).body).toEqual([{ fromItemId: blocker, fromTitle: 'Item', type: 'blocks' }]);
+  expect(await agent('POST /dependencies', { fromItemId: id, toItemId: blocker })).toMatchObject(
+    refused(400, 'cycle_detected'),
+  );
+  expect((await agent(`GET /items/${id}/backlinks`)).body).toEqual([
+    { fromItemId: blocker, fromTitle: 'Item', type: 'blocks' },
+  ]);
   expect(await advance(id, 'start')).toMatchObject(refused(422, 'transition_blocked'));
   const unlink = async () => (await agent(`DELETE /dependencies/${link.body.id}`)).status;
   expect([await unlink(), await unlink()]).toEqual([204, 404]);
@@ -151,7 +163,11 @@ test("a root's config is synced by its hash, and force opens no gate", async () 
   expect(foreign.status).toBe(403);
 
   await agent(`PUT ${path}`, GATED);
-  expect([await relation(GATED), await relation(first), await relation('x')]).toEqual(['current', 'superseded', 'unknown']);
+  expect([await relation(GATED), await relation(first), await relation('x')]).toEqual([
+    'current',
+    'superseded',
+    'unknown',
+  ]);
   expect(await person(`PUT ${path}?force=true`, first)).toMatchObject(SIDE_DOOR);
   expect(await person(`DELETE ${path}`)).toMatchObject(SIDE_DOOR);
   expect((await advance(task, 'start')).status).toBe(422);
@@ -185,7 +201,11 @@ test('plans, schemas and the description of the service', async () => {
   expect((await agent('GET /config/types', undefined, { 'if-none-match': schemas.etag })).status).toBe(304);
   expect((await agent('GET /config/types')).body).toEqual(['feature']);
   expect((await agent('GET /config/traits')).body).toMatchObject([{ name: 'deploys' }, { notes: [{ key: 'audit' }] }]);
-  const transitions = { work: { start: 'review' }, blocked: { resume: '<previousRole>' }, terminal: { reopen: 'queue' } };
+  const transitions = {
+    work: { start: 'review' },
+    blocked: { resume: '<previousRole>' },
+    terminal: { reopen: 'queue' },
+  };
   expect((await agent('GET /config/status-graph')).body.types).toMatchObject([{ ...heading, transitions }]);
 
   const info = (await agent('GET /info')).body;
@@ -202,7 +222,9 @@ test("leases are listed and freed only within a token's roots", async () => {
   const lease = '/resources/leases/env%2Fstaging';
   await advance(holder, 'start');
   const busy = await advance(waiter, 'start');
-  expect(busy).toMatchObject(refused(409, 'resource_unavailable', { details: { contendedResources: ['env/staging'] } }));
+  expect(busy).toMatchObject(
+    refused(409, 'resource_unavailable', { details: { contendedResources: ['env/staging'] } }),
+  );
   expect(Number(busy.headers.get('retry-after'))).toBe(Math.ceil(busy.body.details.retryAfterMs / 1000));
   const skip = { trigger: 'start', overrideResourceLeases: true };
   expect(await person(`POST /items/${waiter}/advance`, skip)).toMatchObject(refused(403, 'insufficient_capability'));
@@ -224,6 +246,8 @@ test("leases are listed and freed only within a token's roots", async () => {
     [waiter, 'released'],
     [holder, 'force_released'],
   ]);
-  expect(await history(`at=${leases[0].acquiredAt}`)).toMatchObject([{ holderItemId: holder, expiresAt: leases[0].expiresAt }]);
+  expect(await history(`at=${leases[0].acquiredAt}`)).toMatchObject([
+    { holderItemId: holder, expiresAt: leases[0].expiresAt },
+  ]);
   expect([(await history('limit=1')).length, await history('key=other')]).toEqual([1, []]);
 });

@@ -23,7 +23,9 @@ const V3_ERROR = {
 };
 
 function responsesOf({ statuses = [200], streams, givesList, errorBody }: Route): object {
-  const content = streams ? { 'text/event-stream': { schema: STRING } } : json({ type: givesList ? 'array' : 'object' });
+  const content = streams
+    ? { 'text/event-stream': { schema: STRING } }
+    : json({ type: givesList ? 'array' : 'object' });
   const empty: Record<number, object> = { 204: { description: 'Done' }, 304: { description: 'Not modified' } };
   return {
     ...Object.fromEntries(statuses.map((status) => [status, empty[status] ?? { description: 'The reply', content }])),
@@ -32,7 +34,17 @@ function responsesOf({ statuses = [200], streams, givesList, errorBody }: Route)
 }
 
 function operationOf(route: Route): object {
-  const { method, path, summary, access, tool, query = {}, headers = [], body, mediaTypes = ['application/json'] } = route;
+  const {
+    method,
+    path,
+    summary,
+    access,
+    tool,
+    query = {},
+    headers = [],
+    body,
+    mediaTypes = ['application/json'],
+  } = route;
   const words = path.replace(API, '').match(/\w+/g) ?? [];
   return {
     operationId: tool && method === 'POST' ? tool : [method.toLowerCase(), ...words].join('_'),
@@ -62,7 +74,10 @@ export function openApi(routes: Route[]): object {
     paths,
     components: {
       securitySchemes: { bearer: { type: 'http', scheme: 'bearer' } },
-      responses: { Error: { description: 'The call was wrong as a whole, or must wait', content: json(ERROR) }, V3Error: { description: 'The call was refused, on a route that v3 had', content: json(V3_ERROR) } },
+      responses: {
+        Error: { description: 'The call was wrong as a whole, or must wait', content: json(ERROR) },
+        V3Error: { description: 'The call was refused, on a route that v3 had', content: json(V3_ERROR) },
+      },
     },
   };
 }

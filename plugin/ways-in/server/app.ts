@@ -73,7 +73,11 @@ export function createApp(shared: Pick<Env['Variables'], 'workspace' | 'stopping
   app.use(identify(rules.attested));
   if (rules.rate) app.use(rateLimit(rules.rate));
   app.use(requireToken);
-  app.on(['POST', 'PUT', 'PATCH', 'DELETE'], '*', limitBody(LARGEST_BODY, `${LARGEST_BODY / 2 ** 20} MiB. Split it into several calls.`));
+  app.on(
+    ['POST', 'PUT', 'PATCH', 'DELETE'],
+    '*',
+    limitBody(LARGEST_BODY, `${LARGEST_BODY / 2 ** 20} MiB. Split it into several calls.`),
+  );
   for (const route of ROUTES) if (route.access !== 'open') add(route);
 
   const paths = new Set(ROUTES.map((route) => route.path));

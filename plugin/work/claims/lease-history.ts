@@ -38,7 +38,8 @@ export async function holdsOf(db: Db, wanted: { resource?: string; at?: number; 
       all.set(keyOf(hold), { hold, pastMove: move });
     }
   }
-  for (const lease of await leasesInReach(db)) all.set(keyOf(lease), { hold: { ...all.get(keyOf(lease))?.hold, ...lease } });
+  for (const lease of await leasesInReach(db))
+    all.set(keyOf(lease), { hold: { ...all.get(keyOf(lease))?.hold, ...lease } });
 
   const { resource, at, limit } = wanted;
   const covers = (from: number, to: number): boolean => at === undefined || (from <= at && at < to);

@@ -130,7 +130,16 @@ export async function changeRole(tx: Tx, item: Item, change: RoleChange): Promis
   const checks = to === 'work' ? undefined : unlessEmpty(passed?.job.checks.map(({ name }) => name) ?? []);
   const consumedCredentials = used.length ? used : undefined;
   const leasedUntil = to === 'work' ? await leaseExpiries(tx, item, used) : undefined;
-  await record(tx, 'moved', item.id, { from, to, trigger: cause, summary, checks, consumedCredentials, leasedUntil, ...judgedOn });
+  await record(tx, 'moved', item.id, {
+    from,
+    to,
+    trigger: cause,
+    summary,
+    checks,
+    consumedCredentials,
+    leasedUntil,
+    ...judgedOn,
+  });
   if (verifier)
     return (await itemsAnywhere(db, freed)).filter((one) => ancestorIds(one).includes(verifier)).map(({ id }) => id);
   return isDone ? [...new Set([...freed, ...(await verifyTasks(tx, item))])] : freed;

@@ -34,7 +34,9 @@ export const ADVANCE_ROUTE = v3Route('POST', '/items/:id/advance', 'Move an item
       const result = await tryMove(tx, item.id, transition);
       if (!result.applied) return refusal(result);
       const { cascadeEvents = [], unblockedItems = [] } = result;
-      return { body: { ...result, previousRole: item.role, trigger: transition.trigger, cascadeEvents, unblockedItems } };
+      return {
+        body: { ...result, previousRole: item.role, trigger: transition.trigger, cascadeEvents, unblockedItems },
+      };
     });
   },
 });

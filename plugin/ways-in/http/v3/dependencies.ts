@@ -16,7 +16,10 @@ export const DEPENDENCY_ROUTES: Route[] = [
     fields: {
       fromItemId: name,
       toItemId: name,
-      type: { ...oneOf(DEPENDENCY_TYPES), schema: { type: 'string', enum: DEPENDENCY_TYPES.map((type) => type.toLowerCase()) } },
+      type: {
+        ...oneOf(DEPENDENCY_TYPES),
+        schema: { type: 'string', enum: DEPENDENCY_TYPES.map((type) => type.toLowerCase()) },
+      },
       unblockAt: oneOf(THRESHOLDS),
     },
     required: ['fromItemId', 'toItemId'],
@@ -29,7 +32,10 @@ export const DEPENDENCY_ROUTES: Route[] = [
         const link = await addLink(tx, { ...fields, ...ends }).catch((error: unknown) => {
           throw error instanceof Cycle ? new Refusal(400, 'cycle_detected', error.message) : error;
         });
-        return { status: 201, body: { ...linkView(link), type: link.type.toLowerCase(), createdAt: isoTime(link.createdAt) } };
+        return {
+          status: 201,
+          body: { ...linkView(link), type: link.type.toLowerCase(), createdAt: isoTime(link.createdAt) },
+        };
       }),
   }),
   v3Route('DELETE', '/dependencies/:dependencyId', 'Delete a dependency', {
@@ -49,9 +55,18 @@ export const DEPENDENCY_ROUTES: Route[] = [
       call.read(async ({ db }) => {
         const { id } = await findItem(db, itemRefOf(c));
         const links = (await linksOf(db, id)).filter(({ toItemId }) => toItemId === id);
-        const sources = await itemsById(db, links.map(({ fromItemId }) => fromItemId));
+        const sources = await itemsById(
+          db,
+          links.map(({ fromItemId }) => fromItemId),
+        );
         const titles = new Map(sources.map((item) => [item.id, item.title]));
-        return { body: links.map(({ fromItemId, type }) => ({ fromItemId, fromTitle: titles.get(fromItemId), type: type.toLowerCase() })) };
+        return {
+          body: links.map(({ fromItemId, type }) => ({
+            fromItemId,
+            fromTitle: titles.get(fromItemId),
+            type: type.toLowerCase(),
+          })),
+        };
       }),
   }),
 ];

@@ -17,7 +17,11 @@ import { v3Route, write } from './route.ts';
 
 const PAGE = { page: integer(1, 1_000_000), pageSize: pageSize(200) };
 
-async function childrenPage(db: Db, parent: Item | null, { page = 1, pageSize = 50 }: Shaped<typeof PAGE>): Promise<Reply> {
+async function childrenPage(
+  db: Db,
+  parent: Item | null,
+  { page = 1, pageSize = 50 }: Shaped<typeof PAGE>,
+): Promise<Reply> {
   const offset = (page - 1) * pageSize;
   const listed = await listItems(db, { parent }, { limit: pageSize, offset, sortOrder: parent ? 'asc' : 'desc' });
   const ids = listed.items.map(({ id }) => id);

@@ -10,7 +10,10 @@ import type { Route } from '../exchange.ts';
 import { paramOf, v3Route } from './route.ts';
 
 /** Actors are named only to a person, as v3 names them only to an admin. */
-const holdBody = ({ caller: { person } }: Call, { resource, itemId, acquiredAt, expiresAt, acquiredBy, end }: Hold) => ({
+const holdBody = (
+  { caller: { person } }: Call,
+  { resource, itemId, acquiredAt, expiresAt, acquiredBy, end }: Hold,
+) => ({
   resourceKey: resource,
   holderItemId: itemId,
   acquiredByActorId: person ? acquiredBy : undefined,

@@ -33,7 +33,9 @@ export const PLAN_ROUTES: Route[] = [
       write(call, async (tx) => {
         if (!body.trim()) throw invalid('The plan is blank. Send its Markdown as the body.');
         const draft = { rootId: (await rootOf(tx, c)).id, slug: paramOf(c, 'slug'), body };
-        return { body: planView(await stashPlan(tx, draft).catch(restated('CONFLICT_ERROR', 409, 'adopted_conflict'))) };
+        return {
+          body: planView(await stashPlan(tx, draft).catch(restated('CONFLICT_ERROR', 409, 'adopted_conflict'))),
+        };
       }),
   }),
 ];

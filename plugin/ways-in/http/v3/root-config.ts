@@ -64,7 +64,13 @@ export const ROOT_CONFIG_ROUTES: Route[] = [
         const { body: configYaml, modifiedAt } = await storedFor(tx, root);
         const relation = query.fingerprint && (await relationOf(tx.db, root.id, query.fingerprint));
         return {
-          body: { rootId: root.id, fingerprint: sha256(configYaml), updatedAt: isoTime(modifiedAt), configYaml, relation },
+          body: {
+            rootId: root.id,
+            fingerprint: sha256(configYaml),
+            updatedAt: isoTime(modifiedAt),
+            configYaml,
+            relation,
+          },
           headers: { ETag: etagOfText(configYaml) },
         };
       }),

@@ -17,7 +17,10 @@ interface Definition<Query extends Props, Fields extends Props, Required extends
   required?: Required[];
   /** Reads the body, where that takes more than parsing JSON. */
   read?(c: Exchange): Promise<object>;
-  run(call: Call, given: { c: Exchange; query: Shaped<Query>; fields: Shaped<Fields, NoInfer<Required>> }): Promise<Reply>;
+  run(
+    call: Call,
+    given: { c: Exchange; query: Shaped<Query>; fields: Shaped<Fields, NoInfer<Required>> },
+  ): Promise<Reply>;
 }
 
 /** A route of v3. It runs as a tool that no list shows, so it meets all that a tool meets. */
@@ -43,7 +46,10 @@ export function v3Route<Query extends Props, Fields extends Props, Required exte
       try {
         const asked = shape(query).parse(queryOf(c, Object.keys(query)), '');
         const key = writes ? c.req.header('idempotency-key') : undefined;
-        const input = { ...(await read?.(c)), ...(key !== undefined && { requestId: name.parse(key, 'Idempotency-Key') }) };
+        const input = {
+          ...(await read?.(c)),
+          ...(key !== undefined && { requestId: name.parse(key, 'Idempotency-Key') }),
+        };
         const tool = defineTool({
           name: `${method} ${c.req.path}`,
           description: summary,
@@ -72,7 +78,8 @@ export const paramOf = (c: Exchange, key: string): string => name.parse(c.req.pa
 
 async function textOf(c: Exchange): Promise<object> {
   const bytes = await c.req.arrayBuffer();
-  if (bytes.byteLength > LIMITS.body) throw new Refusal(413, 'payload_too_large', 'The body is over 256 KiB. Split it.');
+  if (bytes.byteLength > LIMITS.body)
+    throw new Refusal(413, 'payload_too_large', 'The body is over 256 KiB. Split it.');
   try {
     // A byte order mark is kept, as a client compares the hash of the bytes that it sent.
     return { body: new TextDecoder('utf-8', { fatal: true, ignoreBOM: true }).decode(bytes) };

@@ -21,7 +21,11 @@ const noteBody = ({ key, role, required, description = '', guidance, skill }: No
 function typeOf(config: Config, { name: type, lifecycle }: Schema) {
   const item: Item = { ...blankItem(0), n: 0, id: '', uuid: '', title: '', type };
   const policy = policyFor(config, item, TOP_LEVEL);
-  return { item, policy, heading: { type, lifecycleMode: lifecycle.replace('-', '_'), hasReviewPhase: hasReviewPhase(policy) } };
+  return {
+    item,
+    policy,
+    heading: { type, lifecycleMode: lifecycle.replace('-', '_'), hasReviewPhase: hasReviewPhase(policy) },
+  };
 }
 
 const schemaBody = (config: Config, schema: Schema): object => ({
@@ -46,10 +50,17 @@ function schemaNamed(config: Config, c: Exchange): object {
   const type = paramOf(c, 'type');
   const schema = config.schemas.get(type);
   if (schema) return schemaBody(config, schema);
-  throw notFound(`No schema is called "${type}".${didYouMean(type, config.schemas.keys())} GET /config/types lists them.`);
+  throw notFound(
+    `No schema is called "${type}".${didYouMean(type, config.schemas.keys())} GET /config/types lists them.`,
+  );
 }
 
-const configRoute = (path: string, summary: string, givesList: boolean, view: (config: Config, c: Exchange) => object) =>
+const configRoute = (
+  path: string,
+  summary: string,
+  givesList: boolean,
+  view: (config: Config, c: Exchange) => object,
+) =>
   v3Route('GET', `/config${path}`, summary, {
     ...CONDITIONAL,
     givesList,
