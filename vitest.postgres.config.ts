@@ -10,7 +10,7 @@ export default defineConfig({
       'test/{tools,gates,model,history}/**/*.test.ts',
       'test/fleet/{claims,leases,replay}.test.ts',
       'test/transfer/export.test.ts',
-      'test/http/{access-routes,attest,board}.test.ts',
+      'test/http/{access-routes,attest,board,v3-routes}.test.ts',
     ],
     globalSetup: ['test/support/build.ts', 'test/support/postgres-run.ts'],
   },

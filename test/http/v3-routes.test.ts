@@ -32,7 +32,13 @@ async function start() {
       });
       const text = await response.text();
       const { status } = response;
-      return { status, headers: response.headers, etag: response.headers.get('etag'), body: text && JSON.parse(text) };
+      return {
+        status,
+        text,
+        headers: response.headers,
+        etag: response.headers.get('etag'),
+        body: text && JSON.parse(text),
+      };
     };
   const [agent, person] = (await Promise.all([server.token('agent', { name: 'bot' }), server.token('person')])).map(as);
   const create = async (fields = {}) => (await agent('POST /items', { title: 'Item', ...fields })).body.id;
@@ -79,6 +85,9 @@ test('items are created, listed, patched and deleted', async () => {
   expect(racers.map(({ status }) => status).sort()).toEqual([200, 412, 412, 412, 412]);
   const won = racers.find(({ status }) => status === 200);
   expect([won.body.tags, won.body.properties]).toEqual([['b', 'c'], { ui: { y: 2, z: 3 } }]);
+  const long = (key) => agent(`PATCH /items/${first}`, `{"properties":{"ids":{"${key}":12345678901234567891}}}`, ANY);
+  await long('a');
+  expect((await long('b')).text).toContain('{"a":12345678901234567891,"b":12345678901234567891}');
 
   expect(await agent(`DELETE /items/${root}`, undefined, { 'if-match': etag })).toMatchObject(
     refused(412, 'etag_mismatch'),

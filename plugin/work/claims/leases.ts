@@ -95,7 +95,7 @@ export async function adjustLeases(tx: Tx, edits: { before: Item; item: Item }[]
 }
 
 /** Leases last only while an item is in work, so its last move is the one that took them. */
-async function holderOf({ db }: Tx, itemId: string) {
+export async function holderOf({ db }: Tx, itemId: string) {
   if (!(await visibleTo(db, itemId))) return undefined;
   const [move] = await entries(db, { itemId, kind: 'moved' }, 1);
   return { holderItemId: itemId, acquiredByActorId: move?.actor?.id };

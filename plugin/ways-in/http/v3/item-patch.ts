@@ -1,4 +1,4 @@
-import { isRecord, keysOf } from '../../../rules/model/freeform.ts';
+import { freeformOf, isRecord, keysOf } from '../../../rules/model/freeform.ts';
 import type { Freeform } from '../../../rules/model/item.ts';
 import { invalid } from '../../../rules/text/fault.ts';
 import { bodyOf, type Exchange } from '../exchange.ts';
@@ -41,8 +41,8 @@ function merged(old: unknown, patch: unknown): unknown {
 
 /** An edit merges only the top keys, so what lies under each is merged here first. */
 export function nestedMerge(old: Freeform | null, patch: Freeform | null | undefined): Freeform | null | undefined {
-  if (!isRecord(patch)) return patch;
-  const before = keysOf(old);
-  const changes = Object.entries(patch).filter(([key, value]) => before || value !== null || key === 'traits');
-  return Object.fromEntries(changes.map(([key, value]) => [key, merged(before?.[key], value)]));
+  const [before, given] = [keysOf(old), keysOf(patch)];
+  if (!given) return patch;
+  const changes = Object.entries(given).filter(([key, value]) => before || value !== null || key === 'traits');
+  return freeformOf(Object.fromEntries(changes.map(([key, value]) => [key, merged(before?.[key], value)])));
 }

@@ -1,10 +1,10 @@
 import { notFound } from '../../../rules/text/fault.ts';
 import { isoTime } from '../../../rules/text/text.ts';
-import { entries } from '../../../store/history/history.ts';
 import { leasesInReach } from '../../../store/items/leases.ts';
 import { name, pageSize, time } from '../../../tools/frame/args.ts';
 import type { Call } from '../../../work/call/call.ts';
 import { type Hold, holdsOf } from '../../../work/claims/lease-history.ts';
+import { holderOf } from '../../../work/claims/leases.ts';
 import { release } from '../../../work/claims/release.ts';
 import type { Route } from '../exchange.ts';
 import { paramOf, v3Route } from './route.ts';
@@ -27,11 +27,11 @@ const holdBody = (
 export const LEASE_ROUTES: Route[] = [
   v3Route('GET', '/resources/leases', 'The live leases', {
     run: (call) =>
-      call.read(async ({ db }) => {
+      call.read(async (tx) => {
         const leases: object[] = [];
-        for (const lease of await leasesInReach(db)) {
-          const [move] = await entries(db, { itemId: lease.itemId, kind: 'moved', since: lease.acquiredAt }, 1);
-          const hold = holdBody(call, { ...lease, acquiredBy: move?.actor?.id });
+        for (const lease of await leasesInReach(tx.db)) {
+          const holder = await holderOf(tx, lease.itemId);
+          const hold = holdBody(call, { ...lease, acquiredBy: holder?.acquiredByActorId });
           leases.push({ ...hold, originalAcquiredAt: hold.acquiredAt });
         }
         return { body: { leases } };

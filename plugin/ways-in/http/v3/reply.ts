@@ -1,4 +1,5 @@
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
+import { stringifyExact } from '../../../rules/text/exact-json.ts';
 import { Fault, type FaultCode } from '../../../rules/text/fault.ts';
 import type { Exchange } from '../exchange.ts';
 
@@ -55,5 +56,6 @@ export function send(c: Exchange, { status = 200, body, headers = {} }: Reply): 
   const known = c.req.header('if-none-match');
   const isRead = ['GET', 'HEAD'].includes(c.req.method);
   if (isRead && known && headers.ETag && lists(known, headers.ETag)) return c.body(null, 304, headers);
-  return status === 204 ? c.body(null, status, headers) : c.json(body, status, headers);
+  if (status === 204) return c.body(null, status, headers);
+  return c.body(stringifyExact(body), status, { ...headers, 'Content-Type': 'application/json' });
 }
