@@ -22,7 +22,7 @@ async function offerRoutes(add, { http, secrets }) {
       add(`route ${method.toUpperCase()} ${where}`, [
         `operationId: ${operationId}`,
         ...parameters.flatMap(({ name, schema }) => schemaFacts(schema, name)),
-        ...schemaFacts(requestBody?.content['application/json'].schema, 'body'),
+        ...schemaFacts(requestBody?.content['application/json']?.schema, 'body'),
       ]);
     }
   }
