@@ -21,7 +21,7 @@ export function validatorSource(id) {
     // Errors carry their part of the schema, from which a mistyped key is corrected or what was expected is worded.
     verbose: !file.startsWith('config'),
     discriminator: true,
-    keywords: ['x-shorthand', 'x-aliases', 'x-commas', 'x-table', 'x-key', 'x-keyed'],
+    keywords: ['x-shorthand', 'x-aliases', 'x-commas', 'x-ignored', 'x-table', 'x-key', 'x-keyed'],
     code: { source: true, esm: true },
   });
   const source = standalone(ajv, ajv.compile(schema));

@@ -19,8 +19,8 @@ export function checkRange(min: number | undefined, max: number | undefined, pat
 const BUILT_IN =
   /^\/?(agents|clear|compact|config|context|debug|doctor|help|hooks|init|loop|memory|model|plan|review|run|status)$/;
 
-function warnOfBuiltIn(skill: string | undefined, path: Path, report: Report): void {
-  if (!skill || !BUILT_IN.test(skill.toLowerCase())) return;
+function warnOfBuiltIn(skill: string, path: Path, report: Report): void {
+  if (!BUILT_IN.test(skill.toLowerCase())) return;
   const message = `The skill ${quoted(skill)} is the name of a Claude Code built-in, which would be run for this note.`;
   report.warn(path, message, 'Give the full name of the skill that you mean, such as "review-quality", or remove it.');
 }
@@ -28,15 +28,16 @@ function warnOfBuiltIn(skill: string | undefined, path: Path, report: Report): v
 function noteRules(notes: NoteSettings[], path: Path, references: References): NoteRule[] {
   const { report } = references;
   const keys = new Set<string>();
-  return notes.map(({ independent_of: seats, ...note }, index) => {
+  return notes.map(({ independent_of: seats, skill: skills = [], ...note }, index) => {
     const at = [...path, index];
     if (keys.has(note.key)) {
       report.error(at, `The note ${quoted(note.key)} is in ${dotted(path)} twice.`, 'Rename or remove one of them.');
     }
     keys.add(note.key);
     checkRange(note.minLength, note.maxLength, at, report);
-    warnOfBuiltIn(note.skill, [...at, 'skill'], report);
+    for (const skill of skills) warnOfBuiltIn(skill, [...at, 'skill'], report);
     const rule: NoteRule = { required: false, ...note };
+    if (skills.length) rule.skill = skills.join(', ');
     if (note.seat) rule.seat = references.seats([note.seat], [...at, 'seat'])[0];
     if (seats) rule.independentOf = references.seats(seats, [...at, 'independent_of']);
     return rule;

@@ -1,16 +1,19 @@
 import { isMap, isSeq } from 'yaml';
 import { aliasesIn, type Entry, isEmpty, Nodes, offsetOf, textOf } from './nodes.ts';
-import { dotted, type Path, type Report } from './report.ts';
+import { Abandoned, dotted, type Path, Report } from './report.ts';
 import { meaningOf } from './scalars.ts';
 import { allows, CONFIG_SHAPE, canonicalKey, hasNames, type Shape, shapeBelow } from './shape.ts';
-import { quoted } from './spelling.ts';
+import { quoted, spelled } from './spelling.ts';
 import { parseDocuments } from './syntax.ts';
 import { reportUnknownKeys } from './unknown-keys.ts';
+import { isBuildable } from './validate.ts';
 
 const MAX_NAME_LENGTH = 200;
 
 /** Walks the YAML beside the JSON Schema, and turns each spelling and shorthand into the one form that it validates. */
 class Reader {
+  private readonly toldOf = new Set<string>();
+
   constructor(
     private readonly nodes: Nodes,
     private readonly report: Report,
@@ -37,12 +40,21 @@ class Reader {
       seen.set(key, entry.offset);
       this.report.mark([...path, key], entry.offset);
       const inner = shapeBelow(shape, key);
+      if (inner['x-ignored']) this.ignore(key, inner['x-ignored'], entry.offset);
       const value = this.value(entry.value, inner, [...path, key]);
       if (value !== undefined) result[key] = value;
       else if (named && allows(inner, 'object')) result[key] = Object.create(null);
     }
     if (unknown.length) reportUnknownKeys(unknown, shape, path, this.report);
     return result;
+  }
+
+  /** A file may have such a key in every trait, and is told once. */
+  private ignore(key: string, consequence: string, offset: number): void {
+    if (this.toldOf.has(key)) return;
+    this.toldOf.add(key);
+    const message = `${quoted(key)} is a key of task-orchestrator 4.0, and is ignored. ${consequence}`;
+    this.report.warn(offset, message, 'Remove it wherever it stands.');
   }
 
   private name({ key, offset }: Entry): string {
@@ -91,6 +103,31 @@ class Reader {
   }
 }
 
+const EXTENSION = ['extensions', 'claude-code', 'retrospective'];
+
+/** Where task-orchestrator 4.0 keeps the retrospective. Anything may stand under `extensions`, so no error comes of it. */
+function extensionSettings(top: Entry[], nodes: Nodes, report: Report): object | undefined {
+  let entries = top;
+  let found: Entry | undefined;
+  for (const name of EXTENSION) {
+    found = entries.find(({ key }) => spelled(key, [name]));
+    if (!found) return undefined;
+    const node = nodes.follow(found.value);
+    entries = isMap(node) ? nodes.entries(node) : [];
+  }
+  if (!found) return undefined;
+  const aside = new Report('');
+  try {
+    const settings = new Reader(nodes, aside).mapping([found], CONFIG_SHAPE, []);
+    if (isBuildable(settings, aside) && aside.problems.every(({ severity }) => severity !== 'error')) return settings;
+  } catch (error) {
+    if (!(error instanceof Abandoned)) throw error;
+  }
+  const problem = aside.problems.find(({ severity }) => severity === 'error');
+  if (problem) report.warn(found.offset, `${dotted(EXTENSION)} is ignored: ${problem.message}`, problem.fix);
+  return undefined;
+}
+
 /** The file's settings as plain data. Several documents are read as one, so that none of their gates is lost. */
 export function readSettings(yaml: string, report: Report): unknown {
   const documents = parseDocuments(yaml, report);
@@ -101,5 +138,6 @@ export function readSettings(yaml: string, report: Report): unknown {
     const fix = 'Start with a section such as "work_item_schemas:" or "checks:".';
     return report.abandon(offsetOf(contents), 'The file must be a mapping of sections.', fix);
   });
-  return new Reader(nodes, report).mapping(entries, CONFIG_SHAPE, []);
+  const settings = new Reader(nodes, report).mapping(entries, CONFIG_SHAPE, []);
+  return settings.retrospective ? settings : Object.assign(settings, extensionSettings(entries, nodes, report));
 }

@@ -18,7 +18,8 @@ import type {
 
 export type ApprovalSetting = 'start' | 'finish' | 'both' | boolean;
 
-export interface NoteSettings extends Omit<NoteRule, 'required' | 'independentOf'> {
+export interface NoteSettings extends Omit<NoteRule, 'required' | 'independentOf' | 'skill'> {
+  skill?: string[];
   required?: boolean;
   independent_of?: string[];
 }

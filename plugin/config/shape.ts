@@ -14,6 +14,7 @@ export interface Shape {
   'x-shorthand'?: string;
   'x-aliases'?: string[];
   'x-commas'?: boolean;
+  'x-ignored'?: string;
 }
 
 export const CONFIG_SHAPE: Shape = definition;
@@ -31,9 +32,13 @@ export function shapeBelow({ items, additionalProperties, properties }: Shape, k
 
 export const allows = (shape: Shape, type: string): boolean => [shape.type].flat().includes(type);
 
-/** Every name that a key of `shape` goes by. */
+/** The keys of `shape` that have an effect, which are the only ones worth suggesting. */
+export const settingsIn = (shape: Shape): [string, Shape][] =>
+  Object.entries(shape.properties ?? {}).filter(([, value]) => !value['x-ignored']);
+
+/** Every name that those go by. */
 export const keyNames = (shape: Shape): string[] =>
-  Object.entries(shape.properties ?? {}).flatMap(([key, value]) => [key, ...(value['x-aliases'] ?? [])]);
+  settingsIn(shape).flatMap(([key, value]) => [key, ...(value['x-aliases'] ?? [])]);
 
 /** The key of `shape` that `written` stands for, under any spelling or older name. */
 export function canonicalKey(written: string, shape: Shape): string | undefined {

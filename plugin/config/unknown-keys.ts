@@ -1,7 +1,7 @@
 import { isSeq } from 'yaml';
 import type { Entry } from './nodes.ts';
 import { dotted, type Path, type Report } from './report.ts';
-import { keyNames, type Shape } from './shape.ts';
+import { keyNames, type Shape, settingsIn } from './shape.ts';
 import { mistyped, quoted, spelled } from './spelling.ts';
 
 const V2_SECTIONS = ['status_progression', 'workflows', 'status_flows', 'status_validation', 'auto_cascade'];
@@ -53,7 +53,9 @@ export function reportUnknownKeys(entries: Entry[], shape: Shape, path: Path, re
   }
   for (const { key, offset } of ignored) {
     if (report.saturated) return;
-    const fix = `Remove it, or use one of: ${Object.keys(shape.properties ?? {}).join(', ')}.`;
+    const fix = `Remove it, or use one of: ${settingsIn(shape)
+      .map(([name]) => name)
+      .join(', ')}.`;
     report.warn(offset, `Unknown key ${quoted(key)} in ${dotted(path)} is ignored.`, fix);
   }
 }

@@ -21,7 +21,7 @@ export const getNextStatus = defineTool({
         return {
           recommendation: 'Terminal',
           currentRole,
-          reason: `It is ${item.outcome}; reopen takes it back to the queue.`,
+          reason: `It is ${item.outcome ?? 'a reference page'}; reopen takes it back to the queue.`,
         };
       const { facts, decision, ready } = await outlook(tx, item);
       if (currentRole === 'blocked') {

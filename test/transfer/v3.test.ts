@@ -73,8 +73,8 @@ test('an old layout that is still in the WAL is read, live or copied', async () 
 });
 
 test.each([
-  [`${OLD} CREATE TABLE flyway_schema_history AS SELECT '27' AS version, 'Later' AS description`, /newer.*V27 Later/],
-  [`${OLD} CREATE TABLE item_traits (id)`, /newer.*item_traits/],
+  [`${OLD} CREATE TABLE flyway_schema_history AS SELECT '41' AS version, 'Later' AS description`, /newer.*V41 Later/],
+  [`${OLD} CREATE TABLE item_traits (id)`, /newer.*item_traits\.item_id/],
   ['CREATE TABLE work_items (id, title)', /work_items\.role/],
   ['CREATE TABLE features (id); CREATE TABLE tasks (id)', /v1 or v2/],
   ['CREATE TABLE recipes (id)', /no work_items/],

@@ -1,7 +1,7 @@
 /** The config as the rest of the product reads it: validated, with every default filled in. */
 
 export type Phase = 'queue' | 'work' | 'review';
-export type Lifecycle = 'auto' | 'manual' | 'auto-reopen' | 'permanent';
+export type Lifecycle = 'auto' | 'manual' | 'auto-reopen' | 'permanent' | 'none';
 export type ApprovalPoint = 'start' | 'finish';
 /** How a finding about changed tests is answered. */
 export type TestAnswer = 'explain' | 'review' | 'approve';
@@ -13,6 +13,7 @@ export interface NoteRule {
   required: boolean;
   description?: string;
   guidance?: string;
+  /** Several are joined with commas. */
   skill?: string;
   maxLength?: number;
   minLength?: number;

@@ -82,6 +82,11 @@ export interface Dependency {
   createdAt: number;
 }
 
+/** A reference page is no work. It rests in terminal, where nothing offers it or waits for it, and has no outcome. */
+export const PAGE = { role: 'terminal', outcome: null, statusLabel: 'reference' } as const;
+export const isPage = (item: Pick<Item, 'role' | 'outcome'>): boolean =>
+  item.role === PAGE.role && item.outcome === PAGE.outcome;
+
 /** How far an item has come. One that is on hold counts at the role it had. */
 export const phaseOf = (item: Pick<Item, 'role' | 'previousRole'>): Threshold =>
   item.role === 'blocked' ? (item.previousRole ?? 'queue') : item.role;

@@ -1,4 +1,4 @@
-import type { Item } from './item.ts';
+import { type Item, isPage } from './item.ts';
 import { deferredTo } from './state.ts';
 
 export interface Progress {
@@ -12,8 +12,12 @@ export interface Progress {
 export const noProgress = (): Progress => ({ done: 0, total: 0, cancelled: 0 });
 
 /** Counts an item, or `times` alike. A parent is no work of its own, so only the items under it count. */
-export function countIn(progress: Progress, item: Pick<Item, 'children' | 'outcome' | 'state'>, times = 1): Progress {
-  if (item.children > 0) return progress;
+export function countIn(
+  progress: Progress,
+  item: Pick<Item, 'children' | 'role' | 'outcome' | 'state'>,
+  times = 1,
+): Progress {
+  if (item.children > 0 || isPage(item)) return progress;
   progress[item.outcome === 'cancelled' ? 'cancelled' : 'total'] += times;
   if (item.outcome === 'done' && !deferredTo(item)) progress.done += times;
   return progress;

@@ -45,7 +45,9 @@ export function notesWith(file: NoteRule[], added: NoteRule[]): NoteRule[] {
 /** The file's schema with the stricter lifecycle and summary of the two. */
 export function schemaWith(file: Schema | undefined, added: Schema | undefined): Schema | undefined {
   if (!file || !added) return file ?? added;
-  const yields = file.lifecycle === 'auto' && !closesByItself(added.lifecycle);
+  // A page is never done, so it passes no gate by. A type that the file names stays work all the same.
+  const makesPage = added.lifecycle === 'none' && file.name === 'default' && added.name !== 'default';
+  const yields = file.lifecycle === 'auto' && (makesPage || !closesByItself(added.lifecycle));
   return {
     ...file,
     lifecycle: yields ? added.lifecycle : file.lifecycle,

@@ -49,7 +49,7 @@ async function boardCondition(db: Db, { top, terms, held, ...filter }: BoardFilt
 }
 
 const FINISHED: Partial<Record<Lane, string>> = {
-  done: "i.role = 'terminal' AND COALESCE(i.outcome, '') <> 'cancelled'",
+  done: "i.role = 'terminal' AND i.outcome = 'done'",
   cancelled: "i.role = 'terminal' AND i.outcome = 'cancelled'",
 };
 

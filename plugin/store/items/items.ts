@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { ancestorIds, type Item, pathBelow, type Role } from '../../rules/model/item.ts';
+import { ancestorIds, type Item, isPage, pathBelow, type Role } from '../../rules/model/item.ts';
 import type { ChildOutcomes } from '../../rules/moves/cascade.ts';
 import { invalid, notFound } from '../../rules/text/fault.ts';
 import { clip, label, some } from '../../rules/text/text.ts';
@@ -124,16 +124,17 @@ export const hasGrandchildren = async (db: Db, id: string): Promise<boolean> =>
   Boolean(await one(db, 'SELECT 1 FROM items WHERE parent_id = ? AND children > 0 LIMIT 1', id));
 
 export async function childOutcomesOf(db: Db, parent: Item): Promise<ChildOutcomes> {
-  const lost = await db.all<Pick<Item, 'id' | 'title' | 'deletedAt'>>(
-    `SELECT id, title, deleted_at AS "deletedAt" FROM items
-     WHERE parent_id = ? AND (deleted_at IS NOT NULL OR outcome = 'cancelled') ORDER BY created_at, n`,
+  const lost = await db.all<Pick<Item, 'id' | 'title' | 'role' | 'outcome' | 'deletedAt'>>(
+    `SELECT id, title, role, outcome, deleted_at AS "deletedAt" FROM items
+     WHERE parent_id = ? AND (deleted_at IS NOT NULL OR (role || '' = 'terminal' AND COALESCE(outcome, '') <> 'done'))
+     ORDER BY created_at, n`,
     parent.id,
   );
-  const cancelled = lost.filter((child) => child.deletedAt === null);
+  const notDone = lost.filter((child) => child.deletedAt === null);
   return {
-    done: parent.children - parent.openChildren - cancelled.length,
-    cancelled,
-    deleted: lost.filter((child) => child.deletedAt !== null),
+    done: parent.children - parent.openChildren - notDone.length,
+    cancelled: notDone.filter((child) => !isPage(child)),
+    deleted: lost.filter((child) => child.deletedAt !== null && !isPage(child)),
     nested: await hasGrandchildren(db, parent.id),
   };
 }

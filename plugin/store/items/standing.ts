@@ -33,9 +33,9 @@ export async function unheldItems(db: Db, top: Item | undefined, which: keyof ty
 
 export async function progressUnder(db: Db, parent: Item): Promise<Progress> {
   const { sql, params } = under(parent);
-  const rows = await db.all<Pick<Item, 'children' | 'outcome' | 'state'> & { times: number }>(
-    `SELECT i.children, i.outcome, ${STATE_IF_DEFERRED} AS state, count(*) AS times FROM items i
-     WHERE ${sql} AND i.deleted_at IS NULL GROUP BY 1, 2, 3`,
+  const rows = await db.all<Pick<Item, 'children' | 'role' | 'outcome' | 'state'> & { times: number }>(
+    `SELECT i.children, i.role, i.outcome, ${STATE_IF_DEFERRED} AS state, count(*) AS times FROM items i
+     WHERE ${sql} AND i.deleted_at IS NULL GROUP BY 1, 2, 3, 4`,
     ...params,
   );
   return rows.reduce((progress, row) => countIn(progress, withState(row), row.times), noProgress());

@@ -1,4 +1,4 @@
-/** Reads the tables of a jpicklyk/task-orchestrator v3 file, and leaves the file and its folder as they were. */
+/** Reads the tables of a jpicklyk/task-orchestrator v3 or 4.0 file, and leaves the file and its folder as they were. */
 import { copyFileSync, existsSync, mkdtempSync, realpathSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
@@ -8,23 +8,37 @@ import { type Database, openDatabase, sqliteCode } from '../sqlite/driver.ts';
 export type Row = Record<string, unknown>;
 
 const MAX_BYTES = 2 ** 31;
-/** Later migrations move documents, traits and history to other tables. */
-const LAST_MIGRATION = 23;
-const LATER_TABLES = ['item_traits', 'documents', 'config_versions'];
-/** The columns that even the oldest files have. */
+/** A later migration may have moved a gate to where we would not look. */
+const LAST_MIGRATION = 40;
+/** The columns that a table has had from its start. A file has only the tables of its version. */
 const NEEDED = {
   work_items: ['id', 'title', 'role'],
   notes: ['work_item_id', 'key', 'body'],
   dependencies: ['from_item_id', 'to_item_id', 'type'],
   role_transitions: ['item_id', 'from_role', 'to_role'],
   plan_documents: ['root_item_id', 'slug', 'body'],
+  project_config: ['root_item_id', 'config_yaml'],
+  documents: ['id', 'root_item_id', 'kind', 'slug', 'body'],
+  links: ['from_id', 'to_id', 'relation'],
+  config_versions: ['id', 'yaml'],
+  config_heads: ['scope', 'root_id', 'version_id'],
+  item_traits: ['item_id', 'position', 'name'],
+  events: ['type', 'entity_id', 'occurred_at', 'data'],
+  decision_requests: ['item_id', 'status', 'question'],
 };
-const BOOKKEEPING = /^sqlite_|_fts(_|$)|^(flyway_schema_history|data_steps)$/;
+/** The tables of which only some rows are read. */
+const WANTED: Record<string, string> = {
+  links: "relation = 'adopted_by'",
+  events: "type = 'item.transitioned'",
+  decision_requests: "status IN ('open', 'acknowledged')",
+};
+const BOOKKEEPING = /^sqlite_|_fts(_|$)|^(flyway_schema_history|data_steps|config_known_fingerprints)$/;
 
 export interface V3File {
   tables: Record<keyof typeof NEEDED, Row[]>;
-  /** The other tables that have rows. */
-  unread: { table: string; rows: number }[];
+  names: string[];
+  /** The rows that were not read, by table. `partly`: others of that table were. */
+  unread: { table: string; rows: number; partly: boolean }[];
 }
 
 const quoted = (name: string): string => `"${name.replaceAll('"', '""')}"`;
@@ -34,20 +48,18 @@ function checkLayout(db: Database, file: string, names: string[]): void {
   if (!names.includes('work_items')) {
     throw invalid(
       names.includes('features') && names.includes('tasks')
-        ? `${file} has the layout of task-orchestrator v1 or v2. Only v3 can be imported: give its current-tasks.db.`
-        : `${file} is a SQLite file with no work_items table. Give the current-tasks.db of task-orchestrator v3.`,
+        ? `${file} has the layout of task-orchestrator v1 or v2. Only v3 and 4.0 can be imported: give its current-tasks.db.`
+        : `${file} is a SQLite file with no work_items table. Give the current-tasks.db of task-orchestrator v3 or 4.0.`,
     );
   }
   const newer = (sign: string) =>
     invalid(
-      `${file} has a newer layout than task-orchestrator v3 (${sign}). Import a copy from before that upgrade, or update taskorch.`,
+      `${file} has a newer layout than task-orchestrator 4.0 at migration V${LAST_MIGRATION} (${sign}). Import a copy from before that upgrade, or update taskorch.`,
     );
   const latest = (names.includes('flyway_schema_history') ? rowsOf(db, 'SELECT * FROM flyway_schema_history') : [])
     .filter((row) => row.success !== 0 && Number.parseInt(String(row.version), 10) > LAST_MIGRATION)
     .at(-1);
   if (latest) throw newer(`migration V${latest.version} ${latest.description ?? ''}`.trim());
-  const later = LATER_TABLES.find((name) => names.includes(name));
-  if (later) throw newer(`table ${later}`);
   for (const [table, needed] of Object.entries(NEEDED).filter(([name]) => names.includes(name))) {
     const columns = rowsOf(db, `PRAGMA table_info(${table})`).map((column) => column.name);
     const missing = needed.find((column) => !columns.includes(column));
@@ -62,14 +74,18 @@ async function readTables(opened: string, file: string): Promise<V3File> {
     db.exec('PRAGMA busy_timeout = 5000; BEGIN');
     const names = rowsOf(db, "SELECT name FROM sqlite_master WHERE type = 'table'").map((row) => String(row.name));
     checkLayout(db, file, names);
-    const all = (table: string) => (names.includes(table) ? rowsOf(db, `SELECT * FROM ${table} ORDER BY rowid`) : []);
-    return {
-      tables: Object.fromEntries(Object.keys(NEEDED).map((table) => [table, all(table)])) as V3File['tables'],
-      unread: names
-        .filter((table) => !Object.hasOwn(NEEDED, table) && !BOOKKEEPING.test(table))
-        .map((table) => ({ table, rows: Number(rowsOf(db, `SELECT count(*) AS n FROM ${quoted(table)}`)[0]?.n) }))
-        .filter(({ rows }) => rows > 0),
-    };
+    const all = (table: string) =>
+      names.includes(table) ? rowsOf(db, `SELECT * FROM ${table} WHERE ${WANTED[table] ?? 1} ORDER BY rowid`) : [];
+    const tables = new Map(Object.keys(NEEDED).map((table) => [table, all(table)]));
+    const unread = names
+      .filter((table) => !BOOKKEEPING.test(table))
+      .map((table) => {
+        const total = Number(rowsOf(db, `SELECT count(*) AS n FROM ${quoted(table)}`)[0]?.n);
+        const read = tables.get(table)?.length ?? 0;
+        return { table, rows: total - read, partly: read > 0 };
+      })
+      .filter(({ rows }) => rows > 0);
+    return { tables: Object.fromEntries(tables) as V3File['tables'], names, unread };
   } finally {
     db.close();
   }

@@ -1,9 +1,10 @@
 import { requireWholeProject } from '../../rules/model/grant.ts';
-import type { Item, Role } from '../../rules/model/item.ts';
+import { type Item, PAGE, type Role } from '../../rules/model/item.ts';
 import type { Stateful } from '../../rules/model/state.ts';
 import { blankState, markCreatedIn, markOverridden } from '../../rules/model/state.ts';
 import { decideForward } from '../../rules/moves/decide.ts';
 import { bindsAny } from '../../rules/policy/binding.ts';
+import { schemaFor } from '../../rules/policy/policy.ts';
 import { clip } from '../../rules/text/text.ts';
 import { ancestorsOf, newIdentity } from '../../store/items/items.ts';
 import { blankItem, insertItem, placeBelow, updateItem } from '../../store/items/writes.ts';
@@ -12,7 +13,7 @@ import { perCall, requireSoundConfig } from '../call/call.ts';
 import { record } from '../call/journal.ts';
 import { callersCheckout, isLinked } from '../changes/workdir.ts';
 import { gather } from '../gates/facts.ts';
-import { guardDoors } from '../gates/side-doors.ts';
+import { guardDoors, readOnlyDoor } from '../gates/side-doors.ts';
 import { afterMove, childOpened, closedDoors, type Effects } from '../moves/cascades.ts';
 import { changeRole } from '../moves/role-change.ts';
 import { checkDepth, type Draft, labelDoors, resolved } from './fields.ts';
@@ -57,16 +58,19 @@ export async function createItem(
   const place = placeBelow(parent);
   checkDepth(place.depth);
   const given = resolved(tx, fields, undefined, parent);
+  const { type = null, tags = [] } = given;
+  const page = role === 'queue' && schemaFor(tx.config, { type, tags, path: place.path })?.lifecycle === 'none';
   const item = await insertItem(
     db,
     Object.assign(blankItem(db.now), await newIdentity(db), {
       ...place,
       ...given,
       ...(bindsAny(tx.config) && birthState(tx.call)),
+      ...(page && PAGE),
       title: draft.title,
     }),
   );
-  const { title, type, tags, traits } = item;
+  const { title, traits } = item;
   await record(tx, 'created', item.id, {
     title,
     parentId: parent?.id,
@@ -74,7 +78,8 @@ export async function createItem(
     tags: tags.length ? tags : undefined,
     traits: traits.length ? traits : undefined,
   });
-  if (parent) {
+  if (parent && page) await guardDoors(tx, parent, readOnlyDoor(parent));
+  else if (parent) {
     const ancestors = parent.role === 'terminal' ? await ancestorsOf(db, item) : [parent];
     await guardDoors(tx, parent, closedDoors(ancestors));
     await childOpened(tx, item, effects, parent.role === 'terminal' ? undefined : ancestors);

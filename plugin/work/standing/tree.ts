@@ -4,12 +4,13 @@ import { deferredTo } from '../../rules/model/state.ts';
 import type { Outlined } from '../../store/items/outline.ts';
 
 /** Where an item stands, in a person's words. */
-export type State = 'done' | 'unverified' | 'review' | 'work' | 'approval' | 'queue' | 'blocked' | 'cancelled';
+export type State =
+  'done' | 'unverified' | 'review' | 'work' | 'approval' | 'queue' | 'blocked' | 'cancelled' | 'reference';
 export type Counts = Record<State, number>;
 
 export function stateOf(item: Outlined): State {
   const { role, outcome, awaiting, unmet, held } = item;
-  if (role === 'terminal') return outcome === 'cancelled' ? 'cancelled' : deferredTo(item) ? 'unverified' : 'done';
+  if (role === 'terminal') return outcome === 'done' && deferredTo(item) ? 'unverified' : (outcome ?? 'reference');
   if (role === 'blocked' || unmet + held > 0) return 'blocked';
   return awaiting ? 'approval' : role;
 }
@@ -42,6 +43,7 @@ const none = (): Counts => ({
   queue: 0,
   blocked: 0,
   cancelled: 0,
+  reference: 0,
 });
 
 /** `outline` has parents before their children. */
@@ -63,4 +65,5 @@ export function treeOf(outline: Outlined[]): Tree {
 }
 
 /** A task that is not verified yet stays in sight. */
-export const isOpen = ({ state }: Branch): boolean => state !== 'done' && state !== 'cancelled';
+export const isOpen = ({ state }: Branch): boolean =>
+  state !== 'done' && state !== 'cancelled' && state !== 'reference';

@@ -1,3 +1,4 @@
+import { freeformOf } from '../../../rules/model/freeform.ts';
 import { type Item, phaseOf } from '../../../rules/model/item.ts';
 import { blankState, markImported, roundOf, touch } from '../../../rules/model/state.ts';
 import { insertEntry } from '../../../store/history/history.ts';
@@ -40,7 +41,7 @@ export const fieldsOf = (planned: PlannedItem) =>
     summary: planned.summary ?? '',
     priority: planned.priority ?? 'medium',
     complexity: planned.complexity ?? null,
-    metadata: planned.metadata ?? null,
+    metadata: planned.metadata ? freeformOf(planned.metadata) : null,
     type: planned.type || null,
     tags: planned.tags ?? [],
     traits: planned.traits ?? [],
@@ -50,10 +51,10 @@ export const fieldsOf = (planned: PlannedItem) =>
 
 type Status = Pick<Item, 'role' | 'previousRole' | 'outcome' | 'statusLabel'>;
 
-export const statusOf = ({ role, previousRole, cancelled, statusLabel }: PlannedItem): Status => ({
+export const statusOf = ({ role, previousRole, cancelled, page, statusLabel }: PlannedItem): Status => ({
   role,
   previousRole: role === 'blocked' ? (previousRole ?? 'queue') : null,
-  outcome: role !== 'terminal' ? null : cancelled ? 'cancelled' : 'done',
+  outcome: role !== 'terminal' || page ? null : cancelled ? 'cancelled' : 'done',
   statusLabel: statusLabel || (role === 'terminal' && cancelled ? 'cancelled' : null),
 });
 

@@ -4,7 +4,7 @@ import { completionOf } from '../../../rules/moves/cascade.ts';
 import { closesByItself, schemaFor } from '../../../rules/policy/policy.ts';
 import { LIMITS } from '../../../rules/text/limits.ts';
 import { label, plural, some } from '../../../rules/text/text.ts';
-import { ancestorsOf, hasGrandchildren, itemById } from '../../../store/items/items.ts';
+import { ancestorsOf, childOutcomesOf, hasGrandchildren, itemById } from '../../../store/items/items.ts';
 import { updateItem } from '../../../store/items/writes.ts';
 import { hasStartedChild, workedSinceImport } from '../../../store/transfer/imports.ts';
 import type { Tx } from '../../../work/call/call.ts';
@@ -21,7 +21,9 @@ import { nameOf } from './repair-fields.ts';
 async function suggestCascade({ db, config }: Tx, id: string): Promise<void> {
   const parent = await itemById(db, id);
   if (parent.role === 'terminal') return;
-  const complete = parent.children > 0 && !parent.openChildren && closesByItself(schemaFor(config, parent)?.lifecycle);
+  const outcomes = parent.children > 0 && !parent.openChildren && (await childOutcomesOf(db, parent));
+  const complete =
+    outcomes && outcomes.done + outcomes.cancelled.length > 0 && closesByItself(schemaFor(config, parent)?.lifecycle);
   const started = parent.role === 'queue' && (await hasStartedChild(db, id)) ? 'first_task_started' : null;
   const pendingCascade = complete ? completionOf(parent, await hasGrandchildren(db, id)) : started;
   await updateItem(db, parent, { pendingCascade });

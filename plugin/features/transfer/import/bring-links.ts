@@ -1,4 +1,4 @@
-import { blockingEnds, type Dependency } from '../../../rules/model/item.ts';
+import { blockingEnds, type Dependency, rankOf } from '../../../rules/model/item.ts';
 import { insertLink, linksBetween, removeLink, type Wait, waitsOf } from '../../../store/items/dependencies.ts';
 import { newRowId } from '../../../store/items/notes.ts';
 import { everyLiveId, wholeFamily } from '../../../store/transfer/imports.ts';
@@ -17,6 +17,14 @@ interface Candidate {
   part: string;
 }
 
+const thresholdOf = ({ unblockAt }: Dependency) => unblockAt ?? 'terminal';
+
+const isStricter = (link: Dependency, than: Dependency): boolean =>
+  link.type !== 'RELATES_TO' && rankOf(thresholdOf(link)) > rankOf(thresholdOf(than));
+
+/** What the baseline keeps of a link. */
+const markOf = (link: Dependency): string => (link.type === 'RELATES_TO' ? '1' : thresholdOf(link));
+
 function candidatesOf({ db, warnings }: ImportTx, links: PlannedLink[], { arrivals, gone }: Brought) {
   const found = new Map<string, Candidate>();
   for (const { fromKey, toKey, type, unblockAt = null } of links) {
@@ -33,7 +41,10 @@ function candidatesOf({ db, warnings }: ImportTx, links: PlannedLink[], { arriva
     const [owner, other] = (ends ? type === 'BLOCKS' : fromKey < toKey) ? [to, from] : [from, to];
     const part = `${ends ? 'blocker' : 'relation'} ${other.id}`;
     const name = `${owner.id} ${part}`;
-    if (!found.has(name)) found.set(name, { link, wait: ends && { ...ends, unblockAt }, owner, other, part });
+    // A source can say one wait twice, once from each end, and then both must hold.
+    const twin = found.get(name);
+    if (!twin || isStricter(link, twin.link))
+      found.set(name, { link, wait: ends && { ...ends, unblockAt }, owner, other, part });
   }
   return found;
 }
@@ -64,21 +75,28 @@ export async function bringLinks(tx: ImportTx, links: PlannedLink[], brought: Br
     }
   }
 
-  const fresh = [...candidates.values()].filter(({ owner, part }) => !owner.seen[part]);
+  const fresh: (Candidate & { stored?: Dependency })[] = [];
+  for (const candidate of candidates.values()) {
+    const { link, owner, other, part } = candidate;
+    if (owner.seen[part] === markOf(link)) continue;
+    const stored = owner.isNew || other.isNew ? undefined : await storedLink(tx, owner, part);
+    if (!owner.seen[part] || (stored && isStricter(link, stored))) fresh.push({ ...candidate, stored });
+  }
   const waits = fresh.flatMap(({ wait }) => wait ?? []);
   const cyclic = waits.length
     ? cyclicAmong(waits, await waitsOf(db, 'blocker', await everyLiveId(db)), await wholeFamily(db))
     : new Set<Wait>();
   let added = 0;
-  for (const { link, wait, owner, other, part } of fresh) {
+  for (const { link, wait, owner, other, part, stored } of fresh) {
     tick(fresh.length);
     if (wait && cyclic.has(wait)) {
       warnings.push(`${nameOf(owner.planned)}: it does not wait for ${nameOf(other.planned)}, as that makes a cycle.`);
       continue;
     }
-    owner.seen[part] = '1';
+    owner.seen[part] = markOf(link);
     owner.changed.push(part);
-    if (!owner.isNew && !other.isNew && (await storedLink(tx, owner, part))) continue;
+    if (stored && !isStricter(link, stored)) continue;
+    if (stored) await removeLink(db, stored);
     await insertLink(db, link);
     added++;
   }

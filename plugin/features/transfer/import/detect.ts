@@ -16,12 +16,12 @@ export const FORMAT_NAMES: Record<Format, string> = {
   'task-master': 'Task Master',
   beads: 'Beads',
   backlog: 'Backlog.md',
-  'task-orchestrator': 'task-orchestrator v3',
+  'task-orchestrator': 'task-orchestrator',
   taskorch: 'a taskorch export',
 };
 
 const WHAT_FITS =
-  'Give a Task Master tasks.json, a Beads issues.jsonl, a Backlog.md folder, a v3 database or a taskorch export.';
+  'Give a Task Master tasks.json, a Beads issues.jsonl, a Backlog.md folder, a task-orchestrator database or a taskorch export.';
 
 /** Where each tool keeps its files, seen from a project or from the tool's own folder. The first that exists counts. */
 const PLACES: [Format, string[]][] = [

@@ -7,10 +7,12 @@ import { record } from '../../../work/call/journal.ts';
 import type { ImportPlan, Report } from '../source/plan.ts';
 import type { Arrival, ImportTx } from './arrival.ts';
 import { baselinesOf, digest } from './baseline.ts';
+import { bringConfigs, configsByTop } from './bring-configs.ts';
 import { bringItems } from './bring-items.ts';
 import { bringLinks } from './bring-links.ts';
+import { checkGates } from './check-gates.ts';
 import { repairFields, storable } from './repair-fields.ts';
-import { repairTree } from './repair-tree.ts';
+import { type Departure, linksTakenAlong, repairTree } from './repair-tree.ts';
 
 const MAX_ITEMS = 500_000;
 
@@ -37,11 +39,14 @@ function repaired(plan: ImportPlan): ImportPlan {
     keys.add(key);
     return repairFields({ ...item, key }, plan.format, warnings);
   });
-  return { ...plan, items: repairTree(items, warnings), warnings };
+  const left: Departure[] = [];
+  const tree = repairTree(items, warnings, left);
+  const links = [...plan.links, ...linksTakenAlong(plan.links, left)];
+  return { ...plan, items: tree, links, configs: configsByTop(plan, left), warnings };
 }
 
 async function bringDocuments({ db, warnings }: ImportTx, plan: ImportPlan, arrivals: Map<string, Arrival>) {
-  for (const { rootKey, slug, body, status } of plan.documents ?? []) {
+  for (const { rootKey, slug, body, status, adopterKey = '' } of plan.documents ?? []) {
     const root = arrivals.get(rootKey);
     const part = `plan ${slug}`;
     const text = storable(body);
@@ -53,7 +58,8 @@ async function bringDocuments({ db, warnings }: ImportTx, plan: ImportPlan, arri
       continue;
     }
     const times = { createdAt: db.now, modifiedAt: db.now };
-    await savePlanDocument(db, { rootId: root.id, slug, status, adoptedBy: null, body: text, ...times });
+    const adoptedBy = arrivals.get(adopterKey)?.id ?? null;
+    await savePlanDocument(db, { rootId: root.id, slug, status, adoptedBy, body: text, ...times });
     root.seen[part] = digest([status, text]);
     root.changed.push(part);
   }
@@ -73,6 +79,9 @@ async function write(outer: Tx, plan: ImportPlan, options: Options): Promise<Rep
   const { arrivals, gone } = brought;
   const dependencies = await bringLinks(tx, plan.links, brought, stage(50, 65));
   await bringDocuments(tx, plan, arrivals);
+  // A report shows only its first warnings, and none matters more than a lost gate.
+  const ofGates = { ...tx, warnings: [] };
+  await checkGates({ ...ofGates, config: await bringConfigs(ofGates, plan, arrivals) }, plan, arrivals);
 
   const counts = { created: 0, updated: 0, unchanged: 0 };
   const tick = stage(65, 75);
@@ -87,7 +96,13 @@ async function write(outer: Tx, plan: ImportPlan, options: Options): Promise<Rep
   if (!options.dryRun) await flush(stage(75, 100));
   const left = [...known].filter(([key]) => !arrivals.has(key) && !gone.has(key)).map(([, { id }]) => id);
   if (left.length) warnings.push(`The source no longer has ${plural(left.length, 'item')}, left as is: ${some(left)}.`);
-  return { format, ...counts, skipped: plan.skipped + gone.size, dependencies, warnings };
+  return {
+    format,
+    ...counts,
+    skipped: plan.skipped + gone.size,
+    dependencies,
+    warnings: [...ofGates.warnings, ...warnings],
+  };
 }
 
 /** Repairs a plan and writes it in one transaction. A dry run does the same, and rolls it back. */

@@ -1,5 +1,6 @@
 import { Buffer } from 'node:buffer';
 import { isRecord } from '../../../rules/model/freeform.ts';
+import { stringifyExact } from '../../../rules/text/exact-json.ts';
 import { LIMITS } from '../../../rules/text/limits.ts';
 import { characters, clip, cut } from '../../../rules/text/text.ts';
 import type { Format, PlannedItem, PlannedNote } from '../source/plan.ts';
@@ -103,7 +104,7 @@ export function repairFields(planned: PlannedItem, format: Format, warnings: str
   }
   item.metadata = withSource(item, format);
   if (tooLarge(item.metadata)) {
-    keep('metadata', JSON.stringify(item.metadata));
+    keep('metadata', stringifyExact(item.metadata));
     item.metadata = withSource({ ...item, metadata: undefined }, format);
   }
   if (tooLarge(item.properties)) {

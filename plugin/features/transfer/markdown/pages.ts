@@ -30,7 +30,7 @@ function bar({ done, total }: Progress): string {
 }
 
 function standing(item: Item): string {
-  if (item.role === 'terminal') return item.outcome ?? 'done';
+  if (item.role === 'terminal') return item.outcome ?? 'reference';
   return item.awaiting ? `${item.role}, waiting for approval` : item.role;
 }
 

@@ -1,4 +1,5 @@
 import type { Priority } from '../../../rules/model/item.ts';
+import { LongInteger } from '../../../rules/text/exact-json.ts';
 import { timeOf } from '../source/dates.ts';
 import type { JsonObject } from '../source/json.ts';
 import type { PlannedNote, Standing } from '../source/plan.ts';
@@ -11,7 +12,9 @@ export const folded = (name: string): string =>
     .replace(/[\s_.-]+/g, '');
 
 export const textOf = (value: unknown): string | undefined =>
-  typeof value === 'string' || typeof value === 'number' ? String(value).trim() || undefined : undefined;
+  typeof value === 'string' || typeof value === 'number' || value instanceof LongInteger
+    ? String(value).trim() || undefined
+    : undefined;
 
 const STATUSES: [Standing, string][] = [
   [{ role: 'queue' }, 'pending open todo new ready backlog planned notstarted'],

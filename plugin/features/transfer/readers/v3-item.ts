@@ -2,14 +2,16 @@
 
 import { Buffer } from 'node:buffer';
 import { keysOf } from '../../../rules/model/freeform.ts';
-import { PHASES, PRIORITIES, ROLES } from '../../../rules/model/item.ts';
+import { PAGE, PHASES, PRIORITIES, ROLES } from '../../../rules/model/item.ts';
+import { stringifyExact } from '../../../rules/text/exact-json.ts';
 import type { Row } from '../../../store/transfer/v3-file.ts';
 import { timeOf } from '../source/dates.ts';
 import type { PlannedItem } from '../source/plan.ts';
 
 const PLACED = new Set(
   `id parent_id title description summary role status_label previous_role priority complexity requires_verification
-  metadata tags type properties created_at modified_at role_changed_at depth root_id version`.split(/\s+/),
+  metadata tags type properties created_at modified_at role_changed_at depth root_id version
+  lifecycle pinned_server_cfg pinned_root_cfg pinned_schema_key pinned_schema_layer pinned_at`.split(/\s+/),
 );
 
 export const textOf = (value: unknown): string | undefined =>
@@ -45,7 +47,7 @@ function propertiesOf(text: string | undefined): Pick<PlannedItem, 'traits' | 'p
   const object = keysOf(text);
   if (object?.traits === undefined) return { properties: text };
   const { traits, ...rest } = object;
-  return { traits: namesOf(traits), properties: Object.keys(rest).length > 0 ? JSON.stringify(rest) : undefined };
+  return { traits: namesOf(traits), properties: Object.keys(rest).length > 0 ? stringifyExact(rest) : undefined };
 }
 
 export function itemOf(row: Row, key: string, warnings: string[]): PlannedItem {
@@ -87,6 +89,8 @@ export function itemOf(row: Row, key: string, warnings: string[]): PlannedItem {
     createdAt: understood('created_at', timeOf),
     modifiedAt: understood('modified_at', timeOf),
     roleChangedAt: understood('role_changed_at', timeOf),
+    ...(row.role === null &&
+      row.lifecycle === 'none' && { role: PAGE.role, statusLabel: PAGE.statusLabel, page: true }),
     notes: [],
     moves: [],
   };

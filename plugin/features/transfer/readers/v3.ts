@@ -1,24 +1,27 @@
-/** The SQLite file of jpicklyk/task-orchestrator v3. */
+/** The SQLite file of jpicklyk/task-orchestrator, v3 or 4.0. */
 
 import type { Actor } from '../../../rules/model/actor.ts';
 import { DEPENDENCY_TYPES, PHASES, THRESHOLDS } from '../../../rules/model/item.ts';
-import { plural } from '../../../rules/text/text.ts';
+import { plural, some } from '../../../rules/text/text.ts';
 import { type Row, readV3File, type V3File } from '../../../store/transfer/v3-file.ts';
 import { timeOf } from '../source/dates.ts';
 import type { ImportPlan, PlannedItem } from '../source/plan.ts';
+import { configsOf, gatesOf, ungated } from './v3-gates.ts';
 import { itemOf, keyOf, oneOf, textOf } from './v3-item.ts';
+import { inV3Layout } from './v3-later-tables.ts';
 
 const ACTOR = 'actor_id actor_kind actor_parent';
 /** Columns that come along, or that say nothing more than the others do. */
 const CARRIED = {
-  notes: `id work_item_id key role body created_at modified_at ${ACTOR}`,
+  notes: `id work_item_id key role body created_at modified_at version ${ACTOR}`,
   dependencies: 'id from_item_id to_item_id type unblock_at created_at',
   role_transitions: `id item_id from_role to_role trigger summary transitioned_at ${ACTOR}`,
-  plan_documents: 'id root_item_id slug body status content_hash created_at modified_at',
+  plan_documents: 'id root_item_id slug body status content_hash adopted_by_item_id created_at modified_at',
+  documents: 'doc_rowid id root_item_id kind slug body content_hash version archived_at created_at modified_at',
 };
 
 function actorOf(row: Row): Actor | undefined {
-  const id = textOf(row.actor_id);
+  const id = textOf(row.actor_id) ?? textOf(row.owner_id);
   return id ? { id, kind: textOf(row.actor_kind)?.toLowerCase(), parent: textOf(row.actor_parent) } : undefined;
 }
 
@@ -30,15 +33,18 @@ function leftBehind({ tables, unread }: V3File): string[] {
       .map((column) => `${table}.${column}`);
   });
   return [
-    ...unread.map(({ table, rows }) => `Table ${table} was not imported (${plural(rows, 'row')}).`),
+    ...unread.map(
+      ({ table, rows, partly }) =>
+        `Table ${table} was ${partly ? 'imported only in part' : 'not imported'} (${plural(rows, 'row')}${partly ? ' left' : ''}).`,
+    ),
     ...(columns.length > 0 ? [`These columns were not imported: ${columns.join(', ')}.`] : []),
   ];
 }
 
 export async function read(path: string): Promise<ImportPlan> {
   const file = await readV3File(path);
-  const { tables } = file;
-  const warnings = leftBehind(file);
+  const tables = inV3Layout(file);
+  const warnings: string[] = [];
   const plan: ImportPlan = { format: 'task-orchestrator', items: [], links: [], documents: [], skipped: 0, warnings };
   const items = new Map<string, PlannedItem>();
   for (const [index, row] of tables.work_items.entries()) {
@@ -53,6 +59,11 @@ export async function read(path: string): Promise<ImportPlan> {
     if (!item) warnings.push(`${what} was left out: its item ${keyOf(id)} is not in the file.`);
     return item;
   };
+
+  for (const row of tables.item_traits.toSorted((a, b) => Number(a.position) - Number(b.position))) {
+    const item = owner(row.item_id, `The trait "${row.name}"`);
+    if (item) item.traits = [...(item.traits ?? []), String(row.name)];
+  }
 
   for (const row of tables.notes) {
     const key = textOf(row.key) ?? 'note';
@@ -82,7 +93,7 @@ export async function read(path: string): Promise<ImportPlan> {
   for (const item of plan.items) {
     const last = item.moves?.sort((a, b) => (a.at ?? 0) - (b.at ?? 0)).at(-1);
     // A config can give cancelling any label; the trigger still tells.
-    if (item.role === 'terminal' && last?.trigger === 'cancel') item.cancelled = true;
+    if (item.role === 'terminal' && !item.page && last?.trigger === 'cancel') item.cancelled = true;
   }
 
   for (const row of tables.dependencies) {
@@ -96,7 +107,14 @@ export async function read(path: string): Promise<ImportPlan> {
     const slug = textOf(row.slug) ?? 'plan';
     const root = owner(row.root_item_id, `The plan document "${slug}"`);
     const status = oneOf(['adopted'] as const, row.status) ?? 'pending';
-    if (root) plan.documents?.push({ rootKey: root.key, slug, body: textOf(row.body) ?? '', status });
+    const adopterKey = keyOf(row.adopted_by_item_id);
+    if (root) plan.documents?.push({ rootKey: root.key, slug, body: textOf(row.body) ?? '', status, adopterKey });
   }
+
+  plan.configs = configsOf(tables).filter(({ rootKey }) => owner(rootKey, 'A config'));
+  plan.gates = gatesOf(tables, items, plan.configs);
+  const ranked = tables.work_items.filter((row) => typeof row.rank === 'number').map((row) => keyOf(row.id) ?? '');
+  if (ranked.length) warnings.push(`A rank orders nothing here, and is kept in metadata.v3: ${some(ranked)}.`);
+  plan.warnings = [...ungated(tables, items), ...leftBehind(file), ...warnings];
   return plan;
 }

@@ -1,4 +1,4 @@
-import { isRecord } from '../../../rules/model/freeform.ts';
+import { isRecord, parseArguments } from '../../../rules/model/freeform.ts';
 import type { ItemState } from '../../../rules/model/state.ts';
 import { stateInFormat2 } from '../../../rules/model/state-upgrade.ts';
 import type { Fault } from '../../../rules/text/fault.ts';
@@ -26,7 +26,7 @@ function objectAt(text: string, line: number, refuse: Refuse): Values {
   if (/^(<{7}|={7}|>{7})/.test(text))
     throw refuse(line, 'This is a git conflict marker.', 'Resolve the conflict, or import each side.');
   try {
-    const value: unknown = JSON.parse(text);
+    const value: unknown = parseArguments(text);
     if (isRecord(value)) return value;
   } catch {
     // Refused below.

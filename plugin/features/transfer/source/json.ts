@@ -1,4 +1,5 @@
 import { printParseErrorCode, visit } from 'jsonc-parser/lib/esm/main.js';
+import { parseExact } from '../../../rules/text/exact-json.ts';
 import { refuseAt } from './source.ts';
 
 export type JsonObject = Record<string, unknown>;
@@ -23,7 +24,7 @@ function firstError(text: string): { line: number; cause: string } {
 /** Parses `text`, which starts at `firstLine` of the file, or refuses it with the line of its syntax error. */
 export function parseJson(text: string, path: string, firstLine = 1): unknown {
   try {
-    return JSON.parse(text);
+    return parseExact(text);
   } catch {
     const { line, cause } = firstError(text.trimEnd());
     throw refuseAt(path, firstLine + line, cause, 'Correct that line, or restore the whole file, and import again.');

@@ -39,6 +39,8 @@ export interface PlannedItem {
   previousRole?: Item['previousRole'];
   /** For a terminal item that was given up and not done. */
   cancelled?: boolean;
+  /** For a terminal item that is a reference page, and was never work. */
+  page?: boolean;
   statusLabel?: string;
   priority?: Priority;
   complexity?: number;
@@ -64,12 +66,28 @@ export interface PlannedLink {
   unblockAt?: Threshold;
 }
 
+/** The configs that gave some items their gates in the source, as YAML. */
+export interface PlannedGates {
+  itemKeys: string[];
+  /** Absent where the source keeps that one outside its database. */
+  server?: string;
+  root?: string;
+  /** The items are pinned to these, which are no longer the newest. */
+  pinned?: boolean;
+  /** The schema that a pin gives them, whatever their type. */
+  schema?: string;
+}
+
 export interface ImportPlan {
   format: Format;
   /** In any order; siblings keep theirs. */
   items: PlannedItem[];
   links: PlannedLink[];
-  documents?: { rootKey: string; slug: string; body: string; status: 'pending' | 'adopted' }[];
+  documents?: { rootKey: string; slug: string; body: string; status: 'pending' | 'adopted'; adopterKey?: string }[];
+  /** The config of a root item, as YAML. */
+  configs?: { rootKey: string; body: string }[];
+  /** Only for a source that has gates of its own. */
+  gates?: PlannedGates[];
   /** Records left out on purpose, such as tombstones. */
   skipped: number;
   warnings: string[];

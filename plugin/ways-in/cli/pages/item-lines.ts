@@ -38,4 +38,5 @@ export const STATES: Record<State, Style> = {
   queue: 'dim',
   blocked: 'red',
   cancelled: 'dim',
+  reference: 'dim',
 };

@@ -20,6 +20,7 @@ const STROKES: Record<State, string> = {
   queue: 'stroke:#8c959f',
   blocked: 'stroke:#cf222e',
   cancelled: 'stroke:#8c959f,stroke-dasharray:4',
+  reference: 'stroke:#8c959f,stroke-dasharray:1',
 };
 
 /** Mermaid reads HTML, Markdown, directives and icons inside a label, so all but harmless signs become entity codes. */

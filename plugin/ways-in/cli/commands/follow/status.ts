@@ -26,6 +26,7 @@ const WORDING: [State, string][] = [
   ['queue', 'queued'],
   ['blocked', 'blocked'],
   ['cancelled', 'cancelled'],
+  ['reference', 'for reference'],
 ];
 
 interface HeldUp {

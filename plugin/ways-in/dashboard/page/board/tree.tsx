@@ -72,7 +72,7 @@ export function Tree() {
               <Done card={row} />
               <Standing
                 role={row.role}
-                outcome={row.role === 'terminal' ? (row.outcome ?? 'done') : null}
+                outcome={row.role === 'terminal' ? (row.outcome ?? 'reference') : null}
                 unverified={row.unverified}
               />
             </div>
