@@ -1,6 +1,6 @@
 import { summaryProblem } from '../../rules/gates/summary.ts';
 import { requireWholeProject } from '../../rules/model/grant.ts';
-import { ancestorIds, type Item, type Role } from '../../rules/model/item.ts';
+import { ancestorIds, type Item, isPage, type Role } from '../../rules/model/item.ts';
 import { lapseApprovals, moveChildIn, moveChildOut } from '../../rules/model/state.ts';
 import { schemaFor } from '../../rules/policy/policy.ts';
 import { conflict, invalid } from '../../rules/text/fault.ts';
@@ -36,7 +36,7 @@ async function reparent(tx: Tx, item: Item, parent: Item | null): Promise<void> 
   checkDepth((parent ? parent.depth + 1 : 0) + Math.max(0, deepest - item.depth));
   const left = item.parentId;
   await updateItem(db, item, { parentId: parent?.id ?? null });
-  if (left) {
+  if (left && !isPage(item)) {
     const old = await itemById(db, left);
     await updateItem(db, old, moveChildOut(old, item));
   }
