@@ -93,3 +93,24 @@ test('note search names the key, and follows edits and deletes', async () => {
   await s.call('manage_notes', { operation: 'delete', itemId: one, key: 'plan' });
   expect([await find('token'), await find('nothing')]).toEqual([[], []]);
 });
+
+test('a short word is found inside text with no spaces, also when it stands alone elsewhere', async () => {
+  const s = await serve();
+  const phrases = {
+    登录: '修复登录页面',
+    認証: 'ユーザー認証を直す',
+    バグ: 'このバグを直す',
+    오류: '로그인오류를 고친다',
+    งา: 'ขายงาดำ',
+    表: '导出表格',
+  };
+  for (const [word, phrase] of Object.entries(phrases)) {
+    const ids = [await s.create({ title: word }), await s.create({ title: phrase })];
+    await s.note(ids[0], 'log', word);
+    await s.note(ids[1], 'log', phrase);
+    for (const tool of ['query_items', 'query_notes']) {
+      expect(await finder(s, tool)(word), `${tool} ${word}`).toEqual(ids);
+      expect(await finder(s, tool)(word, { matchMode: 'substring' })).toEqual(ids.toReversed());
+    }
+  }
+});

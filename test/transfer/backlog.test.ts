@@ -96,3 +96,29 @@ test('ids in any case or used twice are linked, and a second import adds nothing
   expect((await s.get('task-3.1')).parentId).toBe((await s.get('task-3')).id);
   expect(JSON.stringify(await s.call('get_blocked_items'))).toContain('Live');
 });
+
+test('a page that cannot be read is skipped, and the others come in', async () => {
+  const plan = await planOf({
+    'tasks/task-1.md': task('task-1'),
+    'tasks/task-2 - notes.md': '# Only a heading',
+    'tasks/task-3.md': '---\nid: task-3\nid: task-4\n---\n',
+    'tasks/task-5.md': '',
+  });
+  expect(plan).toMatchObject({ items: [{ sourceId: 'task-1' }], skipped: 3 });
+  expect(plan.warnings.join()).toMatch(/task-2 - notes\.md:1.*task-3\.md:3.*task-5\.md:1/);
+});
+
+test.each([
+  ['DRAFT-2', 'task-8', ['DRAFT-8', 'task-1'], undefined],
+  ['DRAFT-2', '8', ['DRAFT-8', 'task-1'], undefined],
+  ['DRAFT-8', 'task-8', ['task-1'], undefined],
+  ['DRAFT-2', 'task-8', ['DRAFT-8', 'BACK-8'], 'back-8@'],
+  ['DRAFT-2', 'draft-8', ['DRAFT-8', 'task-8'], 'draft-8@'],
+  ['task-2', 'DRAFT-8', ['task-8'], undefined],
+  ['BUG-2', 'task-8', ['BUG-8', 'task-1'], undefined],
+  ['BUG-2', '8', ['BUG-8', 'task-1'], 'bug-8@'],
+])('in %s, %s among %j means %s', async (id, dependency, others, blocker) => {
+  const files = Object.fromEntries(others.map((other) => [`tasks/${other}.md`, task(other)]));
+  const { links } = await planOf({ ...files, [`tasks/${id}.md`]: task(id, `dependencies: [${dependency}]`) });
+  expect(links[0]?.fromKey).toBe(blocker);
+});

@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { read } from '../../plugin/features/transfer/readers/beads.ts';
 import { taskorch } from '../support/cli.ts';
 import { scratchProject } from '../support/scratch.ts';
+import { connect } from '../support/server.ts';
 
 const issue = (id, more = {}) => JSON.stringify({ id, title: `Fix ${id}`, status: 'open', ...more });
 const links = (...pairs) => ({ dependencies: pairs.map(([type, depends_on_id]) => ({ type, depends_on_id })) });
@@ -90,4 +91,32 @@ test('the command recognises an array of issues', async () => {
   const project = projectOf(['[', issue('a-1', { issue_type: 'bug' }), ']']);
   const { stdout } = await taskorch(project, ['import', 'issues.jsonl', '--json']);
   expect(JSON.parse(stdout)).toMatchObject({ format: 'beads', created: 1 });
+});
+
+test('only what Beads would offer is ready, and a deferred issue can be resumed', async () => {
+  const project = projectOf([
+    issue('a-1', { defer_until: '2999-05-01T00:00:00Z' }),
+    issue('a-1.1'),
+    issue('a-2', { defer_until: '2020-05-01T00:00:00Z' }),
+    issue('a-3', { pinned: true }),
+    issue('a-4', { ephemeral: true }),
+    issue('a-5', { is_template: true }),
+    issue('a-5.1'),
+    issue('a-6', { issue_type: 'molecule' }),
+    issue('a-6.1', { pinned: false }),
+    issue('a-7', { issue_type: 'merge-request' }),
+    issue('a-8', { ephemeral: true, status: 'closed' }),
+  ]);
+  expect((await taskorch(project, ['import'])).stdout).toContain('(deferred): a-1.');
+  const s = await connect(project);
+  const ready = async () =>
+    [...new Set(JSON.stringify(await s.call('get_next_item', { limit: 20 })).match(/(?<=Fix )a-[\d.]+/g))].sort();
+  expect(await ready()).toEqual(['a-2', 'a-6.1']);
+  expect([(await s.get('a-1')).statusLabel, (await s.get('a-8')).role]).toEqual([
+    'deferred until 2999-05-01',
+    'terminal',
+  ]);
+  await s.call('advance_item', { itemId: 'a-1', trigger: 'resume' });
+  await taskorch(project, ['import']);
+  expect(await ready()).toContain('a-1.1');
 });

@@ -18,8 +18,8 @@ const ON_WINDOWS: Record<string, string> = {
 };
 const LATIN = /^windows-125[02478]$/;
 const DOUBLE_BYTE_NAME = /^(shift_jis|gb|big5|euc)/;
-/** The detector's confidence in a double-byte text that is too short to judge. */
-const GUESSING = 10;
+/** Of 100. Half of a double-byte character may be ASCII, so such text can look Latin. */
+const SURE = 80;
 const SAMPLE_BYTES = 64 * 1024;
 
 /** The standard name for what a user calls an encoding: `1251`, `cp932`, `Shift_JIS`. */
@@ -59,7 +59,7 @@ function sampleOf(bytes: Buffer): Buffer {
 /** In a Latin alphabet, a byte over 127 mostly stands alone among ASCII letters. In any other, they come in runs. */
 function looksLatin(sample: Buffer): boolean {
   const runs = sample.toString('latin1').match(/[\x80-\xff]+/g) ?? [];
-  return runs.join('').length < runs.length * 2;
+  return runs.join('').length < runs.length * 2 || runs.every((run) => run.length < 3);
 }
 
 function likelyEncodings(sample: Buffer): string[] {
@@ -68,7 +68,7 @@ function likelyEncodings(sample: Buffer): string[] {
   const latin = looksLatin(sample);
   return analyse(sample).flatMap(({ name, confidence }) => {
     const encoding = ON_WINDOWS[name.toLowerCase()] ?? name.toLowerCase();
-    const fits = LATIN.test(encoding) === latin || (confidence > GUESSING && DOUBLE_BYTE_NAME.test(encoding));
+    const fits = LATIN.test(encoding) === latin || (confidence >= SURE && DOUBLE_BYTE_NAME.test(encoding));
     return fits && !/^(utf|ascii|iso-2022)/.test(encoding) ? [encoding] : [];
   });
 }
