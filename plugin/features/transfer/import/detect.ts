@@ -20,6 +20,12 @@ export const FORMAT_NAMES: Record<Format, string> = {
   github: 'GitHub issues',
   'task-orchestrator': 'task-orchestrator v3',
   taskorch: 'a taskorch export',
+  'spec-kit': 'spec-kit',
+  openspec: 'OpenSpec',
+  kiro: 'Kiro',
+  superpowers: 'Superpowers',
+  checklist: 'a checklist',
+  ralph: 'Ralph',
 };
 
 const WHAT_FITS =
