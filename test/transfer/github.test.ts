@@ -98,3 +98,10 @@ test('a pipe that is empty or cut short is refused as stdin', async () => {
   expect(await refusal('')).toContain('Nothing came on stdin');
   expect(await refusal('[{"number": 1, "title": "A"},\n{"numb')).toMatch(/(?<!\/)stdin:2: the JSON is cut off/);
 });
+
+test('JSON is recognised in a double-byte code page, and its wrapping is named', () => {
+  expect(recognise(saved(Buffer.from('[{"body": "\x95\x5c", "number": 1}]', 'latin1'))).format).toBe('github');
+  const json = JSON.stringify([issue(1)]);
+  expect(() => recognise(saved(`\`\`\`json\n${json}\n\`\`\``))).toThrow('no code fence');
+  expect(() => recognise(saved(`// Ours\n${json}`))).toThrow('no comment');
+});

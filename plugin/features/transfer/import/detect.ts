@@ -5,6 +5,7 @@ import { keysOf } from '../../../rules/model/freeform.ts';
 import { decodeText } from '../../../rules/text/decode.ts';
 import { invalid, notFound } from '../../../rules/text/fault.ts';
 import { isFromGh } from '../source/github-shape.ts';
+import { refuseWrappedJson } from '../source/json.ts';
 import type { Format } from '../source/plan.ts';
 import { CONFLICT_MARKER, fromSource, refuseAt } from '../source/source.ts';
 
@@ -67,6 +68,7 @@ function formatOf(path: string): Format {
   const first = lines[at]?.trim();
   if (first === undefined) throw refuseAt(path, 1, 'The file is empty', WHAT_FITS);
   if (/^\{\s*("record"\s*:\s*"start"\s*,\s*)?"taskorch"\s*:\s*\d/.test(first)) return 'taskorch';
+  refuseWrappedJson(text, path);
   if (isFromGh(text)) return 'github';
   const record = Object.keys(keysOf(first) ?? {}).map((key) => key.toLowerCase());
   if (record.includes('id') && !record.includes('tasks')) return 'beads';

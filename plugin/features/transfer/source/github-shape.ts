@@ -24,8 +24,7 @@ function firstFields(text: string): string[] {
   return names;
 }
 
-/** Whether gh printed this. For a repository with no issues, it prints an empty list. */
-export function isFromGh(text: string): boolean {
+function hasGhFields(text: string): boolean {
   if (!/^\s*[[{]/.test(text)) return false;
   if (/^\s*\[\s*\]\s*$/.test(text)) return true;
   const names = firstFields(text);
@@ -36,3 +35,10 @@ export function isFromGh(text: string): boolean {
   const isList = text.trimStart().startsWith('[');
   return (isList || names.includes('url')) && names.length > 0 && names.every((name) => GH_FIELDS.has(name));
 }
+
+/**
+ * Whether gh printed this; for a repository with no issues, it prints an empty list. The text's code page is not known
+ * yet, and in a double-byte one the second half of a character can look like a backslash.
+ */
+export const isFromGh = (text: string): boolean =>
+  hasGhFields(text) || hasGhFields(text.replace(/(?<=\P{ASCII})\\/gu, ''));

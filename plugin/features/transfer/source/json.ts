@@ -30,6 +30,14 @@ export function parseJson(text: string, path: string, firstLine = 1): unknown {
   }
 }
 
+/** JSON that was copied with its code fence, or given a comment, would otherwise pass for some other format. */
+export function refuseWrappedJson(text: string, path: string): void {
+  const [, blank = '', mark] = /^(\s*)(```|\/\/|\/\*|#)[^\r\n]*[\r\n]\s*(?:\[\s*)?\{\s*"/.exec(text) ?? [];
+  if (!mark || /^\s*[-*+] \[.\]/m.test(text)) return;
+  const what = mark === '```' ? 'code fence' : 'comment';
+  throw refuseAt(path, blank.split('\n').length, `JSON can have no ${what}`, 'Remove it and import again.');
+}
+
 /** The line on which each entry of a top-level array starts. */
 export function entryLines(text: string): number[] {
   const lines: number[] = [];
