@@ -67,7 +67,7 @@ function formatOf(path: string): Format {
   const at = lines.findIndex((line) => line.trim() && !CONFLICT_MARKER.test(line));
   const first = lines[at]?.trim();
   if (first === undefined) throw refuseAt(path, 1, 'The file is empty', WHAT_FITS);
-  if (/^\{\s*("record"\s*:\s*"start"\s*,\s*)?"taskorch"\s*:\s*\d/.test(first)) return 'taskorch';
+  if (/^\{\s*("record"\s*:\s*"start"\s*,\s*)?"taskorch"\s*:\s*[^\s{]/.test(first)) return 'taskorch';
   refuseWrappedJson(text, path);
   if (isFromGh(text)) return 'github';
   const record = Object.keys(keysOf(first) ?? {}).map((key) => key.toLowerCase());
