@@ -14,6 +14,7 @@ import { changePart, gateParts, notePart, taskPart } from './own-parts.ts';
 import { preferences } from './preferences.ts';
 import { setbackParts } from './setbacks.ts';
 import { changedTestsPart, folderPart, laterChecksPart } from './setting.ts';
+import { specParts } from './spec-parts.ts';
 
 function seatNamed(seats: Seat[], name: string): Seat {
   const seat = seats.find((known) => known.name === name);
@@ -37,6 +38,7 @@ export async function briefFor(tx: Tx, item: Item, maxTokens = 2000, seatName?: 
   };
   const standing = preferences(call.workspace.location.home);
   const ancestors = await ancestorsOf(db, item);
+  const spec = await specParts(call, item, ancestors);
   const parts = [
     taskPart(item),
     ...(await setbackParts(tx, item, ancestors)),
@@ -46,9 +48,11 @@ export async function briefFor(tx: Tx, item: Item, maxTokens = 2000, seatName?: 
     ...folderPart(tx, item),
     ...(phaseOf(item) === 'review' && tx.call.workspace.location.git ? await changePart(tx, item) : []),
     ...standing.parts,
+    ...spec.named,
     ...notes.filter(readable).map((note) => ({ ...notePart(note, '', ownNotes), weight: 2 })),
     ...(await ancestorParts(db, item, ancestors.toReversed(), readable)),
     ...(await blockerParts(db, item, readable)),
+    ...spec.rest,
   ].filter(({ text }) => text);
   const warnings = [call.loaded.error, await routingWarning(tx), ...standing.warnings].flatMap((warning) =>
     warning ? [clip(warning, 400)] : [],

@@ -3,6 +3,7 @@ import type { Db } from '../../../store/sql/db.ts';
 import { importEntries } from '../../../store/transfer/imports.ts';
 import type { ImportPlan, PlannedItem } from '../source/plan.ts';
 import { issueBaselines } from './github-baseline.ts';
+import { planOrigin } from './plan-origin.ts';
 
 /**
  * A digest of each field, note and link as the source last gave it. Held against the source it shows what changed
@@ -43,6 +44,10 @@ export async function baselinesOf(
     if (!itemId) continue;
     const known: Baselines = sources.get(entry.origin) ?? new Map();
     sources.set(entry.origin, known.set(entry.key, { id: itemId, seen: entry.seen ?? {} }));
+  }
+  if (plan.file) {
+    const name = planOrigin(plan, origin, sources, (known) => resembles(plan, known));
+    return { origin: name, known: sources.get(name) ?? new Map() };
   }
   const name = sources.has(origin) ? origin : ([...sources].find(([, known]) => resembles(plan, known))?.[0] ?? origin);
   return { origin: name, known: sources.get(name) ?? new Map() };

@@ -5,6 +5,13 @@ import type { PlanFormat } from '../../../rules/plans/plan-file.ts';
 
 export type Format = 'task-master' | 'beads' | 'backlog' | 'github' | 'task-orchestrator' | 'taskorch' | PlanFormat;
 
+export interface Source {
+  format: Format;
+  path: string;
+  /** Helps to choose among several. */
+  about?: string;
+}
+
 export interface PlannedNote {
   key: string;
   role: 'queue' | 'work' | 'review';
@@ -73,6 +80,8 @@ export interface ImportPlan {
   items: PlannedItem[];
   links: PlannedLink[];
   documents?: { rootKey: string; slug: string; body: string; status: 'pending' | 'adopted' }[];
+  /** For a plan file that is imported by its path, which other plans may have had before it. */
+  file?: { identity?: string };
   /** Records left out on purpose, such as tombstones. */
   skipped: number;
   warnings: string[];

@@ -7,7 +7,7 @@ import { type Finder, finderOf, REFERENCE } from './references.ts';
 const LONGEST_SENTENCE = 2000;
 
 const INLINE = new RegExp(
-  String.raw`(?<!not |no |n't )(?:\b(?:depends?(?: on)?|dependenc(?:y|ies)|blocked by|requires|prerequisites?)|(?<=\()after|\b(blocks))[: ]{1,3}((?:${REFERENCE}(?:,? and |, ?| [&+] )?){1,100})`,
+  String.raw`(?<!not |no |n't )(?:\b(?:depends?(?: on)?|deps?|dependenc(?:y|ies)|blocked by|requires|prerequisites?)|(?<=\()after|\b(blocks))[: ]{1,3}((?:${REFERENCE}(?:,? and |, ?| [&+] )?){1,100})`,
   'gi',
 );
 const FORWARD = String.raw`→|-{1,2}>|\b(?:blocks?|before)\b`;

@@ -1,11 +1,13 @@
 import { realpathSync } from 'node:fs';
-import { relative, sep } from 'node:path';
+import { dirname, relative, resolve, sep } from 'node:path';
 import { FORMAT_NAMES, findSource, recognise, type Source } from '../../../../features/transfer/import/detect.ts';
 import { importPlan } from '../../../../features/transfer/import/import.ts';
 import { fromPipe } from '../../../../features/transfer/source/piped.ts';
 import type { Report } from '../../../../features/transfer/source/plan.ts';
 import { withEncoding } from '../../../../features/transfer/source/source.ts';
 import { TASKORCH } from '../../../../project/installation.ts';
+import { checkoutOf } from '../../../../project/locate.ts';
+import { isPlanFormat } from '../../../../rules/plans/plan-file.ts';
 import { oneLine } from '../../../../rules/text/printable.ts';
 import { plural } from '../../../../rules/text/text.ts';
 import { Call } from '../../../../work/call/call.ts';
@@ -34,8 +36,13 @@ async function bring(call: Call, { format, path }: Source, dryRun: boolean): Pro
       const { restoreExport } = await import('../../../../features/transfer/restore/restore.ts');
       return await restoreExport(call, path, options);
     }
-    const plan = await (await READERS[format]()).read(path);
-    const origin = relative(realpathSync(call.workspace.location.root), realpathSync(path)).replaceAll(sep, '/');
+    const { location } = call.workspace;
+    // A plan file is the same plan in every worktree.
+    const top = (isPlanFormat(format) && checkoutOf(location, dirname(resolve(path)))) || location.root;
+    const origin = relative(realpathSync(top), realpathSync(path)).replaceAll(sep, '/');
+    const plan = isPlanFormat(format)
+      ? (await import('../../../../features/transfer/readers/plan-file.ts')).read(path, origin)
+      : await (await READERS[format]()).read(path);
     return await importPlan(call, plan, { ...options, origin });
   } finally {
     bar.clear();
