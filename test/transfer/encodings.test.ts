@@ -70,3 +70,12 @@ test('--encoding mends what a guess garbled', async () => {
   expect((await taskorch(project, ['import', '--encoding', 'cp1251'])).stdout).toContain('1 updated');
   expect((await taskorch(project, ['show', 'a-1'])).stdout).toContain('Да');
 });
+
+test('a checklist honours --encoding, and is the same plan when it is piped in again', async () => {
+  const project = scratchProject({ git: false, files: { 'TODO.md': Buffer.from('- [ ] \xc4\xe0\n', 'latin1') } });
+  await taskorch(project, ['import', 'TODO.md', '--encoding', '1251']);
+  expect((await taskorch(project, ['status'])).stdout).toContain('Да');
+  const pipe = async () => (await taskorch(project, ['import', '-'], { stdin: '- [ ] Paint\n' })).stdout;
+  expect(await pipe()).toMatch(/ [1-9] created/);
+  expect(await pipe()).toContain(' 0 created, 0 updated');
+});

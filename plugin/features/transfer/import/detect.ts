@@ -97,7 +97,9 @@ function onlyOne(sources: Source[], folder: string): Source {
   const [source, second] = sources;
   if (!source) throw notFound(`Found nothing to import in ${folder}. ${WHAT_FITS}`);
   if (!second) return source.format === 'backlog' ? source : { ...source, format: formatOf(source.path) };
-  const choices = sources.map(({ format, path, about }) => `\n  ${path} (${FORMAT_NAMES[format]}${about ? `, ${about}` : ''})`).join('');
+  const choices = sources
+    .map(({ format, path, about }) => `\n  ${path} (${FORMAT_NAMES[format]}${about ? `, ${about}` : ''})`)
+    .join('');
   throw invalid(`Found several things to import, and imported none. Give the path of one:${choices}`);
 }
 
@@ -118,5 +120,7 @@ export function recognise(path: string): Source {
   if (sources.length) return onlyOne(sources, path);
   const plans = likeliestPlans(path, true);
   const backlog = isBacklog(path) || basename(path) === 'tasks';
-  return backlog && plans.every(({ format }) => format === 'checklist') ? { format: 'backlog', path } : onlyOne(plans, path);
+  return backlog && plans.every(({ format }) => format === 'checklist')
+    ? { format: 'backlog', path }
+    : onlyOne(plans, path);
 }

@@ -27,7 +27,7 @@ const READERS = {
   'task-orchestrator': () => import('../../../../features/transfer/readers/v3.ts'),
 };
 
-async function bring(call: Call, { format, path }: Source, dryRun: boolean): Promise<Report> {
+async function bring(call: Call, { format, path }: Source, dryRun: boolean, piped?: string): Promise<Report> {
   const bar = progressBar('Importing');
   const options = { dryRun, progress: bar.show };
   try {
@@ -39,7 +39,7 @@ async function bring(call: Call, { format, path }: Source, dryRun: boolean): Pro
     const { location } = call.workspace;
     // A plan file is the same plan in every worktree.
     const top = (isPlanFormat(format) && checkoutOf(location, dirname(resolve(path)))) || location.root;
-    const origin = relative(realpathSync(top), realpathSync(path)).replaceAll(sep, '/');
+    const origin = piped ?? relative(realpathSync(top), realpathSync(path)).replaceAll(sep, '/');
     const plan = isPlanFormat(format)
       ? (await import('../../../../features/transfer/readers/plan-file.ts')).read(path, origin)
       : await (await READERS[format]()).read(path);
@@ -62,17 +62,13 @@ function tell(report: Report, path: string, dryRun: boolean): void {
 
 export const run: Run = ({ args: [path], flags }) =>
   withWorkspace(async (workspace) => {
-    const piped = path === '-';
-    const source = piped
-      ? undefined
-      : path === undefined
-        ? findSource([process.cwd(), workspace.location.root])
-        : recognise(path);
+    const named = () => (path === undefined ? findSource([process.cwd(), workspace.location.root]) : recognise(path));
+    const source = path === '-' ? undefined : named();
     const actor = inTerminal() ? { id: userName(), kind: 'user' } : { id: 'import', kind: 'external' };
     const call = await Call.begin(workspace, { actor, cwd: process.cwd() });
     const dryRun = flags['dry-run'] === true;
     const report = await withEncoding(flags.encoding?.toString(), () =>
-      source ? bring(call, source, dryRun) : fromPipe((file) => bring(call, recognise(file), dryRun)),
+      source ? bring(call, source, dryRun) : fromPipe((file, origin) => bring(call, recognise(file), dryRun, origin)),
     );
     if (flags.json) printJson(report);
     else tell(report, source?.path ?? 'stdin', dryRun);
