@@ -2,14 +2,13 @@ import { Buffer } from 'node:buffer';
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { keysOf } from '../../../rules/model/freeform.ts';
-import { readPlan } from '../../../rules/plans/read-plan.ts';
 import { decodeText } from '../../../rules/text/decode.ts';
 import { invalid, notFound } from '../../../rules/text/fault.ts';
 import { isFromGh } from '../source/github-shape.ts';
 import { refuseWrappedJson } from '../source/json.ts';
 import type { Format, Source } from '../source/plan.ts';
-import { CONFLICT_MARKER, fromSource, readSource, refuseAt } from '../source/source.ts';
-import { likeliestPlans } from './choose-plan.ts';
+import { CONFLICT_MARKER, fromSource, refuseAt } from '../source/source.ts';
+import { likeliestPlans, planAt } from './choose-plan.ts';
 
 export type { Source };
 
@@ -72,14 +71,14 @@ function formatOf(path: string): Format {
   if (/^\{\s*("record"\s*:\s*"start"\s*,\s*)?"taskorch"\s*:\s*[^\s{]/.test(first)) return 'taskorch';
   refuseWrappedJson(text, path);
   if (isFromGh(text)) return 'github';
-  if (/^[[{]/.test(first) && RALPH_KEY.test(text) && !OTHER_TOOLS_KEY.test(text)) return 'ralph';
+  if (/^(?:\{|\[\s*(?:\{|$))/.test(first) && RALPH_KEY.test(text) && !OTHER_TOOLS_KEY.test(text)) return 'ralph';
   const record = Object.keys(keysOf(first) ?? {}).map((key) => key.toLowerCase());
   if (record.includes('id') && !record.includes('tasks')) return 'beads';
   if (first.startsWith('{') && /"tasks"\s*:/i.test(text)) return 'task-master';
   if (/^\{.*"(id|_type|_schema)"\s*:/i.test(first)) return 'beads';
   if (first.startsWith('{')) return 'task-master';
   if (first.startsWith('[') && /"issue_type"\s*:/i.test(text)) return 'beads';
-  const plan = readPlan(readSource(path).text, path);
+  const plan = planAt(path);
   if (plan) return plan.format;
   throw refuseAt(path, at + 1, 'This is not a format that can be imported', WHAT_FITS);
 }
