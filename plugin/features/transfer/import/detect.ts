@@ -28,7 +28,7 @@ export const FORMAT_NAMES: Record<Format, string> = {
 };
 
 const WHAT_FITS =
-  'Give a Markdown plan or checklist, a Ralph prd.json, a Task Master tasks.json, a Beads issues.jsonl, a Backlog.md folder, a v3 database or a taskorch export.';
+  'Give a Markdown plan or checklist, a Ralph prd.json, a Task Master tasks.json, a Beads issues.jsonl, a Backlog.md folder, a v3 database, a taskorch export, or the JSON of gh issue list. The path - reads a pipe.';
 
 /** Where each tool keeps its files, seen from a project or from the tool's own folder. The first that exists counts. */
 const PLACES: [Format, string[]][] = [
