@@ -21,14 +21,19 @@ async function* limited(chunks: AsyncIterable<Uint8Array>): AsyncIterable<Uint8A
  * Gives `use` what was piped in as a file, so that every reader takes it. Messages call that file stdin. Its origin
  * comes from its content, or one project's task 1 would overwrite that of the project piped in before.
  */
-export async function fromPipe<T extends { warnings: string[] }>(use: (path: string, origin: string) => Promise<T>): Promise<T> {
+export async function fromPipe<T extends { warnings: string[] }>(
+  use: (path: string, origin: string) => Promise<T>,
+): Promise<T> {
   if (process.stdin.isTTY) throw invalid('"-" reads from a pipe, and there is none. Pipe the text in, or give a path.');
   const folder = mkdtempSync(join(tmpdir(), 'taskorch-'));
   const path = join(folder, 'stdin');
   const named = (text: string): string => text.replaceAll(path, 'stdin');
   try {
     await pipeline(process.stdin, limited, createWriteStream(path));
-    const result = await use(path, `stdin ${createHash('sha256').update(readFileSync(path)).digest('hex').slice(0, 8)}`);
+    const result = await use(
+      path,
+      `stdin ${createHash('sha256').update(readFileSync(path)).digest('hex').slice(0, 8)}`,
+    );
     return { ...result, warnings: result.warnings.map(named) };
   } catch (error) {
     if (error instanceof Error) error.message = named(error.message);
