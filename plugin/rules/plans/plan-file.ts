@@ -5,6 +5,8 @@ export const PLAN_FORMATS = ['spec-kit', 'openspec', 'kiro', 'superpowers', 'che
 
 export type PlanFormat = (typeof PLAN_FORMATS)[number];
 
+export const isPlanFormat = (name: unknown): name is PlanFormat => PLAN_FORMATS.some((format) => format === name);
+
 /** The place that says whether a task is done: the character in a box, or the value of `passes`. */
 export interface Mark {
   /** Offsets in the text as it was given to the reader, line ends and all. */
@@ -54,6 +56,8 @@ export interface PlanFile {
   description?: string;
   /** What tells this plan from the next one at the same path, where the file says: the branch of a `prd.json`. */
   identity?: string;
+  /** For the item that stands for the whole plan. */
+  tags?: string[];
   /** In file order. */
   entries: PlanEntry[];
   links: PlanLink[];

@@ -1,11 +1,11 @@
 import { blockingEnds, type Dependency, rankOf } from '../../../rules/model/item.ts';
+import { cyclicAmong } from '../../../rules/model/wait-cycles.ts';
 import { insertLink, linksBetween, removeLink, type Wait, waitsOf } from '../../../store/items/dependencies.ts';
 import { newRowId } from '../../../store/items/notes.ts';
 import { everyLiveId, wholeFamily } from '../../../store/transfer/imports.ts';
 import type { Tx } from '../../../work/call/call.ts';
 import type { PlannedLink } from '../source/plan.ts';
 import type { Arrival, Brought, ImportTx, Tick } from './arrival.ts';
-import { cyclicAmong } from './repair-cycles.ts';
 import { nameOf } from './repair-fields.ts';
 
 interface Candidate {
@@ -61,7 +61,7 @@ export async function bringLinks(tx: ImportTx, links: PlannedLink[], brought: Br
   const candidates = candidatesOf(tx, links, brought);
   const present = new Set([...brought.arrivals.values()].map(({ id }) => id));
   for (const owner of brought.arrivals.values()) {
-    for (const part of owner.isNew ? [] : Object.keys(owner.seen)) {
+    for (const part of owner.isNew || owner.planned.unsaid?.includes('blockers') ? [] : Object.keys(owner.seen)) {
       const other = /^(?:blocker|relation) (.+)/.exec(part)?.[1];
       if (!other || !present.has(other) || candidates.has(`${owner.id} ${part}`)) continue;
       const link = await storedLink(tx, owner, part);

@@ -1,8 +1,16 @@
 /** What a reader makes of another tool's files. It need not obey our rules: the import repairs it, with warnings. */
 import type { Actor } from '../../../rules/model/actor.ts';
 import type { DependencyType, Item, Priority, Role, Threshold } from '../../../rules/model/item.ts';
+import type { PlanFormat } from '../../../rules/plans/plan-file.ts';
 
-export type Format = 'task-master' | 'beads' | 'backlog' | 'task-orchestrator' | 'taskorch';
+export type Format = 'task-master' | 'beads' | 'backlog' | 'github' | 'task-orchestrator' | 'taskorch' | PlanFormat;
+
+export interface Source {
+  format: Format;
+  path: string;
+  /** Helps to choose among several. */
+  about?: string;
+}
 
 export interface PlannedNote {
   key: string;
@@ -55,6 +63,8 @@ export interface PlannedItem {
   roleChangedAt?: number;
   notes?: PlannedNote[];
   moves?: PlannedMove[];
+  /** What the source does not tell this time, so a second import leaves it: a field, `status`, `outcome`, `parent` or `blockers`. */
+  unsaid?: string[];
 }
 
 export type Standing = Pick<PlannedItem, 'role' | 'previousRole' | 'cancelled' | 'statusLabel'>;
@@ -88,6 +98,8 @@ export interface ImportPlan {
   configs?: { rootKey: string; body: string }[];
   /** Only for a source that has gates of its own. */
   gates?: PlannedGates[];
+  /** For a plan file that is imported by its path, which other plans may have had before it. */
+  file?: { identity?: string };
   /** Records left out on purpose, such as tombstones. */
   skipped: number;
   warnings: string[];
