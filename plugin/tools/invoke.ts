@@ -71,6 +71,32 @@ async function runOnce(call: Call, tool: Tool, args: object): Promise<object> {
   }
 }
 
+/** All that stands between a caller and a tool: its arguments, the token's scope, the actor, and repeats. */
+export async function runTool(workspace: Workspace, tool: Tool, input: unknown, channel: Channel) {
+  const { name } = tool;
+  const { actor: claim, origin, requestId, ...args } = tool.input.parse(input ?? {}, '');
+  const writes = tool.effect !== 'reads' && !tool.readOperations.includes(String(args.operation));
+  if (channel.grant) permit(channel.grant, name, args, writes);
+  if (origin && !channel.takesOrigin)
+    throw invalid('origin is set by the host, and is not taken here. Leave it out, and pass actor.');
+  if (writes) await verifyActors(workspace, { ...args, actor: claim });
+  const begin = (from?: Origin) =>
+    Call.begin(workspace, {
+      ...channel,
+      actor: actorOf(claim, from, channel.grant),
+      cwd: origin?.cwd || channel.cwd,
+    });
+  const told = channel.takesOrigin && tool.effect !== 'reads' ? channel.origin : undefined;
+  let call = await begin(told ? { ...origin, ...told } : origin);
+  if (told && call.loaded.config.hooksOff.has('stamp-origin')) call = await begin(origin);
+  const { actor } = call.caller;
+  if (writes && call.loaded.config.actors.required && !actor && !entriesNameActors(args)) throw invalid(NAME_THE_ACTOR);
+  if (writes && requestId) call.request = new Request(requester(channel, actor), name, requestId);
+  const reply = await runOnce(call, tool, args);
+  trace(`answered ${name}`);
+  return { reply, call, writes };
+}
+
 /** Runs a tool for any channel. It never throws: a call that is wrong as a whole comes back with `error`. */
 export async function invoke(
   workspace: Workspace,
@@ -79,28 +105,7 @@ export async function invoke(
   channel: Channel = {},
 ): Promise<Outcome> {
   try {
-    const tool = toolNamed(name);
-    const { actor: claim, origin, requestId, ...args } = tool.input.parse(input ?? {}, '');
-    const writes = tool.effect !== 'reads' && !tool.readOperations.includes(String(args.operation));
-    if (channel.grant) permit(channel.grant, name, args, writes);
-    if (origin && !channel.takesOrigin)
-      throw invalid('origin is set by the host, and is not taken here. Leave it out, and pass actor.');
-    if (writes) await verifyActors(workspace, { ...args, actor: claim });
-    const begin = (from?: Origin) =>
-      Call.begin(workspace, {
-        ...channel,
-        actor: actorOf(claim, from, channel.grant),
-        cwd: origin?.cwd || channel.cwd,
-      });
-    const told = channel.takesOrigin && tool.effect !== 'reads' ? channel.origin : undefined;
-    let call = await begin(told ? { ...origin, ...told } : origin);
-    if (told && call.loaded.config.hooksOff.has('stamp-origin')) call = await begin(origin);
-    const { actor } = call.caller;
-    if (writes && call.loaded.config.actors.required && !actor && !entriesNameActors(args))
-      throw invalid(NAME_THE_ACTOR);
-    if (writes && requestId) call.request = new Request(requester(channel, actor), name, requestId);
-    const reply = await runOnce(call, tool, args);
-    trace(`answered ${name}`);
+    const { reply, call, writes } = await runTool(workspace, toolNamed(name), input, channel);
     const { notice } = call.loaded;
     return withinLimit(notice ? { ...reply, configNotice: notice } : reply, writes);
   } catch (error) {

@@ -5,7 +5,7 @@ import type { Item } from '../../rules/model/item.ts';
 import { hasLeased, markLeased } from '../../rules/model/state.ts';
 import { policyFor, TOP_LEVEL } from '../../rules/policy/policy.ts';
 import { conflict, Fault, invalid } from '../../rules/text/fault.ts';
-import { label, some } from '../../rules/text/text.ts';
+import { isoTime, label, some } from '../../rules/text/text.ts';
 import { entries } from '../../store/history/history.ts';
 import { dropLease, dropLeasesOf, leasesOn, putLease } from '../../store/items/leases.ts';
 import { updateItem } from '../../store/items/writes.ts';
@@ -64,6 +64,18 @@ export async function takeLeases(tx: Tx, item: Item, uses = usesOf(tx, item)): P
   return keysOf(uses);
 }
 
+/** When the item's leases on any of `keys` expire. */
+export async function leaseExpiries(
+  { db }: Tx,
+  item: Item,
+  keys: string[],
+): Promise<Record<string, string> | undefined> {
+  const own = keys.length ? (await leasesOn(db, keys)).filter(({ itemId }) => itemId === item.id) : [];
+  return own.length
+    ? Object.fromEntries(own.map(({ resource, expiresAt }) => [resource, isoTime(expiresAt)]))
+    : undefined;
+}
+
 export async function freeLeases({ db }: Tx, item: Item): Promise<void> {
   if (item.role === 'work' && hasLeased(item)) await dropLeasesOf(db, item.id);
 }
@@ -83,7 +95,7 @@ export async function adjustLeases(tx: Tx, edits: { before: Item; item: Item }[]
 }
 
 /** Leases last only while an item is in work, so its last move is the one that took them. */
-async function holderOf({ db }: Tx, itemId: string) {
+export async function holderOf({ db }: Tx, itemId: string) {
   if (!(await visibleTo(db, itemId))) return undefined;
   const [move] = await entries(db, { itemId, kind: 'moved' }, 1);
   return { holderItemId: itemId, acquiredByActorId: move?.actor?.id };

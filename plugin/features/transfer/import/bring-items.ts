@@ -4,14 +4,14 @@ import { completionOf } from '../../../rules/moves/cascade.ts';
 import { closesByItself, schemaFor } from '../../../rules/policy/policy.ts';
 import { LIMITS } from '../../../rules/text/limits.ts';
 import { label, plural, some } from '../../../rules/text/text.ts';
-import { ancestorsOf, hasGrandchildren, itemById } from '../../../store/items/items.ts';
+import { ancestorsOf, childOutcomesOf, hasGrandchildren, itemById } from '../../../store/items/items.ts';
 import { updateItem } from '../../../store/items/writes.ts';
 import { hasStartedChild, workedSinceImport } from '../../../store/transfer/imports.ts';
 import type { Tx } from '../../../work/call/call.ts';
 import { childOpened, closedDoors, noEffects } from '../../../work/moves/cascades.ts';
 import type { ImportPlan, PlannedItem } from '../source/plan.ts';
 import type { Brought, ImportTx, Tick } from './arrival.ts';
-import { type Arrival, bringItem } from './arrival.ts';
+import { type Arrival, bringAliases, bringItem } from './arrival.ts';
 import type { Baselines } from './baseline.ts';
 import { digest } from './baseline.ts';
 import { refreshItem, refreshStatus } from './refresh.ts';
@@ -21,7 +21,9 @@ import { nameOf } from './repair-fields.ts';
 async function suggestCascade({ db, config }: Tx, id: string): Promise<void> {
   const parent = await itemById(db, id);
   if (parent.role === 'terminal') return;
-  const complete = parent.children > 0 && !parent.openChildren && closesByItself(schemaFor(config, parent)?.lifecycle);
+  const outcomes = parent.children > 0 && !parent.openChildren && (await childOutcomesOf(db, parent));
+  const complete =
+    outcomes && outcomes.done + outcomes.cancelled.length > 0 && closesByItself(schemaFor(config, parent)?.lifecycle);
   const started = parent.role === 'queue' && (await hasStartedChild(db, id)) ? 'first_task_started' : null;
   const pendingCascade = complete ? completionOf(parent, await hasGrandchildren(db, id)) : started;
   await updateItem(db, parent, { pendingCascade });
@@ -60,6 +62,7 @@ export async function bringItems(tx: ImportTx, plan: ImportPlan, known: Baseline
       const arrival: Arrival = { planned, id: here.id, seen: baseline.seen, isNew: false, changed: [], worked };
       arrivals.set(key, arrival);
       await refreshItem(tx, arrival, here, orphaned ? undefined : (above?.id ?? null));
+      if (arrival.changed.includes('metadata')) await bringAliases(tx, planned, here.id);
       if (arrival.changed.includes('parent')) stirred.add(here.parentId).add(above?.id);
       if (planned.role !== 'terminal') await refreshStatus(tx, arrival);
     } else {
