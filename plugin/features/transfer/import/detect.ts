@@ -5,6 +5,7 @@ import { keysOf } from '../../../rules/model/freeform.ts';
 import { decodeText } from '../../../rules/text/decode.ts';
 import { invalid, notFound } from '../../../rules/text/fault.ts';
 import { isFromGh } from '../source/github-shape.ts';
+import { refuseWrappedJson } from '../source/json.ts';
 import type { Format, Source } from '../source/plan.ts';
 import { CONFLICT_MARKER, fromSource, refuseAt } from '../source/source.ts';
 import { likeliestPlans, planAt } from './choose-plan.ts';
@@ -16,7 +17,7 @@ export const FORMAT_NAMES: Record<Format, string> = {
   beads: 'Beads',
   backlog: 'Backlog.md',
   github: 'GitHub issues',
-  'task-orchestrator': 'task-orchestrator v3',
+  'task-orchestrator': 'task-orchestrator',
   taskorch: 'a taskorch export',
   'spec-kit': 'spec-kit',
   openspec: 'OpenSpec',
@@ -27,7 +28,7 @@ export const FORMAT_NAMES: Record<Format, string> = {
 };
 
 const WHAT_FITS =
-  'Give a Markdown plan or checklist, a Ralph prd.json, a Task Master tasks.json, a Beads issues.jsonl, a Backlog.md folder, a v3 database or a taskorch export.';
+  'Give a Markdown plan or checklist, a Ralph prd.json, a Task Master tasks.json, a Beads issues.jsonl, a Backlog.md folder, a task-orchestrator database, a taskorch export, or the JSON of gh issue list. The path - reads a pipe.';
 
 /** Where each tool keeps its files, seen from a project or from the tool's own folder. The first that exists counts. */
 const PLACES: [Format, string[]][] = [
@@ -67,7 +68,8 @@ function formatOf(path: string): Format {
   const at = lines.findIndex((line) => line.trim() && !CONFLICT_MARKER.test(line));
   const first = lines[at]?.trim();
   if (first === undefined) throw refuseAt(path, 1, 'The file is empty', WHAT_FITS);
-  if (/^\{\s*("record"\s*:\s*"start"\s*,\s*)?"taskorch"\s*:\s*\d/.test(first)) return 'taskorch';
+  if (/^\{\s*("record"\s*:\s*"start"\s*,\s*)?"taskorch"\s*:\s*[^\s{]/.test(first)) return 'taskorch';
+  refuseWrappedJson(text, path);
   if (isFromGh(text)) return 'github';
   if (/^(?:\{|\[\s*(?:\{|$))/.test(first) && RALPH_KEY.test(text) && !OTHER_TOOLS_KEY.test(text)) return 'ralph';
   const record = Object.keys(keysOf(first) ?? {}).map((key) => key.toLowerCase());

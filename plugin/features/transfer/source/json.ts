@@ -1,4 +1,5 @@
 import { printParseErrorCode, visit } from 'jsonc-parser/lib/esm/main.js';
+import { parseExact } from '../../../rules/text/exact-json.ts';
 import { refuseAt } from './source.ts';
 
 export type JsonObject = Record<string, unknown>;
@@ -23,11 +24,19 @@ function firstError(text: string): { line: number; cause: string } {
 /** Parses `text`, which starts at `firstLine` of the file, or refuses it with the line of its syntax error. */
 export function parseJson(text: string, path: string, firstLine = 1): unknown {
   try {
-    return JSON.parse(text);
+    return parseExact(text);
   } catch {
     const { line, cause } = firstError(text.trimEnd());
     throw refuseAt(path, firstLine + line, cause, 'Correct that line, or restore the whole file, and import again.');
   }
+}
+
+/** JSON that was copied with its code fence, or given a comment, would otherwise pass for some other format. */
+export function refuseWrappedJson(text: string, path: string): void {
+  const [, blank = '', mark] = /^(\s*)(```|\/\/|\/\*|#)[^\r\n]*[\r\n]\s*(?:\[\s*)?\{\s*"/.exec(text) ?? [];
+  if (!mark || /^\s*[-*+] \[.\]/m.test(text)) return;
+  const what = mark === '```' ? 'code fence' : 'comment';
+  throw refuseAt(path, blank.split('\n').length, `JSON can have no ${what}`, 'Remove it and import again.');
 }
 
 /** The line on which each entry of a top-level array starts. */
