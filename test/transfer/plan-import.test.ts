@@ -9,7 +9,7 @@ import { CHECKLIST, KIRO, OPENSPEC, PLANS, prd, RALPH, SPEC_KIT, SUPERPOWERS } f
 import { scratchProject } from '../support/scratch.ts';
 import { serve } from '../support/server.ts';
 
-const GATED = 'checks: { test: test ! -f red }\nflows: { default_flow: { checks: [test] } }';
+const GATED = 'checks: { test: test ! -f red || test -f green }\nflows: { default_flow: { checks: [test] } }';
 const SPEC = `# Login
 ### User Story 1 - Sign in (Priority: P1)
 A visitor gives a password.
@@ -36,8 +36,10 @@ async function imported(files, ...paths) {
   };
   for (const file of paths) await bring(file);
   const finish = async (...ids) => {
-    for (const id of ids)
-      expect(await s.advance(id, 'complete', { summary: 'Done' }), id).toMatchObject({ applied: true });
+    for (const id of ids) {
+      const result = await s.advance(id, 'complete', { summary: 'Done' });
+      expect(result.applied, `${id}: ${result.error}`).toBe(true);
+    }
   };
   const brief = async (itemId, call = s.call) =>
     Object.fromEntries(
@@ -67,7 +69,7 @@ test('a test-first plan can be worked to its end, and not while its tests fail',
     applied: false,
     error: expect.stringMatching(/check.* test/i),
   });
-  renameSync(path.join(s.project.dir, 'red'), path.join(s.project.dir, 'green'));
+  s.project.write('green', '');
   await s.finish('Phase 2', 'T006', 'Phase 3', 'T007-DOC', 'Phase 4', '001-login');
   expect((await s.get('001-login')).role).toBe('terminal');
 });
@@ -79,7 +81,7 @@ test('work goes on past an optional task, and cancelling it lets the plan close'
   );
   await s.finish('1.2', '2.1', '2', '3');
   expect(await s.advance('1.3', 'cancel')).toMatchObject({ applied: true });
-  await s.finish('1', 'cart');
+  await s.finish('1');
   expect((await s.get('cart')).role).toBe('terminal');
 });
 

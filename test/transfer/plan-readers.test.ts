@@ -140,6 +140,13 @@ test('a checklist has groups and priorities, and no order', () => {
   expect([items[2].priority, items.at(-1).priority]).toEqual(['high', 'low']);
 });
 
+test('a line that was pasted with colours or hard spaces is still a task', () => {
+  const text = '\u001b[32m- [x] T001 A\u001b[0m\n-\u00a0[\u00a0]\u00a0T002\u00a0B';
+  const { tasks, entry } = read(SPEC_KIT, text);
+  expect(tasks).toEqual(['T001 done', 'T002 open']);
+  expect(entry('T001')).toMatchObject({ title: 'A', marks: [{ start: text.indexOf('x') }] });
+});
+
 test('a fence that never ends hides no task', () => {
   expect(read(CHECKLIST, '- [ ] A\n```\n- [ ] B')).toMatchObject({
     tasks: ['A open', 'B open'],

@@ -69,7 +69,8 @@ function formatOf(path: string): Format {
   if (first === undefined) throw refuseAt(path, 1, 'The file is empty', WHAT_FITS);
   if (/^\{\s*("record"\s*:\s*"start"\s*,\s*)?"taskorch"\s*:\s*\d/.test(first)) return 'taskorch';
   if (isFromGh(text)) return 'github';
-  if (/^(?:\{|\[\s*(?:\{|$))/.test(first) && RALPH_KEY.test(text) && !OTHER_TOOLS_KEY.test(text)) return 'ralph';
+  const isJson = /\.json$/i.test(path) || /^(?:\{|\[\s*(?:\{|$))/.test(first);
+  if (isJson && RALPH_KEY.test(text) && !OTHER_TOOLS_KEY.test(text)) return 'ralph';
   const record = Object.keys(keysOf(first) ?? {}).map((key) => key.toLowerCase());
   if (record.includes('id') && !record.includes('tasks')) return 'beads';
   if (first.startsWith('{') && /"tasks"\s*:/i.test(text)) return 'task-master';

@@ -76,6 +76,6 @@ export function read(path: string, file = path): ImportPlan {
       ...importPlanOf({ ...plan, warnings: [...warnings, ...plan.warnings] }, file),
       file: { identity: plan.identity },
     };
-  if (/^\s*[[{]/.test(text)) parseJson(text, path);
+  if (/\.json$/i.test(path) || /^\s*[[{]/.test(text)) parseJson(text, path);
   throw refuseAt(path, 1, 'This plan has no tasks', 'Add a story under userStories, or a line such as "- [ ] Text".');
 }

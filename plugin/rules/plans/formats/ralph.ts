@@ -2,9 +2,9 @@
 import { type Node as Json, parseTree } from 'jsonc-parser/lib/esm/main.js';
 import { PRIORITIES } from '../../model/item.ts';
 import { clip } from '../../text/text.ts';
-import type { Mark } from '../plan-file.ts';
 import { type Link, type Node, nameOf, newNode, type Reading } from '../reading/node.ts';
 import { chain } from '../reading/order.ts';
+import type { Mark } from '../reading/plan-file.ts';
 import { tagTestFirst } from '../reading/test-first.ts';
 
 const LISTS = ['userstories', 'stories', 'tasks', 'features', 'items'];

@@ -1,8 +1,8 @@
 /** Turns the tree of a plan into its entries. */
 import { clip, cut } from '../../text/text.ts';
-import type { PlanEntry } from '../plan-file.ts';
 import type { Line } from './lines.ts';
 import { below, type Node } from './node.ts';
+import type { PlanEntry } from './plan-file.ts';
 
 /** A longer title is cut, and given whole in the details. */
 const LONGEST_TITLE = 200;

@@ -1,5 +1,5 @@
 /** The lines of a Markdown plan, each with its place in the text. */
-import type { Mark } from '../plan-file.ts';
+import type { Mark } from './plan-file.ts';
 
 export interface Box {
   mark: Mark;
@@ -24,15 +24,19 @@ export interface Line {
   box?: Box;
 }
 
+// A BOM, or the colour codes of a line that was pasted from a terminal.
+const UNSEEN_START = /^(?:\ufeff|\p{Cc}\[[\d;]{0,20}m){1,4}/u;
+const UNSEEN_END = /\p{Cc}\[0?m$/u;
+const ODD_SPACE = /[\u00a0\u2007\u202f]/g;
 const FENCE = /^\s*(?:(?:[-*+]|\d{1,9}[.)])\s+)?(`{3,}|~{3,})/;
 const HEADING = /^ {0,3}(#{1,6})\s+(?=\S)/;
-const BOX = /^(\s*(?:[-*+]|\d{1,9}[.)])\s+|#{1,6}\s+(?:-\s+)?)\[([ \u00a0xX/~-])\](?![([])(\\?\*(?=\s))?/;
+const BOX = /^(\s*(?:[-*+]|\d{1,9}[.)])\s+|#{1,6}\s+(?:-\s+)?)\[([ xX/~-])\](?![([])(\\?\*(?=\s))?/;
 
 function indentOf(text: string): number {
   let columns = 0;
   for (const char of text) {
     if (char === '\t') columns += 4 - (columns % 4);
-    else if (char === ' ' || char === '\u00a0') columns++;
+    else if (char === ' ') columns++;
     else break;
   }
   return columns;
@@ -43,9 +47,9 @@ function split(text: string): Line[] {
   const lines: Line[] = [];
   for (let at = 0, start = 0; at < parts.length; at += 2) {
     const whole = parts[at] ?? '';
-    const bom = whole.startsWith('\ufeff') ? 1 : 0;
-    const own = whole.slice(bom).trimEnd();
-    lines.push({ number: lines.length + 1, start: start + bom, text: own, indent: indentOf(own), quoted: false });
+    const lead = UNSEEN_START.exec(whole)?.[0].length ?? 0;
+    const own = whole.slice(lead).replace(UNSEEN_END, '').replace(ODD_SPACE, ' ').trimEnd();
+    lines.push({ number: lines.length + 1, start: start + lead, text: own, indent: indentOf(own), quoted: false });
     start += whole.length + (parts[at + 1]?.length ?? 0);
   }
   return lines;

@@ -1,6 +1,7 @@
 /** A plan while it is being read: a tree of groups and tasks under one root. */
-import type { PlanEntry } from '../plan-file.ts';
+
 import type { Line } from './lines.ts';
+import type { PlanEntry } from './plan-file.ts';
 
 export interface Node extends Omit<PlanEntry, 'key' | 'parentKey' | 'details'> {
   parent?: Node;

@@ -1,6 +1,6 @@
 import { cyclicAmong } from '../../model/wait-cycles.ts';
-import type { PlanLink } from '../plan-file.ts';
 import { isWithin, type Link, type Node, nameOf } from './node.ts';
+import type { PlanLink } from './plan-file.ts';
 import { TEST_FIRST } from './test-first.ts';
 
 /** A task under a `test-first` parent frees nothing outside it until that parent is done. */
