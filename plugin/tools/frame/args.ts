@@ -1,4 +1,4 @@
-import { isRecord } from '../../rules/model/freeform.ts';
+import { isRecord, keysOf, parseArguments } from '../../rules/model/freeform.ts';
 import type { Freeform } from '../../rules/model/item.ts';
 import { Fault, invalid } from '../../rules/text/fault.ts';
 import { LIMITS } from '../../rules/text/limits.ts';
@@ -15,6 +15,7 @@ export interface Arg<T> {
   parse(value: unknown, path: string): T;
   /** A null is a value here. Elsewhere it means that the argument was not given. */
   takesNull?: boolean;
+  isUnlisted?: boolean;
 }
 
 export type Parsed<A> = A extends Arg<infer T> ? T : never;
@@ -30,7 +31,7 @@ const wrong = (path: string, wanted: string, value: unknown): Fault =>
 function unpacked(value: unknown): unknown {
   if (typeof value !== 'string' || !/^\s*[[{]/.test(value)) return value;
   try {
-    return JSON.parse(value);
+    return parseArguments(value);
   } catch {
     return value;
   }
@@ -40,6 +41,9 @@ export const described = <T>(description: string, arg: Arg<T>): Arg<T> => ({
   ...arg,
   schema: { ...arg.schema, description },
 });
+
+/** Taken, but left out of the schema, which every conversation pays for: only callers written for v3 send it. */
+export const unlisted = <T>(arg: Arg<T>): Arg<T> => ({ ...arg, isUnlisted: true });
 
 /** For a field that a null, or an empty string, clears. */
 export const clearable = <T, Empty = null>(arg: Arg<T>, empty: Empty): Arg<T | Empty> => ({
@@ -212,6 +216,15 @@ export const freeform: Arg<Freeform> = {
   },
 };
 
+/** Keys to look for in metadata. Given as text, they keep their long integers. */
+export const wantedKeys: Arg<Record<string, unknown>> = {
+  schema: record.schema,
+  parse(value, path) {
+    const given = record.parse(value, path);
+    return (typeof value === 'string' && keysOf(value)) || given;
+  },
+};
+
 export type Props = Record<string, Arg<unknown>>;
 
 export type Shaped<P extends Props, Required extends keyof P = never> = { [K in Required]: Parsed<P[K]> } & {
@@ -229,7 +242,9 @@ export function shape<P extends Props, Required extends keyof P & string = never
     ...Object.entries(aliases),
     ...Object.keys(props).map((key) => [key, key] as const),
   ]);
-  const properties = Object.fromEntries(Object.entries(props).map(([key, arg]) => [key, arg.schema]));
+  const properties = Object.fromEntries(
+    Object.entries(props).flatMap(([key, arg]) => (arg.isUnlisted ? [] : [[key, arg.schema]])),
+  );
   return {
     schema: { type: 'object', properties, ...(required.length ? { required } : {}) },
     parse(value, path) {
