@@ -70,7 +70,7 @@ test('a test-first plan can be worked to its end, and not while its tests fail',
     error: expect.stringMatching(/check.* test/i),
   });
   s.project.write('green', '');
-  await s.finish('Phase 2', 'T006', 'Phase 3', 'T007-DOC', 'Phase 4', '001-login');
+  await s.finish('Phase 2', 'T006', 'T007-DOC');
   expect((await s.get('001-login')).role).toBe('terminal');
 });
 
