@@ -71,7 +71,8 @@ function formatOf(path: string): Format {
   if (/^\{\s*("record"\s*:\s*"start"\s*,\s*)?"taskorch"\s*:\s*[^\s{]/.test(first)) return 'taskorch';
   refuseWrappedJson(text, path);
   if (isFromGh(text)) return 'github';
-  if (/^(?:\{|\[\s*(?:\{|$))/.test(first) && RALPH_KEY.test(text) && !OTHER_TOOLS_KEY.test(text)) return 'ralph';
+  const isJson = /\.json$/i.test(path) || /^(?:\{|\[\s*(?:\{|$))/.test(first);
+  if (isJson && RALPH_KEY.test(text) && !OTHER_TOOLS_KEY.test(text)) return 'ralph';
   const record = Object.keys(keysOf(first) ?? {}).map((key) => key.toLowerCase());
   if (record.includes('id') && !record.includes('tasks')) return 'beads';
   if (first.startsWith('{') && /"tasks"\s*:/i.test(text)) return 'task-master';
