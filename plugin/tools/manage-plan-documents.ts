@@ -91,7 +91,8 @@ async function track(call: Call, { path }: Args): Promise<object> {
 
 export const managePlanDocuments = defineTool({
   name: 'manage_plan_documents',
-  description: "Keep a Markdown plan; create_work_tree's docRef makes notes of its sections. track: gate and tick the tasks.md at path.",
+  description:
+    "Keep a Markdown plan; create_work_tree's docRef makes notes of its sections. track: gate and tick the tasks.md at path.",
   effect: 'writes',
   args: ARGS,
   required: ['operation'],

@@ -6,6 +6,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { openStore } from '../../plugin/work/call/workspace.ts';
 import { setMarks } from '../../plugin/work/plans/set-marks.ts';
 import { taskorch, taskorchInTerminal } from '../support/cli.ts';
+import { serveHttp } from '../support/http.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { sql, storeOf } from '../support/store-file.ts';
 import { CONFIG, LOGIN, plainTicks, SPEC, tick, tracking } from './plans.ts';
@@ -34,12 +35,20 @@ test('a task under a test-first parent is ticked only when that has passed', asy
   expect(plainTicks(s.read())).toBe(tick(LOGIN, 'T001', 'T002', 'T003'));
 });
 
-test("a person's approval in a terminal ticks the box", async () => {
+test("a person's approval, in a terminal or over HTTP, ticks the box", async () => {
   const s = await tracking(LOGIN, SPEC, 'work_item_schemas: { signed: { approval: finish } }\n');
   await s.update('T001', { type: 'signed' });
   expect(await s.advance('T001', 'complete')).toMatchObject({ applied: false });
   await taskorchInTerminal(s.project, ['approve', 'T001'], ['y']);
   expect(plainTicks(s.read())).toBe(tick(LOGIN, 'T001'));
+
+  await s.update('T002', { type: 'signed' });
+  await s.advance('T002', 'complete');
+  const http = await serveHttp(s.project);
+  const [person, route] = [await http.token('person'), `/api/v1/items/${(await s.get('T002')).id}`];
+  const { digest } = (await http.request('GET', `${route}/approval`, person)).body;
+  await http.request('POST', `${route}/approve`, person, { digest });
+  expect(plainTicks(s.read())).toBe(tick(LOGIN, 'T001', 'T002'));
 });
 
 test('one byte changes in a Shift JIS file behind a link, and its mode stays', async () => {

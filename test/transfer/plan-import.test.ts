@@ -4,7 +4,7 @@ import path from 'node:path';
 import { expect, test } from 'vitest';
 import { findSource, recognise } from '../../plugin/features/transfer/import/detect.ts';
 import { plansIn } from '../../plugin/features/transfer/import/find-plans.ts';
-import { taskorch } from '../support/cli.ts';
+import { taskorch, taskorchInTerminal } from '../support/cli.ts';
 import { CHECKLIST, KIRO, OPENSPEC, PLANS, prd, RALPH, SPEC_KIT, SUPERPOWERS } from '../support/sample-plans.ts';
 import { scratchProject } from '../support/scratch.ts';
 import { serve } from '../support/server.ts';
@@ -30,7 +30,7 @@ const REQUIREMENTS = `### Requirement 1
 async function imported(files, ...paths) {
   const s = await serve(GATED, { files });
   const bring = async (file, options = {}) => {
-    const { stdout, stderr } = await taskorch(s.project, ['import', file, '--json'], options);
+    const { stdout, stderr } = await taskorchInTerminal(s.project, ['import', file, '--json'], [], options);
     expect(stderr).toBe('');
     return JSON.parse(stdout);
   };
