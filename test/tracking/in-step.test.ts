@@ -99,6 +99,9 @@ test('a line moved under a new heading leaves no empty item', async () => {
   const before = await s.titles();
   s.project.write('TODO.md', '## Now\n- [ ] Tidy imports\n## Completed\n- [x] Fix the crash\n');
   expect(await s.titles()).toEqual(before);
+  await s.finish((await s.status()).ticked[0].itemId);
+  await taskorchInTerminal(s.project, ['import', 'TODO.md']);
+  expect(await s.titles()).toEqual(before);
 });
 
 test('a half-saved, emptied or conflicted file loses and adds nothing', async () => {

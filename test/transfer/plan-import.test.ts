@@ -30,8 +30,8 @@ const REQUIREMENTS = `### Requirement 1
 async function imported(files, ...paths) {
   const s = await serve(GATED, { files });
   const bring = async (file, options = {}) => {
-    const { stdout, stderr } = await taskorchInTerminal(s.project, ['import', file, '--json'], [], options);
-    expect(stderr).toBe('');
+    const { code, stdout, stderr } = await taskorchInTerminal(s.project, ['import', file, '--json'], [], options);
+    expect(code, stderr).toBe(0);
     return JSON.parse(stdout);
   };
   for (const file of paths) await bring(file);

@@ -1,5 +1,5 @@
 /** Brings one copy of a tracked file into the store, through the importer. */
-import { importedFrom, workdirOf } from '../../rules/model/state.ts';
+import { importedFrom, isTouched, workdirOf } from '../../rules/model/state.ts';
 import type { KnownLine } from '../../rules/plans/known-line.ts';
 import {
   isLatest,
@@ -62,9 +62,9 @@ async function begin(db: Db, { copy, path }: Source): Promise<Adopted & { origin
   }
 }
 
-function guarded(plan: ImportPlan, { outdated }: Revision, asItIs: boolean): ImportPlan {
+function guarded(plan: ImportPlan, { outdated }: Revision, asItIs: boolean, movable: Set<string>): ImportPlan {
   const items = plan.items.map((item) => {
-    const gates = asItIs ? [] : item.key === ROOT_KEY ? ['tags'] : ['parent'];
+    const gates = item.key === ROOT_KEY ? (asItIs ? [] : ['tags']) : movable.has(item.key) ? [] : ['parent'];
     return { ...item, unsaid: [...gates, ...(outdated.has(item.key) ? WORDS : [])] };
   });
   return { ...plan, items };
@@ -118,8 +118,10 @@ export async function takeIn(tx: Tx, source: Source): Promise<Report & { rootId?
     [...lines].flatMap(([entry, { detail }]) => (whole.has(entry) ? [[entry, detail] as const] : [])),
   );
   const place = placeOf(folder);
-  const revision = revise(file, { known: details, matched, place, asItIs });
-  const plan = guarded(importPlanOf(revision.plan, path), revision, asItIs);
+  const unstarted = known.filter(({ item }) => asItIs && item.role === 'queue' && !isTouched(item));
+  const movable = new Set(unstarted.map(({ detail }) => detail.key));
+  const revision = revise(file, { known: details, matched, place, asItIs, movable });
+  const plan = guarded(importPlanOf(revision.plan, path), revision, asItIs, movable);
   const trusted = asItIs && earlier.length === 0;
   const { report, ids } = await importWithin(tx, trusted ? plan : asClaims(plan), origin);
   const rootId = ids.get(ROOT_KEY);

@@ -21,6 +21,8 @@ interface Circumstances {
   place: string;
   /** A person asks for the file to be taken as it is. */
   asItIs: boolean;
+  /** The keys of the lines whose items will follow them to another heading. */
+  movable?: ReadonlySet<string>;
 }
 
 const wordingOf = ({ id, title, details, priority }: PlanEntry): string =>
@@ -45,11 +47,12 @@ export const remember = (seen: string[], digest: string, place: string, most = M
     : [`${digest} ${place}`, ...seen.filter((one) => !one.startsWith(`${digest} `))].slice(0, most);
 
 /** A heading over lines that are all elsewhere in the store would be an empty item that holds its plan for ever. */
-function withoutEmptyGroups(entries: PlanEntry[], matched: Map<PlanEntry, KnownLine>): PlanEntry[] {
+function withoutEmptyGroups(entries: PlanEntry[], { matched, movable }: Circumstances): PlanEntry[] {
   const needed = new Set<string | undefined>();
   const kept = entries.toReversed().filter((entry) => {
-    if (matched.has(entry)) return true;
-    if (entry.kind === 'group' && !needed.has(entry.key)) return false;
+    const line = matched.get(entry);
+    if (line && !movable?.has(line.key)) return true;
+    if (!line && entry.kind === 'group' && !needed.has(entry.key)) return false;
     return needed.add(entry.parentKey);
   });
   return kept.reverse();
@@ -86,7 +89,7 @@ const union = (...lists: (string[] | undefined)[]): string[] | undefined => {
 export function revise(file: PlanFile, circumstances: Circumstances): Revision {
   const { matched, place, asItIs } = circumstances;
   const places = new Map(placesOf(file.entries).map((found, at) => [file.entries[at], found]));
-  const present = asItIs ? file.entries : withoutEmptyGroups(file.entries, matched);
+  const present = withoutEmptyGroups(file.entries, circumstances);
   const keys = keysFor(present, circumstances);
   const positions = new Map([...keys.values()].map((key, at) => [key, at]));
   const links = file.links.flatMap((link) => {
