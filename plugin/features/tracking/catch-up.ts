@@ -18,7 +18,7 @@ export async function catchUp({ workspace }: Call, folder: string, trackedAs: st
       await store.write((db) => movePlans(db, trackedAs, path));
     }
     const source = { copy, folder, path };
-    if (await store.read((db) => isNews(db, source))) await call.write((tx) => takeIn(tx, source));
+    if (await store.read((db) => isNews(db, source))) await call.write((tx) => takeIn(tx, source, { whole: false }));
   }
   for (const plan of await store.read(trackedPlans)) if (plan.path === path) await bringMarksUp(call, plan);
 }

@@ -24,6 +24,7 @@ import { nthOrigin } from '../transfer/import/plan-origin.ts';
 import { importPlanOf, ROOT_KEY } from '../transfer/readers/plan-file.ts';
 import type { ImportPlan, Report } from '../transfer/source/plan.ts';
 import { type Adopted, adopt } from './adopt.ts';
+import { changedPart } from './changed-part.ts';
 
 const MOST_VERSIONS = 50;
 const WORDS = ['title', 'description', 'priority', 'metadata'];
@@ -103,7 +104,11 @@ async function saveLines(db: Db, rootId: string, lines: KnownLine[], ids: Map<st
 }
 
 /** Ticked boxes come in as done only from a person, and only at a path that has never been tracked. */
-export async function takeIn(tx: Tx, source: Source): Promise<Report & { rootId?: string }> {
+export async function takeIn(
+  tx: Tx,
+  source: Source,
+  { whole: isWhole = true } = {},
+): Promise<Report & { rootId?: string }> {
   const { db } = tx;
   const { copy, folder, path } = source;
   const asItIs = tx.call.caller.person === true;
@@ -122,8 +127,9 @@ export async function takeIn(tx: Tx, source: Source): Promise<Report & { rootId?
   const movable = new Set(unstarted.map(({ detail }) => detail.key));
   const revision = revise(file, { known: details, matched, place, asItIs, movable });
   const plan = guarded(importPlanOf(revision.plan, path), revision, asItIs, movable);
+  const part = isWhole || !reading ? plan : changedPart(plan, details, revision.lines);
   const trusted = asItIs && earlier.length === 0;
-  const { report, ids } = await importWithin(tx, trusted ? plan : asClaims(plan), origin);
+  const { report, ids } = await importWithin(tx, trusted ? part : asClaims(part), origin);
   const rootId = ids.get(ROOT_KEY);
   if (!rootId) return report;
 
