@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
-import { readdir, realpath, stat } from 'node:fs/promises';
+import { readdir, readFile, realpath, stat } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { envOf } from '../rules/model/check.ts';
@@ -48,8 +48,20 @@ async function take(path: string, found: Map<string, string>, above: string[] = 
   found.set(path, `${stats.mode} ${content ?? `${stats.size} ${stats.mtimeMs}`}`);
 }
 
+/** A tracked plan among the files counts without its marks. */
+async function unmark(found: Map<string, string>, workdir: string, plans: string[]): Promise<void> {
+  for (const plan of plans) {
+    const path = resolve(workdir, plan);
+    const bytes = found.has(path) && (await readFile(path).catch(() => undefined));
+    if (!bytes) continue;
+    const { unmarkedPlan } = await import('../rules/plans/unmarked.ts');
+    const content = createHash('sha256').update(unmarkedPlan(bytes, plan)).digest('hex');
+    found.set(path, `${found.get(path)?.split(' ')[0]} ${content}`);
+  }
+}
+
 /** A digest of all beyond the snapshot that a check's result rests on: its `env` and its `inputs`. Empty if there is none. */
-export async function inputsDigest(check: Check, workdir: string): Promise<string> {
+export async function inputsDigest(check: Check, workdir: string, plans: string[] = []): Promise<string> {
   const { inputs = [] } = check;
   const env = envOf(check);
   if (env.length + inputs.length === 0) return '';
@@ -66,5 +78,6 @@ export async function inputsDigest(check: Check, workdir: string): Promise<strin
         for await (const path of matches(base, rest.split('/').filter(Boolean))) await take(path, files);
     }
   }
+  await unmark(files, workdir, plans);
   return digestOf([env, variables, [...files].sort(([a], [b]) => (a < b ? -1 : 1))]);
 }

@@ -1,4 +1,5 @@
 /** An item's change: what it is measured from, and which files it is made of. */
+import { filesWithoutMarks, overlookedPlans } from './plan-marks.ts';
 import type { Checkout } from '../project/checkout.ts';
 import type { Base, Change, FileChange, Snapshot } from '../rules/model/change.ts';
 import { madeIn, madeSince, movedByOthers } from './authorship.ts';
@@ -51,10 +52,20 @@ export async function committedBase(snapshot: Snapshot, commit?: string): Promis
 
 /** Those files that differ, sorted, with `lines`. */
 async function described(checkout: Checkout, all: FileChange[]): Promise<FileChange[]> {
-  const files = all.filter(({ before, after }) => before !== after).sort((a, b) => (a.path < b.path ? -1 : 1));
+  const files = (await filesWithoutMarks(checkout, all)).filter(({ before, after }) => before !== after).sort((a, b) => (a.path < b.path ? -1 : 1));
   const contents = new Contents(checkout);
   await contents.load(files.flatMap(({ before, after }) => (after ? [before, after] : [])));
   return files.map((file) => ({ ...file, lines: contents.digest(file) }));
+}
+
+/** A change that was stored before one of its files became a tracked plan, as it would be measured now. */
+export async function withoutOldMarks(change: Change, workdir: string): Promise<Change> {
+  const plans = overlookedPlans();
+  const isPlan = ({ path }: FileChange) => plans.includes(path);
+  if (!change.files.some(isPlan)) return change;
+  const renewed = await described(checkoutOf(workdir), change.files.filter(isPlan));
+  const files = change.files.flatMap((file) => (isPlan(file) ? renewed.filter(({ path }) => path === file.path) : file));
+  return { ...change, files };
 }
 
 async function measure(checkout: Checkout, base: Base, snapshot: Snapshot, logs: string[]): Promise<Change> {

@@ -1,4 +1,5 @@
 /** The questions that changes put to git's trees, history and reflogs. */
+import { filesWithoutMarks, overlookedPlans, withoutMarks } from './plan-marks.ts';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -72,14 +73,18 @@ function rawFile(record: string, path = ''): FileChange {
 export async function treeDifference(checkout: Checkout, from: string, to: string): Promise<FileChange[]> {
   if (from === to) return [];
   const parts = (await ask(checkout, ['diff-tree', ...RAW, from, to, '--'])).split('\0');
-  return parts.flatMap((part, at) => (at % 2 === 0 && part ? [rawFile(part, parts[at + 1])] : []));
+  const files = parts.flatMap((part, at) => (at % 2 === 0 && part ? [rawFile(part, parts[at + 1])] : []));
+  return filesWithoutMarks(checkout, files);
 }
 
 /** The files of a tree or commit. It may give more than `paths`. */
 export async function filesOf(checkout: Checkout, tree: string, paths?: string[]): Promise<Map<string, string>> {
   const listed = await ask(checkout, ['--literal-pathspecs', 'ls-tree', '-r', '-z', tree, ...limitTo(paths)]);
   const rows = listed.matchAll(/(\d+) \w+ (\w+)\t([^\0]*)\0/g);
-  return new Map([...rows].map(([, mode, id, path = '']) => [path, `${mode} ${id}`]));
+  const files = new Map([...rows].map(([, mode, id, path = '']) => [path, `${mode} ${id}`]));
+  const plans = overlookedPlans().map((path) => ({ path, after: files.get(path) }));
+  for (const { path, after } of await filesWithoutMarks(checkout, plans)) if (after) files.set(path, after);
+  return files;
 }
 
 /** Commits, children first. With `paths`, those that changed them, a merge once for each parent that it differs from. */
@@ -102,7 +107,8 @@ export async function commitsIn(checkout: Checkout, range: string[], paths?: str
       });
     }
   }
-  return commits;
+  const unmarked = await withoutMarks(checkout, commits.map((commit) => commit.files));
+  return commits.map((commit, at) => ({ ...commit, files: unmarked[at] ?? [] }));
 }
 
 /** The range from `since`, if there is one, to `tip`. */

@@ -4,7 +4,7 @@
 export interface Snapshot {
   /** The project's folder in that checkout. */
   workdir: string;
-  /** The id of a git tree. It is HEAD's own tree where nothing is uncommitted. */
+  /** The id of a git tree. It is HEAD's own tree where nothing is uncommitted, and no tracked plan has a tick. */
   tree: string;
   head?: string;
   branch?: string;

@@ -118,6 +118,16 @@ export const runOn = (
     workdir,
   );
 
+/** Among the latest runs, the last of this command in this folder. */
+export const lastRunIn = (db: Db, check: Check, workdir: string): Promise<Evidence | undefined> =>
+  one(
+    db,
+    `${EVIDENCE} WHERE n > (SELECT max(n) - 200 FROM evidence) AND command = ? AND cwd = ? AND workdir = ? AND reused = 0 ORDER BY n DESC LIMIT 1`,
+    check.run,
+    check.cwd,
+    workdir,
+  );
+
 const ATTESTED = `${EVIDENCE} WHERE item_id = ? AND round = ? AND attested_by IS NOT NULL`;
 
 /** The latest attested run of this command on this commit, in the item's present round. */

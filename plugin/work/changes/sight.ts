@@ -1,5 +1,7 @@
 /** What one call has learnt from git. No write transaction waits for git: it pauses, and finds the answer on its next try. */
 
+import { withoutOldMarks } from '../../git/change.ts';
+import { apartFromMarks, plansOf } from './plan-marks.ts';
 import { diffOf } from '../../git/diff.ts';
 import { absences, holdsCommit } from '../../git/landing.ts';
 import { GitFailure } from '../../git/objects.ts';
@@ -17,7 +19,9 @@ const answersOf = perCall(() => new Map<string, { value?: unknown; failure?: Git
 export async function askGit<T>(tx: Tx, question: unknown[], find: () => Promise<T>): Promise<T> {
   const [answers, key] = [answersOf(tx.call), digestOf(question)];
   if (!answers.has(key)) {
-    const learn = async () => answers.set(key, await orFailure(async () => ({ value: await find() })));
+    // A pause is served after this transaction has ended.
+    await plansOf(tx.call, tx.db);
+    const learn = async () => answers.set(key, await orFailure(async () => ({ value: await apartFromMarks(tx.call, find) })));
     if (tx.db.unrecorded) throw new Pause(learn);
     await learn();
   }
@@ -40,7 +44,7 @@ export const forgetFiles = (call: Call): void => answersOf(call).clear();
 
 /** Looks again, outside any transaction. The rest of the call judges these files. Undefined where git can't say. */
 export async function freshSnapshot(call: Call, workdir: string): Promise<Snapshot | undefined> {
-  const answer = await orFailure(async () => ({ value: await takeSnapshot(workdir) }));
+  const answer = await orFailure(async () => ({ value: await apartFromMarks(call, () => takeSnapshot(workdir)) }));
   answersOf(call).set(digestOf(['snapshot', workdir]), answer);
   return 'value' in answer ? answer.value : undefined;
 }
@@ -48,8 +52,15 @@ export async function freshSnapshot(call: Call, workdir: string): Promise<Snapsh
 /** A snapshot without its time, which is no part of a question. */
 export const filesOf = ({ workdir, tree, head, branch }: Snapshot): unknown[] => [workdir, tree, head, branch];
 
+/** For use within `askGit`. */
+export async function asMeasuredNow(changes: Change[], { workdir }: Snapshot): Promise<Change[]> {
+  const renewed: Change[] = [];
+  for (const change of changes) renewed.push(await withoutOldMarks(change, workdir));
+  return renewed;
+}
+
 export const absencesIn = (tx: Tx, here: Snapshot, changes: Change[], later: Change[] = []) =>
-  askGit(tx, ['absences', filesOf(here), changes, later], () => absences(here, changes, later));
+  askGit(tx, ['absences', filesOf(here), changes, later], async () => absences(here, await asMeasuredNow(changes, here), await asMeasuredNow(later, here)));
 
 export const hasCommit = (tx: Tx, here: Snapshot, commit: string): Promise<boolean> =>
   askGit(tx, ['commit', filesOf(here), commit], () => holdsCommit(here, commit));

@@ -1,6 +1,9 @@
 /** A review, an approval and a waiver count only for the change that they judged. */
 
-import { differingPaths } from '../../rules/model/change.ts';
+import { withoutOldMarks } from '../../git/change.ts';
+import { plansOf } from './plan-marks.ts';
+import { askGit, orFailure } from './sight.ts';
+import { type Change, differingPaths } from '../../rules/model/change.ts';
 import type { Item } from '../../rules/model/item.ts';
 import { unlessEmpty } from '../../rules/model/lists.ts';
 import { approvalOf, roundOf, submittedCommit, waivedGates } from '../../rules/model/state.ts';
@@ -28,6 +31,13 @@ export async function bindVerdict(tx: Tx, item: Item, purpose: Purpose, where: W
   await keepAs(tx, item, purpose, where.workdir, change && (where.astray ? { ...change, files: [] } : change));
 }
 
+/** The verdict may be older than the tracking of a plan that it saw ticked. */
+async function asJudged(tx: Tx, judged: Change, { workdir }: Whereabouts): Promise<Change> {
+  if ((await plansOf(tx.call, tx.db)).length === 0) return judged;
+  const renewed = await orFailure(() => askGit(tx, ['judged', judged], () => withoutOldMarks(judged, workdir)));
+  return 'failure' in renewed ? judged : renewed;
+}
+
 async function changedSince(
   tx: Tx,
   item: Item,
@@ -37,8 +47,9 @@ async function changedSince(
   if (!judged || where.astray) return undefined;
   const { change, unbound } = await changeAt(tx, item, where);
   if (!change) return unbound.startsWith(GIT_FAILED) ? [`files that can't be named (${unbound})`] : undefined;
-  const paths = differingPaths(judged.files, change.files);
-  const known = new Set(judged.files.map(({ path }) => path));
+  const { files } = await asJudged(tx, judged, where);
+  const paths = differingPaths(files, change.files);
+  const known = new Set(files.map(({ path }) => path));
   const mayBeOthers = paths.some((path) => !known.has(path)) && (await isSharedFolder(tx.db, item, where.workdir, at));
   return unlessEmpty(mayBeOthers ? paths.filter((path) => known.has(path)) : paths);
 }

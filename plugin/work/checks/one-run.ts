@@ -1,5 +1,6 @@
 /** One run of a check as evidence, and all that its result rests on. */
 
+import { plansOf } from '../changes/plan-marks.ts';
 import { inputsDigest } from '../../checks/inputs.ts';
 import { logFolder, removeLog } from '../../checks/log.ts';
 import { runCommand } from '../../checks/run.ts';
@@ -79,16 +80,17 @@ export const identityOf = (job: Parameters<typeof variablesOf>[0], check: Check,
 ];
 
 export async function fingerprintOf(
+  call: Call,
   check: Check,
   { tree, workdir }: Pick<Snapshot, 'tree' | 'workdir'>,
 ): Promise<string> {
-  const inputs = await inputsDigest(check, workdir);
+  const inputs = await inputsDigest(check, workdir, await plansOf(call));
   return inputs ? digestOf([tree, inputs]) : tree;
 }
 
 /** One run, this call's own or one that it joins, and the files as it left them. */
 export async function obtainRun(runner: Runner, job: CheckJob, check: Check, before?: Snapshot): Promise<Ran> {
-  const fingerprint = before ? await fingerprintOf(check, before) : null;
+  const fingerprint = before ? await fingerprintOf(runner.call, check, before) : null;
   const identity = fingerprint ? identityOf(job, check, fingerprint) : undefined;
   let own: Ran | undefined;
   const ran = await sharedRun(
@@ -132,7 +134,7 @@ async function execute(
     !isPerItem(check) &&
     (await runner.call.read(({ db }) => runOn(db, check, workdir, fingerprint, true)));
   const after = await runner.look(workdir);
-  const isSteady = after !== undefined && fingerprint === (await fingerprintOf(check, after));
+  const isSteady = after !== undefined && fingerprint === (await fingerprintOf(runner.call, check, after));
   const run: Run = {
     itemId: job.item.id,
     name: check.name,

@@ -1,3 +1,4 @@
+import { passBeforeTracking } from './before-tracking.ts';
 import { isTrusted } from '../../checks/trust.ts';
 import { changeSince } from '../../git/change.ts';
 import type { CheckResult } from '../../rules/gates/checks.ts';
@@ -92,10 +93,10 @@ class CheckRuns {
 
   async #reuse(job: CheckJob, check: Check, snapshot: Snapshot | undefined): Promise<boolean> {
     if (!snapshot || job.fresh || check.reuse === false) return false;
-    const fingerprint = await fingerprintOf(check, snapshot);
-    const run = await this.call.read(({ db }) => standingPass(db, check, job.workdir, fingerprint));
+    const fingerprint = await fingerprintOf(this.call, check, snapshot);
+    const run = (await this.call.read(({ db }) => standingPass(db, check, job.workdir, fingerprint))) ?? (await passBeforeTracking(this.call, check, snapshot));
     if (!run || (isPerItem(check) && run.itemId !== job.item.id)) return false;
-    this.#known.set(keyOf(job, check), { run: { ...run, ...placeOf(snapshot) }, reused: true });
+    this.#known.set(keyOf(job, check), { run: { ...run, ...placeOf(snapshot), snapshot: snapshot.tree }, reused: true });
     return true;
   }
 

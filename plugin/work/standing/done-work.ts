@@ -11,7 +11,7 @@ import { changesOf, finishesAfter, finishesUnder, isFinish } from '../../store/h
 import { itemsById } from '../../store/items/items.ts';
 import type { Tx } from '../call/call.ts';
 import { absencesOf } from '../changes/landing.ts';
-import { askGit, orFailure } from '../changes/sight.ts';
+import { askGit, asMeasuredNow, orFailure } from '../changes/sight.ts';
 
 /** How many finishes a view asks git about. */
 export const LATEST = 100;
@@ -33,7 +33,7 @@ export function placeWords({ branch, workdir, defaultBranch, inDefaultBranch, un
 /** Each of `finishes` has a change. */
 async function absencesFrom(tx: Tx, tip: Snapshot, finishes: KeptChange[]): Promise<(Absence | undefined)[]> {
   const changes = finishes.flatMap(({ change }) => change ?? []);
-  const plain = await askGit(tx, ['uncommitted', tip, changes], () => stillUncommitted(tip, changes));
+  const plain = await askGit(tx, ['uncommitted', tip, changes], async () => stillUncommitted(tip, await asMeasuredNow(changes, tip)));
   const rest = finishes.filter((_, at) => !plain[at]);
   const found = await absencesOf(tx, tip, rest);
   return finishes.map((finish, at) => (plain[at] ? 'uncommitted' : found[rest.indexOf(finish)]));

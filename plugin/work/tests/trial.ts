@@ -1,5 +1,6 @@
 /** Runs of a check on a scratch copy. They are no evidence, as they are not of the item's files. */
 
+import { apartFromMarks } from '../changes/plan-marks.ts';
 import { join } from 'node:path';
 import { wayBackTo } from '../../checks/editable.ts';
 import { type RunResult, runCommand } from '../../checks/run.ts';
@@ -55,10 +56,10 @@ async function runOnCopy(
 
 export async function trial(call: Call, subject: Subject, overlay: Overlay, withoutBuilds = false): Promise<RunResult> {
   const { check, workdir } = subject;
-  const files = await orFailure(() => takeSnapshot(workdir));
+  const files = await orFailure(() => apartFromMarks(call, () => takeSnapshot(workdir)));
   const identity =
     files && 'tree' in files
-      ? [...identityOf(subject, check, await fingerprintOf(check, files)), [...overlay], withoutBuilds]
+      ? [...identityOf(subject, check, await fingerprintOf(call, check, files)), [...overlay], withoutBuilds]
       : undefined;
   return sharedRun(call, check.name, identity, (signal) => runOnCopy(subject, overlay, withoutBuilds, signal));
 }

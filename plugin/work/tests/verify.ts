@@ -30,7 +30,7 @@ async function failsAtStart(
   const { base, change } = await call.read((tx) => changeAt(tx, item, where));
   if (!change) return undefined;
   if (change.files.length === 0) return true;
-  const fingerprint = await fingerprintOf(check, { tree: base.tree, workdir });
+  const fingerprint = await fingerprintOf(call, check, { tree: base.tree, workdir });
   const isExact = base.head === change.head && item.children === 0;
   const earlier = isExact ? await call.read(({ db }) => runOn(db, check, workdir, fingerprint)) : undefined;
   if (earlier) return earlier.status !== 'passed';
