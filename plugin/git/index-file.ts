@@ -2,6 +2,8 @@
  * Reads git's index, as gitformat-index(5) describes it. `git ls-files --debug` has the same facts, but for a large
  * checkout printing them takes as long as all the rest of a snapshot.
  */
+import { zipped } from './raw-paths.ts';
+import type { Version } from './repository.ts';
 import { copyFileSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -95,4 +97,28 @@ export async function unusualEntries(checkout: Checkout): Promise<IndexEntry[]> 
       })
     : readFileSync(file);
   return parse(bytes, ID_BYTES[algorithmOf(checkout)], Math.floor(stats.mtimeMs / 1000));
+}
+
+export interface FileToHash {
+  path: string;
+  /** The index's version, on which the file's mode and line endings may depend. */
+  indexed?: Version;
+  /** Whether its content goes into our object folder. */
+  copied: boolean;
+}
+
+/** The versions that `git add` would give these files, filters included. One that has just gone has none. */
+export async function hashFiles(checkout: Checkout, files: FileToHash[]): Promise<Map<string, Version>> {
+  if (files.length === 0) return new Map();
+  const entries = await entriesMadeBy(checkout, async (update) => {
+    const seeds = files.flatMap(({ path, indexed }) => (indexed ? [`${indexed}\t${path}`] : []));
+    if (seeds.length > 0) await update(['-z', '--index-info'], zipped(seeds));
+    for (const copied of [true, false]) {
+      const paths = files.filter((file) => file.copied === copied).map(({ path }) => path);
+      const options = ['--force-write-index', '--add', '--remove', '--replace', ...(copied ? [] : ['--info-only'])];
+      if (paths.length > 0) await update([...options, '-z', '--stdin'], zipped(paths));
+    }
+  });
+  const versions = new Map(entries.map(({ path, version }) => [path, version]));
+  return new Map(files.map(({ path }) => [path, versions.get(path)]));
 }

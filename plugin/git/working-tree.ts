@@ -2,9 +2,8 @@
 import { readdirSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
 import { type Checkout, checkoutAt } from '../project/checkout.ts';
-import { type FileToHash, hashFiles } from './hash-files.ts';
 import { ignoredTargets } from './ignored.ts';
-import { unusualEntries } from './index-file.ts';
+import { type FileToHash, hashFiles, unusualEntries } from './index-file.ts';
 import { asGitFailure, GitFailure, gitWithObjects, LARGEST_COPIED } from './objects.ts';
 import { fileAt, fromRaw, statsUnder, toRaw, unzipped } from './raw-paths.ts';
 import { treeDifference, type Version } from './repository.ts';

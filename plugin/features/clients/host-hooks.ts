@@ -10,6 +10,7 @@ import { startLine } from './starter.ts';
 const WRITING =
   'task.orchestrator_+(manage_.*|create_work_tree|complete_tree|advance_item|claim_item|run_checks|autopilot)$';
 const CASCADING = 'task.orchestrator_+(advance_item|complete_tree|manage_items|create_work_tree|autopilot)$';
+const EDITING = { codex: '^(Bash|apply_patch)$', gemini: '^(run_shell_command|write_file|replace)$' };
 
 /** For the hooks that run checks, each of which has its own limit. */
 const HOUR = 3600;
@@ -17,13 +18,9 @@ const HOUR = 3600;
 const HOOKS = [
   { name: 'session-start', codex: 'SessionStart', gemini: 'SessionStart' },
   { name: 'stamp-origin', codex: 'PreToolUse', gemini: 'BeforeTool', tools: `^mcp_+${WRITING}` },
-  {
-    name: 'guard',
-    codex: 'PreToolUse',
-    gemini: 'BeforeTool',
-    tools: { codex: '^(Bash|apply_patch)$', gemini: '^(run_shell_command|write_file|replace)$' },
-  },
+  { name: 'guard', codex: 'PreToolUse', gemini: 'BeforeTool', tools: EDITING },
   { name: 'after-transition', codex: 'PostToolUse', gemini: 'AfterTool', tools: `^mcp_+${CASCADING}`, seconds: HOUR },
+  { name: 'plan-edit', codex: 'PostToolUse', gemini: 'AfterTool', tools: EDITING, seconds: HOUR },
   { name: 'stop-gate', codex: 'Stop', gemini: 'AfterAgent', seconds: HOUR },
 ];
 

@@ -80,7 +80,12 @@ export const TaskOrchestrator = async ({ client, directory }) => {
       for (const key of Object.keys(args)) delete args[key];
       Object.assign(args, input);
     },
-    async 'tool.execute.after'({ tool, sessionID }, result) {
+    async 'tool.execute.after'({ tool, sessionID, args }, result) {
+      if (GUARDED.test(tool) && result) {
+        const fields = { hook_event_name: 'PostToolUse', tool_name: tool, tool_input: args, tool_response: '' };
+        const { context } = await hook('plan-edit', sessionID, fields);
+        if (context) result.output = [result.output, context].join('\\n\\n');
+      }
       if (!CASCADING.test(tool) || !result?.content) return;
       const fields = { hook_event_name: 'PostToolUse', tool_name: tool, tool_response: result };
       const { context } = await hook('after-transition', sessionID, fields);

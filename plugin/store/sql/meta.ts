@@ -11,6 +11,7 @@ type Key =
   | 'starts'
   | 'sent-back'
   | 'stops'
+  | 'ticks'
   | 'rejected-commands'
   | 'retrospectives'
   | `autopilot:${string}`;

@@ -24,6 +24,7 @@ export const HOOKS = new Map<string, Hook>([
   ['stamp-origin', async (payload) => (await import('./stamp-origin.ts')).run(payload)],
   ['session-start', async (payload) => (await import('./session-start.ts')).run(payload)],
   ['plan-mode', async (payload) => (await import('./plan-mode.ts')).run(payload)],
+  ['plan-edit', async (payload) => (await import('./plan-edit.ts')).run(payload)],
   ['subagent', async (payload) => (await import('./subagent.ts')).run(payload)],
   ['stop-gate', async (payload) => (await import('./stop-gate.ts')).run(payload)],
   ['task-completed', async (payload) => (await import('./task-completed.ts')).run(payload)],

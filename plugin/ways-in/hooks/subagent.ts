@@ -1,4 +1,5 @@
 /** Gives a subagent the protocol, sends it back once if it stops with its notes unwritten, and measures its answer. */
+import { retryTicks } from './plan-edit.ts';
 import { inProject } from './conversation/project.ts';
 import { context, type Hook, merged, textOf } from './frame/host.ts';
 
@@ -27,7 +28,7 @@ export const run: Hook = async (payload) => {
     const { hooksOff } = call.loaded.config;
     const gate = hooksOff.has('stop-gate')
       ? undefined
-      : await (await import('./stop/answer.ts')).answerStop(call, payload);
+      : await (await import('./stop/answer.ts')).answerStop(call, payload, await retryTicks(call, payload));
     if (hooksOff.has('subagent')) return gate;
     const { sendBack } = await import('./conversation/send-back.ts');
     const answer = merged(payload.stop_hook_active ? undefined : await sendBack(call, agent), gate);

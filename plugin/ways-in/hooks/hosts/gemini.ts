@@ -8,9 +8,10 @@ export const adapter: Adapter = {
     if (event === 'AfterAgent') {
       return [{ ...native, hook_event_name: 'Stop', last_assistant_message: native.prompt_response }];
     }
-    if (isRecord(response)) return response.error ? [] : [{ ...native, tool_response: response.returnDisplay }];
     if (tool === 'run_shell_command') return [asShell(native, input.command, input.dir_path)];
-    return [tool === 'write_file' || tool === 'replace' ? asWrite(native, input.file_path) : native];
+    if (tool === 'write_file' || tool === 'replace') return [asWrite(native, input.file_path)];
+    if (isRecord(response)) return response.error ? [] : [{ ...native, tool_response: response.returnDisplay }];
+    return [native];
   },
 
   answer: ({ refusal, context, notice, input }, { hook_event_name: hookEventName }) => ({

@@ -17,6 +17,8 @@ const LOOKED_BACK = 50;
 
 export interface Business {
   open: Item[];
+  /** Those of `open` whose boxes the agent has ticked in a tracked plan. */
+  ticked?: string[];
   /** The finishes that the person has not been told of, the latest first. */
   done: Item[];
   /** The history entry of the latest. */
@@ -68,10 +70,13 @@ async function untold(db: Db, session: string): Promise<Pick<Business, 'done' | 
 }
 
 /** A subagent's finishes are told when its lead stops, along with the feature that they may have closed. */
-export async function businessOf(db: Db, stopper: Stopper): Promise<Business> {
+export async function businessOf(db: Db, stopper: Stopper, ticked: string[] = []): Promise<Business> {
   const { session, agent } = stopper;
   const open: Item[] = [];
   for (const item of await begunMentioning(db, agent ?? session, agent ? `agent-${agent}` : `session-${session}`))
     if (await answersFor(db, item, stopper)) open.push(item);
-  return { open, ...(agent ? { done: [], upTo: 0 } : await untold(db, session)) };
+  const begun = new Set(open.map(({ id }) => id));
+  const isFree = (item: Item): boolean => item.role !== 'terminal' && liveClaim(item, db.now) === undefined;
+  open.push(...(await itemsById(db, ticked)).filter((item) => !begun.has(item.id) && isFree(item)));
+  return { open, ticked, ...(agent ? { done: [], upTo: 0 } : await untold(db, session)) };
 }

@@ -58,6 +58,7 @@ export async function verdictOn(call: Call, stopper: Stopper, business: Business
   const { session } = stopper;
   const open: Unfinished[] = [];
   for (const item of business.open.slice(0, MOST.judged)) open.push(await unfinishedOf(call, item, stopper));
+  for (const one of open) if (business.ticked?.includes(one.item.id)) one.truth = `ticked, ${one.truth}`;
   open.sort((a, b) => b.failed.length - a.failed.length);
   const done = worthTelling(business.done);
   const finishes: { item: Item; truth: string }[] = [];
