@@ -1,61 +1,66 @@
-/** The paths of the tracked plans, in a file of their own, so that a hook need not open the store after every edit. */
-
-import { mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+/** A file beside the store that names the tracked plans, and how each copy looked when it was last read. */
+import { mkdirSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { isPostgres } from './postgres-url.ts';
 import type { Location } from './types.ts';
 
-function fileOf({ git, home, store }: Location, name: string): string {
-  const folder = git ? join(git.commonDir, 'taskorchestrator') : join(home, '.taskorchestrator');
-  // One repository may hold several projects.
-  const beside = !isPostgres(store) && (!git || store.startsWith(git.commonDir));
-  return beside ? `${store}.${name}` : join(folder, `hook.${name}`);
+/** A second save within one tick of the file system's clock would leave the same times. */
+const CLOCK_TICK_MS = 12;
+const COARSE_CLOCK_TICK_MS = 2000;
+
+export interface PlansHint {
+  paths: string[];
+  /** By the full path of a copy. */
+  stamps: Record<string, string | undefined>;
 }
 
-function read(file: string): Record<string, unknown> {
+function hintOf({ store, git, root }: Location): string | undefined {
+  if (!isPostgres(store)) return `${store}.plans`;
+  return git && join(git.commonDir, 'taskorchestrator', `${encodeURIComponent(root.slice(git.top.length))}.plans`);
+}
+
+export function readPlansHint(location: Location): PlansHint | undefined {
+  const file = hintOf(location);
   try {
-    return Object(JSON.parse(readFileSync(file, 'utf8')));
+    if (!file || !statSync(file, { throwIfNoEntry: false })) return undefined;
+    const { paths, stamps } = JSON.parse(readFileSync(file, 'utf8'));
+    return { paths: paths.map(String), stamps: { ...stamps } };
   } catch {
-    return {};
+    return undefined;
   }
 }
 
-function write(file: string, value: object): void {
+export function leavePlansHint(location: Location, hint: PlansHint): void {
+  const file = hintOf(location);
   try {
+    if (!file) return;
     mkdirSync(dirname(file), { recursive: true });
-    writeFileSync(file, JSON.stringify(value));
+    writeFileSync(`${file}.${process.pid}`, JSON.stringify(hint));
+    renameSync(`${file}.${process.pid}`, file);
   } catch {
-    // A tick then stays a claim, which finishes nothing.
+    // Each process then reads the plans once for itself.
   }
 }
 
-/** From the project's folder. */
-export const hintedPlans = (location: Location): string[] =>
-  Object.values(read(fileOf(location, 'plans'))).filter((path) => typeof path === 'string');
-
-export function leavePlansHint(location: Location, paths: string[]): void {
-  if (hintedPlans(location).join('\0') === paths.join('\0')) return;
-  if (paths.length) write(fileOf(location, 'plans'), paths);
-  else rmSync(fileOf(location, 'plans'), { force: true });
-}
-
-/** It differs after any write, and is the same for every name of a file. */
-export function stampOf(file: string): string {
+/** It changes whenever the file does. A file that was saved this instant has none yet. */
+export function stampOf(file: string): string | undefined {
   try {
-    const { ino, size, ctimeMs } = statSync(file);
-    return `${ino} ${size} ${ctimeMs}`;
+    const stats = statSync(file, { throwIfNoEntry: false });
+    if (!stats) return 'gone';
+    const { ino, size, mtimeMs, ctimeMs } = stats;
+    const tick = ctimeMs % 1000 === 0 ? COARSE_CLOCK_TICK_MS : CLOCK_TICK_MS;
+    return Math.abs(Date.now() - ctimeMs) < tick ? undefined : `${ino} ${size} ${mtimeMs} ${ctimeMs}`;
   } catch {
-    return 'none';
+    return 'unreadable';
   }
 }
 
-/** Whether a tracked plan in this checkout has changed since this was last asked. */
-export function noticePlans(location: Location, paths = hintedPlans(location)): boolean {
-  if (paths.length === 0) return false;
-  const seen = read(fileOf(location, 'plans-seen'));
-  const now = paths.map((path) => join(location.root, path)).map((file) => [file, stampOf(file)] as const);
-  if (now.every(([file, stamp]) => seen[file] === stamp)) return false;
-  const kept = Object.entries(seen).filter(([file, stamp]) => stamp === 'none' || stampOf(file) !== 'none');
-  write(fileOf(location, 'plans-seen'), Object.fromEntries([...kept, ...now]));
-  return true;
+/** Whether a tracked file in this checkout may have changed since it was last read. It opens no store. */
+export function havePlansChanged(location: Location, checkout = location.root): boolean {
+  const hint = readPlansHint(location);
+  if (!hint) return hintOf(location) === undefined;
+  return hint.paths.some((path) => {
+    const stamp = stampOf(join(checkout, path));
+    return stamp === undefined || stamp !== hint.stamps[join(checkout, path)];
+  });
 }
