@@ -1,4 +1,4 @@
-import { spawnSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { start } from './client.ts';
 import { type Row, range, samples, timeRow, timesRow } from './figures.ts';
 import { LAUNCHER } from './project.ts';
@@ -10,11 +10,14 @@ const ADVANCE = 'mcp__task-orchestrator__advance_item';
 
 export async function measureHooks(): Promise<Row[]> {
   const { server, write } = await seededProject(10_000);
-  const { cwd, env } = server;
+  // A project of its own, so that the other hooks are measured with no plan.
+  const tracking = await seededProject(10);
+  tracking.write('TODO.md', '- [ ] A task\n');
+  execFileSync(process.execPath, [LAUNCHER, 'import', 'TODO.md', '--track'], { cwd: tracking.server.cwd, env: tracking.server.env });
   const client = await start(server);
   const times = samples();
 
-  function run(name: string, args: string[], payload: object, says: RegExp): void {
+  function run(name: string, args: string[], payload: object, says: RegExp, { cwd, env } = server): void {
     const input = JSON.stringify({ session_id: 'bench', cwd, ...payload });
     const began = performance.now();
     const { status, stdout, stderr } = spawnSync(process.execPath, args, { cwd, env, input, encoding: 'utf8' });
@@ -43,6 +46,7 @@ export async function measureHooks(): Promise<Row[]> {
     run('node', ['-e', '0'], {}, /^$/);
     run('idle after-transition', hook('after-transition'), after(plain), /^$/);
     run('idle guard', hook('guard'), command, /^$/);
+    run('idle plan-edit', hook('plan-edit'), { ...command, hook_event_name: 'PostToolUse' }, /^$/, tracking.server);
     // The first stop after an item finishes has something to say.
     run('unused', hook('retrospective'), { hook_event_name: 'Stop' }, /^/);
     run('idle retrospective', hook('retrospective'), { hook_event_name: 'Stop' }, /^$/);
@@ -56,7 +60,7 @@ export async function measureHooks(): Promise<Row[]> {
   const row = (most: number) => (name: string) => timesRow(`hook: ${name}`, times.median(name), node, 'Node', most);
   return [
     timeRow('`node -e 0`', node),
-    ...['idle after-transition', 'idle guard', 'idle retrospective', 'idle stop-gate'].map(row(1.5)),
+    ...['idle after-transition', 'idle guard', 'idle plan-edit', 'idle retrospective', 'idle stop-gate'].map(row(1.5)),
     ...['after-transition with a cascade', 'session-start'].map(row(4)),
   ];
 }

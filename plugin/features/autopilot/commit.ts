@@ -1,10 +1,11 @@
+import { editedBetween } from './ticks.ts';
 import { relative, resolve, sep } from 'node:path';
 import { findCheckout } from '../../project/checkout.ts';
 import type { Item } from '../../rules/model/item.ts';
 import { conflict, invalid } from '../../rules/text/fault.ts';
 import { clip, some } from '../../rules/text/text.ts';
 import type { Call } from '../../work/call/call.ts';
-import { branchOf, filesBetween, git, idOf, workingTree } from './repository.ts';
+import { branchOf, git, idOf, workingTree } from './repository.ts';
 import { type Run, saveRun, type Task } from './run.ts';
 import { stage } from './stage.ts';
 import type { Verdict } from './verify.ts';
@@ -63,14 +64,14 @@ export async function commit(call: Call, run: Run, task: Task, item: Item, args:
   const { workdir } = run;
   const working = await workingTree(workdir);
   const { headTree, committable } = working;
-  const edited = await filesBetween(workdir, task.green ?? headTree, committable);
+  const edited = await editedBetween(call, workdir, task.green ?? headTree, committable);
   if (edited.length) {
     const reason = `Files changed after GREEN: ${some(edited, 20)}.`;
     task.phase = 'green';
     await call.write((tx) => saveRun(tx, run, 'commit refused', { reason }));
     return { accepted: false, reason };
   }
-  if (args.files) requireAllNamed(workdir, await filesBetween(workdir, headTree, committable), args.files);
+  if (args.files) requireAllNamed(workdir, await editedBetween(call, workdir, headTree, committable), args.files);
   await stage(workdir, working);
   await requireBranch(run);
   call.stopIfCancelled();

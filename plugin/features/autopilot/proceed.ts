@@ -1,5 +1,6 @@
 /** Takes a run as far as it can go without the agent: finishes what is committed, and starts the next task. */
 
+import { commitTicks, editedBetween } from './ticks.ts';
 import { keepObjects } from '../../git/snapshot.ts';
 import type { CheckResult } from '../../rules/gates/checks.ts';
 import type { Item } from '../../rules/model/item.ts';
@@ -58,7 +59,8 @@ async function close(call: Call, { workdir }: Run, parent: Item): Promise<Wait |
 async function finish(call: Call, run: Run, task: Task): Promise<Wait | undefined> {
   const { head, headTree, committable } = await workingTree(run.workdir);
   // A commit hook, or a fix for a gate, has changed the files since they passed.
-  if (committable !== task.green || headTree !== task.green) {
+  const differs = async (tree: string) => !task.green || (await editedBetween(call, run.workdir, task.green, tree)).length > 0;
+  if ((await differs(committable)) || (await differs(headTree))) {
     task.head = head ?? task.head;
     const { accepted, reason, lines = [] } = await verify(call, run, task);
     return accepted ? undefined : { waitingOn: `Files changed after GREEN. ${reason} ${some(lines)}`.trim() };
@@ -67,6 +69,7 @@ async function finish(call: Call, run: Run, task: Task): Promise<Wait | undefine
 }
 
 async function takeNext(call: Call, run: Run): Promise<Wait | undefined> {
+  await commitTicks(call, run);
   const unclean = await dirt(run.workdir);
   if (unclean) return { waitingOn: unclean };
   const parent = await current(call, run.parentId);
@@ -74,6 +77,7 @@ async function takeNext(call: Call, run: Run): Promise<Wait | undefined> {
   if (open.length === 0) {
     const wait = parent.role === 'terminal' ? undefined : await close(call, run, parent);
     if (wait) return wait;
+    await commitTicks(call, run);
     run.status = 'done';
     await call.write((tx) => saveRun(tx, run, 'done', { branch: run.branch }));
     return undefined;

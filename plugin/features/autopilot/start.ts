@@ -1,3 +1,4 @@
+import { tickedOnly } from './ticks.ts';
 import { randomUUID } from 'node:crypto';
 import { requireWorkingTree } from '../../git/clean-commit.ts';
 import { isOwnFile } from '../../git/run-git.ts';
@@ -23,14 +24,14 @@ export async function openInOrder({ db }: Tx, parent: Item): Promise<Item[]> {
 }
 
 /** Before the first commit nothing is dirt: the first task's commit takes the files that the project began with. */
-export async function dirt(workdir: string): Promise<string | undefined> {
+export async function dirt(workdir: string, ticked: string[] = []): Promise<string | undefined> {
   const checkout = repositoryOf(workdir);
   const working = await requireWorkingTree(checkout);
   if (!working.head) return undefined;
   // The task's commit would overwrite a version that only the index has.
   const staged = await git(workdir, ['diff-index', '--cached', '--name-only', '-z', working.head, '--']);
   const files = new Set([...(await uncommittedIn(checkout, working)), ...staged.split('\0')]);
-  const named = [...files].filter((file) => file && !isOwnFile(file));
+  const named = [...files].filter((file) => file && !isOwnFile(file) && !ticked.includes(file));
   if (named.length === 0) return undefined;
   return `The tree is not clean: ${some(named, 20)}. Commit or stash that first. This counts edits inside a submodule, and those that assume-unchanged or skip-worktree hide from git status.`;
 }
@@ -55,7 +56,7 @@ export async function prepare(call: Call, parent: Item, { name, run, cwd }: Chec
   if (parent.children === 0 && parent.role === 'terminal')
     throw invalid(`${label(parent)} is closed. Reopen it first.`);
   const workdir = callersCheckout(call);
-  const unclean = await dirt(workdir);
+  const unclean = await dirt(workdir, await tickedOnly(call, workdir));
   if (unclean) throw conflict(unclean);
   const branch = branchFor(parent);
   if ((await branchOf(workdir)) !== branch && (await idOf(workdir, `refs/heads/${branch}`)))

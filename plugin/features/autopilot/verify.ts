@@ -1,5 +1,6 @@
 /** RED and GREEN: the tests are run here, and nobody's word is taken for them. */
 
+import { editedBetween } from './ticks.ts';
 import { keepObjects } from '../../git/snapshot.ts';
 import type { CheckResult } from '../../rules/gates/checks.ts';
 import { excerptOf } from '../../rules/output/excerpt.ts';
@@ -15,7 +16,7 @@ import { move } from '../../work/moves/move.ts';
 import { guardAt } from '../../work/tests/reading.ts';
 import type { Subject } from '../../work/tests/trial.ts';
 import { addedTests, sinceRed } from './red-tests.ts';
-import { filesBetween, hasTree, snapshot, workingTree } from './repository.ts';
+import { hasTree, snapshot, workingTree } from './repository.ts';
 import { type Run, saveRun, type Task } from './run.ts';
 
 export interface Verdict {
@@ -46,7 +47,7 @@ export async function runTests(call: Call, run: Run, itemId: string, tree: strin
   await checksOf(call).run(job);
   const result = checksOf(call).results(job).get(pinned.name);
   if (!result || result.status === 'untrusted') throw conflict(`Check ${pinned.name} is untrusted. ${result?.output}`);
-  const changed = await filesBetween(workdir, tree, await snapshot(workdir));
+  const changed = await editedBetween(call, workdir, tree, await snapshot(workdir));
   if (changed.length) {
     throw conflict(
       `Files changed while the tests ran: ${some(changed, 20)}. If the tests write them, have git ignore them. Then try again.`,
@@ -106,7 +107,7 @@ async function judgeGreen(call: Call, run: Run, task: Task, tree: string): Promi
     };
   // RED may have been flaky, or have broken the code on purpose.
   const isRedsTest = (file: string): boolean => added.has(file) && isTestFile(file, guard);
-  if (tree === red || (await filesBetween(workdir, base, tree)).every(isRedsTest))
+  if (tree === red || (await editedBetween(call, workdir, base, tree)).every(isRedsTest))
     return {
       accepted: false,
       reason: 'The tests pass with no change to the code, so RED did not fail for want of it.',
