@@ -13,7 +13,10 @@ export async function measureHooks(): Promise<Row[]> {
   // A project of its own, so that the other hooks are measured with no plan.
   const tracking = await seededProject(10);
   tracking.write('TODO.md', '- [ ] A task\n');
-  execFileSync(process.execPath, [LAUNCHER, 'import', 'TODO.md', '--track'], { cwd: tracking.server.cwd, env: tracking.server.env });
+  execFileSync(process.execPath, [LAUNCHER, 'import', 'TODO.md', '--track'], {
+    cwd: tracking.server.cwd,
+    env: tracking.server.env,
+  });
   const client = await start(server);
   const times = samples();
 

@@ -1,5 +1,5 @@
 /** An item's change: what it is measured from, and which files it is made of. */
-import { filesWithoutMarks, overlookedPlans } from './plan-marks.ts';
+
 import type { Checkout } from '../project/checkout.ts';
 import type { Base, Change, FileChange, Snapshot } from '../rules/model/change.ts';
 import { madeIn, madeSince, movedByOthers } from './authorship.ts';
@@ -7,6 +7,7 @@ import { Contents } from './contents.ts';
 import { defaultBranch } from './default-branch.ts';
 import { holdsCommit } from './landing.ts';
 import { GitFailure } from './objects.ts';
+import { filesWithoutMarks, overlookedPlans } from './plan-marks.ts';
 import {
   ask,
   checkoutOf,
@@ -52,7 +53,9 @@ export async function committedBase(snapshot: Snapshot, commit?: string): Promis
 
 /** Those files that differ, sorted, with `lines`. */
 async function described(checkout: Checkout, all: FileChange[]): Promise<FileChange[]> {
-  const files = (await filesWithoutMarks(checkout, all)).filter(({ before, after }) => before !== after).sort((a, b) => (a.path < b.path ? -1 : 1));
+  const files = (await filesWithoutMarks(checkout, all))
+    .filter(({ before, after }) => before !== after)
+    .sort((a, b) => (a.path < b.path ? -1 : 1));
   const contents = new Contents(checkout);
   await contents.load(files.flatMap(({ before, after }) => (after ? [before, after] : [])));
   return files.map((file) => ({ ...file, lines: contents.digest(file) }));
@@ -64,7 +67,9 @@ export async function withoutOldMarks(change: Change, workdir: string): Promise<
   const isPlan = ({ path }: FileChange) => plans.includes(path);
   if (!change.files.some(isPlan)) return change;
   const renewed = await described(checkoutOf(workdir), change.files.filter(isPlan));
-  const files = change.files.flatMap((file) => (isPlan(file) ? renewed.filter(({ path }) => path === file.path) : file));
+  const files = change.files.flatMap((file) =>
+    isPlan(file) ? renewed.filter(({ path }) => path === file.path) : file,
+  );
   return { ...change, files };
 }
 

@@ -2,14 +2,15 @@
  * Reads git's index, as gitformat-index(5) describes it. `git ls-files --debug` has the same facts, but for a large
  * checkout printing them takes as long as all the rest of a snapshot.
  */
-import { zipped } from './raw-paths.ts';
-import type { Version } from './repository.ts';
+
 import { copyFileSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Checkout } from '../project/checkout.ts';
 import { algorithmOf, ID_BYTES } from './loose-objects.ts';
 import { GitFailure, gitWithObjects } from './objects.ts';
+import { zipped } from './raw-paths.ts';
+import type { Version } from './repository.ts';
 import { WATCHFUL, withSettings } from './run-git.ts';
 
 export interface IndexEntry {

@@ -1,11 +1,12 @@
 /** The questions that changes put to git's trees, history and reflogs. */
-import { filesWithoutMarks, overlookedPlans, withoutMarks } from './plan-marks.ts';
+
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { type Checkout, findCheckout } from '../project/checkout.ts';
 import type { FileChange } from '../rules/model/change.ts';
 import { GitFailure, gitWithObjects } from './objects.ts';
+import { filesWithoutMarks, overlookedPlans, withoutMarks } from './plan-marks.ts';
 
 /** A file's mode and blob id; undefined where there is no file. */
 export type Version = string | undefined;
@@ -107,7 +108,10 @@ export async function commitsIn(checkout: Checkout, range: string[], paths?: str
       });
     }
   }
-  const unmarked = await withoutMarks(checkout, commits.map((commit) => commit.files));
+  const unmarked = await withoutMarks(
+    checkout,
+    commits.map((commit) => commit.files),
+  );
   return commits.map((commit, at) => ({ ...commit, files: unmarked[at] ?? [] }));
 }
 

@@ -1,15 +1,15 @@
 import { readFile } from 'node:fs/promises';
 import { join, relative } from 'node:path';
-import { overlookedPlans, unmarkedId } from './plan-marks.ts';
-import { TreeEditor } from './tree-editor.ts';
-import { sizesOf } from './contents.ts';
 import { type Checkout, findCheckout, realFolder } from '../project/checkout.ts';
 import type { Snapshot } from '../rules/model/change.ts';
+import { sizesOf } from './contents.ts';
 import { ignoredAmong } from './ignored.ts';
 import { keep, prune } from './keep-objects.ts';
 import { asGitFailure } from './objects.ts';
+import { overlookedPlans, unmarkedId } from './plan-marks.ts';
 import { toRaw } from './raw-paths.ts';
 import { checkoutOf, filesOf, idOf, modeOf } from './repository.ts';
+import { TreeEditor } from './tree-editor.ts';
 import { readWorkingTree } from './working-tree.ts';
 
 /** A tick must leave the id of a snapshot as it is, since evidence is found by that. */
@@ -43,7 +43,9 @@ export async function takeSnapshot(workdir: string): Promise<Snapshot | undefine
   // First, or an old object that this snapshot needs again could go.
   await prune(checkout);
   const { tree, head, headTree, branch } = await readWorkingTree(checkout);
-  const unmarked = await treeWithoutMarks(checkout, tree).catch((error: unknown) => Promise.reject(asGitFailure(error)));
+  const unmarked = await treeWithoutMarks(checkout, tree).catch((error: unknown) =>
+    Promise.reject(asGitFailure(error)),
+  );
   return { workdir, tree: unmarked, head, branch, committed: head !== undefined && tree === headTree, at };
 }
 

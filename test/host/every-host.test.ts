@@ -107,3 +107,42 @@ test.each(cases)('%s in %s takes a feature through its gates', async (host, plac
   };
   await (host === 'claude' ? inClaudeCode(project, dir, scenario) : converseIn(host, project, dir, scenario));
 });
+
+test.each([...new Set(cases.map(([host]) => host))])(
+  '%s is told at once of a tick over a failing check',
+  async (host) => {
+    const config = 'checks: { unit: node check.cjs unit }\nwork_item_schemas: { default: { checks: [unit] } }';
+    const plan = (first: string, second: string) =>
+      `# Shop\n\n- [${first}] Add the totals\n- [${second}] Print the receipt\n`;
+    const project = scratchProject({ config, files: { 'check.cjs': CHECK, 'TODO.md': plan(' ', ' ') } });
+    await taskorchInTerminal(project, ['trust'], ['y']);
+    if (host !== 'claude') await taskorch(project, ['init', '--client', host]);
+    commit(project);
+    expect(await taskorchInTerminal(project, ['import', 'TODO.md', '--track'])).toMatchObject({ code: 0 });
+    const store = await connect(project);
+    const itemOf = async (query: string) =>
+      (await store.call('query_items', { operation: 'search', query })).items[0].id;
+    const [totals, receipt] = [await itemOf('totals'), await itemOf('receipt')];
+
+    const scenario: Scenario = async ({ shell, write, say }) => {
+      // Claude Code writes over no file that it has not read.
+      await shell('cat TODO.md');
+      const told = await (host === 'claude' || host === 'codex'
+        ? shell(`sed -i.bak 's/ \\] Add/x] Add/' TODO.md && rm TODO.md.bak && node check.cjs whole`)
+        : write(path.join(project.dir, 'TODO.md'), plan('x', ' ')));
+      expect(told).toContain('Ticked, not verified');
+      expect(told).toContain('FAIL: the unit is missing');
+      expect(await store.get(totals)).toMatchObject({ role: 'work' });
+      expect(await write(path.join(project.dir, 'unit.txt'), 'ready')).not.toContain('Ticked');
+      // `opencode run` exits as the agent stops, so there the next tick must do.
+      if (host === 'opencode')
+        expect(await shell(`sed -i 's/ \\] Print/x] Print/' TODO.md`)).toContain('Through the gates and done');
+      else expect(await say('Done.'), 'it is not sent back').toBeUndefined();
+    };
+    await (host === 'claude'
+      ? inClaudeCode(project, project.dir, scenario)
+      : converseIn(host, project, project.dir, scenario));
+    expect(await store.get(totals)).toMatchObject({ role: 'terminal' });
+    expect(await store.get(receipt)).toMatchObject({ role: host === 'opencode' ? 'terminal' : 'queue' });
+  },
+);

@@ -1,4 +1,3 @@
-import { editedBetween } from './ticks.ts';
 import { relative, resolve, sep } from 'node:path';
 import { findCheckout } from '../../project/checkout.ts';
 import type { Item } from '../../rules/model/item.ts';
@@ -8,6 +7,7 @@ import type { Call } from '../../work/call/call.ts';
 import { branchOf, git, idOf, workingTree } from './repository.ts';
 import { type Run, saveRun, type Task } from './run.ts';
 import { stage } from './stage.ts';
+import { editedBetween } from './ticks.ts';
 import type { Verdict } from './verify.ts';
 
 export interface CommitArgs {

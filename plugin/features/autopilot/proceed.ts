@@ -1,6 +1,5 @@
 /** Takes a run as far as it can go without the agent: finishes what is committed, and starts the next task. */
 
-import { commitTicks, editedBetween } from './ticks.ts';
 import { keepObjects } from '../../git/snapshot.ts';
 import type { CheckResult } from '../../rules/gates/checks.ts';
 import type { Item } from '../../rules/model/item.ts';
@@ -18,6 +17,7 @@ import { verifyMove } from '../../work/tests/verify.ts';
 import { idOf, snapshot, workingTree } from './repository.ts';
 import { type Run, saveRun, type Task } from './run.ts';
 import { dirt, openInOrder } from './start.ts';
+import { commitTicks, editedBetween } from './ticks.ts';
 import { verify } from './verify.ts';
 
 /** What the run can't get past by itself. */
@@ -59,7 +59,8 @@ async function close(call: Call, { workdir }: Run, parent: Item): Promise<Wait |
 async function finish(call: Call, run: Run, task: Task): Promise<Wait | undefined> {
   const { head, headTree, committable } = await workingTree(run.workdir);
   // A commit hook, or a fix for a gate, has changed the files since they passed.
-  const differs = async (tree: string) => !task.green || (await editedBetween(call, run.workdir, task.green, tree)).length > 0;
+  const differs = async (tree: string) =>
+    !task.green || (await editedBetween(call, run.workdir, task.green, tree)).length > 0;
   if ((await differs(committable)) || (await differs(headTree))) {
     task.head = head ?? task.head;
     const { accepted, reason, lines = [] } = await verify(call, run, task);

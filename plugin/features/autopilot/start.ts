@@ -1,4 +1,3 @@
-import { tickedOnly } from './ticks.ts';
 import { randomUUID } from 'node:crypto';
 import { requireWorkingTree } from '../../git/clean-commit.ts';
 import { isOwnFile } from '../../git/run-git.ts';
@@ -14,6 +13,7 @@ import type { Call, Tx } from '../../work/call/call.ts';
 import { callersCheckout } from '../../work/changes/workdir.ts';
 import { branchOf, git, idOf, repositoryOf, snapshot } from './repository.ts';
 import { type Run, runOf } from './run.ts';
+import { tickedOnly } from './ticks.ts';
 import { runTests } from './verify.ts';
 
 /** What is open under a parent: blockers and children first. An item with no children is its own one task. */

@@ -1,6 +1,5 @@
 /** RED and GREEN: the tests are run here, and nobody's word is taken for them. */
 
-import { editedBetween } from './ticks.ts';
 import { keepObjects } from '../../git/snapshot.ts';
 import type { CheckResult } from '../../rules/gates/checks.ts';
 import { excerptOf } from '../../rules/output/excerpt.ts';
@@ -18,6 +17,7 @@ import type { Subject } from '../../work/tests/trial.ts';
 import { addedTests, sinceRed } from './red-tests.ts';
 import { hasTree, snapshot, workingTree } from './repository.ts';
 import { type Run, saveRun, type Task } from './run.ts';
+import { editedBetween } from './ticks.ts';
 
 export interface Verdict {
   accepted: boolean;

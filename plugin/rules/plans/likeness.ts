@@ -3,7 +3,8 @@
 const FILLER = new Set('a an the to of for in on at with by from into as is be it its new'.split(' '));
 /** Added to a title, these add work or turn it round. */
 const TURNS = new Set('and also plus then not no never without remove delete drop revert undo again'.split(' '));
-const WORD = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}]|(?:(?![\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}])[\p{L}\p{M}\p{N}])+/gu;
+const WORD =
+  /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}]|(?:(?![\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}])[\p{L}\p{M}\p{N}])+/gu;
 /** What people add to a line as they tick it. */
 const DONE_REMARK = /\s(?:[-–—([]+\s*(?:done|completed?|fixed|implemented|verified)\b|[✅✓✔]).*$/iu;
 

@@ -114,7 +114,9 @@ class Pairing<Line extends Known> {
   /** Pairs, in order, those that agree in `parts`. Unless `uneven`, only where both sides have as many. */
   by(parts: (keyof Side)[], { age = 0, uneven = false } = {}): void {
     const keyOf = (side: Side) =>
-      parts.some((part) => side[part] === undefined) ? [] : [[side.kind, ...parts.map((part) => side[part])].join('\0')];
+      parts.some((part) => side[part] === undefined)
+        ? []
+        : [[side.kind, ...parts.map((part) => side[part])].join('\0')];
     const olds = grouped(this.olds(age), keyOf);
     for (const [key, news] of grouped(this.news(), keyOf)) {
       const group = olds.get(key) ?? [];

@@ -28,14 +28,18 @@ const waits = ({ unmet, held }: Item): boolean => unmet + held > 0;
 
 /** The remembered ticks of a checkout that still stand, and the items of all its ticked boxes. The rest are forgotten. */
 async function standingIn(call: Call, workdir: string): Promise<{ known: Tick[]; ticked: Item[] }> {
-  const ticked = await tickedIn(call, workdir);
+  const ticked = await tickedIn(call);
   const all = (await recallTicks(call)).filter((tick) => tick.workdir === workdir);
   const parents = await call.read(async ({ db, config }) => {
     const ids = all.filter(({ cascade }) => cascade).map(({ itemId }) => itemId);
     return (await itemsById(db, ids)).filter((item) => hasPendingCascade(config, item));
   });
   const open = new Set([...ticked, ...parents].map(({ id }) => id));
-  await rememberTicks(call, [], all.filter(({ itemId }) => !open.has(itemId)));
+  await rememberTicks(
+    call,
+    [],
+    all.filter(({ itemId }) => !open.has(itemId)),
+  );
   return { known: all.filter(({ itemId }) => open.has(itemId)), ticked };
 }
 
@@ -45,9 +49,16 @@ const inOrder = (call: Call, ticks: Tick[]): Promise<Tick[]> =>
     const found = new Map((await itemsById(db, [...byItem.keys()])).map((item) => [item.id, item]));
     const items = [...byItem.keys()].flatMap((id) => found.get(id) ?? []);
     // A phase has no box, but waits for the ticks under it, and others wait for it.
-    const above = await itemsById(db, [...new Set(items.flatMap(ancestorIds))].filter((id) => !found.has(id)));
+    const above = await itemsById(
+      db,
+      [...new Set(items.flatMap(ancestorIds))].filter((id) => !found.has(id)),
+    );
     const all = [...items, ...above];
-    const links = await waitsOf(db, 'blocked', all.map(({ id }) => id));
+    const links = await waitsOf(
+      db,
+      'blocked',
+      all.map(({ id }) => id),
+    );
     return finishOrder(all, links).flatMap(({ id }) => byItem.get(id) ?? []);
   });
 
@@ -94,15 +105,15 @@ async function tryTicks(call: Call, session: Session, workdir: string, ticks: Ti
     if (said !== tick.said && outcome.isOthers) others.push(item);
     else if (said !== tick.said) refused.push(outcome);
     tick.said = said;
-    tick.failedOn = outcome.failed.some(({ status }) => status !== 'untrusted') ? await treeIn(call, workdir) : undefined;
+    tick.failedOn = outcome.failed.some(({ status }) => status !== 'untrusted')
+      ? await treeIn(call, workdir)
+      : undefined;
   }
   const finished = new Set(done.map(([tick]) => tick));
   const open = ticks.filter((tick) => !finished.has(tick));
   const kept = new Set(open.map(({ itemId }) => itemId));
   const parents = (await leftWaiting(call, done)).filter(({ itemId }) => !kept.has(itemId));
   await rememberTicks(call, [...open, ...parents], [...finished]);
-  // Ticks the boxes of the parents that have closed.
-  if (done.length) await tickedIn(call, workdir);
   const boxes = done.flatMap(([{ cascade }, item]) => (cascade ? [] : item));
   if (boxes.length) session.remarks.unshift(doneText(boxes));
   if (others.length) session.remarks.push(othersText(others));
@@ -129,7 +140,9 @@ export async function answerEdit(outer: Call, payload: Payload): Promise<Answer 
   const fresh = ticked.filter(({ id }) => !knownIds.has(id));
   if (fresh.length === 0) return undefined;
   // The earlier ticks of others matter here only if they may be what a new one waits for.
-  const earlier = fresh.some(waits) ? known : known.filter((tick) => tick.by.session === session && tick.by.agent === agent);
+  const earlier = fresh.some(waits)
+    ? known
+    : known.filter((tick) => tick.by.session === session && tick.by.agent === agent);
   const ticks = [...earlier, ...fresh.map(({ id }) => ({ itemId: id, workdir, by }))];
   const answer = await inSession({ cwd: workdir }, (cascades) => tryTicks(call, cascades, workdir, ticks));
   if (!answer || payload.hook_event_name !== 'PostToolUseFailure') return answer;

@@ -1,7 +1,8 @@
 /** Gives a subagent the protocol, sends it back once if it stops with its notes unwritten, and measures its answer. */
-import { retryTicks } from './plan-edit.ts';
+
 import { inProject } from './conversation/project.ts';
 import { context, type Hook, merged, textOf } from './frame/host.ts';
+import { retryTicks } from './plan-edit.ts';
 
 const PROTOCOL = `If you were given a Task Orchestrator item (else ignore this):
 1. get_context with its itemId shows its notes and gates. If it is yours to build and still in queue, advance_item start.

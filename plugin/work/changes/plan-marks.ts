@@ -2,6 +2,7 @@
 
 import { join, relative } from 'node:path';
 import { overlookingMarks } from '../../git/plan-marks.ts';
+import { pathsOf } from '../../rules/plans/archive.ts';
 import { trackedPlanPaths } from '../../store/project/tracked-plans.ts';
 import type { Db } from '../../store/sql/db.ts';
 import { type Call, perCall } from '../call/call.ts';
@@ -11,7 +12,10 @@ const memoryOf = perCall((): { paths?: string[] } => ({}));
 /** The tracked plans, from the project's folder. Inside a transaction, pass its `db`. */
 export async function plansOf(call: Call, db?: Db): Promise<string[]> {
   const memory = memoryOf(call);
-  memory.paths ??= await (db ? trackedPlanPaths(db) : (await call.workspace.store()).read(trackedPlanPaths));
+  // An archived plan was ticked at its earlier path too.
+  memory.paths ??= (await (db ? trackedPlanPaths(db) : (await call.workspace.store()).read(trackedPlanPaths))).flatMap(
+    pathsOf,
+  );
   return memory.paths;
 }
 

@@ -1,7 +1,6 @@
 /** What one call has learnt from git. No write transaction waits for git: it pauses, and finds the answer on its next try. */
 
 import { withoutOldMarks } from '../../git/change.ts';
-import { apartFromMarks, plansOf } from './plan-marks.ts';
 import { diffOf } from '../../git/diff.ts';
 import { absences, holdsCommit } from '../../git/landing.ts';
 import { GitFailure } from '../../git/objects.ts';
@@ -12,6 +11,7 @@ import { digestOf } from '../../rules/text/digest.ts';
 import { conflict } from '../../rules/text/fault.ts';
 import type { Call, Tx } from '../call/call.ts';
 import { Pause, perCall } from '../call/call.ts';
+import { apartFromMarks, plansOf } from './plan-marks.ts';
 
 const answersOf = perCall(() => new Map<string, { value?: unknown; failure?: GitFailure }>());
 
@@ -21,7 +21,8 @@ export async function askGit<T>(tx: Tx, question: unknown[], find: () => Promise
   if (!answers.has(key)) {
     // A pause is served after this transaction has ended.
     await plansOf(tx.call, tx.db);
-    const learn = async () => answers.set(key, await orFailure(async () => ({ value: await apartFromMarks(tx.call, find) })));
+    const learn = async () =>
+      answers.set(key, await orFailure(async () => ({ value: await apartFromMarks(tx.call, find) })));
     if (tx.db.unrecorded) throw new Pause(learn);
     await learn();
   }
@@ -60,7 +61,9 @@ export async function asMeasuredNow(changes: Change[], { workdir }: Snapshot): P
 }
 
 export const absencesIn = (tx: Tx, here: Snapshot, changes: Change[], later: Change[] = []) =>
-  askGit(tx, ['absences', filesOf(here), changes, later], async () => absences(here, await asMeasuredNow(changes, here), await asMeasuredNow(later, here)));
+  askGit(tx, ['absences', filesOf(here), changes, later], async () =>
+    absences(here, await asMeasuredNow(changes, here), await asMeasuredNow(later, here)),
+  );
 
 export const hasCommit = (tx: Tx, here: Snapshot, commit: string): Promise<boolean> =>
   askGit(tx, ['commit', filesOf(here), commit], () => holdsCommit(here, commit));

@@ -1,8 +1,6 @@
 /** A review, an approval and a waiver count only for the change that they judged. */
 
 import { withoutOldMarks } from '../../git/change.ts';
-import { plansOf } from './plan-marks.ts';
-import { askGit, orFailure } from './sight.ts';
 import { type Change, differingPaths } from '../../rules/model/change.ts';
 import type { Item } from '../../rules/model/item.ts';
 import { unlessEmpty } from '../../rules/model/lists.ts';
@@ -13,7 +11,9 @@ import type { KeptChange, Purpose } from '../../store/history/changes.ts';
 import { changesOf, isSharedFolder } from '../../store/history/changes.ts';
 import type { Tx } from '../call/call.ts';
 import { changeAt, keepAs } from './change.ts';
+import { plansOf } from './plan-marks.ts';
 import { isShownHere } from './remote.ts';
+import { askGit, orFailure } from './sight.ts';
 import type { Whereabouts } from './whereabouts.ts';
 import { GIT_FAILED } from './whereabouts.ts';
 export interface Lapses {

@@ -14,7 +14,9 @@ export async function passBeforeTracking(call: Call, check: Check, now: Snapshot
   const last = await call.read(({ db }) => lastRunIn(db, check, workdir));
   const tree = last?.reusable && last.snapshot;
   if (!tree || tree === now.tree) return undefined;
-  const differing = await orFailure(() => apartFromMarks(call, () => treeDifference(checkoutOf(workdir), tree, now.tree)));
+  const differing = await orFailure(() =>
+    apartFromMarks(call, () => treeDifference(checkoutOf(workdir), tree, now.tree)),
+  );
   if (!Array.isArray(differing) || differing.length > 0) return undefined;
   const fingerprint = await fingerprintOf(call, check, { tree, workdir });
   return call.read(({ db }) => standingPass(db, check, workdir, fingerprint));

@@ -1,6 +1,5 @@
 /** One run of a check as evidence, and all that its result rests on. */
 
-import { plansOf } from '../changes/plan-marks.ts';
 import { inputsDigest } from '../../checks/inputs.ts';
 import { logFolder, removeLog } from '../../checks/log.ts';
 import { runCommand } from '../../checks/run.ts';
@@ -10,6 +9,7 @@ import type { Item } from '../../rules/model/item.ts';
 import { digestOf } from '../../rules/text/digest.ts';
 import { type Evidence, runOn } from '../../store/history/evidence.ts';
 import type { Call } from '../call/call.ts';
+import { plansOf } from '../changes/plan-marks.ts';
 import { hasNoTestsYet, NO_TESTS_YET } from './no-tests.ts';
 import { sharedRun } from './shared-run.ts';
 

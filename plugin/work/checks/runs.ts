@@ -1,4 +1,3 @@
-import { passBeforeTracking } from './before-tracking.ts';
 import { isTrusted } from '../../checks/trust.ts';
 import { changeSince } from '../../git/change.ts';
 import type { CheckResult } from '../../rules/gates/checks.ts';
@@ -16,6 +15,7 @@ import { forgetFiles, freshSnapshot, orFailure } from '../changes/sight.ts';
 import { baseAt } from '../changes/whereabouts.ts';
 import { isAttested } from '../changes/workdir.ts';
 import { attestedResults, howToAttest } from './attested.ts';
+import { passBeforeTracking } from './before-tracking.ts';
 import { askForTrust, untrusted } from './command.ts';
 import { logFor } from './logs.ts';
 import { type CheckJob, fingerprintOf, isPerItem, obtainRun, placeOf, type Run } from './one-run.ts';
@@ -94,9 +94,14 @@ class CheckRuns {
   async #reuse(job: CheckJob, check: Check, snapshot: Snapshot | undefined): Promise<boolean> {
     if (!snapshot || job.fresh || check.reuse === false) return false;
     const fingerprint = await fingerprintOf(this.call, check, snapshot);
-    const run = (await this.call.read(({ db }) => standingPass(db, check, job.workdir, fingerprint))) ?? (await passBeforeTracking(this.call, check, snapshot));
+    const run =
+      (await this.call.read(({ db }) => standingPass(db, check, job.workdir, fingerprint))) ??
+      (await passBeforeTracking(this.call, check, snapshot));
     if (!run || (isPerItem(check) && run.itemId !== job.item.id)) return false;
-    this.#known.set(keyOf(job, check), { run: { ...run, ...placeOf(snapshot), snapshot: snapshot.tree }, reused: true });
+    this.#known.set(keyOf(job, check), {
+      run: { ...run, ...placeOf(snapshot), snapshot: snapshot.tree },
+      reused: true,
+    });
     return true;
   }
 

@@ -42,7 +42,8 @@ export interface Reading {
 export function pathIn(folder: string, path: string): string | undefined {
   const found = pathsOf(path).find((one) => existsSync(join(folder, one)));
   const change = changeAt(path);
-  if (found || !change || !statSync(join(folder, change.archive), { throwIfNoEntry: false })?.isDirectory()) return found;
+  if (found || !change || !statSync(join(folder, change.archive), { throwIfNoEntry: false })?.isDirectory())
+    return found;
   const archived = readdirSync(join(folder, change.archive)).filter(change.isArchivedAs).sort().at(-1);
   const moved = archived && `${change.archive}/${archived}/tasks.md`;
   return moved && existsSync(join(folder, moved)) ? moved : undefined;

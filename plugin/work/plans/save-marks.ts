@@ -73,7 +73,8 @@ export async function saveMarks(file: string, bytes: Buffer, edits: ByteEdit[]):
   try {
     const stats = fs.fstatSync(descriptor);
     if (!contentOf(descriptor).equals(bytes)) return;
-    if (edits.every(({ was, now }) => was.length === now.length)) return overwrite(descriptor, Buffer.from(bytes), edits);
+    if (edits.every(({ was, now }) => was.length === now.length))
+      return overwrite(descriptor, Buffer.from(bytes), edits);
     if (process.platform !== 'win32') return await rewrite(file, descriptor, stats, bytes, edits);
     // Windows replaces no file that is open, here or in an editor that is saving it.
     fs.closeSync(descriptor);

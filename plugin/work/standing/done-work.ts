@@ -33,7 +33,9 @@ export function placeWords({ branch, workdir, defaultBranch, inDefaultBranch, un
 /** Each of `finishes` has a change. */
 async function absencesFrom(tx: Tx, tip: Snapshot, finishes: KeptChange[]): Promise<(Absence | undefined)[]> {
   const changes = finishes.flatMap(({ change }) => change ?? []);
-  const plain = await askGit(tx, ['uncommitted', tip, changes], async () => stillUncommitted(tip, await asMeasuredNow(changes, tip)));
+  const plain = await askGit(tx, ['uncommitted', tip, changes], async () =>
+    stillUncommitted(tip, await asMeasuredNow(changes, tip)),
+  );
   const rest = finishes.filter((_, at) => !plain[at]);
   const found = await absencesOf(tx, tip, rest);
   return finishes.map((finish, at) => (plain[at] ? 'uncommitted' : found[rest.indexOf(finish)]));

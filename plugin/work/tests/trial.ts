@@ -1,6 +1,5 @@
 /** Runs of a check on a scratch copy. They are no evidence, as they are not of the item's files. */
 
-import { apartFromMarks } from '../changes/plan-marks.ts';
 import { join } from 'node:path';
 import { wayBackTo } from '../../checks/editable.ts';
 import { type RunResult, runCommand } from '../../checks/run.ts';
@@ -15,6 +14,7 @@ import type { Item } from '../../rules/model/item.ts';
 import type { Overlay, TextEdit } from '../../rules/tests/review.ts';
 import { messageOf } from '../../rules/text/fault.ts';
 import type { Call } from '../call/call.ts';
+import { apartFromMarks } from '../changes/plan-marks.ts';
 import { orFailure } from '../changes/sight.ts';
 import { fingerprintOf, identityOf, variablesOf } from '../checks/one-run.ts';
 import { sharedRun } from '../checks/shared-run.ts';

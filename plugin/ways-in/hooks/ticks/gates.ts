@@ -57,6 +57,7 @@ export async function throughGates(call: Call, tick: Tick): Promise<Outcome> {
     events.push(...((result?.cascadeEvents ?? []) as CascadeEvent[]));
     if (item.role === 'terminal') return { item, failed: [], events };
     if (!result) return { item, isOthers: true, failed: [], events };
-    if (!result.applied) return { item, refusal: result.error, failed: (result.failedChecks ?? []) as CheckResult[], events };
+    if (!result.applied)
+      return { item, refusal: result.error, failed: (result.failedChecks ?? []) as CheckResult[], events };
   }
 }

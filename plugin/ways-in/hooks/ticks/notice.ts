@@ -32,7 +32,9 @@ export function mayHaveTicked(location: Location, file: string | undefined, comm
   if (watched.length === 0) return false;
   const memory = memoryOf(location);
   const seen: Record<string, unknown> = { ...attempt(() => JSON.parse(readFileSync(memory, 'utf8'))) };
-  const changed = watched.map((plan) => [plan, stampOf(plan)] as const).filter(([plan, now]) => !now || seen[plan] !== now);
+  const changed = watched
+    .map((plan) => [plan, stampOf(plan)] as const)
+    .filter(([plan, now]) => !now || seen[plan] !== now);
   if (changed.length === 0) return file !== undefined;
   const kept = Object.entries(seen).filter(([plan]) => plans.includes(plan) || stampOf(plan) !== 'gone');
   attempt(() => {

@@ -1,0 +1,170 @@
+import { rmSync } from 'node:fs';
+import path from 'node:path';
+import { expect, test } from 'vitest';
+import { taskorch } from '../support/cli.ts';
+import { COUNT, runs } from '../support/gated-check.ts';
+import { serve } from '../support/server.ts';
+import { textIn, tick, track } from '../support/tracked-plan.ts';
+import { addWorktree, commit } from '../support/worktrees.ts';
+
+const CONFIG = `
+checks:
+  test: '${COUNT}; test ! -e broken || { echo the total is wrong; exit 1; }'
+  whole: test ! -e unfit
+work_item_schemas:
+  default: { checks: [test] }
+traits:
+  noted: { notes: [{ key: outcome, role: work, required: true }] }
+  reviewed: { notes: [{ key: verdict, role: review, required: true, independent: true }] }
+  whole: { checks: [whole] }
+`;
+const FILE = 'specs/001-shop/tasks.md';
+const PLAN = `# Tasks: Shop
+
+## Phase 1: Setup
+
+- [ ] T001 [P] Totals (depends on T002)
+- [ ] T002 [P] Prices
+
+## Phase 2: Polish
+
+- [ ] T003 [P] Receipt
+- [ ] T004 [P] Refund
+`;
+const SHELL = { tool_name: 'Bash', tool_input: { command: 'sh tick.sh' } };
+const editOf = (place, file = FILE) => ({ tool_name: 'Edit', tool_input: { file_path: path.join(place.dir, file) } });
+
+async function shop(config = CONFIG) {
+  const s = await serve(config, { files: { [FILE]: PLAN } });
+  const { project } = s;
+  async function hook(name, fields) {
+    const stdin = JSON.stringify({ session_id: 's1', cwd: project.dir, ...fields });
+    const { code, stdout, stderr } = await taskorch(project, ['hook', name], { stdin, env: { TASKORCH_TRUST: '1' } });
+    expect({ code, stderr }).toEqual({ code: 0, stderr: '' });
+    return stdout ? JSON.parse(stdout) : undefined;
+  }
+  const idOf = await track(project, s, FILE);
+  const after = (fields, name = 'plan-edit') =>
+    hook(name, { hook_event_name: 'PostToolUse', tool_response: {}, ...fields });
+  return {
+    ...s,
+    idOf,
+    hook,
+    after,
+    roleOf: async (title) => (await s.get(await idOf(title))).role,
+    ticks(...ids) {
+      tick(project, FILE, ...ids);
+      return after(editOf(project));
+    },
+    stop: (message, fields = {}) =>
+      hook('stop-gate', { hook_event_name: 'Stop', last_assistant_message: message, ...fields }),
+    remove: (file) => rmSync(path.join(project.dir, file)),
+  };
+}
+
+test('a tick over a failing check is answered at once and only once, and the stop after the fix finishes it', async () => {
+  const s = await shop();
+  const id = await s.idOf('Prices');
+  s.project.write('broken', '');
+  expect(await s.ticks('T002')).toEqual({
+    decision: 'block',
+    reason: expect.stringMatching(
+      new RegExp(`^Ticked, not verified.*${id}.*leave the box ticked.*the total is wrong`, 's'),
+    ),
+  });
+  expect(await s.after(SHELL)).toBeUndefined();
+  s.project.write(FILE, `${textIn(s.project, FILE)}\n`);
+  expect(await s.after(editOf(s.project))).toBeUndefined();
+  expect(runs(s.project)).toBe(1);
+  expect((await s.hook('session-start', { session_id: 's2' })).hookSpecificOutput.additionalContext).toMatch(
+    /ticked, not verified/i,
+  );
+
+  expect(await s.stop('Done.', { session_id: 's2' })).toBeUndefined();
+  expect(await s.stop('Done.')).toMatchObject({
+    decision: 'block',
+    systemMessage: expect.stringContaining('is ticked, not verified: test failed'),
+  });
+  s.remove('broken');
+  s.project.write('prices.js', 'code');
+  expect(await s.stop('Shall I go on?', { stop_hook_active: true })).toEqual({
+    systemMessage: expect.stringContaining('is done: test passed'),
+  });
+  const moves = (await s.history(id)).filter(({ kind }) => kind === 'moved');
+  expect(moves.map(({ actor }) => actor.id)).toEqual(['session-s1', 'session-s1']);
+});
+
+test('boxes ticked by one shell command go blockers first, close their phases and share one run', async () => {
+  const s = await shop();
+  s.project.write('shop.js', 'code');
+  tick(s.project, FILE, 'T001', 'T002', 'T003', 'T004');
+  s.project.write(FILE, `${textIn(s.project, FILE)}- [x] T005 [P] Invoice\n`);
+  expect(await s.after(editOf(s.project, 'shop.js')), "another file's edit takes up no tick").toBeUndefined();
+  // A call that reads the plan first must not hide the ticks from the hook.
+  await s.idOf('Invoice');
+  const answer = await s.after({ ...SHELL, hook_event_name: 'PostToolUseFailure' });
+  expect(answer).toEqual({
+    hookSpecificOutput: { hookEventName: 'PostToolUseFailure', additionalContext: expect.stringContaining('Invoice') },
+  });
+  expect(await s.roleOf('Shop')).toBe('terminal');
+  expect(runs(s.project)).toBe(1);
+  expect((await taskorch(s.project, ['diff', await s.idOf('Totals'), '--files'])).stdout).toContain('shop.js');
+});
+
+test("a tick writes no note, is no review, and leaves another agent's item alone", async () => {
+  const s = await shop();
+  await s.ticks('T001', 'T002');
+  const [receipt, refund] = [await s.idOf('Receipt'), await s.idOf('Refund')];
+  await s.update(receipt, { traits: 'noted,reviewed' });
+  await s.call('claim_item', { claims: [{ itemId: refund }], origin: { session: 's2' } });
+  const answer = await s.ticks('T003', 'T004');
+  expect(answer.reason).toContain('outcome');
+  expect(answer.hookSpecificOutput.additionalContext).toMatch(new RegExp(`${refund}.*another agent`));
+  await s.note(receipt, 'outcome', 'The receipt prints.', { origin: { session: 's1' } });
+  expect((await s.stop('Done.')).systemMessage).not.toContain(refund);
+  expect([await s.roleOf('Receipt'), await s.roleOf('Refund')]).toEqual(['review', 'queue']);
+});
+
+test('a stop names a tick that waits, and closes a phase whose own check has been mended', async () => {
+  const s = await shop();
+  await s.update(await s.idOf('Setup'), { traits: 'whole' });
+  s.project.write('unfit', '');
+  expect((await s.ticks('T001', 'T002', 'T003')).reason).toMatch(/Receipt.*"whole" failed/s);
+  expect((await s.stop('Done.')).reason).toMatch(/Receipt.*ticked, not/);
+  s.remove('unfit');
+  await s.stop('I removed the file.');
+  expect([await s.roleOf('Setup'), await s.roleOf('Receipt')]).toEqual(['terminal', 'terminal']);
+});
+
+test("a tick is judged in the worktree of its file, and a new worktree's ticks are nobody's", async () => {
+  const s = await shop();
+  tick(s.project, FILE, 'T002');
+  commit(s.project);
+  const tree = addWorktree(s.project, 'work');
+  tree.write('broken', '');
+  const agent = { agent_id: 'a1', agent_type: 'implementer' };
+  expect(await s.after({ ...SHELL, ...agent, cwd: tree.dir })).toBeUndefined();
+  expect((await s.after({ ...editOf(tree), ...agent })).reason).toContain('the total is wrong');
+  rmSync(path.join(tree.dir, 'broken'));
+  await s.hook('subagent', { hook_event_name: 'SubagentStop', ...agent });
+  expect(await s.roleOf('Prices')).toBe('terminal');
+});
+
+test.each([
+  ['codex', { tool_name: 'apply_patch', tool_input: { command: `*** Add File: a\n*** Update File: ${FILE}\n` } }],
+  ['gemini', { tool_name: 'replace', tool_input: { file_path: FILE } }],
+  ['opencode', { tool_name: 'edit', tool_input: { filePath: FILE } }],
+])("in %s the answer is added to the edit's result", async (host, call) => {
+  const s = await shop();
+  s.project.write('broken', '');
+  tick(s.project, FILE, 'T002');
+  const answer = await s.after(call, `${host}:plan-edit`);
+  expect(answer.context ?? answer.hookSpecificOutput.additionalContext).toContain('the total is wrong');
+});
+
+test('turned off, it leaves a tick as a claim', async () => {
+  const s = await shop(`${CONFIG}hooks: { plan_edit: false }`);
+  expect(await s.ticks('T002')).toBeUndefined();
+  expect(await s.stop('Done.')).toBeUndefined();
+  expect(await s.roleOf('Prices')).toBe('queue');
+});
