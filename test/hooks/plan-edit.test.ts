@@ -123,6 +123,12 @@ test("a tick writes no note, is no review, and leaves another agent's item alone
   await s.note(receipt, 'outcome', 'The receipt prints.', { origin: { session: 's1' } });
   expect((await s.stop('Done.')).systemMessage).not.toContain(refund);
   expect([await s.roleOf('Receipt'), await s.roleOf('Refund')]).toEqual(['review', 'queue']);
+  await s.advance(receipt, 'rework', { summary: 'It prints no date.', origin: { session: 's1', agent: 'reviewer' } });
+  await s.stop('Done.');
+  expect(await s.roleOf('Receipt'), 'what was sent back is not handed in unchanged').toBe('work');
+  s.project.write('date.js', 'code');
+  await s.stop('Done.');
+  expect(await s.roleOf('Receipt')).toBe('review');
 });
 
 test('a stop names a tick that waits, and closes a phase whose own check has been mended', async () => {

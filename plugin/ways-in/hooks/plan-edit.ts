@@ -22,5 +22,7 @@ export const run: Hook = async (payload) => {
 /** At a stop: tries the agent's ticks again, and gives the items of those that still fail. */
 export async function retryTicks(call: Call, payload: Payload): Promise<string[]> {
   if (call.loaded.config.hooksOff.has('plan-edit') || !mayHavePlans(call.workspace.location)) return [];
+  const { recallTicks } = await import('./ticks/memory.ts');
+  if (!(await recallTicks(call)).some(({ by }) => by.session === payload.session_id)) return [];
   return (await import('./plan-ticks.ts')).retryAtStop(call, payload);
 }

@@ -83,6 +83,10 @@ export async function knownLines(db: Db, rootId: string): Promise<Line[]> {
   });
 }
 
+/** A list in Markdown lives on as its lines come and go. A prd.json is replaced whole. */
+export const isNextPlan = ({ format, entries }: PlanFile, known: Line[], byWords: number): boolean =>
+  format === 'ralph' && byWords * 2 < Math.min(known.length, entries.length);
+
 /** Which of the plans that were tracked at one path the file holds now. None, if it holds the next one. */
 export async function recognise(db: Db, plans: TrackedPlan[], plan: PlanFile): Promise<Reading | undefined> {
   let best: (Reading & { byWords: number }) | undefined;
@@ -90,9 +94,8 @@ export async function recognise(db: Db, plans: TrackedPlan[], plan: PlanFile): P
     if (tracked.planIdentity && plan.identity && tracked.planIdentity !== plan.identity) continue;
     const known = await knownLines(db, tracked.rootId);
     const { lines, byWords } = matchLines(known, plan.entries);
-    // A list in Markdown lives on as its lines come and go. A prd.json is replaced whole.
-    const isNext = plan.format === 'ralph' && byWords * 2 < Math.min(known.length, plan.entries.length);
-    if (!isNext && (!best || byWords > best.byWords)) best = { tracked, known, lines, byWords };
+    if (!isNextPlan(plan, known, byWords) && (!best || byWords > best.byWords))
+      best = { tracked, known, lines, byWords };
   }
   return best;
 }

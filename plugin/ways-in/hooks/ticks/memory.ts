@@ -15,8 +15,8 @@ export interface Tick {
   cascade?: true;
   /** A digest of what the agent was told. */
   said?: string;
-  /** The snapshot on which a check failed. */
-  failedOn?: string;
+  /** Its last try: the snapshot, the item's round, and whether a check failed. */
+  last?: { tree?: string; round: number; failed: boolean };
 }
 
 export const recallTicks = (call: Call): Promise<Tick[]> =>

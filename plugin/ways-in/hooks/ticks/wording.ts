@@ -5,6 +5,7 @@ import type { Item } from '../../../rules/model/item.ts';
 import { groupBy } from '../../../rules/model/lists.ts';
 import { excerptOf } from '../../../rules/output/excerpt.ts';
 import { clip, some } from '../../../rules/text/text.ts';
+import { caveatsOf } from '../../../work/standing/caveats.ts';
 import { quoted } from '../conversation/tokens.ts';
 import type { Outcome } from './gates.ts';
 
@@ -17,7 +18,10 @@ const named = (items: Item[]): string =>
     5,
   );
 
-export const doneText = (items: Item[]): string => `Through the gates and done: ${named(items)}.`;
+export const doneText = (items: Item[]): string =>
+  [...groupBy(items, (item) => caveatsOf(item).join(', '))]
+    .map(([caveats, alike]) => `Through the gates and done${caveats && ` (${caveats})`}: ${named(alike)}.`)
+    .join('\n');
 
 export const othersText = (items: Item[]): string =>
   `Your tick does not finish ${named(items)}: another agent has claimed it, or autopilot will finish it.`;
