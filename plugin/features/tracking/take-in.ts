@@ -16,10 +16,11 @@ import { plansEverTracked, saveLine, saveTrackedPlan, versionsOf } from '../../s
 import type { Db } from '../../store/sql/db.ts';
 import { addAlias, aliasesOf, removeAlias } from '../../store/transfer/imports.ts';
 import type { Tx } from '../../work/call/call.ts';
-import { type Copy, knownLines, type Line, recognise } from '../../work/plans/copy.ts';
+import { type Copy, type Line, recognise } from '../../work/plans/copy.ts';
 import { headOf } from '../../work/plans/ticks.ts';
 import { asClaims } from '../transfer/import/as-claims.ts';
 import { importWithin } from '../transfer/import/import.ts';
+import { nthOrigin } from '../transfer/import/plan-origin.ts';
 import { importPlanOf, ROOT_KEY } from '../transfer/readers/plan-file.ts';
 import type { ImportPlan, Report } from '../transfer/source/plan.ts';
 import { type Adopted, adopt } from './adopt.ts';
@@ -55,7 +56,7 @@ export async function isNews(db: Db, { copy, folder, path }: Source): Promise<bo
 async function begin(db: Db, { copy, path }: Source): Promise<Adopted & { origin: string }> {
   const taken = new Set((await plansEverTracked(db)).map(({ origin }) => origin));
   for (let use = 1; ; use++) {
-    const origin = use === 1 ? path : `${path}#${use}`;
+    const origin = nthOrigin(path, copy.plan.identity, use);
     const adopted = taken.has(origin) ? undefined : await adopt(db, copy.plan, origin);
     if (adopted) return { ...adopted, origin };
   }
@@ -64,7 +65,7 @@ async function begin(db: Db, { copy, path }: Source): Promise<Adopted & { origin
 function guarded(plan: ImportPlan, { outdated }: Revision, asItIs: boolean): ImportPlan {
   const items = plan.items.map((item) => {
     const gates = asItIs ? [] : item.key === ROOT_KEY ? ['tags'] : ['parent'];
-    return { ...item, keeps: [...gates, ...(outdated.has(item.key) ? WORDS : [])] };
+    return { ...item, unsaid: [...gates, ...(outdated.has(item.key) ? WORDS : [])] };
   });
   return { ...plan, items };
 }
@@ -84,13 +85,6 @@ async function moveAliases(db: Db, known: Line[], { lines }: Revision, plan: Imp
     for (const alias of sourceId ? [sourceId, ...aliases] : []) await addAlias(db, alias, itemId);
     if (!line) await saveLine(db, { itemId, rootId, ticked: null, detail: { ...detail, id: undefined } });
   }
-}
-
-/** The finished items of earlier plans give up their bare ids to the next. They keep NAME/ID. */
-async function retireIds(db: Db, path: string): Promise<void> {
-  for (const { rootId } of await plansAt(db, path))
-    for (const { item, detail } of await knownLines(db, rootId))
-      if (detail.id && item.role === 'terminal') await removeAlias(db, detail.id, item.id);
 }
 
 async function saveLines(db: Db, rootId: string, lines: KnownLine[], ids: Map<string, string>, stored: Line[]) {
@@ -116,7 +110,6 @@ export async function takeIn(tx: Tx, source: Source): Promise<Report & { rootId?
   const earlier = await plansAt(db, path);
   const reading = await recognise(db, earlier, copy.plan);
   const { known, lines, origin } = reading ? { ...reading, origin: reading.tracked.origin } : await begin(db, source);
-  if (!reading) await retireIds(db, path);
 
   const details = known.map(({ detail }) => detail);
   const file = withoutCutLine(copy.plan, copy.decoded.text, details);

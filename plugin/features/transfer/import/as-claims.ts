@@ -7,9 +7,9 @@ import type { ImportPlan, PlannedItem } from '../source/plan.ts';
 export function asClaims(plan: ImportPlan): ImportPlan {
   const parents = new Set(plan.items.map(({ parentKey }) => parentKey));
   const items = plan.items.map((item): PlannedItem => {
-    const keeps = [...(item.keeps ?? []), 'status'];
-    if (item.cancelled && !item.statusLabel && !parents.has(item.key)) return { ...item, keeps };
-    return { ...item, keeps, role: 'queue', cancelled: undefined, statusLabel: undefined };
+    const unsaid = [...(item.unsaid ?? []), 'status'];
+    if (item.cancelled && !item.statusLabel && !parents.has(item.key)) return { ...item, unsaid };
+    return { ...item, unsaid, role: 'queue', cancelled: undefined, statusLabel: undefined };
   });
   return { ...plan, items };
 }

@@ -1,4 +1,4 @@
-import { PLAN_FORMATS } from '../../../rules/plans/plan-file.ts';
+import { isPlanFormat } from '../../../rules/plans/plan-file.ts';
 import { invalid } from '../../../rules/text/fault.ts';
 import { plural, some } from '../../../rules/text/text.ts';
 import { planDocument, savePlanDocument } from '../../../store/project/plan-documents.ts';
@@ -106,7 +106,7 @@ export async function importPlan(call: Call, given: ImportPlan, options: Options
     throw invalid(`The source has ${given.items.length} items, and an import takes ${MAX_ITEMS}. Split it into parts.`);
   }
   // Where there are gates, a box that an agent has ticked must not get round them.
-  const isClaimed = PLAN_FORMATS.some((format) => format === given.format) && call.loaded.exists && !call.caller.person;
+  const isClaimed = isPlanFormat(given.format) && call.loaded.exists && !call.caller.person;
   const plan = repaired(isClaimed ? asClaims(given) : given);
   if (isClaimed && given.items.some(({ role, cancelled }) => role === 'terminal' && !cancelled))
     plan.warnings.push('Ticked tasks come in as done only when a person imports them, in a terminal.');

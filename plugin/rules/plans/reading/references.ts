@@ -4,7 +4,7 @@ import { below, type Node } from './node.ts';
 export const TASK_ID = String.raw`T-?\d{1,6}(?:\.\d{1,3})?(?:[a-z]\d?|-(?!T-?\d)[A-Z][A-Z\d]{0,15})?(?![A-Za-z\d])`;
 export const NUMBER = String.raw`\d{1,6}(?:\.\d{1,4}){0,5}[a-z]?(?![A-Za-z\d])`;
 
-const WORD = String.raw`(?:[Pp]hases?|[Tt]asks?|[Ss]ections?|User Stor(?:y|ies)|US)[ -]?`;
+const WORD = '(?:[Pp]hases?|[Tt]asks?|[Ss]ections?|User Stor(?:y|ies)|US)[ -]?';
 const ONE = `(${WORD})?(${TASK_ID}|${NUMBER})`;
 export const REFERENCE = String.raw`(?<![\w./])${ONE}(?: ?(?:[-–—~]|\.{2,3}|to|through) ?${ONE})?`;
 

@@ -96,9 +96,10 @@ export const CATALOG: Record<string, CommandSpec> = {
       track: { help: 'keep a plan file and its items in step from now on' },
       untrack: { help: 'stop that; the file and the items stay' },
       'dry-run': { help: 'give the report and write nothing' },
+      encoding: { value: 'NAME', help: 'the code page of text that is not Unicode, such as windows-1251' },
       json,
     },
-    examples: ['import', 'import .beads/issues.jsonl --dry-run'],
+    examples: ['import', 'import - < issues.json', 'import .beads/issues.jsonl --dry-run'],
   },
   export: {
     summary: 'Write the whole project as JSON Lines or Markdown',

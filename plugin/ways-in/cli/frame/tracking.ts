@@ -17,6 +17,8 @@ import { withWorkspace } from './reading.ts';
 
 const SHOWN_WARNINGS = 20;
 
+type Flags = Invocation['flags'];
+
 export function importersCall(workspace: Workspace): Promise<Call> {
   const person = inTerminal();
   const actor = person ? { id: userName(), kind: 'user' } : { id: 'import', kind: 'external' };
@@ -31,7 +33,7 @@ function tell({ path, format, created, updated, unchanged, ticked, warnings }: T
   print(`  ${created} created, ${updated} updated, ${unchanged} unchanged${ticked ? `; ${ticked} ${TICKED}` : ''}`);
 }
 
-async function trackAll(call: Call, paths: string[], { json, 'dry-run': dry }: Invocation['flags'], tracks = true) {
+async function trackAll(call: Call, paths: string[], { json, 'dry-run': dry }: Flags, tracks = true) {
   const reports: Tracked[] = [];
   const verbs = tracks ? ['Tracking', 'Would track'] : ['Imported', 'Would import'];
   for (const path of paths) {
@@ -43,23 +45,31 @@ async function trackAll(call: Call, paths: string[], { json, 'dry-run': dry }: I
   return reports;
 }
 
-/** Does an import that has to do with tracking, and says whether it was one. */
-export async function importTracked(call: Call, { args: [given], flags }: Invocation): Promise<boolean> {
+/** `import --track` and `--untrack`. */
+export async function changeTracking(call: Call, given: string | undefined, flags: Flags): Promise<number> {
   const path = given && resolve(given);
   if (flags.track && flags.untrack) throw invalid('Give --track or --untrack, not both.');
+  if (given === '-') throw invalid('Only a file can be tracked. Give its path.');
+  if (flags.encoding) throw invalid("A tracked file's encoding is detected. If that goes wrong, save it as UTF-8.");
   if (flags.untrack) {
     const untracked = await untrack(call, path, flags['dry-run'] === true);
     const verb = flags['dry-run'] ? 'Would stop' : 'Stopped';
     if (flags.json) printJson({ untracked });
-    else
-      for (const one of untracked) print(`${verb} tracking ${oneLine(one)}. Its items and the file stay as they are.`);
-    return true;
+    else for (const one of untracked) print(`${verb} tracking ${oneLine(one)}. Its items and the file stay as they are.`);
+    return 0;
   }
-  if (!flags.track && !(path && (await trackedAs(call, path)))) return false;
   const paths = path ? [path] : plansFound(call.workspace.location.root);
   if (paths.length === 0) throw invalid(`No plan was found to track. Name its file: ${TASKORCH} import PATH --track`);
-  const reports = await trackAll(call, paths, flags, flags.track === true);
+  const reports = await trackAll(call, paths, flags);
   if (flags.json) printJson(path ? reports[0] : { plans: reports });
+  return 0;
+}
+
+/** Imports a file that is or was tracked by the rules of tracking, and says whether it was one. */
+export async function importAgain(call: Call, path: string, flags: Flags): Promise<boolean> {
+  if (!(await trackedAs(call, resolve(path)))) return false;
+  const [report] = await trackAll(call, [resolve(path)], flags, false);
+  if (flags.json) printJson(report);
   return true;
 }
 
