@@ -1,3 +1,4 @@
+import { track } from '../support/tracked-plan.ts';
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
@@ -118,10 +119,8 @@ test.each([...new Set(cases.map(([host]) => host))])(
     await taskorchInTerminal(project, ['trust'], ['y']);
     if (host !== 'claude') await taskorch(project, ['init', '--client', host]);
     commit(project);
-    expect(await taskorchInTerminal(project, ['import', 'TODO.md', '--track'])).toMatchObject({ code: 0 });
     const store = await connect(project);
-    const itemOf = async (query: string) =>
-      (await store.call('query_items', { operation: 'search', query })).items[0].id;
+    const itemOf = await track(project, store, 'TODO.md');
     const [totals, receipt] = [await itemOf('totals'), await itemOf('receipt')];
 
     const scenario: Scenario = async ({ shell, write, say }) => {

@@ -18,7 +18,7 @@ export async function track(project, server, file) {
   const { code, stderr } = await taskorchInTerminal(project, ['import', file, '--track']);
   expect(code, stderr).toBe(0);
   return async (query) => {
-    const { items } = await server.call('query_items', { operation: 'search', query });
+    const { items } = await server.call('query_items', { operation: 'search' });
     return items.find(({ title }) => title.includes(query)).id;
   };
 }

@@ -4,6 +4,7 @@ import { context, type Hook } from './frame/host.ts';
 
 export const run: Hook = (payload) =>
   inProject(payload, 'session-start', async (call) => {
+    await (await import('../../features/tracking/keep-in-step.ts')).keepInStep(call);
     const text = await call.read((await import('./conversation/standing.ts')).standing);
     return text ? context('SessionStart', text) : undefined;
   });

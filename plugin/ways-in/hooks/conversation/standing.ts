@@ -1,6 +1,7 @@
 /** Where the work stands, in 400 tokens at most. */
 
-import type { Item } from '../../../rules/model/item.ts';
+import { tickClaims } from '../../../features/tracking/claims.ts';
+import { ancestorIds, type Item } from '../../../rules/model/item.ts';
 import { hasPendingCascade } from '../../../rules/moves/cascade.ts';
 import { itemsThatAre } from '../../../store/items/lists.ts';
 import { latestActive } from '../../../store/items/recent-work.ts';
@@ -76,9 +77,11 @@ async function sectionsOf(tx: Tx): Promise<Section[]> {
   const [next] = await nextItems(tx, { ancestor }, { limit: 1 });
   const onHold = await find('onHold');
   const cascading = (await find('cascading')).items.filter((item) => hasPendingCascade(config, item) && !item.awaiting);
+  const ticked = (await tickClaims(tx)).map(({ item }) => item).filter((item) => !ancestor || ancestorIds(item).includes(ancestor.id));
   return [
     ...configSections(tx),
     { heading: 'Stuck', rows: await rowsOf(stuck), total: stuck.length },
+    section('Ticked, not verified (advance_item finishes one)', ticked.slice(0, MOST_ROWS), ticked.length),
     { heading: 'In work', rows: await rowsOf(active), total: (await find('active', 1)).total - stuckInHand.size },
     section("Waiting for a person's approval", [...root, ...awaiting.items], root.length + awaiting.total),
     { heading: 'Next', rows: next ? [await rowOf(tx, next.item)] : [], total: next ? 1 : 0 },

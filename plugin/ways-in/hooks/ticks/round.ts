@@ -2,7 +2,7 @@
 
 import { ancestorIds, type Item } from '../../../rules/model/item.ts';
 import { finishOrder } from '../../../rules/model/order.ts';
-import { roundOf } from '../../../rules/model/state.ts';
+import { rejectionOf, roundOf } from '../../../rules/model/state.ts';
 import { type CascadeEvent, hasPendingCascade } from '../../../rules/moves/cascade.ts';
 import { digestOf } from '../../../rules/text/digest.ts';
 import { waitsOf } from '../../../store/items/dependencies.ts';
@@ -78,7 +78,7 @@ async function closeParent(call: Call, session: Session, tick: Tick, follow: Fol
 /** An old tick must not hand in again the very files that a person has yet to judge, or that were sent back. */
 const isHandedIn = async (call: Call, { last, workdir }: Tick, item: Item): Promise<boolean> =>
   last !== undefined &&
-  (item.awaiting === 'finish' || roundOf(item) !== last.round) &&
+  (item.awaiting === 'finish' || rejectionOf(item) !== undefined || roundOf(item) !== last.round) &&
   last.tree === (await treeIn(call, workdir));
 
 /** The agent is told only what it has not been told before. `follow` closes the parents that a move leaves waiting. */
