@@ -16,7 +16,7 @@ const configWith = (inputs = []) =>
     },
   });
 const FILE = 'docs/my plän.md';
-const PLAN = '# Shop\n\n- [x] Open\n- [ ] Totals\n\nSome\nwords\n\n- [ ] Receipt\n- [ ] Refund\n';
+const PLAN = '# Shop\n\n- [x] Open\n- [ ] Totals of the cart\n\nSome\nwords\n\n- [ ] Receipt\n- [ ] Refund\n';
 const DONE = { applied: true, newRole: 'terminal' };
 const filesOf = async ({ project }, id) => (await taskorch(project, ['diff', id, '--files'])).stdout;
 
@@ -92,9 +92,9 @@ test('work from two worktrees lands with or without its ticks, and not without i
   for (const [at, title] of ['Totals', 'Receipt'].entries()) {
     const [tree, id] = [trees[at], await idOf(title)];
     await s.advance(id, 'start', { workdir: tree.dir });
-    tree.write(`${title}.txt`, 'code');
+    tree.write(`${title}.txt`, title);
     // The first rewords its own line, and the second ticks its own box after its last commit.
-    if (at === 0) tree.write(FILE, PLAN.replace('Totals', 'Totals with tax'));
+    if (at === 0) tree.write(FILE, PLAN.replace('the cart', 'the whole cart'));
     else commit(tree);
     if (at === 1) tick(tree, FILE, title);
     expect(await s.advance(id, 'complete', { workdir: tree.dir })).toMatchObject(DONE);

@@ -10,7 +10,7 @@ import { addWorktree, commit } from '../support/worktrees.ts';
 const CONFIG = `
 checks:
   test: '${COUNT}; test ! -e broken || { echo the total is wrong; exit 1; }'
-  whole: test ! -e unfit
+  whole: test ! -e "$HOME/unfit"
 work_item_schemas:
   default: { checks: [test] }
 traits:
@@ -111,6 +111,19 @@ test('boxes ticked by one shell command go blockers first, close their phases an
   expect((await taskorch(s.project, ['diff', await s.idOf('Totals'), '--files'])).stdout).toContain('shop.js');
 });
 
+test('each tick gets the work since the one before, committed or not, and may undo some of that', async () => {
+  const s = await shop();
+  const filesOf = async (title) => (await taskorch(s.project, ['diff', await s.idOf(title), '--files'])).stdout.match(/\w+\.js/g);
+  s.project.write('prices.js', 'prices');
+  s.project.write('draft.js', 'draft');
+  await s.ticks('T002');
+  s.remove('draft.js');
+  commit(s.project, { 'totals.js': 'totals' });
+  await s.ticks('T001');
+  expect(await filesOf('Totals')).toEqual(['draft.js', 'totals.js']);
+  expect(await s.roleOf('Setup')).toBe('terminal');
+});
+
 test("a tick writes no note, is no review, and leaves another agent's item alone", async () => {
   const s = await shop();
   await s.ticks('T001', 'T002');
@@ -134,10 +147,10 @@ test("a tick writes no note, is no review, and leaves another agent's item alone
 test('a stop names a tick that waits, and closes a phase whose own check has been mended', async () => {
   const s = await shop();
   await s.update(await s.idOf('Setup'), { traits: 'whole' });
-  s.project.write('unfit', '');
+  s.project.write('../home/unfit', '');
   expect((await s.ticks('T001', 'T002', 'T003')).reason).toMatch(/Receipt.*"whole" failed/s);
   expect((await s.stop('Done.')).reason).toMatch(/Receipt.*ticked, not/);
-  s.remove('unfit');
+  s.remove('../home/unfit');
   await s.stop('I removed the file.');
   expect([await s.roleOf('Setup'), await s.roleOf('Receipt')]).toEqual(['terminal', 'terminal']);
 });

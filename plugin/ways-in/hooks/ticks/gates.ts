@@ -3,16 +3,12 @@
 import { runOf } from '../../../features/autopilot/run.ts';
 import type { CheckResult } from '../../../rules/gates/checks.ts';
 import { ancestorIds, type Item, liveClaim } from '../../../rules/model/item.ts';
-import { bindTo, workIn } from '../../../rules/model/state.ts';
 import type { CascadeEvent } from '../../../rules/moves/cascade.ts';
-import { decide } from '../../../rules/moves/decide.ts';
 import { itemById } from '../../../store/items/items.ts';
-import { updateItem } from '../../../store/items/writes.ts';
 import { actorOf } from '../../../tools/frame/identity.ts';
 import { type MoveResult, tryMove } from '../../../tools/views/moves.ts';
 import type { Call, Tx } from '../../../work/call/call.ts';
-import { changeAt } from '../../../work/changes/change.ts';
-import { gather } from '../../../work/gates/facts.ts';
+import { backdate } from './backdate.ts';
 import type { Tick } from './memory.ts';
 
 export interface Outcome {
@@ -30,15 +26,6 @@ async function isOthers({ db, actor }: Tx, item: Item): Promise<boolean> {
   if (holder !== undefined && holder !== actor?.id) return true;
   for (const id of [item.id, ...ancestorIds(item)]) if ((await runOf(db, id))?.status === 'running') return true;
   return false;
-}
-
-/** The work came before the tick, so a base taken now would hide it from every gate. It gets that of a finish from the queue. */
-async function backdate(tx: Tx, item: Item, workdir: string): Promise<void> {
-  const facts = await gather(tx, item, { trigger: 'start', workdir });
-  const { where } = facts;
-  if (!where || where.base || !['move', 'ask-approval'].includes(decide(facts, 'start').next)) return;
-  const { base } = await changeAt(tx, item, where);
-  if (base) await updateItem(tx.db, item, workIn(bindTo(item, workdir, base), workdir, base.head));
 }
 
 async function step(tx: Tx, { itemId, workdir }: Tick): Promise<{ item: Item; result?: MoveResult }> {
