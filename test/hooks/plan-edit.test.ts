@@ -113,7 +113,8 @@ test('boxes ticked by one shell command go blockers first, close their phases an
 
 test('each tick gets the work since the one before, committed or not, and may undo some of that', async () => {
   const s = await shop();
-  const filesOf = async (title) => (await taskorch(s.project, ['diff', await s.idOf(title), '--files'])).stdout.match(/\w+\.js/g);
+  const filesOf = async (title) =>
+    (await taskorch(s.project, ['diff', await s.idOf(title), '--files'])).stdout.match(/\w+\.js/g);
   s.project.write('prices.js', 'prices');
   s.project.write('draft.js', 'draft');
   await s.ticks('T002');

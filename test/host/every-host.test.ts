@@ -1,4 +1,3 @@
-import { track } from '../support/tracked-plan.ts';
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
@@ -6,6 +5,7 @@ import { launcherPath, packageRoot } from '../../plugin/project/installation.ts'
 import { taskorch, taskorchInTerminal } from '../support/cli.ts';
 import { type Project, scratchProject } from '../support/scratch.ts';
 import { connect } from '../support/server.ts';
+import { track } from '../support/tracked-plan.ts';
 import { addWorktree, commit } from '../support/worktrees.ts';
 import { claudeCode, toolName } from './claude.ts';
 import type { Model } from './model.ts';

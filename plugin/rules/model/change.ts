@@ -15,7 +15,10 @@ export interface Snapshot {
 }
 
 /** What an item's change is measured from. Commits made in its checkout since `at` are its own. */
-export type Base = Pick<Snapshot, 'tree' | 'head' | 'branch' | 'at'>;
+export type Base = Pick<Snapshot, 'tree' | 'head' | 'branch' | 'at'> & {
+  /** The work was done before the item was started, so this is only the last sight of the files from before it. */
+  backdated?: true;
+};
 
 /** `before` and `after` are a mode and a blob id, as in "100644 3b18e5…", and absent where the file is. */
 export interface FileChange {

@@ -142,7 +142,7 @@ async function mayHaveOthersFiles(
   { workdir, base }: Whereabouts,
   change: Change,
 ): Promise<boolean> {
-  if (await isSharedFolder(db, item, workdir)) return true;
+  if (base?.backdated || (await isSharedFolder(db, item, workdir))) return true;
   // With no base it is measured from a commit, and so has all that the item before it left uncommitted.
   const last = base ? undefined : (await finishesAfter(db, 0, 1, workdir))[0]?.change;
   return Boolean(last && last.since === change.since && last.files.length);

@@ -77,7 +77,9 @@ async function sectionsOf(tx: Tx): Promise<Section[]> {
   const [next] = await nextItems(tx, { ancestor }, { limit: 1 });
   const onHold = await find('onHold');
   const cascading = (await find('cascading')).items.filter((item) => hasPendingCascade(config, item) && !item.awaiting);
-  const ticked = (await tickClaims(tx)).map(({ item }) => item).filter((item) => !ancestor || ancestorIds(item).includes(ancestor.id));
+  const ticked = (await tickClaims(tx))
+    .map(({ item }) => item)
+    .filter((item) => !ancestor || ancestorIds(item).includes(ancestor.id));
   return [
     ...configSections(tx),
     { heading: 'Stuck', rows: await rowsOf(stuck), total: stuck.length },

@@ -32,6 +32,6 @@ export async function backdate(tx: Tx, item: Item, workdir: string): Promise<voi
   if (!where || where.base || !['move', 'ask-approval'].includes(decide(facts, 'start').next)) return;
   const { base: committed, change } = await changeAt(tx, item, where);
   if (!change) return;
-  const base = (await lastFinish(tx, item, change)) ?? committed;
+  const base: Base = { ...((await lastFinish(tx, item, change)) ?? committed), backdated: true };
   await updateItem(tx.db, item, workIn(bindTo(item, workdir, base), workdir, base.head));
 }
