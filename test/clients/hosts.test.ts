@@ -141,3 +141,13 @@ test('a fixed TASKORCH_ROOT does not let the main checkout pass for work in a wo
   tree.write('green', '');
   expect(await server.advance(id, 'complete')).toMatchObject({ applied: true });
 });
+
+test('settings of an earlier release get the hook that they lack, and no other twice', async () => {
+  const project = scratchProject({ config: CONFIG });
+  await taskorch(project, ['init', '--client', 'codex']);
+  const { hooks } = JSON.parse(read(project, '.codex/hooks.json'));
+  expect(JSON.stringify(hooks.PostToolUse[1])).toContain('codex:plan-edit');
+  project.write('.codex/hooks.json', JSON.stringify({ hooks: { ...hooks, PostToolUse: [hooks.PostToolUse[0]] } }));
+  await taskorch(project, ['init', '--client', 'codex']);
+  expect(JSON.parse(read(project, '.codex/hooks.json'))).toEqual({ hooks });
+});
