@@ -1,7 +1,7 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { start } from './client.ts';
 import { type Row, range, samples, timeRow, timesRow } from './figures.ts';
-import { LAUNCHER } from './project.ts';
+import { gatedProject, LAUNCHER } from './project.ts';
 import { advance, idsIn } from './requests.ts';
 import { seededProject } from './seed.ts';
 
@@ -11,7 +11,7 @@ const ADVANCE = 'mcp__task-orchestrator__advance_item';
 export async function measureHooks(): Promise<Row[]> {
   const { server, write } = await seededProject(10_000);
   // A project of its own, so that the other hooks are measured with no plan.
-  const tracking = await seededProject(10);
+  const tracking = gatedProject();
   tracking.write('TODO.md', '- [ ] A task\n');
   execFileSync(process.execPath, [LAUNCHER, 'import', 'TODO.md', '--track'], {
     cwd: tracking.server.cwd,
