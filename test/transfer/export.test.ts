@@ -205,7 +205,7 @@ test('a project that has items gains the new ones and keeps its own', async () =
 test.each([
   [fileOf(item(A)).replace('{"record":"end"}\n', ''), /:2: .*cut short/],
   [fileOf(item(A)).slice(0, 60), /:2: .*cut short/],
-  [fileOf().replace(':2', ':3'), /:1: .*newer/],
+  [fileOf().replace(':3', ':4'), /:1: .*newer/],
   [fileOf({ id: 'bd-1' }), /:2: .*no record/],
   [fileOf(item(A, { role: 'done' })), /:2: .*role should be one of/],
   [fileOf(item(A, { title: null })), /:2: .*title should be text/],

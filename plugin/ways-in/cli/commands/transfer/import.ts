@@ -27,7 +27,7 @@ const READERS = {
   'task-orchestrator': () => import('../../../../features/transfer/readers/v3.ts'),
 };
 
-async function bring(call: Call, { format, path }: Source, dryRun: boolean): Promise<Report> {
+async function bring(call: Call, { format, path }: Source, dryRun: boolean, piped?: string): Promise<Report> {
   const bar = progressBar('Importing');
   const options = { dryRun, progress: bar.show };
   try {
@@ -39,7 +39,7 @@ async function bring(call: Call, { format, path }: Source, dryRun: boolean): Pro
     const { location } = call.workspace;
     // A plan file is the same plan in every worktree.
     const top = (isPlanFormat(format) && checkoutOf(location, dirname(resolve(path)))) || location.root;
-    const origin = relative(realpathSync(top), realpathSync(path)).replaceAll(sep, '/');
+    const origin = piped ?? relative(realpathSync(top), realpathSync(path)).replaceAll(sep, '/');
     const plan = isPlanFormat(format)
       ? (await import('../../../../features/transfer/readers/plan-file.ts')).read(path, origin)
       : await (await READERS[format]()).read(path);
@@ -64,16 +64,12 @@ export const run: Run = ({ args: [path], flags }) =>
   withWorkspace(async (workspace) => {
     const call = await importersCall(workspace);
     if (flags.track || flags.untrack) return changeTracking(call, path, flags);
-    const piped = path === '-';
-    const source = piped
-      ? undefined
-      : path === undefined
-        ? findSource([process.cwd(), workspace.location.root])
-        : recognise(path);
+    const named = () => (path === undefined ? findSource([process.cwd(), workspace.location.root]) : recognise(path));
+    const source = path === '-' ? undefined : named();
     if (source && isPlanFormat(source.format) && (await importAgain(call, source.path, flags))) return 0;
     const dryRun = flags['dry-run'] === true;
     const report = await withEncoding(flags.encoding?.toString(), () =>
-      source ? bring(call, source, dryRun) : fromPipe((file) => bring(call, recognise(file), dryRun)),
+      source ? bring(call, source, dryRun) : fromPipe((file, origin) => bring(call, recognise(file), dryRun, origin)),
     );
     if (flags.json) printJson(report);
     else tell(report, source?.path ?? 'stdin', dryRun);
