@@ -11,6 +11,7 @@ export default defineConfig({
       'test/fleet/{claims,leases,replay}.test.ts',
       'test/transfer/export.test.ts',
       'test/tracking/in-step.test.ts',
+      'test/hooks/plan-edit.test.ts',
       'test/http/{access-routes,attest,board,v3-routes}.test.ts',
     ],
     globalSetup: ['test/support/build.ts', 'test/support/postgres-run.ts'],
