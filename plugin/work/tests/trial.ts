@@ -14,6 +14,7 @@ import type { Item } from '../../rules/model/item.ts';
 import type { Overlay, TextEdit } from '../../rules/tests/review.ts';
 import { messageOf } from '../../rules/text/fault.ts';
 import type { Call } from '../call/call.ts';
+import { apartFromMarks } from '../changes/plan-marks.ts';
 import { orFailure } from '../changes/sight.ts';
 import { fingerprintOf, identityOf, variablesOf } from '../checks/one-run.ts';
 import { sharedRun } from '../checks/shared-run.ts';
@@ -55,10 +56,10 @@ async function runOnCopy(
 
 export async function trial(call: Call, subject: Subject, overlay: Overlay, withoutBuilds = false): Promise<RunResult> {
   const { check, workdir } = subject;
-  const files = await orFailure(() => takeSnapshot(workdir));
+  const files = await orFailure(() => apartFromMarks(call, () => takeSnapshot(workdir)));
   const identity =
     files && 'tree' in files
-      ? [...identityOf(subject, check, await fingerprintOf(check, files)), [...overlay], withoutBuilds]
+      ? [...identityOf(subject, check, await fingerprintOf(call, check, files)), [...overlay], withoutBuilds]
       : undefined;
   return sharedRun(call, check.name, identity, (signal) => runOnCopy(subject, overlay, withoutBuilds, signal));
 }
