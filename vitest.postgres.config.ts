@@ -10,7 +10,7 @@ export default defineConfig({
       'test/{tools,gates,model,history}/**/*.test.ts',
       'test/fleet/{claims,leases,replay}.test.ts',
       'test/transfer/export.test.ts',
-      'test/tracking/in-step.test.ts',
+      'test/tracking/{in-step,upgrade}.test.ts',
       'test/hooks/plan-edit.test.ts',
       'test/http/{access-routes,attest,board,v3-routes}.test.ts',
     ],
