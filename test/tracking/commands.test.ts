@@ -59,6 +59,8 @@ test('what is no plan is refused, and a dry run leaves nothing', async () => {
     `does not exist, so there is no plan to track. This project has ${SPEC}`,
   );
   expect(await refusal('package.json', '--track')).toContain('has no tasks');
+  project.write('broken.json', '{"userStories": [\n{},]}');
+  expect(await refusal('broken.json', '--track')).toContain('broken.json:2:');
   expect(await refusal('../tasks.md', '--track')).toContain('outside the project');
   expect((await taskorch(project, ['import', '--track', '--dry-run'])).stdout).toContain('Would track');
   expect(await refusal('--untrack')).toContain('No plan is tracked');

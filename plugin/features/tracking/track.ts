@@ -11,6 +11,7 @@ import { callersCheckout, isAttested } from '../../work/changes/workdir.ts';
 import { readCopy } from '../../work/plans/copy.ts';
 import { plansIn } from '../transfer/import/find-plans.ts';
 import { rehearsed } from '../transfer/import/import.ts';
+import { parseJson } from '../transfer/source/json.ts';
 import type { Report } from '../transfer/source/plan.ts';
 import { tickClaims } from './claims.ts';
 import { keepInStep } from './keep-in-step.ts';
@@ -56,6 +57,8 @@ export async function track(call: Call, given: string, { dryRun = false, tracks 
   if (path === undefined) throw invalid(`${given} is outside the project (${folder}). Move it in to track it.`);
   const copy = readCopy(folder, path);
   if ('trouble' in copy) {
+    // Broken JSON is refused with its line.
+    if (copy.text && /\.json$/i.test(path)) parseJson(copy.text, path);
     const found = plansFound(folder);
     const choices = found.length
       ? `This project has ${some(found)}.`

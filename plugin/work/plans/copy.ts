@@ -29,6 +29,8 @@ export interface Copy {
 export interface NoCopy {
   trouble: string;
   isGone?: true;
+  /** What it holds, where that is no plan. */
+  text?: string;
 }
 
 export type Line = PlanLine & Known & { item: Item };
@@ -72,7 +74,7 @@ export function readCopy(folder: string, trackedAs: string): Copy | NoCopy {
     const plan = readPlan(decoded.text, path);
     return plan?.entries.some(({ kind }) => kind === 'task')
       ? { path, file, bytes, decoded, plan }
-      : { trouble: 'has no tasks' };
+      : { trouble: 'has no tasks that can be read', text: decoded.text };
   } catch (error) {
     return { trouble: `can't be read (${messageOf(error)})` };
   }
