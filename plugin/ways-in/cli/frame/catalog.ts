@@ -90,7 +90,7 @@ export const CATALOG: Record<string, CommandSpec> = {
     examples: ['graph', 'graph 9c1f03ab'],
   },
   import: {
-    summary: 'Bring in a plan, Task Master, Beads, Backlog.md, v3 or an export',
+    summary: 'Bring in a plan file, GitHub issues, another tracker or an export',
     args: ['[PATH]'],
     flags: {
       track: { help: 'keep a plan file and its items in step from now on' },
