@@ -34,8 +34,37 @@ test('init offers to track a plan, and without a terminal gives the command', as
 
 test.each([[[]], [['--track']]])("an agent's shell import %j brings no ticked task in as done", async (flags) => {
   const project = scratchProject({ config: '', files });
-  expect((await taskorch(project, ['import', SPEC, ...flags])).code).toBe(0);
+  expect((await taskorch(project, ['import', SPEC, ...flags], { env: { CLAUDECODE: '1' } })).code).toBe(0);
   expect(await progress(project)).toMatchObject({ done: 0, total: 3 });
+});
+
+test.each(['CODEX_THREAD_ID', 'GEMINI_CLI', 'OPENCODE', 'CURSOR_AGENT'])("%s marks an agent's shell", async (name) => {
+  const project = scratchProject({ config: '', files });
+  const { stdout } = await taskorch(project, ['import', SPEC, '--track', '--json'], { env: { [name]: '1' } });
+  expect(JSON.parse(stdout).ticked).toBe(1);
+});
+
+test.each([[[]], [['--track']]])("a script's import %j brings ticked tasks in as done", async (flags) => {
+  const project = scratchProject({ config: '', files });
+  await taskorch(project, ['import', SPEC, '--json', ...flags]);
+  expect(await progress(project)).toMatchObject({ done: 1, total: 3 });
+});
+
+test("a terminal is a person's, whatever started it", async () => {
+  const project = scratchProject({ config: '', files });
+  await taskorchInTerminal(project, ['import', SPEC, '--track'], [], { env: { CLAUDECODE: '1' } });
+  expect(await progress(project)).toMatchObject({ done: 1, total: 3 });
+});
+
+test("claims outlast a second import, and the docs' one command takes them through the gates", async () => {
+  const project = scratchProject({ config: '', files: { [SPEC]: tick(LOGIN, 'T001', 'T002') } });
+  await taskorch(project, ['import', SPEC, '--track'], { env: { CLAUDECODE: '1' } });
+  await taskorch(project, ['import', SPEC, '--track']);
+  const { ticked, progress: before } = JSON.parse((await taskorch(project, ['status', '--all', '--json'])).stdout);
+  expect(before.done).toBe(0);
+  const itemIds = ticked.map(({ itemId }) => itemId);
+  await taskorch(project, ['call', 'complete_tree', JSON.stringify({ itemIds })]);
+  expect(await progress(project)).toMatchObject({ done: 2, total: 3 });
 });
 
 test('an untracked file is neither read nor written, and doctor names a tracked one that is gone', async () => {

@@ -103,7 +103,7 @@ async function saveLines(db: Db, rootId: string, lines: KnownLine[], ids: Map<st
   }
 }
 
-/** Ticked boxes come in as done only from a person, and only at a path that has never been tracked. */
+/** Ticked boxes come in as done only from a person's import, and only at a path that has never been tracked. */
 export async function takeIn(
   tx: Tx,
   source: Source,
@@ -128,7 +128,7 @@ export async function takeIn(
   const revision = revise(file, { known: details, matched, place, asItIs, movable });
   const plan = guarded(importPlanOf(revision.plan, path), revision, asItIs, movable);
   const part = isWhole || !reading ? plan : changedPart(plan, details, revision.lines);
-  const trusted = asItIs && earlier.length === 0;
+  const trusted = tx.call.caller.bringsTicks === true && earlier.length === 0;
   const { report, ids } = await importWithin(tx, trusted ? part : asClaims(part), origin);
   const rootId = ids.get(ROOT_KEY);
   if (!rootId) return report;

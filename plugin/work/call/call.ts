@@ -32,6 +32,8 @@ export interface Caller {
   cwd?: string;
   /** The channel has shown that this is a person. No argument sets it. */
   person?: boolean;
+  /** A plan's ticked boxes may come in as done. Unlike `person`, this lifts no gate from an item that is here. */
+  bringsTicks?: boolean;
   /** The token that an HTTP caller showed. A local caller has none, and no limit. */
   grant?: Grant;
   /** The server has no working tree: it runs no command, and takes attested evidence. */

@@ -121,10 +121,12 @@ export async function importPlan(call: Call, given: ImportPlan, options: Options
     throw invalid(`The source has ${given.items.length} items, and an import takes ${MAX_ITEMS}. Split it into parts.`);
   }
   // Where there are gates, a box that an agent has ticked must not get round them.
-  const isClaimed = isPlanFormat(given.format) && call.loaded.exists && !call.caller.person;
+  const isClaimed = isPlanFormat(given.format) && call.loaded.exists && !call.caller.bringsTicks;
   const plan = repaired(isClaimed ? asClaims(given) : given);
   if (isClaimed && given.items.some(({ role, cancelled }) => role === 'terminal' && !cancelled))
-    plan.warnings.push('Ticked tasks come in as done only when a person imports them, in a terminal.');
+    plan.warnings.push(
+      "Ticked tasks stay open, as an agent's shell ran this. A person's import brings them in as done.",
+    );
   const creates = !options.dryRun && plan.items.length > 0;
   return rehearsed(call, options.dryRun, creates, async (tx) => (await write(tx, plan, options)).report);
 }

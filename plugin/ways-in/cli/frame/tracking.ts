@@ -10,6 +10,7 @@ import { plural, some } from '../../../rules/text/text.ts';
 import { trackedPlanPaths } from '../../../store/project/tracked-plans.ts';
 import { Call } from '../../../work/call/call.ts';
 import type { Workspace } from '../../../work/call/workspace.ts';
+import { inAgentsShell } from '../../terminal/agents-shell.ts';
 import { confirm, inTerminal, paint, print, printJson } from '../../terminal/terminal.ts';
 import { userName } from './as-person.ts';
 import type { Invocation } from './command.ts';
@@ -22,7 +23,7 @@ type Flags = Invocation['flags'];
 export function importersCall(workspace: Workspace): Promise<Call> {
   const person = inTerminal();
   const actor = person ? { id: userName(), kind: 'user' } : { id: 'import', kind: 'external' };
-  return Call.begin(workspace, { actor, person, cwd: process.cwd() });
+  return Call.begin(workspace, { actor, person, bringsTicks: person || !inAgentsShell(), cwd: process.cwd() });
 }
 
 function tell({ path, format, created, updated, unchanged, ticked, warnings }: Tracked, verb: string): void {
