@@ -1,7 +1,7 @@
 import { rmSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { taskorch } from '../support/cli.ts';
+import { taskorch, taskorchInTerminal } from '../support/cli.ts';
 import { COUNT, runs } from '../support/gated-check.ts';
 import { serve } from '../support/server.ts';
 import { textIn, tick, track } from '../support/tracked-plan.ts';
@@ -17,6 +17,7 @@ traits:
   noted: { notes: [{ key: outcome, role: work, required: true }] }
   reviewed: { notes: [{ key: verdict, role: review, required: true, independent: true }] }
   whole: { checks: [whole] }
+  signed: { approval: finish }
 `;
 const FILE = 'specs/001-shop/tasks.md';
 const PLAN = `# Tasks: Shop
@@ -34,12 +35,12 @@ const PLAN = `# Tasks: Shop
 const SHELL = { tool_name: 'Bash', tool_input: { command: 'sh tick.sh' } };
 const editOf = (place, file = FILE) => ({ tool_name: 'Edit', tool_input: { file_path: path.join(place.dir, file) } });
 
-async function shop(config = CONFIG) {
-  const s = await serve(config, { files: { [FILE]: PLAN } });
+async function shop(config = CONFIG, files = {}) {
+  const s = await serve(config, { files: { [FILE]: PLAN, ...files } });
   const { project } = s;
-  async function hook(name, fields) {
+  async function hook(name, fields, env: object = { TASKORCH_TRUST: '1' }) {
     const stdin = JSON.stringify({ session_id: 's1', cwd: project.dir, ...fields });
-    const { code, stdout, stderr } = await taskorch(project, ['hook', name], { stdin, env: { TASKORCH_TRUST: '1' } });
+    const { code, stdout, stderr } = await taskorch(project, ['hook', name], { stdin, env });
     expect({ code, stderr }).toEqual({ code: 0, stderr: '' });
     return stdout ? JSON.parse(stdout) : undefined;
   }
@@ -58,6 +59,8 @@ async function shop(config = CONFIG) {
     },
     stop: (message, fields = {}) =>
       hook('stop-gate', { hook_event_name: 'Stop', last_assistant_message: message, ...fields }),
+    filesOf: async (title) =>
+      (await taskorch(project, ['diff', await idOf(title), '--files'])).stdout.match(/\w+\.js/g),
     remove: (file) => rmSync(path.join(project.dir, file)),
   };
 }
@@ -113,15 +116,13 @@ test('boxes ticked by one shell command go blockers first, close their phases an
 
 test('each tick gets the work since the one before, committed or not, and may undo some of that', async () => {
   const s = await shop();
-  const filesOf = async (title) =>
-    (await taskorch(s.project, ['diff', await s.idOf(title), '--files'])).stdout.match(/\w+\.js/g);
   s.project.write('prices.js', 'prices');
   s.project.write('draft.js', 'draft');
   await s.ticks('T002');
   s.remove('draft.js');
   commit(s.project, { 'totals.js': 'totals' });
   await s.ticks('T001');
-  expect(await filesOf('Totals')).toEqual(['draft.js', 'totals.js']);
+  expect(await s.filesOf('Totals')).toEqual(['draft.js', 'totals.js']);
   expect(await s.roleOf('Setup')).toBe('terminal');
 });
 
@@ -187,4 +188,63 @@ test('turned off, it leaves a tick as a claim', async () => {
   expect(await s.ticks('T002')).toBeUndefined();
   expect(await s.stop('Done.')).toBeUndefined();
   expect(await s.roleOf('Prices')).toBe('queue');
+});
+
+test('a first task that deletes a test and commits before its tick is not done', async () => {
+  const s = await shop(CONFIG.replace(/ {2}test: .*/, '  test: { run: "true", tests: auto }'), {
+    'test/total.test.js': "test('total', () => { expect(total()).toBe(3); });\n",
+  });
+  s.remove('test/total.test.js');
+  commit(s.project);
+  expect((await s.ticks('T002')).reason).toContain('total.test.js');
+  expect(await s.roleOf('Prices')).not.toBe('terminal');
+});
+
+test("a tick gets its own commits on any branch, and neither merged ones nor another item's", async () => {
+  const s = await shop();
+  const tree = addWorktree(s.project, 'theirs');
+  commit(tree, { 'theirs.js': 'theirs' });
+  commit(s.project, { 'prices.js': 'prices' });
+  s.project.git('merge', '--quiet', '--no-edit', 'theirs');
+  const { items } = await s.call('manage_items', { operation: 'create', items: [{ title: 'Aside' }] });
+  await s.advance(items[0].id, 'start');
+  commit(s.project, { 'aside.js': 'aside' });
+  await s.advance(items[0].id, 'complete');
+  await s.ticks('T002');
+  expect(await s.filesOf('Prices')).toEqual(['prices.js']);
+  s.project.git('checkout', '--quiet', '-b', 'totals');
+  commit(s.project, { 'totals.js': 'totals' });
+  await s.ticks('T001');
+  expect(await s.filesOf('Totals')).toEqual(['totals.js']);
+});
+
+test.each(['--ff-only', '--no-ff'])('a tick that a merge %s brings is judged with its work', async (how) => {
+  const s = await shop();
+  const other = addWorktree(s.project, 'other');
+  commit(other, { 'other.js': 'other' });
+  s.project.git('merge', '--quiet', 'other');
+  const tree = addWorktree(s.project, 'work');
+  commit(tree, { 'prices.js': 'prices' });
+  tick(tree, FILE, 'T002');
+  commit(tree);
+  s.project.git('merge', '--quiet', '--no-edit', how, 'work');
+  s.project.write('own.js', 'own');
+  await s.after(SHELL);
+  expect(await s.filesOf('Prices')).toEqual(['own.js', 'prices.js']);
+});
+
+test('a tick waits for its approval, and is not handed in again as it was rejected', async () => {
+  const s = await shop();
+  const person = (args, answers?) => taskorchInTerminal(s.project, args, answers, { env: { TASKORCH_TRUST: '1' } });
+  await s.update('T002', { traits: 'signed' });
+  s.project.write('prices.js', 'draft');
+  expect((await s.ticks('T002')).reason).toContain('A person must approve');
+  await person(['reject', 'T002', '--reason', 'No cents']);
+  expect((await s.stop('Done.')).reason).toContain('No cents');
+  s.project.write('prices.js', 'cents');
+  await s.stop('Done.');
+  expect(await s.roleOf('Prices')).toBe('work');
+  expect((await person(['approve', 'T002'], ['y'])).code).toBe(0);
+  await s.stop('Done.');
+  expect(await s.roleOf('Prices')).toBe('terminal');
 });

@@ -52,7 +52,7 @@ export function pathIn(folder: string, path: string): string | undefined {
   return moved && existsSync(join(folder, moved)) ? moved : undefined;
 }
 
-function decode(bytes: Buffer): Decoded {
+export function decode(bytes: Buffer): Decoded {
   const decoded = decodeText(bytes);
   return decoded.encoding === 'windows-1252' && !decoded.bom
     ? { ...decoded, text: guessCodePage(bytes).text }

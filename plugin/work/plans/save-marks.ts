@@ -2,6 +2,7 @@
 import * as fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type ByteEdit, edited } from '../../rules/plans/mark-bytes.ts';
+import { lengthBefore, textUnder } from './stray-mark.ts';
 
 /** A file that was written this lately may be in the middle of a save. */
 const QUIET_MS = 15;
@@ -18,17 +19,46 @@ function contentOf(descriptor: number): Buffer {
 
 const isSame = (a: fs.Stats, b: fs.Stats): boolean => a.ino === b.ino && a.size === b.size && a.mtimeMs === b.mtimeMs;
 
+/** Waits for the end of a save in place, which first empties the file. */
+async function whenSaved(descriptor: number): Promise<Buffer> {
+  let saved = contentOf(descriptor);
+  for (let tries = 0; tries < 20; tries++) {
+    await sleep(QUIET_MS);
+    const before = saved;
+    saved = contentOf(descriptor);
+    if (saved.length && saved.equals(before)) break;
+  }
+  return saved;
+}
+
+/** Writes the edit into the file and into `bytes`. `moved`: nothing was written. `raced`: a save came as it was. */
+function writeMark(descriptor: number, bytes: Buffer, { at, now }: ByteEdit): 'written' | 'moved' | 'raced' {
+  const from = Math.max(0, bytes.lastIndexOf('\n', at));
+  const line = bytes.subarray(from, at + now.length + 80);
+  const found = Buffer.alloc(line.length);
+  const isThere = () => fs.readSync(descriptor, found, 0, found.length, from) === found.length && found.equals(line);
+  // The last thing before the write: a save in place may have moved the line.
+  if (!isThere()) return 'moved';
+  fs.writeSync(descriptor, now, 0, now.length, at);
+  now.copy(bytes, at);
+  return isThere() ? 'written' : 'raced';
+}
+
+async function takeBack(descriptor: number, edit: ByteEdit, earlier: Buffer): Promise<void> {
+  const saved = await whenSaved(descriptor);
+  const length = lengthBefore(edit, saved, earlier);
+  if (length !== undefined) return fs.ftruncateSync(descriptor, length);
+  const text = textUnder(edit, saved, earlier);
+  if (text) writeMark(descriptor, saved, { ...edit, was: edit.now, now: text });
+}
+
 /** Only the marks are written. So a save by rename, or an append, loses nothing whenever it comes. */
-function overwrite(descriptor: number, bytes: Buffer, edits: ByteEdit[]): void {
-  for (const { at, now } of edits) {
-    const from = Math.max(0, bytes.lastIndexOf('\n', at));
-    const line = Buffer.from(bytes.subarray(from, at + now.length + 80));
-    const found = Buffer.alloc(line.length);
-    // The last thing before the write: a save in place may have moved the line.
-    fs.readSync(descriptor, found, 0, found.length, from);
-    if (!found.equals(line)) return;
-    fs.writeSync(descriptor, now, 0, now.length, at);
-    now.copy(bytes, at);
+async function overwrite(descriptor: number, earlier: Buffer, edits: ByteEdit[]): Promise<void> {
+  const bytes = Buffer.from(earlier);
+  for (const edit of edits) {
+    const result = writeMark(descriptor, bytes, edit);
+    if (result === 'raced') await takeBack(descriptor, edit, earlier);
+    if (result !== 'written') return;
   }
 }
 
@@ -55,13 +85,7 @@ async function rewrite(file: string, descriptor: number, stats: fs.Stats, bytes:
   if (!written) return;
   // Whoever had the old file open has saved into that. Their save is put back, and gets the marks at the next try.
   await sleep(QUIET_MS);
-  let saved = contentOf(descriptor);
-  if (saved.equals(bytes)) return;
-  for (let before: Buffer = bytes, tries = 0; tries < 20 && !(saved.length && saved.equals(before)); tries++) {
-    await sleep(QUIET_MS);
-    [before, saved] = [saved, contentOf(descriptor)];
-  }
-  replace(file, saved, written);
+  if (!contentOf(descriptor).equals(bytes)) replace(file, await whenSaved(descriptor), written);
 }
 
 /** Makes the edits unless the file has changed since it was read as `bytes`. The caller reads it again to see. */
@@ -73,8 +97,7 @@ export async function saveMarks(file: string, bytes: Buffer, edits: ByteEdit[]):
   try {
     const stats = fs.fstatSync(descriptor);
     if (!contentOf(descriptor).equals(bytes)) return;
-    if (edits.every(({ was, now }) => was.length === now.length))
-      return overwrite(descriptor, Buffer.from(bytes), edits);
+    if (edits.every(({ was, now }) => was.length === now.length)) return await overwrite(descriptor, bytes, edits);
     if (process.platform !== 'win32') return await rewrite(file, descriptor, stats, bytes, edits);
     // Windows replaces no file that is open, here or in an editor that is saving it.
     fs.closeSync(descriptor);
