@@ -30,7 +30,7 @@ const UNSEEN_END = /\p{Cc}\[0?m$/u;
 const ODD_SPACE = /[\u00a0\u2007\u202f]/g;
 const FENCE = /^\s*(?:(?:[-*+]|\d{1,9}[.)])\s+)?(`{3,}|~{3,})/;
 const HEADING = /^ {0,3}(#{1,6})\s+(?=\S)/;
-const BOX = /^(\s*(?:[-*+]|\d{1,9}[.)])\s+|#{1,6}\s+(?:-\s+)?)\[([ xX/~-])\](?![([])(\\?\*(?=\s))?/;
+const BOX = /^(\s*(?:[-*+]|\d{1,9}[.)])\s+|#{1,6}\s+(?:(?:-|\d{1,9}[.)])\s+)?)\[([ xX/~-])\](?![([])(\\?\*(?=\s))?/;
 
 function indentOf(text: string): number {
   let columns = 0;
