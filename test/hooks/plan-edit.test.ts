@@ -248,3 +248,13 @@ test('a tick waits for its approval, and is not handed in again as it was reject
   await s.stop('Done.');
   expect(await s.roleOf('Prices')).toBe('terminal');
 });
+
+test("a lead's tick after merging a subagent's branch is judged with that work, but not with a remote's", async () => {
+  const s = await shop();
+  const [work, remote] = ['work', 'remote'].map((branch) => addWorktree(s.project, branch));
+  commit(work, { 'prices.js': 'prices' });
+  s.project.git('update-ref', 'refs/remotes/origin/main', commit(remote, { 'theirs.js': 'theirs' }));
+  for (const branch of ['origin/main', 'work']) s.project.git('merge', '--quiet', '--no-edit', branch);
+  await s.ticks('T002');
+  expect(await s.filesOf('Prices')).toEqual(['prices.js']);
+});
