@@ -65,6 +65,12 @@ async function shop(config = CONFIG, files = {}) {
   };
 }
 
+test('a tick is said to have passed gates only if a check verified it', async () => {
+  const told = async (config) => JSON.stringify(await (await shop(config)).ticks('T002'));
+  expect(await told('')).toContain('Done, but no check verified it: ');
+  expect(await told(CONFIG)).toContain('Through the gates and done: ');
+});
+
 test('a tick over a failing check is answered at once and only once, and the stop after the fix finishes it', async () => {
   const s = await shop();
   const id = await s.idOf('Prices');

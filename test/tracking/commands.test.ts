@@ -28,7 +28,11 @@ test('init offers to track a plan, and without a terminal gives the command', as
     ['y'],
   );
   expect(stdout).toContain(`Tracking ${SPEC} (spec-kit)`);
-  expect((await taskorch(told, ['init'])).stdout).toMatch(/Found 1 plan: specs.*\n.*terminal: .*import --track/);
+  expect((await taskorch(told, ['init'])).stdout).toMatch(/Found 1 plan: specs.*\nTo track it, run: .*import --track/);
+  const env = { CLAUDECODE: '1' };
+  expect((await taskorch(scratchProject({ files }), ['init'], { env })).stdout).toContain(
+    'To track it, run in a terminal: ',
+  );
   expect(await progress(told)).toMatchObject({ done: 0, total: 0 });
 });
 

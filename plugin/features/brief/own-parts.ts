@@ -1,6 +1,7 @@
 import type { NoteRule, Phase, Seat } from '../../rules/model/config.ts';
 import type { Item, Note } from '../../rules/model/item.ts';
 import { announcements } from '../../rules/moves/explain.ts';
+import { titleInPlan } from '../../rules/plans/plan-id.ts';
 import { lengthTerms } from '../../rules/policy/filled.ts';
 import { type NoteFacts, noteProblem } from '../../rules/policy/notes.ts';
 import { some } from '../../rules/text/text.ts';
@@ -19,9 +20,14 @@ export const notePart = (note: Note, owner: string, kind: Reference): Part => ({
   kind,
 });
 
-export const taskPart = ({ id, title, description, summary, tags }: Item): Part => ({
+export const taskPart = ({ id, title, description, summary, tags, metadata }: Item): Part => ({
   source: 'task',
-  text: lines(title, tags.length && `Tags: ${some(tags, 20)}`, description, summary && `Summary: ${summary}`),
+  text: lines(
+    titleInPlan({ title, metadata }),
+    tags.length && `Tags: ${some(tags, 20)}`,
+    description,
+    summary && `Summary: ${summary}`,
+  ),
   fetch: itemFetch(id),
   weight: 4,
 });

@@ -1,8 +1,9 @@
 /** For a task from a plan file: the spec that stands beside the plan, as it is now. */
+
 import { relative, sep } from 'node:path';
-import { isRecord, keysOf } from '../../rules/model/freeform.ts';
 import type { Item } from '../../rules/model/item.ts';
 import { isPlanFormat } from '../../rules/plans/plan-file.ts';
+import { sourceOf } from '../../rules/plans/plan-id.ts';
 import type { Call } from '../../work/call/call.ts';
 import { isRemoteCaller } from '../../work/changes/remote.ts';
 import { callersCheckout, isAttested, ownFolder } from '../../work/changes/workdir.ts';
@@ -10,11 +11,6 @@ import type { Part } from './part.ts';
 import { readSpec, specFiles } from './spec-files.ts';
 
 const MOST_REFS = 50;
-
-function sourceOf({ metadata }: Item): Record<string, unknown> {
-  const source = keysOf(metadata)?.source;
-  return isRecord(source) ? source : {};
-}
 
 /** `named` is what the task, or else its nearest ancestor, refers to. `rest` is for a budget with room left. */
 export async function specParts(call: Call, item: Item, ancestors: Item[]): Promise<{ named: Part[]; rest: Part[] }> {

@@ -1,4 +1,5 @@
 /** Every call begins here, so with nothing to do it costs a look at each tracked file and loads nothing. */
+
 import { join } from 'node:path';
 import { hasPlansHint, leavePlansHint, type PlansHint, readPlansHint, stampOf } from '../../project/plans-hint.ts';
 import { isPostgres } from '../../project/postgres-url.ts';
@@ -9,6 +10,7 @@ import { type TrackedPlan, trackedPlans } from '../../store/project/tracked-plan
 import type { Call } from '../../work/call/call.ts';
 import type { Workspace } from '../../work/call/workspace.ts';
 import { callersCheckout, isAttested } from '../../work/changes/workdir.ts';
+import { absentPlans } from '../../work/plans/replaced.ts';
 
 /** To ask a server which plans are tracked costs round trips, so its answer is kept this long. */
 const SERVER_ANSWER_MS = 1000;
@@ -59,6 +61,7 @@ async function step(call: Call, afresh: boolean): Promise<void> {
     if (afresh) leavePlansHint(workspace.location, undefined);
     return;
   }
+  call.absentPlans = async (db) => (await absentPlans({ db, call })).map(({ root }) => root.id);
   const folder = callersCheckout(call);
   // Taken before the files are read: a save in between is then read at the next call.
   const now = hintFor(plans, {});

@@ -88,6 +88,7 @@ async function moveAliases(db: Db, known: Line[], { lines }: Revision, plan: Imp
   }
 }
 
+/** Gives the number of tasks that have just come in as done. */
 async function saveLines(db: Db, rootId: string, lines: KnownLine[], ids: Map<string, string>, stored: Line[]) {
   const before = new Map(stored.map(({ detail }) => [detail.key, JSON.stringify(detail)]));
   const fresh = lines.flatMap(({ key }) => (before.has(key) ? [] : (ids.get(key) ?? [])));
@@ -101,6 +102,7 @@ async function saveLines(db: Db, rootId: string, lines: KnownLine[], ids: Map<st
     if (itemId && before.get(detail.key) !== JSON.stringify(detail))
       await saveLine(db, { itemId, rootId, ticked: done.has(itemId) ? {} : null, detail });
   }
+  return cameDone.filter(({ children, createdAt }) => children === 0 && createdAt >= db.now).length;
 }
 
 /** Ticked boxes come in as done only from a person's import, and only at a path that has never been tracked. */
@@ -108,7 +110,7 @@ export async function takeIn(
   tx: Tx,
   source: Source,
   { whole: isWhole = true } = {},
-): Promise<Report & { rootId?: string }> {
+): Promise<Report & { rootId?: string; done?: number }> {
   const { db } = tx;
   const { copy, folder, path } = source;
   const asItIs = tx.call.caller.person === true;
@@ -134,7 +136,7 @@ export async function takeIn(
   if (!rootId) return report;
 
   await moveAliases(db, known, revision, plan, rootId);
-  await saveLines(db, rootId, revision.lines, ids, reading ? known : []);
+  const done = await saveLines(db, rootId, revision.lines, ids, reading ? known : []);
   const versions = remember(await versionsOf(db, rootId), versionOf(copy.plan), place, MOST_VERSIONS);
   const row = reading?.tracked ?? {
     rootId,
@@ -145,5 +147,5 @@ export async function takeIn(
     marksDue: 1,
   };
   await saveTrackedPlan(db, { ...row, planIdentity: copy.plan.identity ?? null, revision: row.revision + 1 }, versions);
-  return { ...report, rootId };
+  return { ...report, rootId, done: done || undefined };
 }

@@ -1,23 +1,26 @@
 /** Beginning and ending the tracking of a file. */
+
 import { realpathSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { realFolder } from '../../project/checkout.ts';
 import { changeAt, pathsOf } from '../../rules/plans/archive.ts';
 import { conflict, invalid } from '../../rules/text/fault.ts';
-import { some } from '../../rules/text/text.ts';
+import { plural, some } from '../../rules/text/text.ts';
 import { plansEverTracked, setUntracked, trackedPlans } from '../../store/project/tracked-plans.ts';
 import type { Call } from '../../work/call/call.ts';
 import { callersCheckout, isAttested } from '../../work/changes/workdir.ts';
 import { readCopy } from '../../work/plans/copy.ts';
+import { leftOpen } from '../../work/plans/replaced.ts';
 import { plansIn } from '../transfer/import/find-plans.ts';
 import { rehearsed } from '../transfer/import/import.ts';
 import { parseJson } from '../transfer/source/json.ts';
 import type { Report } from '../transfer/source/plan.ts';
 import { tickClaims } from './claims.ts';
 import { keepInStep } from './keep-in-step.ts';
+import { cancelCommand } from './remedies.ts';
 import { takeIn } from './take-in.ts';
 
-export type Tracked = Report & { path: string; rootId?: string; ticked?: number };
+export type Tracked = Report & { path: string; rootId?: string; done?: number; ticked?: number };
 
 function realPath(file: string): string {
   try {
@@ -68,6 +71,10 @@ export async function track(call: Call, given: string, { dryRun = false, tracks 
   const report = await rehearsed(call, dryRun, !dryRun, async (tx) => {
     const taken = await takeIn(tx, { copy, folder, path });
     if (tracks) await setUntracked(tx.db, path, false);
+    for (const { root } of (await leftOpen(tx)).filter((old) => old.path === path)) {
+      const open = `The plan that ${path} held before has ${plural(root.openChildren, 'open item')}`;
+      taken.warnings.unshift(`${open}. To cancel what is left: ${cancelCommand(root.id)}`);
+    }
     return taken;
   });
   if (dryRun) return { ...report, rootId: undefined, path };

@@ -27,13 +27,16 @@ async function candidates(db: Db, ref: string, deleted?: boolean): Promise<Item[
   const { sql, params } = inReach(db);
   const exact = await selectItems(db, `WHERE i.id = ? AND ${sql}`, ref, ...params);
   if (exact.length) return exact;
-  const aliased = await selectItems(
+  const named = await selectItems(
     db,
     `JOIN aliases a ON a.item_id = i.id WHERE a.alias = ? AND ${sql}
      ORDER BY i.deleted_at IS NOT NULL, i.role = 'terminal', i.n LIMIT 20`,
     ref,
     ...params,
   );
+  const absent = named.length > 1 ? await db.absentPlans?.() : undefined;
+  const inFile = named.filter((item) => !ancestorIds(item).some((id) => absent?.includes(id)));
+  const aliased = inFile.length ? inFile : named;
   // Every plan has its own T001. Where only one of them is open, that is the one being worked on.
   const open = aliased.filter((item) => item.deletedAt === null && item.role !== 'terminal');
   if (open.length && !deleted) return open;

@@ -16,17 +16,19 @@ const FIELDS = [
   'held',
 ] as const;
 
-/** Its `state` is blank, unless it is not verified yet. */
-export type Outlined = Pick<Item, (typeof FIELDS)[number] | 'state'>;
+/** Its `state` is blank, unless it is not verified yet. With `sources`, an imported item has its `metadata`, unparsed. */
+export type Outlined = Pick<Item, (typeof FIELDS)[number] | 'state'> & Partial<Pick<Item, 'metadata'>>;
+
+const IF_IMPORTED = `, CASE WHEN i.metadata LIKE '%"source":{%' THEN i.metadata END AS metadata`;
 
 /** A project, or an item and all under it, without the long texts. Parents come before their children. */
-export async function outlineOf(db: Db, top?: Item): Promise<Outlined[]> {
+export async function outlineOf(db: Db, top?: Item, { sources = false } = {}): Promise<Outlined[]> {
   const below = top && under(top);
   const { sql, params }: Clause = below
     ? { sql: `AND (i.id = ? OR (${below.sql}))`, params: [top.id, ...below.params] }
     : { sql: '', params: [] };
   const rows = await db.all<Outlined>(
-    `SELECT ${selection(FIELDS)}, ${STATE_IF_DEFERRED} AS state FROM items i WHERE i.deleted_at IS NULL ${sql} ORDER BY i.depth, i.n`,
+    `SELECT ${selection(FIELDS)}, ${STATE_IF_DEFERRED} AS state${sources ? IF_IMPORTED : ''} FROM items i WHERE i.deleted_at IS NULL ${sql} ORDER BY i.depth, i.n`,
     ...params,
   );
   return rows.map(withState);

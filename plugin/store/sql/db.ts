@@ -27,6 +27,8 @@ export interface Db {
   skipLocked: string;
   /** The root items that the caller is limited to: see reach.ts. */
   roots?: string[];
+  /** The roots of the plans whose file now holds another, for an id that several items answer to. */
+  absentPlans?(): Promise<string[]>;
   /** The writes that no history entry holds yet, by the item that they belong to. */
   unrecorded?: Map<string | null, readonly Write[]>;
   /** Kept for as long as the engine can tell that no other process has written. */

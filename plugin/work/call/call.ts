@@ -75,6 +75,8 @@ export class Call {
   /** Side doors that the person has allowed in this call. */
   readonly allowed = new Set<string>();
   request?: Request;
+  /** Set where plans are tracked: see `Db.absentPlans`. */
+  absentPlans?: (db: Db) => Promise<string[]>;
   #turnedDown = false;
   #askedAgain = false;
 
@@ -108,7 +110,9 @@ export class Call {
     if (this.caller.signal?.aborted) throw new Fault('CANCELLED', 'The call was cancelled.', 'transient');
   }
 
-  async #tx(db: Db): Promise<Tx> {
+  async #tx(whole: Db): Promise<Tx> {
+    const { absentPlans } = this;
+    const db = absentPlans ? { ...whole, absentPlans: () => absentPlans(whole) } : whole;
     const roots = this.caller.grant?.roots;
     return {
       db: roots ? limitedTo(db, roots) : db,

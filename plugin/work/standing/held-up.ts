@@ -2,6 +2,7 @@ import { isTrusted } from '../../checks/trust.ts';
 import { TASKORCH } from '../../project/installation.ts';
 import type { Item } from '../../rules/model/item.ts';
 import { awaitsClosing } from '../../rules/moves/cascade.ts';
+import { planIdOf } from '../../rules/plans/plan-id.ts';
 import { policyFor, TOP_LEVEL } from '../../rules/policy/policy.ts';
 import { some } from '../../rules/text/text.ts';
 import { liveLeases } from '../../store/items/leases.ts';
@@ -37,6 +38,7 @@ export const whyStuck = async (tx: Tx, item: Item): Promise<string[]> =>
 
 export interface Request {
   itemId?: string;
+  planId?: string;
   title: string;
   needs: string;
   command?: string;
@@ -65,13 +67,17 @@ export async function waitingForPerson(tx: Tx, { branches }: Tree, top?: Item): 
     const point = item.awaiting ?? (unapproved.has(item.id) && 'start');
     if (!point || item.role === 'terminal') continue;
     const command = `${TASKORCH} approve ${item.id}`;
-    found.push({ itemId: item.id, title: item.title, needs: `approve its ${point}`, command });
+    found.push({ itemId: item.id, planId: planIdOf(item), title: item.title, needs: `approve its ${point}`, command });
   }
   const { items } = await itemsThatAre(tx.db, 'cascading', { ancestor: top }, { limit: branches.length + 1 });
+  // A parent that was imported open over done children is offered to agents, like any queued task.
+  const offered = new Set(
+    branches.flatMap(({ item, progress }) => (item.role === 'queue' && progress.done > 0 ? item.id : [])),
+  );
   for (const item of top ? [top, ...items] : items) {
-    if (!awaitsClosing(tx.config, item)) continue;
+    if (!awaitsClosing(tx.config, item) || offered.has(item.id)) continue;
     const needs = 'its children are finished: tell the agent whether to finish it';
-    found.push({ itemId: item.id, title: item.title, needs });
+    found.push({ itemId: item.id, planId: planIdOf(item), title: item.title, needs });
   }
   return found;
 }

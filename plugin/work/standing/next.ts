@@ -1,10 +1,12 @@
 import { holdsAmong } from '../../rules/gates/ancestors.ts';
 import { type Item, liveClaim } from '../../rules/model/item.ts';
+import { sourceOf } from '../../rules/plans/plan-id.ts';
 import { ancestorsOf, itemById } from '../../store/items/items.ts';
 import type { Filter } from '../../store/items/lists.ts';
 import type { Candidate, Order } from '../../store/items/unblocked.ts';
 import { unblockedItems } from '../../store/items/unblocked.ts';
 import type { Tx } from '../call/call.ts';
+import { leftOpen } from '../plans/replaced.ts';
 import { unverifiedBlockers } from '../tests/test-first.ts';
 
 const SPARE_AT_HEAD = 8;
@@ -22,6 +24,12 @@ export interface Offer {
   ancestors: Item[];
 }
 
+/** Only a prd.json is ever replaced, so other work costs no look at a file. */
+async function isInReplacedPlan(tx: Tx, ancestors: Item[]): Promise<boolean> {
+  const plan = ancestors.find((above) => sourceOf(above).format === 'ralph');
+  return plan !== undefined && (await leftOpen(tx)).some(({ root }) => root.id === plan.id);
+}
+
 /**
  * The items that can be taken up now. The store's indexes know about blockers and holds. What depends on the config
  * or the clock, an ancestor's start approval or claim, is judged here, once for each parent.
@@ -35,8 +43,10 @@ export async function nextItems(
   const claimStatus = includeClaimed ? undefined : 'unclaimed';
   const reader = (tags?: string[]) => unblockedItems(db, { ...filter, tags, claimStatus }, orderBy, toClaim);
   const free = new Map<string, Item[] | undefined>([['', []]]);
+  const isScoped = Boolean(filter.ancestor ?? filter.itemId ?? filter.parent);
   const unlessHeld = async (path: string): Promise<Item[] | undefined> => {
     const ancestors = await ancestorsOf(db, { path });
+    if (!isScoped && (await isInReplacedPlan(tx, ancestors))) return undefined;
     const taken =
       !includeClaimed && ancestors.some((above) => ![undefined, actor?.id].includes(liveClaim(above, db.now)));
     return taken || holdsAmong(config, ancestors).length ? undefined : ancestors;

@@ -26,12 +26,15 @@ export function importersCall(workspace: Workspace): Promise<Call> {
   return Call.begin(workspace, { actor, person, bringsTicks: person || !inAgentsShell(), cwd: process.cwd() });
 }
 
-function tell({ path, format, created, updated, unchanged, ticked, warnings }: Tracked, verb: string): void {
+function tell({ path, format, created, updated, unchanged, done, ticked, warnings }: Tracked, verb: string): void {
   for (const warning of warnings.slice(0, SHOWN_WARNINGS)) print(`${paint('yellow', 'warning')} ${oneLine(warning)}`);
   if (warnings.length > SHOWN_WARNINGS)
     print(`${plural(warnings.length - SHOWN_WARNINGS, 'more warning')}; --json lists them all.`);
   print(`${verb} ${oneLine(path)} (${FORMAT_NAMES[format]})`);
-  print(`  ${created} created, ${updated} updated, ${unchanged} unchanged${ticked ? `; ${ticked} ${TICKED}` : ''}`);
+  const cameDone = done ? `; ${plural(done, 'task')} came in as done` : '';
+  print(
+    `  ${created} created, ${updated} updated, ${unchanged} unchanged${cameDone}${ticked ? `; ${ticked} ${TICKED}` : ''}`,
+  );
 }
 
 async function trackAll(call: Call, paths: string[], { json, 'dry-run': dry }: Flags, tracks = true) {
@@ -90,7 +93,7 @@ export async function offerTracking(root: string, quiet: boolean): Promise<objec
     const them = paths.length > 1 ? 'them' : 'it';
     if (inTerminal() && (await confirm(`Track ${them}, so that a box is ticked when its task is verified?`)))
       await trackAll(call, paths, {});
-    else print(`To track ${them}, run in a terminal: ${command}`);
+    else print(`To track ${them}, run${call.caller.bringsTicks ? '' : ' in a terminal'}: ${command}`);
     return undefined;
   });
 }

@@ -22,6 +22,10 @@ export function itemLine(id: string, title: string, aside = ''): string {
 export const detailLine = (text: string): string =>
   ' '.repeat(10) + paint('dim', `↳ ${shorten(oneLine(text), pageWidth() - 12)}`);
 
+/** Never cut or folded, so that it can be copied. */
+export const commandDetail = (purpose: string, command: string): string =>
+  ' '.repeat(10) + paint('dim', `↳ ${purpose}: ${command}`);
+
 /** It is full only when all is done, and empty only when nothing is. */
 export function bar({ done, total }: { done: number; total: number }, width: number): string {
   const part = Math.min(width - 1, Math.max(1, Math.round((done / total) * width)));

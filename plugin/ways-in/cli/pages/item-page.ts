@@ -1,3 +1,5 @@
+import { TICKED } from '../../../features/tracking/claims.ts';
+import { verifyCommand } from '../../../features/tracking/remedies.ts';
 import { TASKORCH } from '../../../project/installation.ts';
 import type { ChecklistLine } from '../../../rules/gates/gate.ts';
 import { present } from '../../../rules/gates/gate.ts';
@@ -5,6 +7,7 @@ import { asText } from '../../../rules/model/freeform.ts';
 import type { Item, Note } from '../../../rules/model/item.ts';
 import { isOverridden, lostGatesOf, rejectionOf } from '../../../rules/model/state.ts';
 import { excerptOf } from '../../../rules/output/excerpt.ts';
+import { titleInPlan, withPlanId } from '../../../rules/plans/plan-id.ts';
 import { oneLine, plain } from '../../../rules/text/printable.ts';
 import { isoTime } from '../../../rules/text/text.ts';
 import type { Evidence } from '../../../store/history/evidence.ts';
@@ -25,9 +28,11 @@ export interface ItemPage {
   tree: Tree;
   claimedBy?: string;
   place?: Place;
+  /** Where its line in a tracked plan disagrees with it. */
+  planLine?: string;
   gates: ChecklistLine[];
   obstacles: string[];
-  links: { relation: string; itemId: string; title: string; state: string }[];
+  links: { relation: string; itemId: string; title: string; planId?: string; state: string }[];
   notes: Note[];
   evidence: Evidence[];
 }
@@ -52,14 +57,15 @@ const localTime = (at: number): string =>
     .slice(0, 16)
     .replace('T', ' ');
 
-function factLines({ item, ancestors, claimedBy, tree, place }: ItemPage): string[] {
+function factLines({ item, ancestors, claimedBy, tree, place, planLine }: ItemPage): string[] {
   const state = stateOf(item);
   const progress = item.children > 0 && tree.progress;
   const facts = {
     Status: item.statusLabel !== state && item.statusLabel,
     Work: place && `done, ${placeWords(place)}`,
+    'Plan line': planLine,
     Progress: progress && `${progress.done} of ${progress.total} done`,
-    Under: ancestors.map(({ id, title }) => `${id} ${title}`).join(' › '),
+    Under: ancestors.map((above) => `${above.id} ${titleInPlan(above)}`).join(' › '),
     Type: item.type,
     Priority: item.priority,
     Complexity: item.complexity,
@@ -74,9 +80,10 @@ function factLines({ item, ancestors, claimedBy, tree, place }: ItemPage): strin
     Changed: item.modifiedAt !== item.createdAt && localTime(item.modifiedAt),
   };
   return [
-    ...wrapped(item.title, `${item.id}    `).map((line) => paint('bold', line)),
+    ...wrapped(titleInPlan(item), `${item.id}    `).map((line) => paint('bold', line)),
     paint('dim', 'State'.padEnd(12)) + paint(STATES[state], state),
     ...Object.entries(facts).flatMap(([name, value]) => (value ? wrapped(String(value), name.padEnd(12)) : [])),
+    ...(planLine?.startsWith(TICKED) ? [paint('dim', 'To verify'.padEnd(12)) + verifyCommand([item.id])] : []),
   ];
 }
 
@@ -124,7 +131,7 @@ export function itemPageLines(page: ItemPage): string[] {
     ...section('Children', item.children ? treeLines(tree, tree.branches.length <= 40).lines : []),
     ...section(
       'Links',
-      links.map(({ relation, itemId, title, state }) => itemLine(`${relation.padEnd(10)}  ${itemId}`, title, state)),
+      links.map((link) => itemLine(`${link.relation.padEnd(10)}  ${link.itemId}`, withPlanId(link), link.state)),
     ),
     ...notes.flatMap(({ key, role, author, body }) => [
       '',

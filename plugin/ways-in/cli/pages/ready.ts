@@ -1,6 +1,7 @@
 import { TASKORCH } from '../../../project/installation.ts';
 import type { Item } from '../../../rules/model/item.ts';
 import { withFix } from '../../../rules/moves/explain.ts';
+import { planIdOf, withPlanId } from '../../../rules/plans/plan-id.ts';
 import type { Tx } from '../../../work/call/call.ts';
 import { nextItems } from '../../../work/standing/next.ts';
 import { hindrancesOf } from '../../../work/standing/outlook.ts';
@@ -8,8 +9,9 @@ import { detailLine, itemLine } from './item-lines.ts';
 
 export interface Ready extends Pick<Item, 'title' | 'role' | 'priority'> {
   itemId: string;
+  planId?: string;
   complexity?: number;
-  parent?: Pick<Item, 'id' | 'title'>;
+  parent?: Pick<Item, 'id' | 'title'> & { planId?: string };
   /** What its start would meet. */
   obstacles: string[];
 }
@@ -21,14 +23,23 @@ export async function readyItems(tx: Tx, top: Item | undefined, limit: number): 
   for (const { item, ancestors } of await nextItems(tx, scope, { limit })) {
     const { id, title, role, priority, complexity } = item;
     const above = ancestors.at(-1);
-    const parent = above && { id: above.id, title: above.title };
+    const parent = above && { id: above.id, title: above.title, planId: planIdOf(above) };
     const obstacles = (await hindrancesOf(tx, item)).map((hindrance) => withFix(hindrance, TASKORCH));
-    found.push({ itemId: id, title, role, priority, complexity: complexity ?? undefined, parent, obstacles });
+    found.push({
+      itemId: id,
+      planId: planIdOf(item),
+      title,
+      role,
+      priority,
+      complexity: complexity ?? undefined,
+      parent,
+      obstacles,
+    });
   }
   return found;
 }
 
-export const readyLines = ({ itemId, title, priority, obstacles }: Ready): string[] => [
-  itemLine(itemId, title, priority),
+export const readyLines = ({ itemId, planId, title, priority, obstacles }: Ready): string[] => [
+  itemLine(itemId, withPlanId({ title, planId }), priority),
   ...obstacles.map(detailLine),
 ];

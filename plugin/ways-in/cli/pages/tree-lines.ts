@@ -1,3 +1,4 @@
+import { titleInPlan } from '../../../rules/plans/plan-id.ts';
 import { oneLine } from '../../../rules/text/printable.ts';
 import { type Branch, isOpen, type Tree } from '../../../work/standing/tree.ts';
 import { pad, shorten } from '../../terminal/fold.ts';
@@ -64,7 +65,7 @@ export function treeLines(tree: Tree, all: boolean): { lines: string[]; hidden: 
   const lines = Array.from(rowsOf(tree.roots, shown), ({ lead: whole, of }) => {
     const lead = whole.length > room - LEAST_TITLE ? `…${whole.slice(LEAST_TITLE + 1 - room)}` : whole;
     if (typeof of === 'number') return paint('dim', `${' '.repeat(10)}${lead}… ${number(of)} more`);
-    const title = pad(shorten(oneLine(of.item.title), room - lead.length), room - lead.length);
+    const title = pad(shorten(oneLine(titleInPlan(of.item)), room - lead.length), room - lead.length);
     const progress = of.children.length
       ? `${' '.repeat(states - of.state.length)}  ${bar(of.progress, BAR)} ${fraction(of).padStart(fractions)}`
       : '';

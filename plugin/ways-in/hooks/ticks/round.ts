@@ -2,13 +2,14 @@
 
 import { ancestorIds, type Item } from '../../../rules/model/item.ts';
 import { finishOrder } from '../../../rules/model/order.ts';
-import { rejectionOf, roundOf } from '../../../rules/model/state.ts';
+import { deferredTo, rejectionOf, roundOf } from '../../../rules/model/state.ts';
 import { type CascadeEvent, hasPendingCascade } from '../../../rules/moves/cascade.ts';
 import { digestOf } from '../../../rules/text/digest.ts';
 import { waitsOf } from '../../../store/items/dependencies.ts';
 import { itemById, itemsById } from '../../../store/items/items.ts';
 import type { Call } from '../../../work/call/call.ts';
 import { orFailure, snapshotOf } from '../../../work/changes/sight.ts';
+import { policyAt } from '../../../work/gates/facts.ts';
 import { suggestionFor } from '../../../work/moves/cascades.ts';
 import type { Session } from '../cascade/session.ts';
 import { type Outcome, throughGates } from './gates.ts';
@@ -58,6 +59,15 @@ const leftWaiting = (call: Call, done: Map<Tick, Item>): Promise<Tick[]> =>
       const tick = below.get(id);
       return tick ? { itemId: id, workdir: tick.workdir, by: tick.by, cascade: true as const } : [];
     });
+  });
+
+/** Those with no check of their own, and no parent that will run one for them. */
+const uncheckedAmong = (call: Call, items: Item[]): Promise<Set<Item>> =>
+  call.read(async (tx) => {
+    const unchecked = new Set<Item>();
+    for (const item of items)
+      if (!deferredTo(item) && (await policyAt(tx, item)).checks.length === 0) unchecked.add(item);
+    return unchecked;
   });
 
 /** What such a parent lacks was said when it began to wait, so only its closing is told. */
@@ -119,7 +129,7 @@ export async function tryTicks(call: Call, session: Session, ticks: Tick[], foll
   const finished = [...done].flatMap(([{ cascade }, item]) => (cascade ? [] : item));
   const others = news.flatMap(({ item, isOthers }) => (isOthers ? item : []));
   const refused = news.filter(({ isOthers }) => !isOthers);
-  if (finished.length) session.remarks.unshift(doneText(finished));
+  if (finished.length) session.remarks.unshift(doneText(finished, await uncheckedAmong(call, finished)));
   if (others.length) session.remarks.push(othersText(others));
   if (refused.length + untried > 0) session.objections.unshift(refusedText(refused, untried));
 }

@@ -18,9 +18,14 @@ const named = (items: Item[]): string =>
     5,
   );
 
-export const doneText = (items: Item[]): string =>
-  [...groupBy(items, (item) => caveatsOf(item).join(', '))]
-    .map(([caveats, alike]) => `Through the gates and done${caveats && ` (${caveats})`}: ${named(alike)}.`)
+function verdict(item: Item, isUnchecked: boolean): string {
+  const caveats = caveatsOf(item).join(', ');
+  return `${isUnchecked ? 'Done, but no check verified it' : 'Through the gates and done'}${caveats && ` (${caveats})`}`;
+}
+
+export const doneText = (items: Item[], unchecked: Set<Item>): string =>
+  [...groupBy(items, (item) => verdict(item, unchecked.has(item)))]
+    .map(([words, alike]) => `${words}: ${named(alike)}.`)
     .join('\n');
 
 export const othersText = (items: Item[]): string =>

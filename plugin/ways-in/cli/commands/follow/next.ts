@@ -1,4 +1,5 @@
 import { TASKORCH } from '../../../../project/installation.ts';
+import { withPlanId } from '../../../../rules/plans/plan-id.ts';
 import { findItem } from '../../../../store/items/items.ts';
 import { paint, print, printJson } from '../../../terminal/terminal.ts';
 import type { Run } from '../../frame/command.ts';
@@ -18,7 +19,7 @@ export const run: Run = async ({ args: [ref], flags }) => {
   }
   for (const ready of recommendations) {
     print(readyLines(ready).join('\n'));
-    if (ready.parent) print(detailLine(`in ${ready.parent.id} ${ready.parent.title}`));
+    if (ready.parent) print(detailLine(`in ${ready.parent.id} ${withPlanId(ready.parent)}`));
   }
   if (found.length === 0) print(`Nothing can be started now. ${TASKORCH} status shows why.`);
   if (more) print(paint('dim', '\nMore can be started: raise --limit to see them.'));

@@ -1,6 +1,8 @@
+import { lineStanding } from '../../../../features/tracking/claims.ts';
 import { TASKORCH } from '../../../../project/installation.ts';
 import { blockingEnds, type Item, liveClaim } from '../../../../rules/model/item.ts';
 import { checklist, hindrances, withFix } from '../../../../rules/moves/explain.ts';
+import { planIdOf } from '../../../../rules/plans/plan-id.ts';
 import { isoTime } from '../../../../rules/text/text.ts';
 import { evidenceOf } from '../../../../store/history/evidence.ts';
 import { linksOf } from '../../../../store/items/dependencies.ts';
@@ -29,7 +31,7 @@ async function linksAround({ db }: Tx, { id }: Item): Promise<ItemPage['links']>
   const others = new Map((await itemsById(db, ids)).map((other) => [other.id, other]));
   return ends.flatMap((end) => {
     const other = others.get(end.itemId);
-    return other ? { ...end, title: other.title, state: stateOf(other) } : [];
+    return other ? { ...end, title: other.title, planId: planIdOf(other), state: stateOf(other) } : [];
   });
 }
 
@@ -39,9 +41,10 @@ async function pageOf(tx: Tx, item: Item): Promise<ItemPage> {
   return {
     item,
     ancestors: facts.ancestors,
-    tree: treeOf(await outlineOf(tx.db, item)),
+    tree: treeOf(await outlineOf(tx.db, item, { sources: true })),
     claimedBy: liveClaim(item, tx.db.now),
     place: await placeOf(tx, item),
+    planLine: await lineStanding(tx, item),
     gates: checklist(facts, { ...ahead(view), obstacles: {} }, TASKORCH),
     obstacles: hindrances(item, ahead(view).obstacles).map((hindrance) => withFix(hindrance, TASKORCH)),
     links: await linksAround(tx, item),

@@ -1,7 +1,9 @@
 import { basename } from 'node:path';
+import { verifyCommand } from '../../../../features/tracking/remedies.ts';
 import { TASKORCH } from '../../../../project/installation.ts';
 import { unlessEmpty } from '../../../../rules/model/lists.ts';
 import type { Progress } from '../../../../rules/model/progress.ts';
+import { planIdOf, titleInPlan, withPlanId } from '../../../../rules/plans/plan-id.ts';
 import { oneLine } from '../../../../rules/text/printable.ts';
 import { findItem, itemById } from '../../../../store/items/items.ts';
 import { outlineOf } from '../../../../store/items/outline.ts';
@@ -14,8 +16,8 @@ import { fold, shorten } from '../../../terminal/fold.ts';
 import { pageWidth, paint, print, printJson } from '../../../terminal/terminal.ts';
 import type { Run } from '../../frame/command.ts';
 import { readProject } from '../../frame/reading.ts';
-import { bar, detailLine, heading, itemLine, number } from '../../pages/item-lines.ts';
-import { planRows } from '../../pages/plan-lines.ts';
+import { bar, commandDetail, detailLine, heading, itemLine, number } from '../../pages/item-lines.ts';
+import { planRows, type Row } from '../../pages/plan-lines.ts';
 import { type Ready, readyItems, readyLines } from '../../pages/ready.ts';
 import { treeLines } from '../../pages/tree-lines.ts';
 
@@ -32,8 +34,7 @@ const WORDING: [State, string][] = [
 ];
 
 interface HeldUp {
-  /** `holds` counts the open items under it, which are blocked with it and not listed. */
-  shown: { itemId: string; title: string; reasons: string[]; holds: number }[];
+  shown: Row[];
   more: number;
 }
 
@@ -55,7 +56,7 @@ interface Status {
 
 async function statusOf(tx: Tx, ref: string | undefined, most: number, all: boolean): Promise<Status> {
   const top = ref === undefined ? undefined : await findItem(tx.db, ref);
-  const tree = treeOf(await outlineOf(tx.db, top));
+  const tree = treeOf(await outlineOf(tx.db, top, { sources: true }));
   const causes = tree.branches
     .filter(
       ({ state, item, parent }) => state === 'blocked' && (item.role === 'blocked' || parent?.state !== 'blocked'),
@@ -66,12 +67,13 @@ async function statusOf(tx: Tx, ref: string | undefined, most: number, all: bool
     const shown: HeldUp['shown'] = [];
     for (const { id, holds } of entries.slice(0, most)) {
       const item = await itemById(tx.db, id);
-      shown.push({ itemId: id, title: item.title, reasons: await whyStuck(tx, item), holds });
+      shown.push({ itemId: id, planId: planIdOf(item), title: item.title, reasons: await whyStuck(tx, item), holds });
     }
     return { shown, more: entries.length - shown.length };
   };
   const unmerged = (await outsideDefaultBranch(tx, top)).map(({ item, place }) => ({
     itemId: item.id,
+    planId: planIdOf(item),
     title: item.title,
     reasons: [`done, ${placeWords(place)}`],
     holds: 0,
@@ -79,6 +81,7 @@ async function statusOf(tx: Tx, ref: string | undefined, most: number, all: bool
   const noted = await withCaveats(tx, top, Math.min(most, tree.branches.length), all);
   const caveats = noted.listed.map(({ item, caveats }) => ({
     itemId: item.id,
+    planId: planIdOf(item),
     title: item.title,
     reasons: caveats,
     holds: 0,
@@ -86,7 +89,7 @@ async function statusOf(tx: Tx, ref: string | undefined, most: number, all: bool
   const { ticked, notInPlan } = await planRows(tx, top);
   const first = (rows: HeldUp['shown']): HeldUp => ({ shown: rows.slice(0, most), more: rows.length - most });
   return {
-    name: top?.title ?? basename(tx.call.workspace.location.root),
+    name: top ? titleInPlan(top) : basename(tx.call.workspace.location.root),
     tree,
     blocked: await listed(causes.map(({ item, below }) => ({ id: item.id, holds: below.blocked }))),
     stuck: await listed((await stuckByGates(tx, top)).map(({ id }) => ({ id, holds: 0 }))),
@@ -118,9 +121,10 @@ const moreLine = (count: number): string[] =>
   count > 0 ? [paint('dim', `${' '.repeat(10)}… ${number(count)} more`)] : [];
 
 function heldUpLines(name: string, { shown, more }: HeldUp, all: boolean): string[] {
-  const lines = shown.flatMap(({ itemId, title, reasons, holds }) => [
-    itemLine(itemId, title, holds ? `with ${number(holds)} under it` : ''),
+  const lines = shown.flatMap(({ itemId, planId, title, reasons, holds, cancel }) => [
+    itemLine(itemId, withPlanId({ title, planId }), holds ? `with ${number(holds)} under it` : ''),
     ...(all || reasons.length <= 2 ? reasons : [reasons[0] ?? '', `and ${reasons.length - 1} more`]).map(detailLine),
+    ...(cancel ? [commandDetail('to cancel them', cancel)] : []),
   ]);
   return lines.length ? [...heading(name), ...lines, ...moreLine(more)] : [];
 }
@@ -128,8 +132,8 @@ function heldUpLines(name: string, { shown, more }: HeldUp, all: boolean): strin
 function waitingLines(waiting: Request[], most: number): string[] {
   const lines = waiting
     .slice(0, most)
-    .flatMap(({ itemId = 'project ', title, needs, command }) => [
-      itemLine(itemId, title),
+    .flatMap(({ itemId = 'project ', planId, title, needs, command }) => [
+      itemLine(itemId, withPlanId({ title, planId })),
       detailLine(command ? `${needs}: ${command}` : needs),
     ]);
   return lines.length
@@ -142,6 +146,7 @@ function pageOf(status: Status, counts: Counts, all: boolean): string[] {
   const waiting = waitingLines(status.waiting, all ? Infinity : LISTED);
   if (tree.branches.length === 0)
     return [`No items yet. Ask your agent to plan some work, or run ${TASKORCH} import.`, ...waiting];
+  const claimed = status.ticked.shown.map(({ itemId }) => itemId);
   const { lines, hidden } = treeLines(tree, all);
   const hint = lines.length
     ? `${number(hidden)} not shown: --all shows every item, and status ID one part.`
@@ -152,6 +157,7 @@ function pageOf(status: Status, counts: Counts, all: boolean): string[] {
     ...(hidden ? fold(hint, pageWidth()).map((line) => paint('dim', line)) : []),
     ...heldUpLines('Done, not merged', status.unmerged, all),
     ...heldUpLines('Ticked, not verified', status.ticked, all),
+    ...(claimed.length ? [commandDetail('to verify those listed', verifyCommand(claimed))] : []),
     ...heldUpLines('Not in its plan', status.notInPlan, all),
     ...heldUpLines('Caveats', status.caveats, true),
     ...heldUpLines('Stuck', status.stuck, all),
@@ -174,6 +180,7 @@ export const run: Run = async ({ args: [ref], flags }) => {
   const items = (all ? tree.branches : tree.branches.filter(isOpen)).map(({ item, state, children, progress }) => ({
     id: item.id,
     parentId: item.parentId ?? undefined,
+    planId: planIdOf(item),
     title: item.title,
     role: item.role,
     state,
