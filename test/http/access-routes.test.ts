@@ -46,6 +46,7 @@ const toolCases = (of) => {
       ...ops(ANY, 'list'),
       ...ops(ANY, 'get', { rootId, slug: 'missing' }),
       ...ops(WRITERS, 'stash', { rootId, body: '# Plan\nText' }),
+      ...ops(WRITERS, 'track', { path: 'missing.md' }),
     ],
     manage_schemas: [
       ...ops(ANY, 'view validate'),
@@ -297,6 +298,7 @@ test('totals, blockers and the edges of a root', async () => {
     ['manage_plan_documents', { operation: 'stash', body: '# Loose' }],
     ['manage_plan_documents', { operation: 'stash', rootId: own.root, bodyFromFile: 'tasks.jsonl' }],
     ['manage_notes', { operation: 'upsert', notes: [{ itemId: own.task, key: 'k', bodyFromFile: 'tasks.jsonl' }] }],
+    ['manage_plan_documents', { operation: 'track', path: 'TODO.md' }],
     ['run_checks', { itemId: own.task, workdir: '.' }],
     ['autopilot', { operation: 'status', itemId: own.root }],
     ['manage_schemas', { operation: 'delete', name: 'default', dryRun: true }],

@@ -1,4 +1,7 @@
 import { createHash } from 'node:crypto';
+import { once } from 'node:events';
+import { request } from 'node:http';
+import { json } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
 import { serveHttp } from '../support/http.ts';
 import { scratchProject } from '../support/scratch.ts';
@@ -146,7 +149,7 @@ test('notes and dependencies gate a move, and no write sheds a gate', async () =
 });
 
 test("a root's config is synced by its hash, and force opens no gate", async () => {
-  const { agent, person, create, advance } = await start();
+  const { server, agent, person, create, advance } = await start();
   const [root, other] = [await create(), await create()];
   const task = await create({ parentId: root });
   const path = `/roots/${root}/config`;
@@ -166,8 +169,11 @@ test("a root's config is synced by its hash, and force opens no gate", async () 
   expect(await agent(`PUT /roots/${task}/config`, '{}')).toMatchObject(refused(422, 'validation_error'));
   expect(await agent(`PUT ${path}`, 'traits: [')).toMatchObject(refused(422, 'parse_error'));
   expect(await agent(`PUT ${path}`, Uint8Array.of(0xff))).toMatchObject(refused(400, 'validation_error'));
-  for (const size of [300_000, 5_000_000])
-    expect(await agent(`PUT ${path}`, '#'.repeat(size))).toMatchObject(refused(413, 'payload_too_large'));
+  expect(await agent(`PUT ${path}`, '#'.repeat(300_000))).toMatchObject(refused(413, 'payload_too_large'));
+  // Only announced: the server hangs up on such a body, which a client that is still sending sees as a broken pipe.
+  const headers = { authorization: `Bearer ${await server.token('agent')}`, 'content-length': 5_000_000 };
+  const [tooLarge] = await once(request(`${server.url}/api/v1${path}`, { method: 'PUT', headers }).end(), 'response');
+  expect([tooLarge.statusCode, (await json(tooLarge)).error]).toEqual([413, 'payload_too_large']);
   const foreign = await agent(`DELETE ${path}`, undefined, { origin: 'https://example.com' });
   expect(foreign.status).toBe(403);
 

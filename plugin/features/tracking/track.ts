@@ -51,7 +51,6 @@ export const plansFound = (folder: string): string[] =>
 /** Imports a plan by the rules of tracking. Unless `tracks` is false, it is kept in step from then on. */
 export async function track(call: Call, given: string, { dryRun = false, tracks = true } = {}): Promise<Tracked> {
   if (isAttested(call)) throw conflict('This server has no working tree. Track the plan from a checkout that has it.');
-  if (call.caller.grant?.roots) throw conflict('A plan makes a new root item, which a token with roots may not.');
   const folder = callersCheckout(call);
   const path = (await trackedAs(call, given)) ?? planPath(call, given);
   if (path === undefined) throw invalid(`${given} is outside the project (${folder}). Move it in to track it.`);

@@ -2,7 +2,7 @@ import { isRecord } from '../../rules/model/freeform.ts';
 import { type Grant, requireScope, requireWholeProject } from '../../rules/model/grant.ts';
 
 /** These read the server's files, where an export or another root's work may lie. */
-const FILE_ARGS = ['bodyFromFile', 'workdir'];
+const FILE_ARGS = ['bodyFromFile', 'workdir', 'path'];
 
 /** Refuses a tool call that a token does not allow, whatever items it names. */
 export function permit(grant: Grant, tool: string, args: object, writes: boolean): void {
