@@ -2,6 +2,7 @@ import type { Actor } from '../model/actor.ts';
 import type { KeptFinding } from '../model/changed-tests.ts';
 import type { ApprovalPoint, CascadeName, Phase } from '../model/config.ts';
 import type { DependencyType, Item, Role, Threshold } from '../model/item.ts';
+import type { RunStep } from '../model/run.ts';
 
 export const ENTRY_KINDS = [
   'created',
@@ -30,6 +31,7 @@ export const ENTRY_KINDS = [
   'root-config',
   'plan',
   'autopilot',
+  'run',
   'hand-back',
   'token',
 ] as const;
@@ -120,6 +122,7 @@ export interface Details {
   'root-config': { fingerprint: string; previous?: string; body: string; removed?: boolean };
   plan: { slug: string; status: 'pending' | 'adopted'; previousBody?: string };
   autopilot: { step: string; [fact: string]: unknown };
+  run: RunStep;
   'hand-back': { agent: string; tokens: number; min?: number; max: number; filesChanged?: boolean };
   token: { change: string; tokenId: string; name: string; scope: string; roots?: string[]; expiresAt?: number };
 }

@@ -155,6 +155,10 @@ const BY_KIND: { [K in EntryKind]: (detail: Details[K]) => Parts } = {
     headline: `Autopilot: ${d.step}`,
     facts: Object.entries(d).map(([field, value]) => (field === 'step' ? undefined : fact(field, value))),
   }),
+  run: (d) => ({
+    headline: `Run: ${d.step}`,
+    facts: Object.entries(d).map(([field, value]) => (field === 'step' ? undefined : fact(field, value))),
+  }),
   plan: (d) => ({
     headline: `Plan ${d.slug} ${d.status === 'adopted' ? 'adopted' : 'stashed'}`,
     texts: { 'Earlier version': d.previousBody },

@@ -8,6 +8,7 @@ import type { Base } from './change.ts';
 import type { Examination, KeptFinding } from './changed-tests.ts';
 import type { ApprovalPoint, Phase } from './config.ts';
 import { unlessEmpty } from './lists.ts';
+import type { RunHold } from './run.ts';
 
 /** Someone who started an item's work or, with `note`, wrote that note. */
 export interface Contribution {
@@ -68,6 +69,7 @@ export interface ItemState {
   startConfig?: string;
   unpinned?: true;
   lostGates?: string[];
+  run?: RunHold;
 }
 
 export interface Stateful {
@@ -146,6 +148,10 @@ export const renameContributions = (item: Stateful, renamed: (key?: string) => s
   contributionsTo(item).some(({ note }) => renamed(note))
     ? having(item, { hands: contributionsTo(item).map((one) => ({ ...one, note: renamed(one.note) ?? one.note })) })
     : unchanged(item);
+
+/** An unattended run has taken it up, and finishes it by merging it. */
+export const runHoldOf = ({ state }: Stateful): RunHold | undefined => state.run;
+export const holdForRun = (item: Stateful, run: RunHold | undefined): Stateful => having(item, { run });
 
 // Its tests.
 

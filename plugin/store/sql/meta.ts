@@ -14,7 +14,8 @@ type Key =
   | 'ticks'
   | 'rejected-commands'
   | 'retrospectives'
-  | `autopilot:${string}`;
+  | `autopilot:${string}`
+  | `run:${string}`;
 
 export const readMeta = async (db: Db, key: Key): Promise<string | undefined> =>
   (await one<{ value: string }>(db, 'SELECT value FROM meta WHERE key = ?', key))?.value;

@@ -34,6 +34,8 @@ export interface Caller {
   person?: boolean;
   /** A plan's ticked boxes may come in as done. Unlike `person`, this lifts no gate from an item that is here. */
   bringsTicks?: boolean;
+  /** It is a run's own step, which merges what it finishes. No argument sets it. */
+  merges?: true;
   /** The token that an HTTP caller showed. A local caller has none, and no limit. */
   grant?: Grant;
   /** The server has no working tree: it runs no command, and takes attested evidence. */

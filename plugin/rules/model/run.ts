@@ -1,0 +1,120 @@
+/** An unattended run, as the store keeps it and as every view reads it. */
+
+/** What an agent is started for: the notes that a start needs, the work, or its review. */
+export type AgentRole = 'queue' | 'work' | 'review';
+
+export type StopCause =
+  | 'max-items'
+  | 'max-minutes'
+  | 'max-cost'
+  /** `budget.starts` of the config. */
+  | 'budget'
+  | 'interrupted'
+  /** It can't start, is not signed in, or stays rate-limited. */
+  | 'agent'
+  /** A fresh worktree can't be set up, or can't run the checks. */
+  | 'setup'
+  | 'error';
+
+/** One item that is being worked on now. */
+export interface Activity {
+  itemId: string;
+  title: string;
+  phase: 'setup' | 'planning' | 'working' | 'checking' | 'reviewing' | 'merging' | 'rate-limited';
+  attempt: number;
+  /** When the item was taken up. */
+  since: number;
+  /** In US dollars, where the agent reports it. */
+  cost?: number;
+}
+
+/** An item that the run could not finish. */
+export interface Leftover {
+  itemId: string;
+  title: string;
+  why: string;
+  /** The arguments of the `taskorch` command that lets it go on. */
+  fix?: string[];
+  /** Where its work is kept. */
+  branch?: string;
+}
+
+export interface RunRecord {
+  /** The item whose tree it works through, or `all`. */
+  scope: string;
+  branch: string;
+  /** The commit that its branch was made from, and the branch that was checked out then. */
+  base: string;
+  baseBranch?: string;
+  agent: string;
+  /** Absent once it has ended. A runner that was killed leaves it behind, so ask whether that process lives. */
+  owner?: { token: string; pid: number; host: string; startedAt?: string; seenAt: number };
+  startedAt: number;
+  endedAt?: number;
+  /** Of all its sittings. */
+  cost?: number;
+  /** Counts items with no children, as progress does everywhere. */
+  progress: { done: number; total: number };
+  active: Activity[];
+  blocked: Leftover[];
+  waiting: Leftover[];
+  stoppedBy?: StopCause;
+  /** The cause in words, with its fix. */
+  stopReason?: string;
+}
+
+/** A run's hold on an item, from when it takes the item up until that is done, cancelled or released by a person. */
+export interface RunHold {
+  scope: string;
+  /** The item's own branch. */
+  branch: string;
+  /** The branch that it merges into: the run's, or that of a `test-first` parent. */
+  target: string;
+  /** The commit of `target` that its work stands on. */
+  fork: string;
+  attempts: number;
+  /** How many of them changed nothing. */
+  idleAttempts: number;
+}
+
+/** What the history keeps of a run. Entries of a whole run are on its scope's item, or on none. */
+export type RunStep =
+  | { step: 'started'; branch: string; agent: string; base: string }
+  | {
+      step: 'attempt';
+      role: AgentRole;
+      /** Absent where it spent no attempt. */
+      attempt?: number;
+      ending: AgentEnding;
+      durationMs: number;
+      cost?: number;
+      tokens?: number;
+      /** Why the gates did not pass after it. */
+      refusal?: string;
+      denied?: string[];
+      /** The file's name in the run's folder of transcripts. */
+      transcript?: string;
+    }
+  | { step: 'sent back'; reason: string }
+  /** `tasks` are those under a `test-first` parent, which merged with it. */
+  | { step: 'merged'; branch: string; commit: string; tasks?: string[] }
+  | { step: 'ended'; branch: string; stoppedBy?: StopCause; reason?: string; cost?: number };
+
+/** The last three are no fault of the task, and spend no attempt. */
+export type AgentEnding =
+  'exited' | 'crashed' | 'timed-out' | 'cancelled' | 'rate-limited' | 'signed-out' | 'not-started';
+
+/** Something that happened, for a screen or a pipe. `text` is one sentence, and may hold users' text. */
+export interface RunEvent {
+  at: number;
+  kind: 'info' | 'warning' | 'started' | 'refused' | 'merged' | 'done' | 'blocked' | 'waiting' | 'stopped';
+  itemId?: string;
+  text: string;
+}
+
+/** Whoever shows a run as it goes. */
+export interface RunWatcher {
+  event(event: RunEvent): void;
+  /** Called whenever the record has changed. */
+  update(record: RunRecord): void;
+}

@@ -1,0 +1,15 @@
+import type { RunRecord } from '../../rules/model/run.ts';
+import type { Db } from '../sql/db.ts';
+import { readMeta, writeMeta } from '../sql/meta.ts';
+
+export const runRecordOf = async (db: Db, scope: string): Promise<RunRecord | undefined> =>
+  JSON.parse((await readMeta(db, `run:${scope}`)) ?? 'null') ?? undefined;
+
+export const saveRunRecord = (db: Db, record: RunRecord): Promise<void> =>
+  writeMeta(db, `run:${record.scope}`, JSON.stringify(record));
+
+/** The last run of each scope, newest first. */
+export async function runRecords(db: Db): Promise<RunRecord[]> {
+  const rows = await db.all<{ value: string }>("SELECT value FROM meta WHERE key LIKE 'run:%'");
+  return rows.map(({ value }): RunRecord => JSON.parse(value)).sort((a, b) => b.startedAt - a.startedAt);
+}
