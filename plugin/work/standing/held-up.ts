@@ -70,12 +70,12 @@ export async function waitingForPerson(tx: Tx, { branches }: Tree, top?: Item): 
     found.push({ itemId: item.id, planId: planIdOf(item), title: item.title, needs: `approve its ${point}`, command });
   }
   const { items } = await itemsThatAre(tx.db, 'cascading', { ancestor: top }, { limit: branches.length + 1 });
-  // A parent that was imported open over done children is offered to agents, like any queued task.
+  // A plan's parent task that came in open over ticked children is offered to agents, like any queued task.
   const offered = new Set(
     branches.flatMap(({ item, progress }) => (item.role === 'queue' && progress.done > 0 ? item.id : [])),
   );
   for (const item of top ? [top, ...items] : items) {
-    if (!awaitsClosing(tx.config, item) || offered.has(item.id)) continue;
+    if (!awaitsClosing(tx.config, item) || (offered.has(item.id) && planIdOf(item))) continue;
     const needs = 'its children are finished: tell the agent whether to finish it';
     found.push({ itemId: item.id, planId: planIdOf(item), title: item.title, needs });
   }
