@@ -14,13 +14,14 @@ function mapOf<T, U>(section: Record<string, T> | undefined, build: (value: T, n
   return new Map(Object.entries(section ?? {}).map(([name, value]) => [name, build(value, name)]));
 }
 
-function variables(env: Record<string, string>, check: string, report: Report): Check['env'] {
+function variables(env: Record<string, string>, owner: string[], report: Report): Check['env'] {
   for (const [name, value] of Object.entries(env)) {
-    const path = ['checks', check, 'env', name];
+    const path = [...owner, 'env', name];
+    const kind = owner[0] === 'checks' ? 'check' : 'command';
     if (!/^[a-z_][\w.-]*$/i.test(name))
       report.error(path, `${quoted(name)} cannot be the name of a variable.`, 'Use letters, digits and _.');
     else if (/^TASKORCH_/i.test(name))
-      report.error(path, `A check cannot set ${name}: TASKORCH_ variables are taskorch's own.`, 'Remove it.');
+      report.error(path, `A ${kind} cannot set ${name}: TASKORCH_ variables are taskorch's own.`, 'Remove it.');
     else if (value.includes('\0')) report.error(path, `The value of ${name} holds a NUL.`, 'Remove that character.');
   }
   return Object.keys(env).length ? { ...env } : undefined;
@@ -57,7 +58,7 @@ function check(settings: CheckSettings, name: string, report: Report): Check {
     const message = `The cwd ${quoted(written)} of the check ${quoted(name)} leaves the work directory.`;
     report.error(['checks', name, 'cwd'], message, 'Use a relative path inside the project, such as "web".');
   }
-  const env = variables(settings.env ?? {}, name, report);
+  const env = variables(settings.env ?? {}, ['checks', name], report);
   return {
     name,
     run,
@@ -69,6 +70,13 @@ function check(settings: CheckSettings, name: string, report: Report): Check {
     ...(retries && { retries }),
     ...guardedTests(settings, name, report),
   };
+}
+
+/** A command that only a run starts. It is named by its place in the file, so that nobody takes it for a check. */
+function runCommand(settings: CheckSettings, path: string[], report: Report): Check {
+  const { run, timeoutSeconds = DEFAULT_TIMEOUT_SECONDS } = settings;
+  const env = variables(settings.env ?? {}, path, report);
+  return { name: path.join('.'), run, cwd: '.', timeoutSeconds, ...(env && { env }) };
 }
 
 function actors(settings: Settings, defaults: Config['actors'], report: Report): Config['actors'] {
@@ -110,6 +118,8 @@ export function buildConfig(settings: Settings, report: Report): Config {
     schemas: buildSchemas(settings, references),
     traits: buildTraits(settings, references),
     checks: mapOf(settings.checks, (written, name) => check(written, name, report)),
+    runners: mapOf(settings.runners, (written, name) => runCommand(written, ['runners', name], report)),
+    ...(settings.worktree_setup && { worktreeSetup: runCommand(settings.worktree_setup, ['worktree_setup'], report) }),
     flows: buildFlows(settings.flows ?? {}, references),
     confirmCascades: settings.cascade === 'confirm',
     landing: settings.landing !== 'off' && settings.landing !== false,

@@ -17,6 +17,7 @@ export function emptyConfig(): Config {
     schemas: new Map(),
     traits: new Map(),
     checks: new Map(),
+    runners: new Map(),
     flows: new Map(Object.entries(BUILT_IN_FLOWS).map(ungated)),
     confirmCascades: false,
     landing: true,

@@ -59,6 +59,8 @@ export interface Settings {
   note_schemas?: Record<string, SchemaSettings> | (SchemaSettings & { tags: string[] })[];
   traits?: Record<string, TraitSettings>;
   checks?: Record<string, CheckSettings>;
+  runners?: Record<string, Pick<CheckSettings, 'run' | 'env'>>;
+  worktree_setup?: Pick<CheckSettings, 'run' | 'env' | 'timeoutSeconds'>;
   flows?: Record<string, FlowSettings>;
   cascade?: 'auto' | 'confirm';
   landing?: 'on' | 'off' | boolean;

@@ -154,6 +154,10 @@ export interface Config {
   schemas: Map<string, Schema>;
   traits: Map<string, Trait>;
   checks: Map<string, Check>;
+  /** Agents for `taskorch run`, by name. Each is a command that needs trust; its own `name` is `runners.NAME`. */
+  runners: Map<string, Check>;
+  /** Prepares each new worktree of a run. It needs trust. */
+  worktreeSetup?: Check;
   /** Always holds `default_flow` and the three built-in flows. */
   flows: Map<string, Flow>;
   confirmCascades: boolean;
