@@ -19,7 +19,9 @@ export const TRANSITION = {
 
 function replyOf(results: MoveResult[]) {
   const succeeded = results.filter(({ applied }) => applied).length;
-  return { results, summary: { total: results.length, succeeded, failed: results.length - succeeded } };
+  const requested = results.filter(({ finishRequested }) => finishRequested).length;
+  const failed = results.length - succeeded - requested;
+  return { results, summary: { total: results.length, succeeded, failed, requested: requested || undefined } };
 }
 
 async function advance(tx: Tx, transition: Transition & { itemId: string }): Promise<MoveResult> {

@@ -53,7 +53,7 @@ async function finish(tx: Tx, planned: Item, transition: Transition, stuck: Set<
       byCascade: true,
     };
   const { applied, error, expectedNotes: _, ...rest } = await tryMove(tx, itemId, transition);
-  if (applied) return { ...rest, itemId, title, applied, trigger: transition.trigger };
+  if (applied || rest.finishRequested) return { ...rest, itemId, title, applied, trigger: transition.trigger };
   const blockers = blockersIn(rest);
   if (blockers.some(({ fromItemId }) => stuck.has(fromItemId))) {
     return { itemId, title, applied, skipped: true, skippedReason: 'dependency gate failed', blockers };
@@ -97,9 +97,11 @@ export const completeTree = defineTool({
     const results = [...outcomes.values()];
     const completed = results.filter(({ applied }) => applied).length;
     const skipped = results.filter((result) => result.skipped).length;
+    const requested = results.filter((result) => result.finishRequested).length;
+    const gateFailures = results.length - completed - skipped - requested;
     return {
       results,
-      summary: { total: results.length, completed, skipped, gateFailures: results.length - completed - skipped },
+      summary: { total: results.length, completed, skipped, gateFailures, requested: requested || undefined },
     };
   },
 });

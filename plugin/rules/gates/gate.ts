@@ -76,6 +76,8 @@ export interface WaitingOn {
   changedTests?: string[];
   unlanded?: string[];
   workdir?: string;
+  /** The scope of the run that will move it. */
+  run?: string;
 }
 
 /** A false or missing one is left out. */
@@ -89,6 +91,8 @@ export interface Gate<Id extends string, Needs, Obstacle> {
   judge(facts: Judged & Needs, step: Step): Obstacle | false | undefined;
   /** What the call itself can do about it. Without this, it refuses. */
   remedy?(obstacle: Obstacle): 'run-checks' | 'ask-approval' | undefined;
+  /** It refuses only once checks have run and a person has been asked, so that what they say is not hidden. */
+  yields?: true;
   /** Its fields in a reply. */
   fields(obstacle: Obstacle): Record<string, unknown>;
   waitingOn?(obstacle: Obstacle): WaitingOn;

@@ -9,6 +9,7 @@ import { config } from './config.ts';
 import { dependencies } from './dependencies.ts';
 import type { Gate, Step } from './gate.ts';
 import { landed } from './landed.ts';
+import { merged } from './merged.ts';
 import { notes } from './notes.ts';
 import { resources } from './resources.ts';
 import { summary } from './summary.ts';
@@ -32,6 +33,7 @@ const LIST = [
   checks,
   changedTests,
   approval,
+  merged,
 ] as const;
 
 type Listed = (typeof LIST)[number];

@@ -14,3 +14,12 @@ export interface Actor {
   agentType?: string;
   verification?: Verification;
 }
+
+/** A run's agent has the id that the runner gave it. Where its host stamps no session, the runner vouches for it. */
+export const runActor = (id: string, stamped?: Actor): Actor => ({
+  id,
+  kind: 'subagent',
+  session: stamped?.session ?? `run:${id}`,
+  agent: stamped?.agent,
+  agentType: stamped?.agentType,
+});

@@ -3,6 +3,13 @@
 /** What an agent is started for: the notes that a start needs, the work, or its review. */
 export type AgentRole = 'queue' | 'work' | 'review';
 
+/** An agent that a run has started, and the one item that it is for. */
+export interface RunAgent {
+  actorId: string;
+  itemId: string;
+  role: AgentRole;
+}
+
 export type StopCause =
   | 'max-items'
   | 'max-minutes'
@@ -95,6 +102,8 @@ export type RunStep =
       /** The file's name in the run's folder of transcripts. */
       transcript?: string;
     }
+  /** Its agent asked to finish it, and every gate that an agent can meet had passed. */
+  | { step: 'requested'; summary?: string }
   | { step: 'sent back'; reason: string }
   /** `tasks` are those under a `test-first` parent, which merged with it. */
   | { step: 'merged'; branch: string; commit: string; tasks?: string[] }

@@ -70,6 +70,7 @@ export interface ItemState {
   unpinned?: true;
   lostGates?: string[];
   run?: RunHold;
+  mergedInto?: string;
 }
 
 export interface Stateful {
@@ -152,6 +153,13 @@ export const renameContributions = (item: Stateful, renamed: (key?: string) => s
 /** An unattended run has taken it up, and finishes it by merging it. */
 export const runHoldOf = ({ state }: Stateful): RunHold | undefined => state.run;
 export const holdForRun = (item: Stateful, run: RunHold | undefined): Stateful => having(item, { run });
+/** The branch onto which a run merged it. Its box is ticked there, and nowhere else. */
+export const mergedInto = ({ state }: Stateful): string | undefined => state.mergedInto;
+/** A hold ends with its item. One that is cancelled or reopened was merged nowhere. */
+export const leaveRun = (item: Stateful, isMerged: boolean): Stateful =>
+  runHoldOf(item) || mergedInto(item)
+    ? having(item, { run: undefined, mergedInto: isMerged ? runHoldOf(item)?.target : undefined })
+    : unchanged(item);
 
 // Its tests.
 

@@ -20,7 +20,7 @@ function judge(facts: Facts, step: Step, gates = GATES): Decision {
     if (!obstacle) continue;
     obstacles[gate.id] = obstacle;
     const remedy = gate.remedy?.(obstacle) ?? 'refuse';
-    if (next === 'move' || remedy === 'refuse') next = remedy;
+    if (next === 'move' || (remedy === 'refuse' && !gate.yields)) next = remedy;
   }
   return { to: step.to, next, obstacles };
 }

@@ -25,6 +25,15 @@ export const besidesApproval = (obstacles: Obstacles): Obstacles =>
     fromEach(obstacles, (gate, obstacle) => (gate.remedy?.(obstacle) === 'ask-approval' ? [] : [[gate.id, obstacle]])),
   );
 
+/** The obstacles that the runner would meet too. */
+export const besidesMerge = ({ merged: _, ...others }: Obstacles): Obstacles => others;
+
+/** Its agent has done its part: all that is left is the merge, and perhaps a person's approval of the finish. */
+export const awaitsMerge = (obstacles: Obstacles): boolean =>
+  obstacles.merged !== undefined &&
+  obstacles.approval?.point !== 'start' &&
+  Object.keys(besidesMerge(besidesApproval(obstacles))).length === 0;
+
 /** The fields of a reply. The first gate to have an `errorCode` gives it. */
 export function obstacleFields(obstacles: Obstacles): Record<string, unknown> {
   const all = fromEach(obstacles, (gate, obstacle) => [gate.fields(obstacle)]);

@@ -59,4 +59,4 @@ export function actorEcho(actor: Actor | undefined): object | undefined {
 
 /** The transaction as one entry of a batch sees it, where that names its own actor. */
 export const actingAs = (tx: Tx, claim: ActorClaim | undefined): Tx =>
-  claim ? { ...tx, actor: actorOf(claim, tx.actor, tx.call.caller.grant) } : tx;
+  claim && !tx.call.caller.runAgent ? { ...tx, actor: actorOf(claim, tx.actor, tx.call.caller.grant) } : tx;

@@ -1,4 +1,5 @@
 import { present } from '../../rules/gates/gate.ts';
+import { FINISH_REQUESTED } from '../../rules/gates/merged.ts';
 import { findingView } from '../../rules/model/changed-tests.ts';
 import { unlessEmpty } from '../../rules/model/lists.ts';
 import { baseOf, examinationOf, lostGatesOf, testFindingsOf } from '../../rules/model/state.ts';
@@ -50,8 +51,9 @@ async function footing(tx: Tx, { item, where, job, needed, attested, checks }: G
   };
 }
 
-async function moveResult(tx: Tx, { facts, decision, effects }: Move): Promise<MoveResult> {
+async function moveResult(tx: Tx, { facts, decision, effects, isRequested }: Move): Promise<MoveResult> {
   const { item, policy, notes } = facts;
+  if (isRequested) return { itemId: item.id, applied: false, finishRequested: true, message: FINISH_REQUESTED };
   if (!effects) {
     const error = advice(tx.call, facts, decision.obstacles).join(' ');
     const pinned = await pinnedGates(tx, item);

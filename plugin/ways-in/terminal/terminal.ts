@@ -1,3 +1,4 @@
+import { runAgentHere } from '../../project/run-agent.ts';
 import { plain, UNSAFE } from '../../rules/text/printable.ts';
 import { unicodeEscape } from '../../rules/text/text.ts';
 
@@ -25,7 +26,8 @@ export function printError(text: string): void {
   process.stderr.write(`taskorch: ${plain(text)}\n`);
 }
 
-export const inTerminal = (): boolean => Boolean(process.stdin.isTTY && process.stdout.isTTY);
+/** A run's agent can make itself a terminal, and is still no person. */
+export const inTerminal = (): boolean => Boolean(process.stdin.isTTY && process.stdout.isTTY) && !runAgentHere();
 
 /** Refuses what only a person may do, and says how they can. Returns the exit code. */
 export function needsTerminal(deed: string, command: string): number {

@@ -1,7 +1,10 @@
 import { commandLine } from '../../project/installation.ts';
+import { runAgentHere } from '../../project/run-agent.ts';
 import type { Actor } from '../../rules/model/actor.ts';
+import { runActor } from '../../rules/model/actor.ts';
 import type { Config, LoadedConfig } from '../../rules/model/config.ts';
 import type { Grant } from '../../rules/model/grant.ts';
+import type { RunAgent } from '../../rules/model/run.ts';
 import { conflict, Fault } from '../../rules/text/fault.ts';
 import { insertAdjustments } from '../../store/history/history.ts';
 import type { Db } from '../../store/sql/db.ts';
@@ -36,6 +39,8 @@ export interface Caller {
   bringsTicks?: boolean;
   /** It is a run's own step, which merges what it finishes. No argument sets it. */
   merges?: true;
+  /** It is an agent that a run has started. Only `Call.begin` sets it. */
+  runAgent?: RunAgent;
   /** The token that an HTTP caller showed. A local caller has none, and no limit. */
   grant?: Grant;
   /** The server has no working tree: it runs no command, and takes attested evidence. */
@@ -72,6 +77,14 @@ interface WriteOptions {
   replies?: boolean;
 }
 
+/** In the process of a run's agent every local call is that agent's, whatever it says, and nobody is there to ask. */
+function identified(caller: Caller): Caller {
+  const runAgent = caller.grant ? undefined : runAgentHere();
+  if (!runAgent) return caller;
+  const actor = runActor(runAgent.actorId, caller.actor);
+  return { ...caller, runAgent, actor, person: false, bringsTicks: false, merges: undefined, ask: undefined };
+}
+
 /** One tool call, hook run or command: what it has learnt of checks and been told by a person lasts as long as it does. */
 export class Call {
   /** Side doors that the person has allowed in this call. */
@@ -89,7 +102,7 @@ export class Call {
   ) {}
 
   static async begin(workspace: Workspace, caller: Caller = {}): Promise<Call> {
-    return new Call(workspace, caller, await workspace.config());
+    return new Call(workspace, identified(caller), await workspace.config());
   }
 
   /** A person who has not said yes is not asked again in the same call. */

@@ -133,6 +133,8 @@ export async function gather(tx: Tx, item: Item, known: Known = {}): Promise<Gat
     // A claim keeps agents apart. It does not bind a person.
     actor: call.caller.person ? { id: item.claimedBy ?? '' } : tx.actor,
     unproven: item.claimedBy === null ? undefined : await policyRefusal(tx),
+    merges: call.caller.merges,
+    runAgent: call.caller.runAgent,
     now: db.now,
     attested,
     needed: [],

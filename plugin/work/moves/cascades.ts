@@ -1,5 +1,5 @@
 import type { Item, Role } from '../../rules/model/item.ts';
-import { isSealed, submitCommit, submittedCommit, touch } from '../../rules/model/state.ts';
+import { isSealed, runHoldOf, submitCommit, submittedCommit, touch } from '../../rules/model/state.ts';
 import {
   type CascadeEvent,
   cascadeEvent,
@@ -92,6 +92,8 @@ export async function childClosed(tx: Tx, parentId: string, effects: Effects): P
   if (parent.openChildren > 0 || parent.role === 'terminal') return;
   if (!closesByItself(schemaFor(tx.config, parent)?.lifecycle)) return;
   await updateItem(tx.db, parent, { pendingCascade: completionOf(parent, await hasGrandchildren(tx.db, parentId)) });
+  // The runner merges one item at a time, and this child's merge is not its parent's.
+  if (tx.call.caller.merges && runHoldOf(parent)) return;
   await settle(tx, parent, effects);
 }
 

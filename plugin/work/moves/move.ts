@@ -2,9 +2,17 @@ import { unapprovedAmong } from '../../rules/gates/ancestors.ts';
 import { summaryToAdopt } from '../../rules/gates/summary.ts';
 import type { Item } from '../../rules/model/item.ts';
 import { unlessEmpty } from '../../rules/model/lists.ts';
-import { answerForFlow, askToStartIn, contribute, markRemote, submitCommit, touch } from '../../rules/model/state.ts';
+import {
+  answerForFlow,
+  approvalOf,
+  askToStartIn,
+  contribute,
+  markRemote,
+  submitCommit,
+  touch,
+} from '../../rules/model/state.ts';
 import { type Decision, decide } from '../../rules/moves/decide.ts';
-import { shutGates } from '../../rules/moves/explain.ts';
+import { awaitsMerge, besidesMerge, shutGates } from '../../rules/moves/explain.ts';
 import { inheritanceOf, isParent } from '../../rules/policy/policy.ts';
 import type { Trigger } from '../../rules/policy/route.ts';
 import { updateItem } from '../../store/items/writes.ts';
@@ -38,13 +46,16 @@ export interface Move {
   decision: Decision;
   /** Only where the move was made. */
   effects?: Effects;
+  /** A run's agent has asked to finish, and nothing that it could mend is in the way. */
+  isRequested?: boolean;
 }
 
-async function refuse(
+/** What an item keeps of a move that was not made. */
+async function remember(
   tx: Tx,
   { item, ancestors, job, where }: Gathered,
   decision: Decision,
-  { trigger, workdir }: Transition,
+  workdir?: string,
 ): Promise<void> {
   const { obstacles } = decision;
   const failedChecks = unlessEmpty(obstacles.checks?.failed ?? []);
@@ -62,12 +73,29 @@ async function refuse(
     await updateItem(tx.db, item, { ...marked, awaiting });
   }
   for (const ancestor of unapprovedAmong(obstacles.ancestors)) await updateItem(tx.db, ancestor, { awaiting: 'start' });
-  await record(tx, 'refused', item.id, {
+}
+
+const recordRefusal = (tx: Tx, item: Item, { obstacles }: Decision, trigger: Trigger): Promise<void> =>
+  record(tx, 'refused', item.id, {
     trigger,
-    gates: shutGates(obstacles),
+    gates: shutGates(obstacles.merged?.isOwn ? besidesMerge(obstacles) : obstacles),
     notes: obstacles.notes?.map(({ key }) => key),
-    checks: failedChecks?.map(({ name }) => name),
+    checks: unlessEmpty(obstacles.checks?.failed.map(({ name }) => name) ?? []),
   });
+
+async function adoptSummary(tx: Tx, item: Item, summary: string | undefined): Promise<void> {
+  if (summary === undefined) return;
+  const edit = { before: { summary: item.summary }, after: { summary } };
+  await updateItem(tx.db, item, edit.after);
+  await record(tx, 'updated', item.id, edit);
+}
+
+/** The runner makes this move later, without the agent's arguments. So the summary is kept now. */
+async function requestFinish(tx: Tx, facts: Gathered, summary: string | undefined): Promise<void> {
+  const { item } = facts;
+  const isFirst = !item.summary && summary?.trim() && !facts.policy.summary && !approvalOf(item, 'finish');
+  await adoptSummary(tx, item, isFirst ? summary : summaryToAdopt(facts));
+  await record(tx, 'run', item.id, { step: 'requested', summary });
 }
 
 /** Judges a trigger and, if the gates pass, writes the move with its cascades. Every trigger comes through here. */
@@ -89,16 +117,14 @@ export async function move(
   if (decision.next === 'ask-approval' && point && call.canAsk)
     throw new Pause(() => askApproval(call, item.id, point, facts.where));
   if (decision.next !== 'move') {
-    await refuse(tx, facts, decision, { trigger, workdir });
-    return { facts, decision };
+    const isRequested = decision.obstacles.merged?.isOwn && awaitsMerge(decision.obstacles);
+    await remember(tx, facts, decision, workdir);
+    if (isRequested) await requestFinish(tx, facts, facts.moveSummary);
+    else await recordRefusal(tx, item, decision, trigger);
+    return { facts, decision, isRequested };
   }
   if (trigger === 'reopen') await guardDoors(tx, item, closedDoors(facts.ancestors));
-  const adopted = forward && decision.to === 'terminal' ? summaryToAdopt(facts) : undefined;
-  if (adopted !== undefined) {
-    const edit = { before: { summary: item.summary }, after: { summary: adopted } };
-    await updateItem(tx.db, item, edit.after);
-    await record(tx, 'updated', item.id, edit);
-  }
+  if (forward && decision.to === 'terminal') await adoptSummary(tx, item, summaryToAdopt(facts));
   const from = item.role;
   const passed = forward ? facts : undefined;
   const effects = noEffects();

@@ -1,0 +1,43 @@
+import type { RunAgent, RunHold } from '../model/run.ts';
+import { runHoldOf } from '../model/state.ts';
+import type { Gate } from './gate.ts';
+
+interface Needs {
+  /** The caller is the runner, which merges what it finishes. */
+  merges?: boolean;
+  runAgent?: RunAgent;
+}
+
+interface Obstacle {
+  hold?: RunHold;
+  /** The caller is the agent that a run has started for this item. */
+  isOwn: boolean;
+  isAgent: boolean;
+}
+
+/** The arguments of the command that goes on with a run. */
+export const runAgain = ({ scope }: RunHold): string[] => (scope === 'all' ? ['run'] : ['run', scope]);
+
+export const FINISH_REQUESTED =
+  'Its finish is requested, and nothing is left for you to do. The runner will merge it and mark it done. Stop now.';
+
+/** In a run, done means merged. So only the runner finishes what it holds, and an agent's finish is a request. */
+export const merged: Gate<'merged', Needs, Obstacle> = {
+  id: 'merged',
+  yields: true,
+  judge({ item, merges, runAgent }, { to, cause, forward }) {
+    const hold = runHoldOf(item);
+    if (merges || !forward) return undefined;
+    const applies = to === 'terminal' ? hold || runAgent : hold && cause === 'cascade';
+    return applies && { hold, isOwn: runAgent?.itemId === item.id, isAgent: runAgent !== undefined };
+  },
+  fields: ({ hold, isAgent }) => ({ heldByRun: isAgent ? undefined : hold?.scope }),
+  waitingOn: ({ hold }) => ({ run: hold?.scope ?? 'all' }),
+  forAgent: ({ hold, isOwn, isAgent }, { item, command }) => [
+    isAgent && !isOwn && 'In a run only the runner finishes an item. Leave this one in the queue.',
+    !isAgent &&
+      hold &&
+      `A run holds it, and finishes it by merging its branch ${hold.branch}. A person can go on with \`${command(...runAgain(hold))}\`, or free it to be finished by hand with \`${command('release', item.id)}\`.`,
+  ],
+  forPerson: ({ hold }) => [hold && { kind: 'later', text: 'held by a run, which merges it' }],
+};
