@@ -3,6 +3,7 @@ import { findingLine } from '../model/changed-tests.ts';
 import { isRecord } from '../model/freeform.ts';
 import { clip, plural } from '../text/text.ts';
 import type { Details, EntryKind } from './entry.ts';
+import { stepWording } from './run-wording.ts';
 
 /** One history entry in words. It holds users' text as it is: whoever shows it must escape it. */
 export interface Wording {
@@ -155,10 +156,10 @@ const BY_KIND: { [K in EntryKind]: (detail: Details[K]) => Parts } = {
     headline: `Autopilot: ${d.step}`,
     facts: Object.entries(d).map(([field, value]) => (field === 'step' ? undefined : fact(field, value))),
   }),
-  run: (d) => ({
-    headline: `Run: ${d.step}`,
-    facts: Object.entries(d).map(([field, value]) => (field === 'step' ? undefined : fact(field, value))),
-  }),
+  run: (d) => {
+    const { headline, facts } = stepWording(d);
+    return { headline, facts: Object.entries(facts).map(([label, value]) => fact(label, value)) };
+  },
   plan: (d) => ({
     headline: `Plan ${d.slug} ${d.status === 'adopted' ? 'adopted' : 'stashed'}`,
     texts: { 'Earlier version': d.previousBody },

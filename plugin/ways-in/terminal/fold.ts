@@ -36,8 +36,8 @@ export function columns(text: string): number {
 }
 
 /** One line of safe text, cut with an ellipsis if it is wider than `width`. */
-export function shorten(text: string, width: number): string {
-  if (columns(text) <= width || holdsCommand(text)) return text;
+export function cutTo(text: string, width: number): string {
+  if (columns(text) <= width) return text;
   let [kept, used] = ['', 0];
   for (const glyph of glyphs(text)) {
     used += sizeOf(glyph);
@@ -46,6 +46,8 @@ export function shorten(text: string, width: number): string {
   }
   return `${kept.trimEnd()}…`;
 }
+
+export const shorten = (text: string, width: number): string => (holdsCommand(text) ? text : cutTo(text, width));
 
 export const pad = (text: string, width: number): string => text + ' '.repeat(Math.max(0, width - columns(text)));
 

@@ -1,8 +1,10 @@
+import { isScreen } from './terminal.ts';
+
 const WIDTH = 30;
 
 /** A bar on stderr, drawn only on a terminal and only when its percentage changes. */
 export function progressBar(label: string): { show(done: number, total: number): void; clear(): void } {
-  const drawn = process.stderr.isTTY && process.env.TERM !== 'dumb';
+  const drawn = isScreen(process.stderr);
   let last = -1;
   return {
     show(done, total) {

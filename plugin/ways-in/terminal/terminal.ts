@@ -8,8 +8,13 @@ export type Style = keyof typeof CODES;
 /** The columns to fill: the terminal's, within what reads well. */
 export const pageWidth = (): number => Math.max(50, Math.min(process.stdout.columns || 80, 120));
 
-export function paint(style: Style, text: string): string {
-  const coloured = process.stdout.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb';
+export type Output = NodeJS.WritableStream & { isTTY?: boolean; columns?: number; rows?: number };
+
+/** Whether it takes colours and can be redrawn. */
+export const isScreen = (stream: Output): boolean => Boolean(stream.isTTY) && process.env.TERM !== 'dumb';
+
+export function paint(style: Style, text: string, stream: Output = process.stdout): string {
+  const coloured = isScreen(stream) && !process.env.NO_COLOR;
   return coloured ? `\x1b[${CODES[style]}m${text}\x1b[0m` : text;
 }
 
