@@ -1,8 +1,9 @@
 // The bundle holds copies of libraries, whose licences ask that their notices travel with it.
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 
 export const NOTICES = 'THIRD-PARTY-NOTICES.txt';
+const CARRIED = 'build/3rd-party-licenses';
 const PACKAGE_FOLDER = /^.*node_modules\/(@[^/]+\/)?[^/]+/;
 
 /** @param {string} folder */
@@ -12,6 +13,8 @@ function noticeOf(folder) {
   const { name, version, license } = JSON.parse(read('package.json'));
   const files = readdirSync(folder).sort();
   const texts = files.filter((file) => /^(licen[cs]e|copying|notice)/i.test(file)).map(read);
+  // zx carries copies of other libraries, and lists them here.
+  if (existsSync(path.join(folder, CARRIED))) texts.push(read(CARRIED));
   // Some packages keep their licence at the end of their README.
   const readme = files.find((file) => /^readme/i.test(file));
   const text = texts.join('\n') || (readme && /^#+ licen[cs]e\s(.*copyright.*)/ims.exec(read(readme))?.[1]);

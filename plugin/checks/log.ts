@@ -24,7 +24,7 @@ export function logFolder({ git, store }: Location): string | undefined {
 export const isKeptLog = (location: Location, path: string): boolean =>
   dirname(path) === logFolder(location) && existsSync(path);
 
-function quietly(work: () => void): boolean {
+export function quietly(work: () => void): boolean {
   try {
     work();
     return true;
@@ -36,8 +36,8 @@ function quietly(work: () => void): boolean {
 
 export const removeLog = (path: string): void => void quietly(() => rmSync(path, { force: true }));
 
-export class RunLog {
-  readonly #path: string;
+/** An owner-only file that holds both ends of an output of any length. */
+export class BoundedLog {
   #held: Buffer[] = [];
   #heldBytes = 0;
   #written = 0;
@@ -45,20 +45,17 @@ export class RunLog {
   #isSound = true;
 
   constructor(
-    private readonly folder: string,
-    checkName: string,
-  ) {
-    const time = new Date().toISOString().replace(/[-:.]/g, '');
-    const name = checkName.replace(/[^\w-]/g, '').slice(0, 40);
-    this.#path = join(folder, `${time}-${name}-${randomBytes(3).toString('hex')}.log`);
-  }
+    readonly path: string,
+    /** How much of the head may wait in memory. */
+    private readonly mostHeld: number,
+  ) {}
 
-  add(text: string): void {
-    const bytes = Buffer.from(text);
+  add(text: string | Buffer): void {
+    const bytes = typeof text === 'string' ? Buffer.from(text) : text;
     this.#held.push(bytes);
     this.#heldBytes += bytes.length;
     if (this.#written < HEAD) {
-      if (this.#heldBytes >= HELD) this.#flush();
+      if (this.#heldBytes >= this.mostHeld) this.#flush();
       return;
     }
     while (this.#heldBytes > TAIL) {
@@ -71,29 +68,43 @@ export class RunLog {
   #flush(): void {
     const gap = this.#dropped ? [Buffer.from(`\n[… ${this.#dropped} bytes are left out]\n`)] : [];
     this.#isSound &&= quietly(() => {
-      mkdirSync(this.folder, { recursive: true, mode: 0o700 });
-      appendFileSync(this.#path, Buffer.concat([...gap, ...this.#held]), { mode: 0o600 });
+      mkdirSync(dirname(this.path), { recursive: true, mode: 0o700 });
+      appendFileSync(this.path, Buffer.concat([...gap, ...this.#held]), { mode: 0o600 });
     });
     this.#written += this.#heldBytes;
     [this.#held, this.#heldBytes] = [[], 0];
   }
 
   discard(): void {
-    if (this.#written) removeLog(this.#path);
+    if (this.#written) removeLog(this.path);
   }
 
-  /** Its path, if there was any output. The oldest logs make room for it. */
+  /** Its path, if there was any output. */
   keep(): string | undefined {
     if (this.#written + this.#heldBytes === 0) return undefined;
     this.#flush();
-    if (!this.#isSound) return void this.discard();
+    return this.#isSound ? this.path : void this.discard();
+  }
+}
+
+export class RunLog extends BoundedLog {
+  constructor(folder: string, checkName: string) {
+    const time = new Date().toISOString().replace(/[-:.]/g, '');
+    const name = checkName.replace(/[^\w-]/g, '').slice(0, 40);
+    super(join(folder, `${time}-${name}-${randomBytes(3).toString('hex')}.log`), HELD);
+  }
+
+  /** The oldest logs make room for it. */
+  override keep(): string | undefined {
+    if (!super.keep()) return undefined;
+    const folder = dirname(this.path);
     quietly(() => {
-      const others = readdirSync(this.folder)
+      const others = readdirSync(folder)
         .filter((name) => OURS.test(name))
-        .map((name) => join(this.folder, name))
-        .filter((path) => path !== this.#path);
+        .map((name) => join(folder, name))
+        .filter((path) => path !== this.path);
       for (const path of others.sort().slice(0, 1 - KEPT_LOGS)) removeLog(path);
     });
-    return this.#path;
+    return this.path;
   }
 }

@@ -28,12 +28,18 @@ export function signalGroup(leader: ChildProcess, signal: 'SIGTERM' | 'SIGKILL')
   }
 }
 
-/** Ends the group if this process dies first. Returns the function that calls the watch off. */
-export function endWithUs(pid: number): () => void {
+const END_MARKED = `for file in $(grep -lzx -- "$2" /proc/[0-9]*/environ); do file=\${file#/proc/}; kill -s KILL "\${file%/*}"; done`;
+
+/**
+ * Ends the group if this process dies first, and where there is a /proc also every process whose environment has
+ * `mark`, as NAME=value. Returns the function that calls the watch off.
+ */
+export function endWithUs(pid: number, mark?: string): () => void {
   // There the tree's keeper watches.
   if (WINDOWS) return () => {};
   // No handler of ours runs on `kill -9`, but the pipe that this shell waits on closes however we die.
-  const watcher = spawn('/bin/sh', ['-c', 'read _; kill -s KILL -- "-$1"', 'taskorch-watch', String(pid)], {
+  const script = `read _; kill -s KILL -- "-$1"${mark ? `; test -d /proc/self && ${END_MARKED}` : ''}`;
+  const watcher = spawn('/bin/sh', ['-c', script, 'taskorch-watch', String(pid), ...(mark ? [mark] : [])], {
     detached: true,
     stdio: ['pipe', 'ignore', 'ignore'],
   });
