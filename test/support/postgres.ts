@@ -10,7 +10,7 @@ const DEBIAN = '/usr/lib/postgresql';
 /** PostgreSQL refuses to run as root. */
 const isRoot = process.getuid?.() === 0;
 
-function program(name, ...args) {
+function program(name: string, ...args: string[]) {
   const [newest] = existsSync(DEBIAN) ? readdirSync(DEBIAN).sort((a, b) => Number(b) - Number(a)) : [];
   const file = newest ? path.join(DEBIAN, newest, 'bin', name) : name;
   const options = { cwd: tmpdir() };
@@ -37,7 +37,7 @@ export async function startPostgres({ fsync = true } = {}) {
     path.join(data, 'postgresql.conf'),
     `listen_addresses = '127.0.0.1'\nport = ${port}\nunix_socket_directories = ''\nfsync = ${fsync}\n`,
   );
-  const control = (...args) => program('pg_ctl', '-D', data, '-l', path.join(folder, 'log'), '-w', ...args);
+  const control = (...args: string[]) => program('pg_ctl', '-D', data, '-l', path.join(folder, 'log'), '-w', ...args);
   await control('start');
   return {
     url: `postgres://postgres@127.0.0.1:${port}/postgres`,

@@ -1,32 +1,19 @@
-import { execFileSync, spawn } from 'node:child_process';
+import { type ChildProcess, execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { createInterface } from 'node:readline';
-import { transform } from 'esbuild';
+import { startPostgres } from '../test/support/postgres.ts';
 
 const root = path.dirname(import.meta.dirname);
 const launcher = path.join(root, 'plugin/launcher.cjs');
 
-/** @returns {Promise<{url: string, stop(): Promise<void>}>} The tests' private cluster, with fsync on. */
-async function startPostgres() {
-  const { code } = await transform(readFileSync(path.join(root, 'test/support/postgres.ts')), { loader: 'ts' });
-  return (await import(`data:text/javascript,${encodeURIComponent(code)}`)).startPostgres();
-}
-
-/**
- * Runs `use` on a scratch project: a PostgreSQL of its own, servers on loopback, and an agent's token.
- * @template T
- * @param {number} count How many servers.
- * @param {(urls: string[], token: string) => Promise<T>} use
- */
-export async function withServers(count, use) {
-  execFileSync(process.execPath, [path.join(root, 'scripts/build.mjs')], { stdio: 'inherit' });
+/** Runs `use` on a scratch project: a PostgreSQL of its own with fsync on, `count` servers on loopback, and an agent's token. */
+export async function withServers<T>(count: number, use: (urls: string[], token: string) => Promise<T>): Promise<T> {
   const postgres = await startPostgres();
   const cwd = mkdtempSync(path.join(tmpdir(), 'taskorch-bench-'));
-  /** @type {import('node:child_process').ChildProcess[]} */
-  const servers = [];
+  const servers: ChildProcess[] = [];
   const clearUp = async () => {
     await Promise.all(servers.map((server) => server.kill('SIGKILL') && once(server, 'exit')));
     await postgres.stop();
@@ -49,7 +36,7 @@ export async function withServers(count, use) {
       env: { ...env, TEST_ANSWERS: '[]' },
       encoding: 'utf8',
     });
-    const urls = [];
+    const urls: string[] = [];
     while (urls.length < count) {
       // All the agents share one token, so the limit on a token's rate is turned off.
       const args = [launcher, 'serve', '--port', '0', '--rate', '0'];

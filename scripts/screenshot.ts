@@ -1,39 +1,25 @@
-// Makes docs/dashboard.png from the demo's shop. Needs Chromium on PATH and `npm ci --prefix test/browser`.
+// `npm run screenshot` makes docs/dashboard.png from the demo's shop. Needs Chromium on PATH and `npm ci --prefix test/browser`.
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { Client } from '@modelcontextprotocol/sdk/client/index.js';
 import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js';
-import { build } from 'esbuild';
+import { findChromium } from '../bench/chromium.ts';
+import { CONFIG, workAfternoon } from '../plugin/ways-in/demo/afternoon.ts';
 
 const LARGEST = 200_000;
 const root = path.join(import.meta.dirname, '..');
 const launcher = path.join(root, 'plugin/launcher.cjs');
-const { chromium } = createRequire(path.join(root, 'test/browser/package.json'))('playwright-core');
-const PATH = process.env.PATH ?? '';
-const executablePath = PATH.split(path.delimiter)
-  .map((folder) => path.join(folder, 'chromium'))
-  .find(existsSync);
-if (!executablePath) throw new Error('Chromium is not on PATH. Install it, as .ci/run does.');
+const chromium = findChromium();
 
 const home = mkdtempSync(path.join(tmpdir(), 'taskorch-picture-'));
 process.once('exit', () => rmSync(home, { recursive: true, force: true, maxRetries: 5 }));
 const cwd = path.join(home, 'shop');
-const env = { PATH, HOME: home, TASKORCH_TRUST: '1', NO_COLOR: '1', BROWSER: 'none' };
-/** @type {(file: string, text: string) => void} */
-const write = (file, text) => writeFileSync(path.join(cwd, file), text);
+const env = { PATH: process.env.PATH ?? '', HOME: home, TASKORCH_TRUST: '1', NO_COLOR: '1', BROWSER: 'none' };
+const write = (file: string, text: string): void => writeFileSync(path.join(cwd, file), text);
 
-const story = path.join(home, 'afternoon.cjs');
-await build({
-  entryPoints: [path.join(root, 'plugin/ways-in/demo/afternoon.ts')],
-  bundle: true,
-  format: 'cjs',
-  outfile: story,
-});
-const { CONFIG, workAfternoon } = createRequire(story)(story);
 mkdirSync(path.join(cwd, '.taskorchestrator'), { recursive: true });
 write('.taskorchestrator/config.yaml', CONFIG);
 for (const args of ['init -q', 'add .', '-c user.name=demo -c user.email=demo@example.com commit -qm Start'])
@@ -41,11 +27,10 @@ for (const args of ['init -q', 'add .', '-c user.name=demo -c user.email=demo@ex
 
 const agent = new Client({ name: 'taskorch-demo', version: '1' });
 await agent.connect(new StdioClientTransport({ command: process.execPath, args: [launcher, 'mcp'], cwd, env }));
-/** @type {(name: string, input: Record<string, unknown>) => Promise<unknown>} */
-const call = async (name, input) => {
+const call = async <Reply>(name: string, input: Record<string, unknown>): Promise<Reply> => {
   const result = await agent.callTool({ name, arguments: input });
   if (result.isError) throw new Error(`${name} failed: ${JSON.stringify(result.content)}`);
-  return result.structuredContent;
+  return result.structuredContent as Reply;
 };
 await workAfternoon({ call, write }).finally(() => agent.close());
 
@@ -57,18 +42,17 @@ const server = spawn(process.execPath, [...terminal, launcher, 'serve', '--open'
 });
 process.once('exit', () => server.kill());
 const ended = once(server, 'close');
-const link = await new Promise((resolve, reject) => {
+const link = await new Promise<string>((resolve, reject) => {
   let output = '';
   server.stdout.on('data', (text) => {
     output += text;
-    const found = /Dashboard: (\S+)\n/.exec(output);
-    if (found) resolve(found[1]);
+    const found = /Dashboard: (\S+)\n/.exec(output)?.[1];
+    if (found) resolve(found);
   });
   ended.then(() => reject(new Error(`The server ended: ${output}`)));
 });
 
-const args = ['--disable-background-networking', '--disable-component-update', '--disable-sync', '--no-first-run'];
-const browser = await chromium.launch({ executablePath, args });
+const browser = await chromium.launch();
 try {
   const page = await browser.newPage({ viewport: { width: 1160, height: 730 }, deviceScaleFactor: 1.5 });
   await page.goto(link);

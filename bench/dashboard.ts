@@ -3,13 +3,13 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { loadavg, tmpdir } from 'node:os';
 import path from 'node:path';
 import { createInterface } from 'node:readline';
+import { type Browser, findChromium } from './chromium.ts';
 
 const root = path.dirname(import.meta.dirname);
-const { chromium } = createRequire(path.join(root, 'test/browser/'))('playwright-core');
+const chromium = findChromium();
 const [FEATURES, TASKS, WAITING, RUNS, TARGET_MS] = [100, 99, 20, 5, 1000];
 const VIEWS = ['waiting', 'board', 'tree'];
 
@@ -37,25 +37,25 @@ const SCROLL = `(async () => {
   return { frames, pixels: Math.round(box.scrollTop) };
 })()`;
 
-/** @type {(values: number[], share: number) => number} */
-const quantile = (values, share) =>
+const quantile = (values: number[], share: number): number =>
   Math.round(values.toSorted((a, b) => a - b)[Math.ceil(share * values.length) - 1] ?? 0);
 
-/** @type {(url: string, route: string, token: string, body: object) => Promise<Record<string, unknown>>} */
-async function post(url, route, token, body) {
+async function post<Reply>(url: string, route: string, token: string, body: object): Promise<Reply> {
   const headers = { Authorization: `Bearer ${token}` };
   const response = await fetch(`${url}/api/v1/${route}`, { method: 'POST', headers, body: JSON.stringify(body) });
   if (!response.ok) throw new Error(await response.text());
-  return /** @type {Record<string, unknown>} */ (await response.json());
+  return (await response.json()) as Reply;
 }
 
-/** @type {(url: string, agent: string) => Promise<void>} */
-async function fill(url, agent) {
-  /** @type {(items: object[], parentId?: string) => Promise<{id: string}[]>} */
-  const create = async (items, parentId) =>
-    /** @type {{id: string}[]} */ (
-      (await post(url, 'tools/manage_items', agent, { operation: 'create', parentId, items })).items
-    );
+async function fill(url: string, agent: string): Promise<void> {
+  const create = async (items: object[], parentId?: string) =>
+    (
+      await post<{ items: { id: string }[] }>(url, 'tools/manage_items', agent, {
+        operation: 'create',
+        parentId,
+        items,
+      })
+    ).items;
   for (let n = 0; n < FEATURES; n++) {
     const [feature] = await create([{ title: `Feature ${n}`, type: n < WAITING ? 'gated' : undefined }]);
     const drafts = Array.from({ length: TASKS }, (_, at) => ({ title: `Task ${at} of feature ${n}` }));
@@ -67,7 +67,6 @@ async function fill(url, agent) {
   }
 }
 
-execFileSync(process.execPath, [path.join(root, 'scripts/build.mjs')], { stdio: 'inherit' });
 const cwd = mkdtempSync(path.join(tmpdir(), 'taskorch-bench-'));
 const env = { PATH: process.env.PATH, HOME: path.join(cwd, 'home'), TASKORCH_REBUILD: 'off', TEST_ANSWERS: '[]' };
 const inTerminal = ['--require', path.join(root, 'test/support/terminal.cjs'), path.join(root, 'plugin/launcher.cjs')];
@@ -84,25 +83,22 @@ const server = spawn(process.execPath, [...inTerminal, 'serve', '--port', '0'], 
   stdio: ['ignore', 'pipe', 'inherit'],
 });
 const exited = once(server, 'exit');
-let browser;
+let browser: Browser | undefined;
 try {
   const [line] = await once(createInterface({ input: server.stdout }), 'line');
   const url = line.replace('Listening on ', '');
   await fill(url, agent);
-  browser = await chromium.launch({
-    executablePath: execFileSync('which', ['chromium'], { encoding: 'utf8' }).trim(),
-    args: ['--disable-background-networking', '--disable-component-update', '--disable-sync', '--no-first-run'],
-  });
+  browser = await chromium.launch();
   const storageState = { origins: [{ origin: url, localStorage: [{ name: 'taskorch.token', value: person }] }] };
   const rows = [];
   for (const view of VIEWS) {
-    const times = [];
-    let scrolled = { frames: [], pixels: 0 };
+    const times: number[] = [];
+    let scrolled = { frames: [] as number[], pixels: 0 };
     while (times.length < RUNS) {
       // A context of its own, so that nothing is cached.
       const page = await browser.newPage({ storageState, viewport: { width: 1280, height: 800 } });
       await page.goto(`${url}/#/${view}`, { waitUntil: 'commit' });
-      times.push(await page.evaluate(USABLE));
+      times.push(await page.evaluate<number>(USABLE));
       if (times.length === RUNS) scrolled = await page.evaluate(SCROLL);
       await page.close();
     }

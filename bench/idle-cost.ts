@@ -3,14 +3,26 @@ import { execFile, execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { json } from 'node:stream/consumers';
 import { parseArgs, promisify } from 'node:util';
 import { countTokens } from 'gpt-tokenizer/encoding/o200k_base';
 
-/** @typedef {{text?: string}[] | string} Content */
-/** @typedef {{system: Content, messages: {content: Content}[], tools?: {defer_loading?: boolean}[]}} Request */
+type Content = { text?: string }[] | string;
+
+interface Request {
+  system: Content;
+  messages: { content: Content }[];
+  tools?: { defer_loading?: boolean }[];
+}
+
+interface Setting {
+  withPlugin: boolean;
+  search: boolean;
+  inUse?: boolean;
+}
 
 const { values } = parseArgs({
   options: {
@@ -24,21 +36,18 @@ if (!existsSync(claude)) {
   process.exit(2);
 }
 
-/** @param {Content} content */
-const textOf = (content) => (typeof content === 'string' ? content : content.map(({ text }) => text).join('\n'));
+const textOf = (content: Content): string =>
+  typeof content === 'string' ? content : content.map(({ text }) => text).join('\n');
 
-/** A deferred definition is sent, but the model is not shown it. @param {Request} request */
-const tokensOf = ({ system, messages, tools = [] }) =>
+/** A deferred definition is sent, but the model is not shown it. */
+const tokensOf = ({ system, messages, tools = [] }: Request): number =>
   countTokens([system, ...messages.map(({ content }) => content)].map(textOf).join('\n')) +
   countTokens(JSON.stringify(tools.filter((tool) => !tool.defer_loading)));
 
 const scratch = mkdtempSync(path.join(tmpdir(), 'taskorch-idle-'));
 
-/**
- * The tokens of a conversation's first request, which a server on loopback takes and refuses.
- * @param {{withPlugin: boolean, search: boolean, inUse?: boolean}} setting
- */
-async function firstRequest({ withPlugin, search, inUse }) {
+/** The tokens of a conversation's first request, which a server on loopback takes and refuses. */
+async function firstRequest({ withPlugin, search, inUse }: Setting): Promise<number> {
   const [home, project] = [path.join(scratch, 'home'), path.join(scratch, 'project')];
   for (const folder of [home, project]) {
     rmSync(folder, { recursive: true, force: true });
@@ -51,15 +60,14 @@ async function firstRequest({ withPlugin, search, inUse }) {
     writeFileSync(path.join(project, '.taskorchestrator/config.yaml'), '');
     writeFileSync(path.join(project, '.git/info/exclude'), '.taskorchestrator\n');
   }
-  /** @type {Request | undefined} */
-  let first;
+  let first: Request | undefined;
   const api = createServer(async (request, response) => {
-    const body = /** @type {Request | undefined} */ (await json(request).catch(() => undefined));
+    const body = (await json(request).catch(() => undefined)) as Request | undefined;
     if (body?.tools?.length && !request.url?.includes('count_tokens')) first ??= body;
     response.writeHead(400).end();
   }).listen(0, '127.0.0.1');
   await once(api, 'listening');
-  const { port } = /** @type {import('node:net').AddressInfo} */ (api.address());
+  const { port } = api.address() as AddressInfo;
   const running = promisify(execFile)(claude, ['-p', 'Hello.', ...(withPlugin ? ['--plugin-dir', plugin] : [])], {
     cwd: project,
     timeout: 60_000,
