@@ -8,13 +8,14 @@ import { figure, type Row, table } from './figures.ts';
 import { measureHooks } from './hooks.ts';
 import { measureMemory } from './memory.ts';
 import { measurePeers } from './peers.ts';
+import { measureRun } from './run.ts';
 import { measureShapes } from './shapes.ts';
 import { measureSnapshot } from './snapshot.ts';
 import { measureStart } from './start.ts';
 import { measureTokens } from './tokens.ts';
 import { measureTracking } from './tracking.ts';
 
-const PARTS = ['start', 'calls', 'scale', 'hooks', 'memory', 'tokens', 'shapes', 'snapshot', 'tracking', 'peers'];
+const PARTS = ['start', 'calls', 'scale', 'hooks', 'memory', 'tokens', 'shapes', 'snapshot', 'tracking', 'run', 'peers'];
 const PAGE = 'docs/benchmarks.md';
 const MARK = '<!-- `npm run bench -- --write` writes everything below this line. -->';
 
@@ -54,6 +55,7 @@ async function main(): Promise<void> {
   await part(['shapes'], measureShapes);
   await part(['snapshot'], measureSnapshot);
   await part(['tracking'], measureTracking);
+  await part(['run'], measureRun);
   if (started && calls) await part(['peers'], () => measurePeers(started.ms, calls.ms));
 
   const machine = `${availableParallelism()} cores of ${cpus()[0]?.model.trim()}, ${type()}, Node ${process.versions.node}`;
