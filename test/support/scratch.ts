@@ -46,6 +46,7 @@ export function scratchProject({ config, git = true, files = {} }: Options = {})
     PATH: [bin, path.dirname(process.execPath), process.env.PATH].join(path.delimiter),
     HOME: home,
     XDG_STATE_HOME: path.join(home, 'state'),
+    XDG_DATA_HOME: path.join(home, 'data'),
     GIT_CONFIG_NOSYSTEM: '1',
     GIT_AUTHOR_NAME: 'Test',
     GIT_AUTHOR_EMAIL: 'test@example.com',
