@@ -53,6 +53,8 @@ export interface RunRecord {
   /** The commit that its branch was made from, and the branch that was checked out then. */
   base: string;
   baseBranch?: string;
+  /** For the scope `all`: the top-level items that were open in any of its sittings. */
+  roots?: string[];
   agent: string;
   /** Absent once it has ended. A runner that was killed leaves it behind, so ask whether that process lives. */
   owner?: { token: string; pid: number; host: string; startedAt?: string; seenAt: number };
@@ -82,6 +84,30 @@ export interface RunHold {
   attempts: number;
   /** How many of them changed nothing. */
   idleAttempts: number;
+  /** An attempt has ended with work that the gates may judge. */
+  worked?: true;
+  /** One of its workers has written a note or its summary. */
+  wrote?: true;
+  /** Why a worker must go on with it. */
+  refusal?: string;
+  /** What the last attempts did. */
+  tried?: string[];
+  /** Its files and notes before an attempt that was cut short, whose work the next one inherits. */
+  before?: { files: string; notes: string };
+  /** The files in which a catch-up has left conflict markers. */
+  conflicts?: string[];
+  /** The commit of `target` that it is being moved onto. */
+  catchingUp?: string;
+  /** Its files when the reviewer that runs now began. */
+  reviewing?: string;
+  /** By key, when the runner's own reviewer wrote each note. */
+  reviewed?: Record<string, number>;
+  /** The time of the last rejection that a worker was told of. */
+  rejectedAt?: number;
+  /** The commit that is about to become `target`. */
+  merging?: string;
+  /** What finds the processes of the agent that runs now. */
+  agent?: unknown;
 }
 
 /** What the history keeps of a run. Entries of a whole run are on its scope's item, or on none. */

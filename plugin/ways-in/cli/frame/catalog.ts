@@ -18,6 +18,7 @@ const reason: Flag = { value: 'TEXT', help: 'why; it is required, and goes into 
 /** As the help lists them. A command is run by the file of its name in its group's folder under `commands/`. */
 export const GROUPS = [
   { folder: 'setup', title: 'Set up', names: ['init', 'demo', 'schemas', 'doctor', 'completion'] },
+  { folder: 'work', title: 'Hand over a plan', names: ['run'] },
   { folder: 'follow', title: 'Follow the work', names: ['status', 'next', 'show', 'diff', 'search', 'graph', 'log'] },
   {
     folder: 'decide',
@@ -53,6 +54,24 @@ export const CATALOG: Record<string, CommandSpec> = {
     examples: ['schemas', 'schemas view bug-fix', 'schemas validate --json'],
   },
   demo: { summary: 'Take a feature through its gates in a scratch repository', examples: ['demo'] },
+  run: {
+    summary: 'Have agents work through a plan unattended, onto a branch',
+    args: ['[ID]'],
+    flags: {
+      agent: { value: 'NAME', help: "claude, codex, gemini, opencode, or one of the config's runners" },
+      'agent-command': { value: 'CMD', help: "any command; it runs in the item's folder with the brief on stdin" },
+      parallel: { value: 'N', help: 'agents at once (default 1)' },
+      'max-attempts': { value: 'N', help: 'for each item, before it is blocked (default 3)' },
+      'max-items': { value: 'N', help: 'take up no more tasks than this' },
+      'max-minutes': { value: 'N', help: 'end the run, and its agents, after this long' },
+      'max-cost': { value: 'USD', help: 'start no agent once the agents have reported this much' },
+      'item-minutes': { value: 'N', help: "the time that one item's agents have in all (default 120)" },
+      'dry-run': { help: 'show the order, the batches and the commands; change nothing' },
+      pr: { help: 'at the end, push the branch and open a pull request with gh' },
+      json,
+    },
+    examples: ['run --dry-run', 'run 9c1f03ab --agent claude --parallel 3 --max-cost 20'],
+  },
   status: {
     summary: 'Show progress, what is blocked and why, and what waits for you',
     args: ['[ID]'],

@@ -1,0 +1,126 @@
+/** One item's way to done. Each step reads how things stand, so it can begin wherever an earlier runner ended. */
+
+import { unresolved } from '../../../git/worktrees/save.ts';
+import { openWorktree } from '../../../git/worktrees/worktree.ts';
+import type { Item } from '../../../rules/model/item.ts';
+import { unlessEmpty } from '../../../rules/model/lists.ts';
+import { rejectionOf } from '../../../rules/model/state.ts';
+import { hasReviewPhase } from '../../../rules/policy/policy.ts';
+import { messageOf } from '../../../rules/text/fault.ts';
+import { clip, some } from '../../../rules/text/text.ts';
+import { policyAt } from '../../../work/gates/facts.ts';
+import { prepareWorktree } from '../setup.ts';
+import { catchUpWithTarget, measureFromFork } from './catch-up.ts';
+import { believeBlock, exhaustion } from './give-up.ts';
+import { hindered } from './hindered.ts';
+import { judgeFinish, recordRefusal, refusalText, step, type Verdict } from './judge.ts';
+import type { Ending, Lane } from './lane.ts';
+import { finishMerged, merge } from './merge.ts';
+import { endReview, review, reviewDue } from './review.ts';
+import { start } from './start.ts';
+import { sendBack, work } from './work.ts';
+
+type Next = Promise<Ending | undefined>;
+
+const MERGE_SHOWED = 'It passed alone, but not with the work that was merged meanwhile. ';
+
+/** What is the worker's to mend, as opposed to a reviewer's or a person's. */
+function isWorkersFault({ decision: { obstacles } }: Verdict): boolean {
+  const { notes, checks, summary, workdir, 'changed-tests': tests } = obstacles;
+  const lacks = notes?.some(({ role }) => role !== 'review') || tests?.open.some(({ needs }) => needs === 'explain');
+  return Boolean(lacks || checks?.failed.length || summary || workdir);
+}
+
+/** Acts on a verdict, short of merging. `byMerge`: only the work of others, just taken in, stands against it. */
+async function answer(lane: Lane, verdict: Verdict, byMerge = false): Next {
+  const { next, obstacles } = verdict.decision;
+  const held = hindered(lane, verdict);
+  if (held) return held;
+  const due = isWorkersFault(verdict) ? undefined : reviewDue(lane, verdict);
+  if (due !== undefined) return review(lane, verdict, due);
+  lane.fruitless = 0;
+  if (next === 'move' || !(await recordRefusal(lane, verdict))) return undefined;
+  if (next === 'ask-approval')
+    return { kind: 'waiting', why: 'A person must approve its finish.', fix: ['approve', lane.id] };
+  return sendBack(lane, (byMerge ? MERGE_SHOWED : '') + refusalText(verdict, obstacles), { isFree: byMerge });
+}
+
+async function finish(lane: Lane): Next {
+  const verdict = await judgeFinish(lane);
+  if (verdict.decision.next !== 'move' || reviewDue(lane, verdict) !== undefined) return answer(lane, verdict);
+  const merged = await merge(lane);
+  if (merged.isMerged) return { kind: 'done' };
+  if (merged.verdict) return answer(lane, merged.verdict, merged.hasMoved);
+  if (merged.fault) return sendBack(lane, merged.fault);
+  const { conflicts } = lane.hold;
+  if (!conflicts) return undefined;
+  return sendBack(lane, `It conflicts with work that was merged meanwhile, in ${some(conflicts, 10)}.`, {
+    isFree: true,
+  });
+}
+
+async function toReview(lane: Lane): Next {
+  const moved = await step(lane, 'start');
+  if (moved.effects) return undefined;
+  return hindered(lane, moved) ?? sendBack(lane, refusalText(moved, moved.decision.obstacles));
+}
+
+async function toWorker(lane: Lane, item: Item): Next {
+  if (exhaustion(lane)) return work(lane);
+  if (!lane.sitting.mayPay()) return { kind: 'paused' };
+  if (lane.hold.reviewed) await lane.keep({ reviewed: undefined });
+  if (item.role !== 'review') return work(lane);
+  const reworked = await step(lane, 'rework', clip(lane.hold.refusal ?? 'No attempt has done its work.', 600));
+  return reworked.effects ? undefined : (hindered(lane, reworked) ?? { kind: 'later' });
+}
+
+async function next(lane: Lane): Next {
+  const item = await lane.item();
+  if (item.role === 'blocked') return believeBlock(lane);
+  if (item.role === 'queue') return start(lane);
+  if (item.openChildren > 0) return { kind: 'later' };
+  await measureFromFork(lane, item);
+  const { refusal, worked, before, conflicts, rejectedAt } = lane.hold;
+  const rejection = rejectionOf(item);
+  if (rejection && rejection.at !== rejectedAt) {
+    await lane.keep({ attempts: 0, idleAttempts: 0 });
+    return sendBack(lane, `A person rejected it: ${rejection.reason}`, { rejectedAt: rejection.at });
+  }
+  // A parent's work is that of its tasks, so it gets an agent only if the gates refuse.
+  if (refusal || before || !(worked || item.children > 0)) return toWorker(lane, item);
+  if (conflicts) {
+    const left = unlessEmpty(await unresolved(lane.worktree, conflicts));
+    await lane.keep({ conflicts: left });
+    if (left) return sendBack(lane, `Conflict markers are left in ${some(left, 10)}.`);
+  }
+  lane.enter('checking');
+  const isReviewed = item.role === 'work' && hasReviewPhase(await lane.read(policyAt));
+  return isReviewed ? toReview(lane) : finish(lane);
+}
+
+async function prepare(lane: Lane): Promise<boolean> {
+  const { sitting } = lane;
+  try {
+    await prepareWorktree(await lane.call(), lane.worktree, sitting.signal);
+    return true;
+  } catch (error) {
+    if (!sitting.signal.aborted) sitting.close('setup', messageOf(error));
+    return false;
+  }
+}
+
+export async function takeThrough(lane: Lane): Promise<Ending> {
+  const { sitting, id: itemId } = lane;
+  lane.worktree = await openWorktree(sitting.location, { itemId, branch: lane.hold.branch, from: lane.hold.fork });
+  await endReview(lane);
+  if (await finishMerged(lane)) return { kind: 'done' };
+  // An attempt that was cut short goes on from the files that it is measured against.
+  if (!lane.hold.before && (await catchUpWithTarget(lane)) && lane.hold.worked)
+    await lane.keep({ attempts: Math.max(0, lane.hold.attempts - 1) });
+  if (!(await prepare(lane))) return { kind: 'paused' };
+  while (!sitting.signal.aborted) {
+    const ending = await next(lane);
+    if (ending) return ending;
+  }
+  return { kind: 'paused' };
+}

@@ -1,0 +1,83 @@
+/** A worker's attempt. Only what it changed counts, and not its exit code or its words. */
+
+import { filesChanged, treeNow } from '../../../git/worktrees/save.ts';
+import type { RunHold } from '../../../rules/model/run.ts';
+import { digestOf } from '../../../rules/text/digest.ts';
+import { clip, some } from '../../../rules/text/text.ts';
+import { notesOf } from '../../../store/items/notes.ts';
+import type { AgentResult } from '../agents/run-agent.ts';
+import { agentTurn } from './agent-turn.ts';
+import { block, exhaustion } from './give-up.ts';
+import type { Ending, Lane } from './lane.ts';
+
+const KEPT_TRIES = 3;
+const LONGEST_REFUSAL = 6000;
+
+const notesNow = (lane: Lane): Promise<string> =>
+  lane.read(async ({ db }, item) => {
+    const written = (await notesOf(db, item.id)).filter(({ body }) => body.trim());
+    return digestOf(written.map(({ key, body }) => [key, body]));
+  });
+
+const sight = async (lane: Lane): Promise<NonNullable<RunHold['before']>> => ({
+  files: await treeNow(lane.worktree),
+  notes: await notesNow(lane),
+});
+
+/** What a person or the next agent should know of how an agent ended. */
+export const circumstances = ({ cause, denied }: AgentResult): string[] => [
+  ...(cause ? [cause] : []),
+  ...denied.map(({ command, howToAllow }) => `It was denied ${command}. ${howToAllow}`),
+];
+
+/** `isFree`: another item's merge is the cause, so the attempt that passed is given back. */
+export async function sendBack(lane: Lane, reason: string, { isFree = false, rejectedAt = lane.hold.rejectedAt } = {}) {
+  const attempts = Math.max(0, lane.hold.attempts - Number(isFree));
+  await lane.keep(
+    { refusal: clip(reason, LONGEST_REFUSAL), attempts, rejectedAt },
+    { step: 'sent back', reason: clip(reason, 600) },
+  );
+  lane.say('refused', clip(reason.split('\n')[0] ?? '', 300));
+  return undefined;
+}
+
+export async function work(lane: Lane): Promise<Ending | undefined> {
+  const spent = exhaustion(lane);
+  if (spent) return block(lane, `${spent} ${lane.hold.refusal ?? ''}`.trim());
+  const before = lane.hold.before ?? (await sight(lane));
+  if (!lane.hold.before) await lane.keep({ before });
+  const result = await agentTurn(lane, 'work', lane.hold.refusal);
+  if (!result) return { kind: 'paused' };
+  const item = await lane.item();
+  if (item.role === 'blocked') return undefined;
+  if (item.openChildren > 0) return lane.keep({ before: undefined, refusal: undefined }).then(() => undefined);
+
+  const { hold } = lane;
+  const [after, files] = await Promise.all([sight(lane), filesChanged(lane.worktree, hold.fork)]);
+  const wrote = hold.wrote || after.notes !== before.notes || undefined;
+  const isIdle = after.files === before.files && after.notes === before.notes;
+  const worked = (isIdle ? hold.worked : files.length > 0 || wrote || item.children > 0) || undefined;
+  const attempts = hold.attempts + 1;
+  const did = isIdle ? 'changed nothing' : files.length ? `left changes in ${some(files, 10)}` : 'changed no file';
+  const told = [`Attempt ${attempts} ${did}.`, ...circumstances(result), result.said && `It said: ${result.said}`];
+  const tried = [...(hold.tried ?? []), told.filter(Boolean).join(' ')].slice(-KEPT_TRIES);
+  const counted = {
+    attempts,
+    idleAttempts: hold.idleAttempts + Number(isIdle),
+    worked,
+    wrote,
+    tried,
+    before: undefined,
+  };
+  if (worked && !isIdle) return lane.keep({ ...counted, refusal: undefined }).then(() => undefined);
+
+  const fault = isIdle ? 'The agent changed no file and wrote no note.' : 'The agent took back all of the work.';
+  const reason = [fault, ...circumstances(result)].join(' ');
+  const standing = hold.refusal?.startsWith(fault) ? hold.refusal.split('\n').slice(1).join('\n') : hold.refusal;
+  await lane.keep(
+    { ...counted, refusal: [reason, standing].filter(Boolean).join('\n') },
+    { step: 'sent back', reason },
+  );
+  lane.say('refused', reason);
+  return undefined;
+}
