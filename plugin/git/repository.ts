@@ -57,7 +57,7 @@ export const mergeBase = (checkout: Checkout, commit: string, ...others: string[
 export const isAncestor = async (checkout: Checkout, commit: string, of: string): Promise<boolean> =>
   commit === of || (await askIfAny(checkout, ['merge-base', '--is-ancestor', commit, of])) !== undefined;
 
-const RAW = ['-r', '-z', '--raw', '--no-abbrev', '--no-renames', '--ignore-submodules=none'];
+export const RAW = ['-r', '-z', '--raw', '--no-abbrev', '--no-renames', '--ignore-submodules=none'];
 /** The user's settings must not change what a log prints. */
 const LOG = ['--literal-pathspecs', '-c', 'log.follow=false', 'log', '--no-show-signature', '--no-color', '--no-notes'];
 /** More would not fit on a command line everywhere. */
@@ -71,11 +71,14 @@ function rawFile(record: string, path = ''): FileChange {
   return { path, before: version(was, from), after: version(is, to) };
 }
 
+/** Reads what `diff-tree` prints with `RAW`, split at each NUL. */
+export const rawFiles = (parts: string[]): FileChange[] =>
+  parts.flatMap((part, at) => (at % 2 === 0 && part ? [rawFile(part, parts[at + 1])] : []));
+
 export async function treeDifference(checkout: Checkout, from: string, to: string): Promise<FileChange[]> {
   if (from === to) return [];
   const parts = (await ask(checkout, ['diff-tree', ...RAW, from, to, '--'])).split('\0');
-  const files = parts.flatMap((part, at) => (at % 2 === 0 && part ? [rawFile(part, parts[at + 1])] : []));
-  return filesWithoutMarks(checkout, files);
+  return filesWithoutMarks(checkout, rawFiles(parts));
 }
 
 /** The files of a tree or commit. It may give more than `paths`. */

@@ -10,6 +10,7 @@ import { treeDifference, type Version } from './repository.ts';
 import { isOwnFile, WATCHFUL } from './run-git.ts';
 import { readStatus } from './status.ts';
 import { TreeEditor } from './tree-editor.ts';
+import { recordOf } from './worktrees/record.ts';
 
 export interface WorkingTree {
   head?: string;
@@ -127,6 +128,15 @@ async function read(checkout: Checkout): Promise<WorkingTree> {
     if (unwatched || !version.startsWith(LINK)) touched.set(path, version);
     else survey.links.push(path);
   }
+  // What a run copied into its worktree, or its setup left there, is no work, even where an agent has committed it.
+  const leftOut = new Map(Object.entries(recordOf(checkout)?.leftOut ?? {}));
+  for (const [path, version] of leftOut) {
+    if (version !== true) touched.set(path, touched.get(path));
+    else {
+      touched.delete(path);
+      versions.set(path, undefined);
+    }
+  }
   for (const [path, indexed] of touched) await survey.look(path, indexed);
   await survey.followLinks();
 
@@ -137,6 +147,7 @@ async function read(checkout: Checkout): Promise<WorkingTree> {
     editor.prepare(headTree, [...versions.keys(), ...files.map(({ path }) => path)]),
   ]);
   for (const file of files) (file.committable ? versions : beyond).set(file.path, hashed.get(file.path));
+  for (const [path, version] of leftOut) if (versions.get(path) === version) versions.set(path, undefined);
   const committable = await editor.edited(headTree, versions);
   const tree = await editor.edited(committable, beyond);
   return { head, branch, headTree, committable, tree, dirtySubmodules, nestedRepositories };

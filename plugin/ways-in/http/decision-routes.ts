@@ -1,5 +1,5 @@
 import { isOnRecord, revokeTrust, trustChecks } from '../../checks/trust.ts';
-import { commandOf } from '../../rules/model/check.ts';
+import { commandOf, commandsIn } from '../../rules/model/check.ts';
 import type { Check } from '../../rules/model/config.ts';
 import { requireWholeProject } from '../../rules/model/grant.ts';
 import { digestOf } from '../../rules/text/digest.ts';
@@ -74,7 +74,7 @@ async function giveApproval(call: Call, id: string, { digest }: { digest: string
 
 function checksOf({ loaded: { config, error } }: Call): Check[] {
   if (error) throw new Fault('CONFIG_ERROR', `The config has an error, so its commands can't be read. ${error}`);
-  return [...config.checks.values()];
+  return commandsIn(config);
 }
 
 async function showTrust(call: Call): Promise<object> {

@@ -2,6 +2,7 @@
 
 import { reveal, revealEnv } from '../../../checks/reveal.ts';
 import { isTrusted, trustChecks } from '../../../checks/trust.ts';
+import { commandsIn } from '../../../rules/model/check.ts';
 import type { Check } from '../../../rules/model/config.ts';
 import { unlessEmpty } from '../../../rules/model/lists.ts';
 import type { Verdict } from '../../../rules/model/state.ts';
@@ -33,7 +34,7 @@ const revealed = (check: Check) => ({
 
 /** A command is shown whole or not at all, and only those that are shown can be trusted. */
 function untrusted(call: Call): { checks: Check[]; more: number; digest: string } {
-  const all = [...call.loaded.config.checks.values()].filter((check) => !isTrusted(call.workspace.location, check));
+  const all = commandsIn(call.loaded.config).filter((check) => !isTrusted(call.workspace.location, check));
   let room = ROOM;
   const checks = all.filter((check) => {
     const size = JSON.stringify(revealed(check)).length;

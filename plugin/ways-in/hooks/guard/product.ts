@@ -37,6 +37,10 @@ export function concernOf(args: string[], inTerminal: boolean): Concern | undefi
     return deny(`\`${TASKORCH} serve --open\` signs a person in. Ask them to run it in their own terminal.`);
   if (name === 'import' && !has('--dry-run'))
     return ask(`\`${TASKORCH} import\` can bring in finished items that never passed the gates.`);
+  if (name === 'run' && !has('--dry-run'))
+    return process.env.TASKORCH_RUN_ACTOR
+      ? deny(`You work inside a \`${TASKORCH} run\`, which starts no other. Do your own item, and end.`)
+      : ask(`\`${TASKORCH} run\` starts agents that work unattended, at your cost.`);
   if (name === 'mcp' || name === 'serve')
     return ask(`With its own \`${TASKORCH} ${name}\`, the agent could pose as another actor or answer for you.`);
   if (name === 'init' && inTerminal)

@@ -4,7 +4,7 @@ import { isOnRecord, revokeTrust, trustChecks, trustsEverything } from '../../..
 import { commandLine } from '../../../../project/installation.ts';
 import { locate } from '../../../../project/locate.ts';
 import type { Location } from '../../../../project/types.ts';
-import { commandOf, envOf } from '../../../../rules/model/check.ts';
+import { commandOf, commandsIn, envOf } from '../../../../rules/model/check.ts';
 import type { Check } from '../../../../rules/model/config.ts';
 import { Fault, invalid } from '../../../../rules/text/fault.ts';
 import { oneLine } from '../../../../rules/text/printable.ts';
@@ -23,7 +23,7 @@ async function checksOf(location: Location): Promise<Check[]> {
     const call = await Call.begin(workspace);
     const { config, error } = call.loaded;
     if (error) throw new Fault('CONFIG_ERROR', `The config has an error, so its commands can't be read.\n${error}`);
-    const checks = [...config.checks.values()];
+    const checks = commandsIn(config);
     // The file's commands can be trusted while the store is out of reach.
     const pinned = workspace.hasStore() ? await call.read(pinnedChecks).catch(() => []) : [];
     for (const check of pinned)

@@ -6,7 +6,8 @@ import { trackedFiles } from '../../../../features/tracking/trouble.ts';
 import { commandLine, withoutPassword } from '../../../../project/installation.ts';
 import { isPostgres } from '../../../../project/postgres-url.ts';
 import type { Location } from '../../../../project/types.ts';
-import type { LoadedConfig } from '../../../../rules/model/config.ts';
+import { commandsIn, runCommandsOf } from '../../../../rules/model/check.ts';
+import type { Check, LoadedConfig } from '../../../../rules/model/config.ts';
 import { messageOf } from '../../../../rules/text/fault.ts';
 import { oneLine, plain } from '../../../../rules/text/printable.ts';
 import { clip, plural, some } from '../../../../rules/text/text.ts';
@@ -46,13 +47,19 @@ function config(location: Location, loaded: LoadedConfig): Finding {
 }
 
 function trust(location: Location, loaded: LoadedConfig): Finding {
-  const checks = [...loaded.config.checks.values()];
-  const untrusted = checks.filter((check) => !isTrusted(location, check)).map(({ name }) => name);
-  if (untrusted.length === 0)
-    return ok(checks.length ? `${plural(checks.length, 'command')} trusted` : 'No command to trust');
+  const line = (commands: Check[], consequence: string): string[] => {
+    const names = commands.filter((check) => !isTrusted(location, check)).map(({ name }) => name);
+    return names.length ? [`Not trusted, so ${consequence}: ${some(names, 20)}`] : [];
+  };
+  const untrusted = [
+    ...line([...loaded.config.checks.values()], 'their gates are shut'),
+    ...line(runCommandsOf(loaded.config), "a run can't use them"),
+  ];
+  const { length } = commandsIn(loaded.config);
+  if (untrusted.length === 0) return ok(length ? `${plural(length, 'command')} trusted` : 'No command to trust');
   return {
     status: 'warning',
-    detail: `Not trusted, so their gates are shut: ${some(untrusted, 20)}`,
+    detail: untrusted.join('\n'),
     fix: commandLine(location, 'trust'),
   };
 }

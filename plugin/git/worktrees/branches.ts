@@ -1,0 +1,87 @@
+/** A run's branches. `repo` is any folder of the repository. */
+import { checkoutAt } from '../../project/checkout.ts';
+import { conflict } from '../../rules/text/fault.ts';
+import { some } from '../../rules/text/text.ts';
+import { requireWorkingTree } from '../clean-commit.ts';
+import { fromRaw, toRaw } from '../raw-paths.ts';
+import { checkoutOf, tipOf as tipIn } from '../repository.ts';
+import { differences } from './files.ts';
+import { git, inTurn, runGit } from './git.ts';
+import { clearBranchLock, mend, refOf } from './mend.ts';
+import { recordOf, remember } from './record.ts';
+
+export const tipOf = (repo: string, branch: string): Promise<string | undefined> => tipIn(checkoutOf(repo), branch);
+
+/** Whether the commit is the branch's tip or comes before it. */
+export async function holds(repo: string, branch: string, commit: string): Promise<boolean> {
+  const args = ['rev-list', '-n1', '--ignore-missing', '--end-of-options', commit];
+  if (!(await git(repo, [...args, '--']))) return false;
+  return !(await git(repo, [...args, `^${refOf(branch)}`, '--']));
+}
+
+/** Leaves a branch that exists as it is. Gives its tip. */
+export async function makeBranch(repo: string, branch: string, from: string): Promise<string> {
+  const tip = await tipOf(repo, branch);
+  if (tip) return tip;
+  await clearBranchLock(checkoutOf(repo), branch);
+  const commit = await git(repo, ['rev-parse', '--verify', '--end-of-options', `${from}^{commit}`]);
+  await git(repo, ['update-ref', '-m', 'taskorch run: created', refOf(branch), commit, '']);
+  return commit;
+}
+
+/** The folders in which the branch is checked out. */
+async function checkoutsOf(repo: string, branch: string): Promise<string[]> {
+  const list = await inTurn(() => git(repo, ['worktree', 'list', '--porcelain']));
+  return list.split('\n\n').flatMap((entry) => {
+    const [first = '', ...facts] = entry.split('\n');
+    return facts.includes(`branch ${toRaw(refOf(branch))}`) ? fromRaw(first.slice('worktree '.length)) : [];
+  });
+}
+
+const inUse = (branch: string, top: string) =>
+  conflict(
+    `The branch ${branch} is checked out in ${top}, whose files a run never changes. Leave it there (git switch --detach keeps the same files), and start the run again.`,
+  );
+
+/** Throws, with the fix, if the branch is checked out anywhere but in its own worktree of a run. Gives that worktree. */
+export async function requireMovable(repo: string, branch: string) {
+  const found = (await checkoutsOf(repo, branch)).flatMap((top) => checkoutAt(top) ?? []);
+  const other = found.find((checkout) => !recordOf(checkout));
+  if (other) throw inUse(branch, other.top);
+  return found.find((checkout) => recordOf(checkout)?.branch === branch);
+}
+
+/** Moves the branch only if it is still at `from`. The files of a run's worktree that has it follow. */
+export async function moveBranch(repo: string, branch: string, from: string, to: string): Promise<void> {
+  const own = await requireMovable(repo, branch);
+  if (own) await mend(own);
+  else await clearBranchLock(checkoutOf(repo), branch);
+  const tip = await tipOf(repo, branch);
+  if (tip === to) return;
+  if (tip !== from) throw conflict(`The branch ${branch} was moved by something else meanwhile. Start the run again.`);
+  if (own) {
+    const { headTree, committable } = await requireWorkingTree(own);
+    const edited = new Set((await differences(own, headTree, committable)).map(({ path }) => path));
+    const lost = (await differences(own, from, to)).flatMap(({ path }) => (edited.has(path) ? fromRaw(path) : []));
+    if (lost.length)
+      throw conflict(`${some(lost)} in ${own.top} would be overwritten. Commit or undo that, and start the run again.`);
+    remember(own, { step: { kind: 'follow', from, to } });
+  }
+  await git(repo, ['update-ref', '-m', 'taskorch run: merged', refOf(branch), to, from]);
+  if (own) await mend(own);
+}
+
+/** A branch that is checked out stays. Gives whether it is gone. */
+export async function dropBranch(repo: string, branch: string): Promise<boolean> {
+  if ((await checkoutsOf(repo, branch)).length) return false;
+  await clearBranchLock(checkoutOf(repo), branch);
+  await inTurn(() => git(repo, ['update-ref', '-d', refOf(branch)]));
+  return true;
+}
+
+/** Throws if git would not know who commits, which no agent can mend. */
+export async function requireCommitter(repo: string): Promise<void> {
+  await runGit(repo, ['var', 'GIT_COMMITTER_IDENT']).catch(() => {
+    throw conflict('Git does not know who commits here. Set user.name and user.email with git config, and try again.');
+  });
+}
