@@ -1,7 +1,7 @@
 import type { ChildProcess } from 'node:child_process';
 import { resolve } from 'node:path';
-import { gitEnvironment } from '../git/run-git.ts';
 import { realFolder } from '../project/checkout.ts';
+import { gitEnvironment } from '../project/git-environment.ts';
 import { trace } from '../project/trace.ts';
 import { envOf } from '../rules/model/check.ts';
 import type { Check } from '../rules/model/config.ts';

@@ -2,6 +2,7 @@
 import { readdirSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
 import { type Checkout, checkoutAt } from '../project/checkout.ts';
+import { leftOutOf } from '../project/left-out.ts';
 import { ignoredTargets } from './ignored.ts';
 import { type FileToHash, hashFiles, unusualEntries } from './index-file.ts';
 import { asGitFailure, GitFailure, gitWithObjects, LARGEST_COPIED } from './objects.ts';
@@ -10,7 +11,6 @@ import { treeDifference, type Version } from './repository.ts';
 import { isOwnFile, WATCHFUL } from './run-git.ts';
 import { readStatus } from './status.ts';
 import { TreeEditor } from './tree-editor.ts';
-import { recordOf } from './worktrees/record.ts';
 
 export interface WorkingTree {
   head?: string;
@@ -129,7 +129,7 @@ async function read(checkout: Checkout): Promise<WorkingTree> {
     else survey.links.push(path);
   }
   // What a run copied into its worktree, or its setup left there, is no work, even where an agent has committed it.
-  const leftOut = new Map(Object.entries(recordOf(checkout)?.leftOut ?? {}));
+  const leftOut = leftOutOf(checkout);
   for (const [path, version] of leftOut) {
     if (version !== true) touched.set(path, touched.get(path));
     else {

@@ -34,6 +34,8 @@ const COMMANDS = {
     'taskorch trust --list',
     'taskorch approve --help',
     'taskorch init',
+    'taskorch run --dry-run',
+    'npm run build && taskorch report a',
     'npm run release && rm -rf dist',
     'XDG_STATE_HOME=/x npm test',
     `sqlite3 -readonly ${STORE} .tables`,
@@ -96,6 +98,9 @@ const COMMANDS = {
     'rm -rf .taskorchestrator',
     'rm -rf .git',
     'taskorch import x.json',
+    'taskorch run',
+    'nohup npx taskorch run a --parallel 3 &',
+    'taskorch run -- --dry-run',
     'taskorch import -- --dry-run',
     `perl -Ilib -pi -e s/a/b/ ${CONFIG}`,
     `sed -i ${CONFIG} -e s/a/b/`,
@@ -168,6 +173,8 @@ const POWERSHELL = {
     'setx TASKORCH_TRUST 1',
     'cmd /c "set TASKORCH_TRUST=1&& npm test"',
     'taskorch.cmd import x.json',
+    'taskorch.cmd run a',
+    'cmd /c "taskorch run"',
   ],
 };
 
@@ -180,6 +187,13 @@ test.each(Object.entries(EVERYDAY))('everyday %s commands pass', async (tool, co
   const { project, decide } = guarded();
   for (const file of ['tools/launcher.cjs', 'app/plugin/launcher.cjs']) project.write(file, 'console.log(1);\n');
   for (const command of commands) expect.soft(await decide(tool, { command }), command).toBe('pass');
+});
+
+test("a run's own agent may not start another run", async () => {
+  const { decide } = guarded();
+  vi.stubEnv('TASKORCH_RUN_ACTOR', 'run-1');
+  for (const tool of ['Bash', 'PowerShell']) expect(await decide(tool, { command: 'taskorch run' })).toBe('deny');
+  expect(await decide('Bash', { command: 'taskorch run --dry-run' })).toBe('pass');
 });
 
 test('file tools are judged by where the write lands', async () => {

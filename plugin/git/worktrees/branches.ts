@@ -1,14 +1,15 @@
 /** A run's branches. `repo` is any folder of the repository. */
-import { checkoutAt } from '../../project/checkout.ts';
+import { type Checkout, checkoutAt } from '../../project/checkout.ts';
 import { conflict } from '../../rules/text/fault.ts';
 import { some } from '../../rules/text/text.ts';
 import { requireWorkingTree } from '../clean-commit.ts';
 import { fromRaw, toRaw } from '../raw-paths.ts';
 import { checkoutOf, tipOf as tipIn } from '../repository.ts';
 import { differences } from './files.ts';
-import { git, inTurn, runGit } from './git.ts';
+import { git, runGit } from './git.ts';
 import { clearBranchLock, mend, refOf } from './mend.ts';
 import { recordOf, remember } from './record.ts';
+import { gitWorktree, inTurn, registered } from './registry.ts';
 
 export const tipOf = (repo: string, branch: string): Promise<string | undefined> => tipIn(checkoutOf(repo), branch);
 
@@ -31,7 +32,7 @@ export async function makeBranch(repo: string, branch: string, from: string): Pr
 
 /** The folders in which the branch is checked out. */
 async function checkoutsOf(repo: string, branch: string): Promise<string[]> {
-  const list = await inTurn(() => git(repo, ['worktree', 'list', '--porcelain']));
+  const list = await gitWorktree(repo, ['list', '--porcelain']);
   return list.split('\n\n').flatMap((entry) => {
     const [first = '', ...facts] = entry.split('\n');
     return facts.includes(`branch ${toRaw(refOf(branch))}`) ? fromRaw(first.slice('worktree '.length)) : [];
@@ -43,25 +44,32 @@ const inUse = (branch: string, top: string) =>
     `The branch ${branch} is checked out in ${top}, whose files a run never changes. Leave it there (git switch --detach keeps the same files), and start the run again.`,
   );
 
-/** Throws, with the fix, if the branch is checked out anywhere but in its own worktree of a run. Gives that worktree. */
-export async function requireMovable(repo: string, branch: string) {
+/** Throws, with the fix, if the branch is checked out anywhere but in a run's worktree. */
+export async function requireMovable(repo: string, branch: string): Promise<void> {
   const found = (await checkoutsOf(repo, branch)).flatMap((top) => checkoutAt(top) ?? []);
   const other = found.find((checkout) => !recordOf(checkout));
   if (other) throw inUse(branch, other.top);
-  return found.find((checkout) => recordOf(checkout)?.branch === branch);
+}
+
+/** The run's worktree whose branch this is, also if an agent has left the branch there. */
+function worktreeOn(repo: string, branch: string): Checkout | undefined {
+  const top = registered(checkoutOf(repo).commonDir).find((entry) => recordOf(entry)?.branch === branch)?.top;
+  return top === undefined ? undefined : checkoutAt(top);
 }
 
 /** Moves the branch only if it is still at `from`. The files of a run's worktree that has it follow. */
 export async function moveBranch(repo: string, branch: string, from: string, to: string): Promise<void> {
-  const own = await requireMovable(repo, branch);
+  await requireMovable(repo, branch);
+  const own = worktreeOn(repo, branch);
   if (own) await mend(own);
   else await clearBranchLock(checkoutOf(repo), branch);
   const tip = await tipOf(repo, branch);
   if (tip === to) return;
   if (tip !== from) throw conflict(`The branch ${branch} was moved by something else meanwhile. Start the run again.`);
   if (own) {
-    const { headTree, committable } = await requireWorkingTree(own);
-    const edited = new Set((await differences(own, headTree, committable)).map(({ path }) => path));
+    const { committable, branch: current } = await requireWorkingTree(own);
+    if (current !== branch) await git(own.top, ['symbolic-ref', 'HEAD', refOf(branch)]);
+    const edited = new Set((await differences(own, from, committable)).map(({ path }) => path));
     const lost = (await differences(own, from, to)).flatMap(({ path }) => (edited.has(path) ? fromRaw(path) : []));
     if (lost.length)
       throw conflict(`${some(lost)} in ${own.top} would be overwritten. Commit or undo that, and start the run again.`);

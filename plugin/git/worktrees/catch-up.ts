@@ -1,4 +1,5 @@
 import type { Checkout } from '../../project/checkout.ts';
+import { leftOutOf, setLeftOut } from '../../project/left-out.ts';
 import { conflict } from '../../rules/text/fault.ts';
 import { fromRaw, statsUnder } from '../raw-paths.ts';
 import { isAncestor, mergeBase } from '../repository.ts';
@@ -14,15 +15,21 @@ const MERGE = withSettings('merge.directoryRenames=false', 'merge.conflictStyle=
 
 /** Files that were left out here make way for those that `tip` brings. */
 async function makeWay(worktree: Checkout, base: string, tip: string): Promise<void> {
-  const leftOut = Object.entries(requireRecord(worktree).leftOut ?? {});
+  const leftOut = [...leftOutOf(worktree)];
   if (leftOut.length === 0) return;
   const brought = new Set((await differences(worktree, base, tip)).flatMap(({ path, after }) => (after ? path : [])));
+  const inTheWay = leftOut.flatMap(([path]) => (brought.has(path) ? path : []));
+  if (inTheWay.length === 0) return;
+  // One that the task has changed is its work, and is merged.
   const tracked = new Set((await git(worktree.top, ['ls-files', '-z'])).split('\0'));
   removeFiles(
     worktree,
-    leftOut.flatMap(([path]) => (brought.has(path) && !tracked.has(path) ? path : [])),
+    inTheWay.filter((path) => !tracked.has(path)),
   );
-  remember(worktree, { leftOut: Object.fromEntries(leftOut.filter(([path]) => !brought.has(path))) });
+  setLeftOut(
+    worktree,
+    leftOut.filter(([path]) => !brought.has(path)),
+  );
 }
 
 /** Unlike `git merge`, this takes its base as given, runs no hook, and leaves nothing under way. */

@@ -1,5 +1,5 @@
 /** Git as a run uses it: on the repository's real objects and refs, with nobody there to answer a question. */
-import { execFile } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { rmSync, statSync } from 'node:fs';
 import { devNull } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -37,16 +37,24 @@ export function runGit(
   { input = '', env: added, mayRefuse }: Options = {},
 ): Promise<{ ok: boolean; output: string }> {
   const env = { ...gitEnvironment(), GIT_TERMINAL_PROMPT: '0', GIT_OPTIONAL_LOCKS: '0', ...added };
-  const options = { cwd, env, encoding: 'buffer', maxBuffer: 2 ** 30, timeout: TIMEOUT_MS, windowsHide: true } as const;
+  // In a group of its own, Ctrl-C can't end it half way with a lock of the repository's, and it has no terminal to ask on.
+  const options = { cwd, env, timeout: TIMEOUT_MS, detached: process.platform !== 'win32', windowsHide: true };
   return new Promise((resolve, reject) => {
-    const child = execFile('git', [...WATCHFUL, ...NO_UPKEEP, ...PLAIN, ...args], options, (error, stdout, stderr) => {
-      if (!error || (mayRefuse && error.code === 1))
-        return resolve({ ok: !error, output: stdout.toString('latin1').replace(/\n$/, '') });
+    const child = spawn('git', [...WATCHFUL, ...NO_UPKEEP, ...PLAIN, ...args], options);
+    const [stdout, stderr]: [Buffer[], Buffer[]] = [[], []];
+    child.stdout.on('data', (chunk: Buffer) => stdout.push(chunk));
+    child.stderr.on('data', (chunk: Buffer) => stderr.push(chunk));
+    const fail = (cause: string): void => {
       const command = args.find((arg) => /^[a-z][a-z-]*$/.test(arg));
-      const cause = excerptOf(`${stderr}`.trim() || `${stdout}`.trim() || error.message, 2000);
-      reject(conflict(`git ${command} failed in ${cwd}. Fix the cause and try again.\n${cause}`));
+      reject(conflict(`git ${command} failed in ${cwd}. Fix the cause and try again.\n${excerptOf(cause, 2000)}`));
+    };
+    child.on('error', (error) => fail(error.message));
+    child.on('close', (code, signal) => {
+      if (code === 0 || (mayRefuse && code === 1))
+        resolve({ ok: code === 0, output: Buffer.concat(stdout).toString('latin1').replace(/\n$/, '') });
+      else fail(signal ? `It was ended by ${signal}.` : `${Buffer.concat([...stderr, ...stdout])}`.trim());
     });
-    child.stdin?.on('error', () => {}).end(input);
+    child.stdin.on('error', () => {}).end(input);
   });
 }
 
@@ -66,13 +74,4 @@ export async function clearLock(lock: string): Promise<void> {
     if (Math.max(age, Date.now() - began) > LOCK_MS) return rmSync(lock, { force: true });
     await sleep(20);
   }
-}
-
-let last: Promise<unknown> = Promise.resolve();
-
-/** Git fails when it reads the list of worktrees while another git is half way through changing it. */
-export function inTurn<T>(work: () => Promise<T>): Promise<T> {
-  const result = last.then(work);
-  last = result.catch(() => {});
-  return result;
 }

@@ -3,16 +3,19 @@ import { constants, existsSync } from 'node:fs';
 import { copyFile, mkdir, readlink, rename, rm, symlink } from 'node:fs/promises';
 import { join, posix, relative, resolve, sep } from 'node:path';
 import type { Checkout } from '../../project/checkout.ts';
+import { leftOutOf, setLeftOut } from '../../project/left-out.ts';
 import { messageOf } from '../../rules/text/fault.ts';
 import { ignoredAmong } from '../ignored.ts';
 import { fileAt, fromRaw, statsUnder, toRaw } from '../raw-paths.ts';
 import { isOwnFile } from '../run-git.ts';
 import { git } from './git.ts';
-import { requireRecord } from './mend.ts';
-import { remember, type Worktree } from './record.ts';
+import type { Worktree } from './record.ts';
 
 const LIST = '.worktreeinclude';
 const LOCAL_RULES = '.claude/settings.local.json';
+
+/** Beside the worktree, so that a copy that is cut short is neither work nor taken for whole. */
+export const partialCopyOf = (top: string): string => `${top}.copying`;
 
 /** What the list in `folder` matches, as a `.gitignore` there would, and git ignores too. */
 async function listedIn(source: Checkout, folder: string): Promise<string[]> {
@@ -43,13 +46,11 @@ export async function copyLocalFiles(source: Checkout, worktree: Worktree): Prom
   if (paths.length === 0) return [];
   const tracked = new Set((await git(top, ['ls-files', '-z'])).split('\0'));
   paths = paths.filter((path) => !tracked.has(path));
-  const leftOut = Object.fromEntries(paths.map((path) => [path, true as const]));
-  remember(worktree, { leftOut: { ...requireRecord(worktree).leftOut, ...leftOut } });
+  setLeftOut(worktree, [...leftOutOf(worktree), ...paths.map((path): [string, true] => [path, true])]);
 
   const warnings: string[] = [];
   const sourceStat = statsUnder(source.top);
-  // Beside the worktree, so that a copy that is cut short is neither work nor taken for whole.
-  const partial = `${top}.copying`;
+  const partial = partialCopyOf(top);
   for (const path of paths) {
     const [from, to] = [fileAt(source.top, path), fileAt(top, path)];
     try {

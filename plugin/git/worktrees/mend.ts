@@ -1,6 +1,7 @@
 /** Ends a step that was left under way in a worktree, by finishing it or by taking it back. */
 import { join } from 'node:path';
 import type { Checkout } from '../../project/checkout.ts';
+import { leftOutOf, setLeftOut } from '../../project/left-out.ts';
 import { conflict } from '../../rules/text/fault.ts';
 import { requireWorkingTree } from '../clean-commit.ts';
 import { fromRaw, toRaw } from '../raw-paths.ts';
@@ -29,17 +30,16 @@ export interface Leavings {
 
 /** The work was saved before the setup began, so whatever differs now is the setup's. */
 export async function endSetup(checkout: Checkout): Promise<Leavings> {
-  const { saved, leftOut } = requireRecord(checkout);
+  const { saved } = requireRecord(checkout);
   const working = await requireWorkingTree(checkout);
   const back = await differences(checkout, working.committable, saved);
-  const added: WorktreeRecord['leftOut'] = Object.fromEntries([
-    ...back.flatMap(({ path, before, after }) => (before && !after ? [[path, isSubmodule(before) || before]] : [])),
-    ...working.nestedRepositories.map((folder) => [toRaw(folder), true]),
-  ]);
+  const added = new Map<string, string | true>(working.nestedRepositories.map((folder) => [toRaw(folder), true]));
+  for (const { path, before, after } of back) if (before && !after) added.set(path, isSubmodule(before) || before);
   const changed = back.filter(({ after }) => after);
   if (back.length) await putBack(checkout, saved, changed);
-  remember(checkout, { step: undefined, leftOut: { ...leftOut, ...added } });
-  return { added: Object.keys(added ?? {}).map(fromRaw), changed: changed.map(({ path }) => fromRaw(path)) };
+  if (added.size) setLeftOut(checkout, [...leftOutOf(checkout), ...added]);
+  remember(checkout, { step: undefined });
+  return { added: [...added.keys()].map(fromRaw), changed: changed.map(({ path }) => fromRaw(path)) };
 }
 
 export async function mend(checkout: Checkout): Promise<WorktreeRecord> {

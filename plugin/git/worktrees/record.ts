@@ -20,8 +20,6 @@ export interface WorktreeRecord {
   /** The commit that the files were last seen to be. Every later save descends from it. */
   saved: string;
   step?: Step;
-  /** By raw path, the files that are no part of the work: each while it has this version, or always. */
-  leftOut?: Record<string, string | true>;
   /** By raw path, the files that had a conflict, with how many lines like a marker their two sides held. */
   conflicts?: Record<string, number>;
   /** Stands for the setup that succeeded here. */

@@ -1,7 +1,7 @@
 /** Keeps a worktree's files on its branch, whatever an agent did to git there. */
 import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Checkout } from '../../project/checkout.ts';
+import { type Checkout, readGitFile } from '../../project/checkout.ts';
 import { requireWorkingTree } from '../clean-commit.ts';
 import { fromRaw } from '../raw-paths.ts';
 import { tipOf } from '../repository.ts';
@@ -30,6 +30,9 @@ const UNDER_WAY = [
   'BISECT_LOG',
 ];
 
+/** Name the changes that git took out of the files when it began that. They stay in the branch's history. */
+const AUTOSTASHES = ['MERGE_AUTOSTASH', 'rebase-merge/autostash', 'rebase-apply/autostash'];
+
 const RUNNER = Object.fromEntries(
   ['AUTHOR', 'COMMITTER'].flatMap((who) => [
     [`GIT_${who}_NAME`, 'taskorch run'],
@@ -53,7 +56,8 @@ export async function save(worktree: Checkout): Promise<{ commit: string; workin
 
   const isOnBranch = working.branch === branch;
   const tip = isOnBranch ? working.head : await tipOf(worktree, branch);
-  let parents = [...new Set([saved, tip ?? saved, working.head ?? saved])];
+  const setAside = AUTOSTASHES.flatMap((name) => readGitFile(join(gitDir, name)) || []);
+  let parents = [...new Set([saved, tip ?? saved, working.head ?? saved, ...setAside])];
   if (parents.length > 1) parents = (await git(top, ['merge-base', '--independent', ...parents])).split('\n');
   const isHead = parents.join() === working.head && working.committable === working.headTree;
   const commit = isHead ? parents.join() : await interimCommit(worktree, working.committable, parents, 'Work so far');

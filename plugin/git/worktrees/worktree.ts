@@ -2,17 +2,19 @@
 import { chmodSync, lstatSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { homedir } from 'node:os';
-import { basename, dirname, isAbsolute, join, relative, resolve } from 'node:path';
-import { type Checkout, checkoutAt, readGitFile, realFolder } from '../../project/checkout.ts';
+import { basename, dirname, isAbsolute, join, relative } from 'node:path';
+import { type Checkout, checkoutAt, realFolder } from '../../project/checkout.ts';
 import { projectKey } from '../../project/locate.ts';
 import type { Location } from '../../project/types.ts';
 import { digestOf } from '../../rules/text/digest.ts';
 import { conflict, invalid, messageOf } from '../../rules/text/fault.ts';
-import { makeBranch } from './branches.ts';
-import { git, inTurn } from './git.ts';
+import { makeBranch, requireMovable } from './branches.ts';
+import { git } from './git.ts';
 import { unsavable } from './inner-work.ts';
+import { partialCopyOf } from './local-files.ts';
 import { refOf } from './mend.ts';
 import { recordFile, recordOf, remember, type Worktree } from './record.ts';
+import { gitWorktree, inTurn, namesIn, registered } from './registry.ts';
 import { save } from './save.ts';
 
 export type { Worktree };
@@ -39,17 +41,6 @@ function projectFolder(location: Location): string {
 export function worktreeFolder(location: Location, itemId: string): string {
   if (!ITEM_ID.test(itemId)) throw invalid(`${JSON.stringify(itemId)} can't be the name of a worktree's folder.`);
   return join(projectFolder(location), itemId);
-}
-
-const namesIn = (folder: string): string[] => (realFolder(folder) ? readdirSync(folder) : []);
-
-/** The folders in which the repository keeps its worktrees, each with the top that it names. */
-function registered(commonDir: string): { gitDir: string; top?: string }[] {
-  return namesIn(join(commonDir, 'worktrees')).map((name) => {
-    const gitDir = join(commonDir, 'worktrees', name);
-    const link = readGitFile(join(gitDir, 'gitdir'));
-    return { gitDir, top: link ? dirname(resolve(gitDir, link)) : undefined };
-  });
 }
 
 /** One that names no top is half made or half removed. */
@@ -85,7 +76,7 @@ async function discard(commonDir: string, top: string): Promise<void> {
       await removeFolder(gitDir);
     }
   });
-  await removeFolder(top + LEAVING);
+  await Promise.all([top + LEAVING, partialCopyOf(top)].map(removeFolder));
 }
 
 /** The worktree, if it is whole. Its `.git` is put back if something removed or replaced it. */
@@ -123,7 +114,10 @@ async function create(location: Location, top: string, branch: string, from: str
   } catch (error) {
     throw conflict(`No worktree can be made: ${messageOf(error)}. Set XDG_DATA_HOME to a folder that can be written.`);
   }
-  await inTurn(() => git(repo, ['worktree', 'add', '--quiet', '--no-checkout', top, branch]));
+  await gitWorktree(repo, ['add', '--quiet', '--no-checkout', top, branch]).catch(async (error: unknown) => {
+    await requireMovable(repo, branch);
+    throw error;
+  });
   const checkout = checkoutAt(top);
   if (!checkout) throw conflict(`Git made no worktree in ${top}.`);
   await git(top, ['read-tree', '--reset', '-u', saved]);
