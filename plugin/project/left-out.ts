@@ -2,9 +2,9 @@
  * The files in a run's worktree that are no part of the work: what was copied in, and what its setup left. Git has no
  * ignore list for one worktree alone, short of changing the repository's config, so snapshots read this one.
  */
-import { renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Checkout, readGitFile } from './checkout.ts';
+import { replaceFile } from './replace-file.ts';
 
 /** By raw path: the version that is left out, or `true` for any. */
 export type LeftOut = Map<string, string | true>;
@@ -14,7 +14,5 @@ const fileOf = ({ gitDir }: Checkout): string => join(gitDir, 'taskorch-left-out
 export const leftOutOf = (checkout: Checkout): LeftOut => new Map(JSON.parse(readGitFile(fileOf(checkout)) || '[]'));
 
 export function setLeftOut(checkout: Checkout, entries: Iterable<[string, string | true]>): void {
-  const file = fileOf(checkout);
-  writeFileSync(`${file}.new`, JSON.stringify([...entries]), { flush: true });
-  renameSync(`${file}.new`, file);
+  replaceFile(fileOf(checkout), Buffer.from(JSON.stringify([...entries])), undefined);
 }

@@ -37,10 +37,12 @@ export async function noteUnmerged(worktree: Checkout): Promise<Map<string, Side
   for (const [, id, stage = '', path = ''] of listed.matchAll(/\d+ (\w+) (\d)\t([^\0]*)\0/g))
     unmerged.set(path, { ...unmerged.get(path), [stage]: id });
   if (unmerged.size === 0) return unmerged;
-  const idsOf = (sides: Sides) => [sides[2] ?? [], sides[3] ?? []].flat();
+  const idsOf = (sides: Sides) => Object.values(sides).flatMap((id) => id ?? []);
   const blobs = await readObjects(worktree, [...new Set([...unmerged.values()].flatMap(idsOf))]);
-  const honest = (sides: Sides) =>
-    idsOf(sides).reduce((sum, id) => sum + markersIn(blobs.get(id)?.body.toString('latin1')), 0);
+  const count = (id = '') => markersIn(blobs.get(id)?.body.toString('latin1'));
+  // Those of the common version, and what each side has added.
+  const honest = ({ 1: common, 2: ours, 3: theirs }: Sides) =>
+    Math.max(count(ours), count(theirs), count(ours) + count(theirs) - count(common));
   const found = Object.fromEntries([...unmerged].map(([path, sides]) => [path, honest(sides)]));
   // A side that still held an earlier conflict's markers must not make them count as honest.
   const earlier = Object.entries(recordOf(worktree)?.conflicts ?? {}).filter(([path]) => {
@@ -84,7 +86,10 @@ export function writeNotes(worktree: Checkout, unmerged: Map<string, Sides>, git
 export async function unresolved(worktree: Checkout, files: string[] = []): Promise<string[]> {
   const known = new Map(Object.entries(recordOf(worktree)?.conflicts ?? {}));
   const statOf = statsUnder(worktree.top);
-  const paths = new Set([...files.map(toRaw), ...[...known.keys()].flatMap((path) => [path, path + NOTE])]);
+  // A file may have been renamed with its markers in it.
+  const search = ['grep', '-lzE', '--untracked', '--no-color', `^(<+ ${OURS}|>+ ${THEIRS})`];
+  const marked = known.size ? (await git(worktree.top, search, { mayRefuse: true })).split('\0').filter(Boolean) : [];
+  const paths = new Set([...files.map(toRaw), ...marked, ...[...known.keys()].flatMap((path) => [path, path + NOTE])]);
   const open = [...paths].filter((path) => {
     if (path.endsWith(NOTE)) return statOf(path);
     const text = textAt(worktree, path);

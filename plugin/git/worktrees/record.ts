@@ -1,7 +1,8 @@
 /** What a run remembers of a worktree. It lies in that worktree's git folder, and goes with it. */
-import { readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Checkout } from '../../project/checkout.ts';
+import { replaceFile } from '../../project/replace-file.ts';
 
 export interface Worktree extends Checkout {
   /** The project's folder inside it. */
@@ -40,7 +41,5 @@ export function recordOf(place: Place): WorktreeRecord | undefined {
 }
 
 export function remember(place: Place, changes: Partial<WorktreeRecord>): void {
-  const file = recordFile(place);
-  writeFileSync(`${file}.new`, JSON.stringify({ ...recordOf(place), ...changes }), { flush: true });
-  renameSync(`${file}.new`, file);
+  replaceFile(recordFile(place), Buffer.from(JSON.stringify({ ...recordOf(place), ...changes })), undefined);
 }
