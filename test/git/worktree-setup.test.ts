@@ -49,7 +49,7 @@ test('they need trust, and hold up no move without it', async () => {
   expect((await taskorch(project, ['doctor'])).stdout).toContain(
     "a run can't use them: runners.plain, runners.tuned, worktree_setup",
   );
-  expect((await taskorchInTerminal(project, ['trust'], ['y'])).stdout).toMatch(/runners\.tuned[^]*MODEL[^]*npm ci/);
+  expect((await taskorchInTerminal(project, ['trust'], ['y'])).stdout).toMatch(/runners\.tuned.*MODEL.*npm ci/s);
   const { checks } = JSON.parse((await taskorch(project, ['trust', '--list', '--json'])).stdout);
   expect(checks.map(({ trusted }) => trusted)).toEqual([true, true, true, true]);
 });

@@ -1,18 +1,20 @@
 /** The message of a task's commit. Its trailers are the record of which tasks it holds. */
-import type { Item } from '../model/item.ts';
 import { clip } from './text.ts';
 
 const TRAILER = 'Task-Id';
 const CONVENTIONAL = /^[a-z]+(\([^()\n]+\))?!?: \S/;
 
+interface Task {
+  id: string;
+  title: string;
+  type?: string | null;
+  tags: string[];
+}
+
 const plain = (text: string): string => text.replace(/[^\P{Cc}\n\t]/gu, '').trim();
 
 /** `tasks` are the ids of the other items whose work the commit holds. */
-export function messageFor(
-  item: Pick<Item, 'id' | 'title' | 'type' | 'tags'>,
-  given = '',
-  tasks: string[] = [],
-): string {
+export function messageFor(item: Task, given = '', tasks: string[] = []): string {
   const written = plain(given) || clip(plain(item.title.replace(/\s+/g, ' ')), 66);
   // Only the trailers below may say whose commit this is, also to a search that reads the whole message.
   const text = written.replace(/(task-id)\s*:/gi, '$1');
