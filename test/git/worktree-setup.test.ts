@@ -5,6 +5,7 @@ import { needsSetup, prepareWorktree } from '../../plugin/features/run/setup.ts'
 import { catchUp } from '../../plugin/git/worktrees/catch-up.ts';
 import { commitOn } from '../../plugin/git/worktrees/commit.ts';
 import { filesChanged, treeNow } from '../../plugin/git/worktrees/save.ts';
+import { commandsOf } from '../../plugin/ways-in/dashboard/waiting/commands.ts';
 import { Call } from '../../plugin/work/call/call.ts';
 import { Workspace } from '../../plugin/work/call/workspace.ts';
 import { clean } from '../config/load.ts';
@@ -117,4 +118,5 @@ test('a setup that is untrusted, fails or hangs says so, and is not remembered',
   await expect.poll(() => worktree.sh(`ps -o stat= -p ${pid} || true`)).toMatch(/^(Z.*)?$/);
   vi.stubEnv('TASKORCH_TRUST', '');
   expect((await prepareWorktree(call, worktree)).failure).toContain('No person has trusted');
+  expect((await call.read(commandsOf)).checks).toMatchObject([{ name: 'worktree_setup', run }]);
 });
