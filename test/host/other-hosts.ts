@@ -52,7 +52,7 @@ async function trustCodexHooks(config: string, place: Place): Promise<void> {
   await closed;
 }
 
-const PROGRAMS: Record<string, Program> = {
+export const PROGRAMS: Record<string, Program> = {
   codex: {
     dialect: responses,
     // Its sandbox needs privileges that a container may lack.
@@ -118,22 +118,19 @@ const PROGRAMS: Record<string, Program> = {
   },
 };
 
+/** The variables with which a host reaches nothing but this test's own servers. */
+export async function cutOff(): Promise<Record<string, string>> {
+  const deadEnd = await serve((_request, response) => response.writeHead(403).end());
+  const proxies = { HTTP_PROXY: deadEnd, HTTPS_PROXY: deadEnd, ALL_PROXY: deadEnd, NO_PROXY: '127.0.0.1' };
+  return { TMPDIR: scratchFolder(), DO_NOT_TRACK: '1', ...proxies };
+}
+
 /** One run of a host in `cwd`, with `scenario` as the model. As from a desktop, it has none of the shell's variables. */
 export async function converseIn(name: string, project: Project, cwd: string, scenario: Scenario): Promise<void> {
   const program = PROGRAMS[name];
   const model = mockModel(program.dialect, program, scenario);
-  const deadEnd = await serve((_request, response) => response.writeHead(403).end());
   const { XDG_STATE_HOME: _, ...rest } = project.env;
-  const env = {
-    ...rest,
-    PATH: pathWithoutNode(),
-    TMPDIR: scratchFolder(),
-    DO_NOT_TRACK: '1',
-    HTTP_PROXY: deadEnd,
-    HTTPS_PROXY: deadEnd,
-    ALL_PROXY: deadEnd,
-    NO_PROXY: '127.0.0.1',
-  };
+  const env = { ...rest, PATH: pathWithoutNode(), ...(await cutOff()) };
   const more = await program.setUp(project, await serve(model.handle), { cwd, env });
   const [command, ...args] = program.words();
   const { code, stderr } = await run(command, args, { cwd, env: { ...env, ...more }, stdin: 'Go.' });

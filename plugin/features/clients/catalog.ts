@@ -12,7 +12,7 @@ export type Entry = Record<string, unknown>;
 export type Host = 'codex' | 'gemini' | 'opencode';
 
 /** A move waits for the project's tests, which may outlast a client's own limit for a call. */
-const CALL_SECONDS = 1800;
+export const CALL_SECONDS = 1800;
 
 export interface Client {
   title: string;

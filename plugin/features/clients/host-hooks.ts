@@ -46,6 +46,11 @@ function withHooks({ settings, text }: Draft, host: 'codex' | 'gemini', env: Rec
   return { settings, text };
 }
 
+export const opencodeHooksFile = (root: string): string => join(root, '.opencode', 'plugins', 'task-orchestrator.js');
+
+export const opencodeHooks = (env: Record<string, string>): string =>
+  opencodePlugin({ env, writing: `^${WRITING}`, cascading: `^${CASCADING}` });
+
 /** The server's settings and the hooks, which for Gemini CLI are one file. */
 export function draftHooks(host: Host, root: string, server: Draft, env: Record<string, string>): Draft[] {
   if (host === 'gemini') return [withHooks(server, host, env)];
@@ -53,10 +58,9 @@ export function draftHooks(host: Host, root: string, server: Draft, env: Record<
     const settings = openSettings(join(root, '.codex', 'hooks.json'));
     return [server, withHooks({ settings, text: settings.text }, host, env)];
   }
-  const settings = openSettings(join(root, '.opencode', 'plugins', 'task-orchestrator.js'));
+  const settings = openSettings(opencodeHooksFile(root));
   if (settings.text && !settings.text.startsWith(PLUGIN_MARK)) {
     throw unusable(settings.file, 'this plugin was not written by taskorch', 'Rename it');
   }
-  const text = opencodePlugin({ env, writing: `^${WRITING}`, cascading: `^${CASCADING}` });
-  return [server, { settings, text: text.replaceAll('\n', settings.eol) }];
+  return [server, { settings, text: opencodeHooks(env).replaceAll('\n', settings.eol) }];
 }

@@ -1,9 +1,9 @@
 /** Each item's worktree: where it lies, and how it comes and goes. */
 import { chmodSync, lstatSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
-import { homedir } from 'node:os';
-import { basename, dirname, isAbsolute, join, relative, resolve } from 'node:path';
+import { basename, dirname, join, relative, resolve } from 'node:path';
 import { type Checkout, checkoutAt, readGitFile, realFolder } from '../../project/checkout.ts';
+import { dataFolder } from '../../project/data-folder.ts';
 import { projectKey } from '../../project/locate.ts';
 import type { Location } from '../../project/types.ts';
 import { digestOf } from '../../rules/text/digest.ts';
@@ -29,11 +29,9 @@ const realPath = (path: string): string =>
   realFolder(path) ?? (dirname(path) === path ? path : join(realPath(dirname(path)), basename(path)));
 
 function projectFolder(location: Location): string {
-  const named = process.env.XDG_DATA_HOME;
-  const data = named && isAbsolute(named) ? named : join(homedir(), '.local', 'share');
   const key = projectKey(location);
   const name = basename(key).replace(/\W+/g, '-').replace(/^-|-$/g, '').slice(0, 24) || 'project';
-  return realPath(join(data, 'taskorch', 'worktrees', `${name}-${digestOf([key]).slice(0, 8)}`));
+  return realPath(join(dataFolder(), 'worktrees', `${name}-${digestOf([key]).slice(0, 8)}`));
 }
 
 export function worktreeFolder(location: Location, itemId: string): string {

@@ -1,15 +1,13 @@
 /** What the runner knows of any agent: how it is started, and how its output is read. */
 
-import type { Location } from '../../../project/types.ts';
 import type { AgentEnding, AgentRole } from '../../../rules/model/run.ts';
 
 /** What a command line may depend on. No text of an item is among it. */
 export interface Job {
-  location: Location;
   role: AgentRole;
   /** The project's folder in the item's worktree. */
   workdir: string;
-  /** The trusted commands of the project's checks. */
+  /** The shell commands that it may run, each with any further arguments. */
   commands: string[];
   /** In US dollars. */
   maxCost?: number;
@@ -23,6 +21,8 @@ export interface Launch {
   /** A line for the system's shell. */
   line: string;
   env?: Record<string, string>;
+  /** What must be done on disk before it starts. */
+  prepare?(): void;
 }
 
 export interface Denial {
@@ -43,6 +43,8 @@ export interface Account {
   /** The host's own words for an error. */
   error?: string;
   retryAfterMs?: number;
+  /** It stopped itself at the cost that it was allowed. */
+  isSpent?: boolean;
 }
 
 export interface Exit {

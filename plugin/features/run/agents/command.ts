@@ -31,9 +31,9 @@ function finish({ code, stdout, stderr }: Exit): Account {
   };
 }
 
-export const commandAgent = (name: string, line: string): AgentHost => ({
+export const commandAgent = (name: string, line: string, env?: Record<string, string>): AgentHost => ({
   name,
   reportsCost: true,
-  launch: () => ({ line }),
+  launch: () => ({ line, env }),
   reader: () => ({ finish }),
 });

@@ -12,14 +12,14 @@ const PLACES =
 
 /** A host that started the runner sets these, and with them an agent would take itself for part of that conversation. */
 const SESSIONS =
-  /^(CLAUDECODE|CLAUDE_(PLUGIN_\w+|ENV_FILE|PID)|CLAUDE_CODE_(ENTRYPOINT|SSE_PORT|SESSION_ID|CHILD_SESSION|TASK_LIST_ID)|CODEX_(THREAD_ID|SESSION_ID)|GEMINI_(CLI|SESSION_ID|CLI_IDE_\w+)|OPENCODE(_PID)?|CURSOR_AGENT)$/;
+  /^(CLAUDECODE|CLAUDE_(PLUGIN_\w+|ENV_FILE|PID)|CLAUDE_CODE_(ENTRYPOINT|SSE_PORT|SESSION_ID|CHILD_SESSION|TASK_LIST_ID)|CODEX_(THREAD_ID|SESSION_ID)|GEMINI_(CLI|SESSION_ID|CLI_NESTED_SESSION|CLI_IN_SHELL|CLI_ACTIVE_APPROVAL_MODE|CLI_IDE_\w+)|OPENCODE(_PID)?|CURSOR_AGENT)$/;
 
 /** A folder whose `taskorch` is this very one. A plugin's install puts none on the PATH. */
-function commandFolder(location: Location): string {
+function commandFolder(): string {
   const words = [process.execPath, launcherPath];
-  const script = writeOwnFile(location, 'taskorch', `#!/bin/sh\nexec ${words.map(shellWord).join(' ')} "$@"\n`);
+  const script = writeOwnFile('taskorch', `#!/bin/sh\nexec ${words.map(shellWord).join(' ')} "$@"\n`);
   if (process.platform !== 'win32') return dirname(script);
-  const forCmd = writeOwnFile(location, 'taskorch.cmd', `@${words.map((word) => `"${word}"`).join(' ')} %*\r\n`);
+  const forCmd = writeOwnFile('taskorch.cmd', `@${words.map((word) => `"${word}"`).join(' ')} %*\r\n`);
   return [forCmd, script].map(dirname).join(delimiter);
 }
 
@@ -31,6 +31,6 @@ export function agentEnvironment(location: Location, workdir: string): NodeJS.Pr
   if (env.TASKORCH_DB && !isPostgres(location.store)) env.TASKORCH_DB = location.store;
   // Windows spells it as it likes.
   const path = Object.keys(env).find((name) => name.toUpperCase() === 'PATH') ?? 'PATH';
-  env[path] = [commandFolder(location), env[path]].filter(Boolean).join(delimiter);
+  env[path] = [commandFolder(), env[path], dirname(process.execPath)].filter(Boolean).join(delimiter);
   return { ...env, PWD: workdir };
 }

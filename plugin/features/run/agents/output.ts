@@ -17,8 +17,10 @@ export function objectIn(text: string): Record<string, unknown> | undefined {
 }
 
 /** The value at a dotted path, in JSON whose shape a host may change with any release. */
-export const at = (value: unknown, path: string): unknown =>
-  path.split('.').reduce((inner, key) => (isRecord(inner) ? inner[key] : undefined), value);
+const at = (value: unknown, path: string): unknown =>
+  path
+    .split('.')
+    .reduce((inner, key) => (typeof inner === 'object' && inner ? Reflect.get(inner, key) : undefined), value);
 
 export function textAt(value: unknown, path: string): string | undefined {
   const found = at(value, path);
@@ -29,6 +31,8 @@ export function amountAt(value: unknown, path: string): number | undefined {
   const found = at(value, path);
   return typeof found === 'number' && Number.isFinite(found) && found >= 0 ? found : undefined;
 }
+
+export const keysIn = (value: unknown): Record<string, unknown> => (isRecord(value) ? value : {});
 
 export function listAt(value: unknown, path: string): unknown[] {
   const found = at(value, path);

@@ -25,7 +25,7 @@ const JOBS: Record<AgentRole, string> = {
     'Read the code, and write with manage_notes the notes that it needs before work can start. Change no file, and do not start it.',
   work: 'Do the work in this folder, and write with manage_notes the notes that its work phase needs. run_checks runs its checks. Never weaken a test to pass. Do not commit, tick a box, review or advance it: when you stop, the runner asks the gates and merges.',
   review:
-    'Another agent did the work in this folder. Judge it against the task, and write with manage_notes the notes that its review needs. Change no file. If it falls short, write no such note: call advance_item with the trigger "reject", and say in the summary what must change.',
+    'Another agent did the work in this folder. Judge it against the task, and write with manage_notes the review notes that it needs, and the work note test-changes if tests were changed. Begin each with Pass or Fail, and after Fail say what must change. Change no file, and do not advance it.',
 };
 const VERBS: Record<AgentRole, string> = { queue: 'Plan', work: 'Implement', review: 'Review' };
 

@@ -6,6 +6,7 @@ import { clip } from '../../../rules/text/text.ts';
 import type { Call } from '../../../work/call/call.ts';
 import type { Account, Agent, Denial } from './agent.ts';
 import { agentEnvironment } from './environment.ts';
+import { commandsFor, ownVariables } from './job.ts';
 import { JsonLines, Tail } from './output.ts';
 import { writeOwnFile } from './own-files.ts';
 import { type End, runProcess } from './process.ts';
@@ -53,10 +54,10 @@ function lastWords(text: string): string {
   return whole.length > SAID ? `…${whole.slice(-SAID)}`.toWellFormed() : whole;
 }
 
-function endingOf({ code, stopped, error }: End, { obstacle }: Account): AgentEnding {
+function endingOf({ code, stopped, error }: End, { obstacle, isSpent }: Account): AgentEnding {
   if (stopped === 'cancelled') return stopped;
   if (error || (!stopped && NOT_RUN.includes(code ?? 0))) return 'not-started';
-  return obstacle ?? stopped ?? (code === 0 ? 'exited' : 'crashed');
+  return obstacle ?? stopped ?? (code === 0 || isSpent ? 'exited' : 'crashed');
 }
 
 function causeOf(agent: Agent, ending: AgentEnding, end: End, words: string): string | undefined {
@@ -76,18 +77,12 @@ const distinct = (denied: Denial[]): Denial[] =>
 
 /** Runs one agent to its end. It never throws for a fault of the agent's, and leaves no process behind. */
 export async function runAgent(call: Call, agent: Agent, assignment: Assignment): Promise<AgentResult> {
-  const { workdir, itemId, role, actorId, prompt, maxCost, timeoutMs, signal, onStart } = assignment;
+  const { workdir, role, prompt, maxCost, timeoutMs, signal, onStart } = assignment;
   const { location } = call.workspace;
   const mark = newMark();
-  const env = {
-    ...agentEnvironment(location, workdir),
-    TASKORCH_ITEM_ID: itemId,
-    TASKORCH_ITEM_ROLE: role,
-    TASKORCH_RUN_ACTOR: actorId,
-    [mark]: '1',
-  };
-  const file = (name: string, text: string): string => writeOwnFile(location, name, text);
-  const launch = agent.launch({ location, role, workdir, commands: [], maxCost, env, file });
+  const env = { ...agentEnvironment(location, workdir), ...ownVariables(assignment), [mark]: '1' };
+  const launch = agent.launch({ role, workdir, commands: commandsFor(call, role), maxCost, env, file: writeOwnFile });
+  launch.prepare?.();
 
   const reader = agent.reader();
   const events = reader.event && new JsonLines(reader.event);

@@ -3,13 +3,14 @@
 import { readdirSync, statSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { BoundedLog, quietly, removeLog } from '../../../checks/log.ts';
+import { MARKER } from '../../../project/marker.ts';
 import type { Location } from '../../../project/types.ts';
-import { ownFolder } from './own-files.ts';
 
 const KEPT_MS = 30 * 24 * 60 * 60 * 1000;
 const KEPT_BYTES = 500 * 2 ** 20;
 
-export const transcriptFolder = (location: Location): string => ownFolder(location, 'transcripts');
+export const transcriptFolder = ({ git, root }: Location): string =>
+  git ? join(git.commonDir, 'taskorchestrator', 'transcripts') : join(root, MARKER, 'transcripts');
 
 /** The oldest go first. */
 function makeRoom(folder: string): void {
