@@ -5,3 +5,6 @@ export function runAgentHere({ env } = process): RunAgent | undefined {
   const { TASKORCH_RUN_ACTOR: actorId, TASKORCH_ITEM_ID: itemId = '', TASKORCH_ITEM_ROLE: role } = env;
   return actorId ? { actorId, itemId, role: role === 'queue' || role === 'review' ? role : 'work' } : undefined;
 }
+
+/** Whether a folder lies where runs keep their worktrees. */
+export const isRunFolder = (folder: string): boolean => /[\\/]taskorch[\\/]worktrees[\\/]/.test(folder);

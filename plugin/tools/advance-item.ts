@@ -27,7 +27,9 @@ function replyOf(results: MoveResult[]) {
 async function advance(tx: Tx, transition: Transition & { itemId: string }): Promise<MoveResult> {
   const result = await tryMove(tx, transition.itemId, transition);
   const { summary, trigger } = transition;
-  return result.applied ? { ...result, summary, ...actorEcho(tx.actor) } : { ...result, trigger };
+  return result.applied
+    ? { ...result, summary, ...(!tx.call.caller.runAgent && actorEcho(tx.actor)) }
+    : { ...result, trigger };
 }
 
 export const advanceItem = defineTool({

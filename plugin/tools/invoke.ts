@@ -9,6 +9,7 @@ import { verifyActors } from '../work/access/proofs/actors.ts';
 import { Call, type Caller } from '../work/call/call.ts';
 import { NAME_THE_ACTOR } from '../work/call/journal.ts';
 import { Repeat, Request } from '../work/call/replay.ts';
+import { notInRun } from '../work/call/run-agent-limits.ts';
 import type { Workspace } from '../work/call/workspace.ts';
 import { withinLimit } from './frame/fit.ts';
 import { actorOf, type Origin } from './frame/identity.ts';
@@ -72,6 +73,12 @@ async function runOnce(call: Call, tool: Tool, args: object): Promise<object> {
   }
 }
 
+const NOT_IN_RUN = new Map([
+  ['manage_schemas', 'change the config'],
+  ['manage_project_config', 'change the config'],
+  ['autopilot', 'use autopilot'],
+]);
+
 /** All that stands between a caller and a tool: its arguments, the token's scope, the actor, and repeats. */
 export async function runTool(workspace: Workspace, tool: Tool, input: unknown, channel: Channel) {
   const { name } = tool;
@@ -90,7 +97,9 @@ export async function runTool(workspace: Workspace, tool: Tool, input: unknown, 
   const told = channel.takesOrigin && tool.effect !== 'reads' ? channel.origin : undefined;
   let call = await begin(told ? { ...origin, ...told } : origin);
   if (told && call.loaded.config.hooksOff.has('stamp-origin')) call = await begin(origin);
-  const { actor } = call.caller;
+  const { actor, runAgent } = call.caller;
+  const deed = runAgent && writes && NOT_IN_RUN.get(name);
+  if (deed) throw notInRun(deed);
   if (writes && call.loaded.config.actors.required && !actor && !entriesNameActors(args)) throw invalid(NAME_THE_ACTOR);
   if (writes && requestId) call.request = new Request(requester(channel, actor), name, requestId);
   await keepInStep(call);

@@ -67,6 +67,7 @@ const GATES = [
   ['a review note of another round', noted('review', 'Sound', 1), 'notes', INTO_TERMINAL],
   ['a filled note', noted('queue', 'None'), undefined, []],
   ['a missing optional note', { policy: { notes: [rule('queue', false)] } }, undefined, []],
+  ["a caller who is a run's agent", { runAgent: { itemId: 'other' } }, 'merged', FINISHES],
   ['a blocker', { blockers: [{ fromItemId: 'b' }] }, 'dependencies', FORWARD],
   ['a blocked ancestor', { heldBy: [{ itemId: 'p', reason: 'blocked' }] }, 'ancestors', FORWARD],
   ['an open child', child, 'children', [...FINISHES, ...CANCELS]],

@@ -3,6 +3,7 @@
 import { join } from 'node:path';
 import { hasPlansHint, leavePlansHint, type PlansHint, readPlansHint, stampOf } from '../../project/plans-hint.ts';
 import { isPostgres } from '../../project/postgres-url.ts';
+import { isRunFolder } from '../../project/run-agent.ts';
 import { trace } from '../../project/trace.ts';
 import { pathsOf } from '../../rules/plans/archive.ts';
 import { messageOf } from '../../rules/text/fault.ts';
@@ -63,6 +64,8 @@ async function step(call: Call, afresh: boolean): Promise<void> {
   }
   call.absentPlans = async (db) => (await absentPlans({ db, call })).map(({ root }) => root.id);
   const folder = callersCheckout(call);
+  // A run's copy may be behind the person's, and what an agent writes there is no plan until it is merged.
+  if (call.caller.runAgent || isRunFolder(folder)) return;
   // Taken before the files are read: a save in between is then read at the next call.
   const now = hintFor(plans, {});
   for (const path of now.paths) now.stamps[join(folder, path)] = stampOf(join(folder, path));

@@ -1,6 +1,6 @@
 import type { RunAgent, RunHold } from '../model/run.ts';
 import { runHoldOf } from '../model/state.ts';
-import type { Gate } from './gate.ts';
+import type { Gate, Voice } from './gate.ts';
 
 interface Needs {
   /** The caller is the runner, which merges what it finishes. */
@@ -16,7 +16,14 @@ interface Obstacle {
 }
 
 /** The arguments of the command that goes on with a run. */
-export const runAgain = ({ scope }: RunHold): string[] => (scope === 'all' ? ['run'] : ['run', scope]);
+const runAgain = ({ scope }: RunHold): string[] => (scope === 'all' ? ['run'] : ['run', scope]);
+
+/** The two ways to finish an item that a run holds. */
+export const heldByRun = (hold: RunHold, { item, command }: Voice): string =>
+  `A run holds it, and finishes it by merging its branch ${hold.branch}. A person can go on with \`${command(...runAgain(hold))}\`, or free it to be finished by hand with \`${command('release', item.id)}\`.`;
+
+export const mergedByNextRun = (hold: RunHold, voice: Pick<Voice, 'command'>): string =>
+  `A run holds it, so it has not moved. The next \`${voice.command(...runAgain(hold))}\` takes it on and merges it.`;
 
 export const FINISH_REQUESTED =
   'Its finish is requested, and nothing is left for you to do. The runner will merge it and mark it done. Stop now.';
@@ -33,11 +40,9 @@ export const merged: Gate<'merged', Needs, Obstacle> = {
   },
   fields: ({ hold, isAgent }) => ({ heldByRun: isAgent ? undefined : hold?.scope }),
   waitingOn: ({ hold }) => ({ run: hold?.scope ?? 'all' }),
-  forAgent: ({ hold, isOwn, isAgent }, { item, command }) => [
-    isAgent && !isOwn && 'In a run only the runner finishes an item. Leave this one in the queue.',
-    !isAgent &&
-      hold &&
-      `A run holds it, and finishes it by merging its branch ${hold.branch}. A person can go on with \`${command(...runAgain(hold))}\`, or free it to be finished by hand with \`${command('release', item.id)}\`.`,
+  forAgent: ({ hold, isOwn, isAgent }, voice) => [
+    isAgent && !isOwn && 'In a run only the runner finishes an item. Leave this one as it is.',
+    !isAgent && hold && heldByRun(hold, voice),
   ],
-  forPerson: ({ hold }) => [hold && { kind: 'later', text: 'held by a run, which merges it' }],
+  forPerson: ({ hold }) => [hold && { kind: 'later', text: `held by a run, on ${hold.branch}` }],
 };

@@ -117,7 +117,7 @@ export interface Details {
   waived: { gate: string; by: string; reason: string; items?: string[] };
   refill: { starts?: number; used?: number };
   claimed: { ttlSeconds: number; takenFrom?: string };
-  released: { holder?: string; resources?: string[]; byPerson?: boolean };
+  released: { holder?: string; resources?: string[]; byPerson?: boolean; runBranch?: string };
   config: { previous?: string; next?: string; change?: string; dropped?: string[]; doneBefore?: string };
   'root-config': { fingerprint: string; previous?: string; body: string; removed?: boolean };
   plan: { slug: string; status: 'pending' | 'adopted'; previousBody?: string };

@@ -144,7 +144,11 @@ const BY_KIND: { [K in EntryKind]: (detail: Details[K]) => Parts } = {
   claimed: (d) => ({ headline: `Claimed for ${d.ttlSeconds} s`, facts: [fact('Taken over from', d.takenFrom)] }),
   released: (d) => ({
     headline: d.byPerson ? 'Freed by a person' : 'Claim released',
-    facts: [fact('Claim of', d.holder), fact('Leases', d.resources)],
+    facts: [
+      fact('Claim of', d.holder),
+      fact('Leases', d.resources),
+      fact("A run's hold, with its work on", d.runBranch),
+    ],
   }),
   refill: () => ({ headline: 'Budget of starts refilled' }),
   config,

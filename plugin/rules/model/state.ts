@@ -70,7 +70,7 @@ export interface ItemState {
   unpinned?: true;
   lostGates?: string[];
   run?: RunHold;
-  mergedInto?: string;
+  ranTo?: { branch?: string };
 }
 
 export interface Stateful {
@@ -153,12 +153,14 @@ export const renameContributions = (item: Stateful, renamed: (key?: string) => s
 /** An unattended run has taken it up, and finishes it by merging it. */
 export const runHoldOf = ({ state }: Stateful): RunHold | undefined => state.run;
 export const holdForRun = (item: Stateful, run: RunHold | undefined): Stateful => having(item, { run });
-/** The branch onto which a run merged it. Its box is ticked there, and nowhere else. */
-export const mergedInto = ({ state }: Stateful): string | undefined => state.mergedInto;
+/** A runner finished it. Its box is ticked on the run's branch, and nowhere else. */
+export const isFinishedByRun = ({ state }: Stateful): boolean => state.ranTo !== undefined;
+/** The branch onto which it was merged. That of a `test-first` parent has yet to reach the run's. */
+export const mergedInto = ({ state }: Stateful): string | undefined => state.ranTo?.branch;
 /** A hold ends with its item. One that is cancelled or reopened was merged nowhere. */
 export const leaveRun = (item: Stateful, isMerged: boolean): Stateful =>
-  runHoldOf(item) || mergedInto(item)
-    ? having(item, { run: undefined, mergedInto: isMerged ? runHoldOf(item)?.target : undefined })
+  isMerged || runHoldOf(item) || isFinishedByRun(item)
+    ? having(item, { run: undefined, ranTo: isMerged ? { branch: runHoldOf(item)?.target } : undefined })
     : unchanged(item);
 
 // Its tests.

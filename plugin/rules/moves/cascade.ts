@@ -3,7 +3,7 @@ import type { WaitingOn } from '../gates/gate.ts';
 import type { Facts } from '../gates/list.ts';
 import type { CascadeName, Config } from '../model/config.ts';
 import { type Item, phaseOf, type Role, type Threshold } from '../model/item.ts';
-import { childrenMovedOut } from '../model/state.ts';
+import { childrenMovedOut, runHoldOf } from '../model/state.ts';
 import { closesByItself, flowName, hasReviewPhase, type Policy, schemaFor } from '../policy/policy.ts';
 import { label, plural, some } from '../text/text.ts';
 import { type Decision, decideForward } from './decide.ts';
@@ -58,9 +58,10 @@ export const hasPendingCascade = (config: Config, parent: Item): boolean =>
   parent.pendingCascade === 'first_task_started' ||
   (parent.pendingCascade !== null && closesByItself(schemaFor(config, parent)?.lifecycle));
 
-/** Its children are finished, and it could be closed. A start that was only suggested holds nothing up. */
+/** Its children are finished, and a person could close it. A start that was only suggested holds nothing up. */
 export const awaitsClosing = (config: Config, item: Item): boolean =>
   !item.awaiting &&
+  !runHoldOf(item) &&
   item.pendingCascade !== 'first_task_started' &&
   hasPendingCascade(config, item) &&
   item.role !== 'blocked' &&

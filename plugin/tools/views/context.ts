@@ -1,4 +1,5 @@
 import { lineStanding } from '../../features/tracking/claims.ts';
+import { heldByRun } from '../../rules/gates/merged.ts';
 import { findingView } from '../../rules/model/changed-tests.ts';
 import { type Item, liveClaim } from '../../rules/model/item.ts';
 import { unlessEmpty } from '../../rules/model/lists.ts';
@@ -8,6 +9,7 @@ import {
   isTouched,
   lostGatesOf,
   rejectionOf,
+  runHoldOf,
   testFindingsOf,
 } from '../../rules/model/state.ts';
 import { hasPendingCascade } from '../../rules/moves/cascade.ts';
@@ -51,6 +53,7 @@ export async function itemContext(tx: Tx, item: Item): Promise<Record<string, un
   const { errorCode: _, ...others } = obstacleFields({ ...decision.obstacles, notes: undefined });
   const { missingBySeat, violations, ...guide } = phaseGuide(config, facts);
   const rejection = rejectionOf(item);
+  const hold = facts.runAgent || decision.obstacles.merged ? undefined : runHoldOf(item);
   const runs = facts.policy.checks.length || isTouched(item) ? await evidenceOf(db, item.id) : [];
   return {
     mode: 'item',
@@ -86,6 +89,7 @@ export async function itemContext(tx: Tx, item: Item): Promise<Record<string, un
     change: await placeOf(tx, item),
     changedTests: unlessEmpty(testFindingsOf(item).map(findingView)),
     planLine: await lineStanding(tx, item),
+    runNotice: hold && heldByRun(hold, { item, command: call.command.bind(call) }),
     notVerifiedUntil: deferredTo(item),
     rejection: rejection && { reason: rejection.reason, by: rejection.by, at: isoTime(rejection.at) },
     lostGates: lostGatesOf(item),

@@ -4,6 +4,7 @@ import { findingView } from '../../rules/model/changed-tests.ts';
 import { unlessEmpty } from '../../rules/model/lists.ts';
 import { baseOf, examinationOf, lostGatesOf, testFindingsOf } from '../../rules/model/state.ts';
 import { obstacleFields } from '../../rules/moves/explain.ts';
+import { REVIEWER_IS_NEXT } from '../../rules/moves/run-agent-moves.ts';
 import { Fault, type FaultKind } from '../../rules/text/fault.ts';
 import { some } from '../../rules/text/text.ts';
 import { unrecordedUnder } from '../../store/history/changes.ts';
@@ -72,6 +73,9 @@ async function moveResult(tx: Tx, { facts, decision, effects, isRequested }: Mov
       pinNotice,
     };
   }
+  // The guide to the review phase would invite it to review itself.
+  if (item.role === 'review' && facts.runAgent?.role === 'work' && facts.runAgent.itemId === item.id)
+    return { itemId: item.id, applied: true, newRole: item.role, message: REVIEWER_IS_NEXT };
   const freed = await itemsById(tx.db, effects.freed);
   const free = freed.filter(
     (other) => other.role !== 'terminal' && other.deletedAt === null && other.unmet + other.held === 0,

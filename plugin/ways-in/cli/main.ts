@@ -1,6 +1,7 @@
 import { parseArgs } from 'node:util';
 import manifest from '../../../package.json' with { type: 'json' };
 import { TASKORCH } from '../../project/installation.ts';
+import { runAgentHere } from '../../project/run-agent.ts';
 import { trace } from '../../project/trace.ts';
 import { Fault, invalid, messageOf } from '../../rules/text/fault.ts';
 import { didYouMean } from '../../rules/text/nearest.ts';
@@ -36,6 +37,9 @@ function inform(text: string): number {
   return 0;
 }
 
+const isForPeople = (name: string, { args, flags }: Invocation): boolean =>
+  ['import', 'init', 'run'].includes(name) || (folderOf(name) === 'decide' && !flags.list && args[0] !== 'list');
+
 async function dispatch([name, ...rest]: string[]): Promise<number> {
   if (name === 'help' && rest[0]) return dispatch([rest[0], '--help']);
   if (name === undefined || ['help', '--help', '-h'].includes(name)) return inform(overallHelp());
@@ -45,6 +49,8 @@ async function dispatch([name, ...rest]: string[]): Promise<number> {
     throw invalid(`Unknown command "${name}".${didYouMean(name, Object.keys(CATALOG))} See ${TASKORCH} --help.`);
   if (rest.includes('--help') || rest.includes('-h')) return inform(commandHelp(name, spec));
   const invocation = parse(name, spec, rest);
+  if (runAgentHere() && isForPeople(name, invocation))
+    throw (await import('../../work/call/run-agent-limits.ts')).notInRun(`use ${name}, which is for a person`);
   trace(`running ${name}`);
   const { run }: { run: Run } = await import(`./commands/${folderOf(name)}/${name}.ts`);
   return run(invocation);

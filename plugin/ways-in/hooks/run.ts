@@ -1,3 +1,4 @@
+import { runAgentHere } from '../../project/run-agent.ts';
 import { messageOf } from '../../rules/text/fault.ts';
 import { didYouMean } from '../../rules/text/nearest.ts';
 import { eventsIn } from './cascade/events.ts';
@@ -49,12 +50,16 @@ export async function runHook(named: string): Promise<number> {
     warn(`Unknown host "${hostName}". The hosts are ${[...HOSTS.keys()].join(', ')}; for Claude Code, name none.`);
     return 2;
   }
-  const hook = HOOKS.get(name);
-  if (!hook) {
+  const usual = HOOKS.get(name);
+  if (!usual) {
     const names = [...HOOKS.keys()];
     warn(`Unknown hook "${name}".${didYouMean(name, names)} The hooks are ${names.join(', ')}.`);
     return 2;
   }
+  const agent = runAgentHere();
+  const hook: Hook = agent
+    ? async (payload) => (await import('./in-run.ts')).answerInRun(agent, name, usual, payload)
+    : usual;
   try {
     const payload = await readPayload();
     const answer = await (host ? answerThrough((await host()).adapter, hook, payload) : hook(payload));

@@ -13,6 +13,7 @@ import { release } from '../../work/claims/release.ts';
 import { refill } from '../../work/gates/budget.ts';
 import {
   approve,
+  nextInRun,
   otherObstacles,
   type Proposal,
   permit,
@@ -67,7 +68,7 @@ async function giveApproval(call: Call, id: string, { digest }: { digest: string
     throw conflict(`${label(item)} is not as it was shown, so it was not approved. GET its approval again.`);
   const made = await approve(call, proposal);
   const approved = { itemId: item.id, approved: point, applied: Boolean(made?.effects) };
-  if (!made) return approved;
+  if (!made) return { ...approved, nextStep: nextInRun(call, item) };
   if (made.effects) return { ...approved, newRole: made.decision.to };
   return { ...approved, obstacles: otherObstacles(call, made.facts, made.decision) };
 }

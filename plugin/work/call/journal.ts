@@ -4,6 +4,7 @@ import { Fault, invalid } from '../../rules/text/fault.ts';
 import { insertEntry } from '../../store/history/history.ts';
 import type { Tx } from './call.ts';
 import { storedGates } from './config-changes.ts';
+import { requireAllowedInRun } from './run-agent-limits.ts';
 
 export const NAME_THE_ACTOR = 'This project requires every write to name its actor. Add actor: {id, kind}.';
 
@@ -30,6 +31,7 @@ export async function record<K extends EntryKind>(
   itemId: string | null,
   detail: Details[K],
 ): Promise<void> {
+  if (tx.call.caller.runAgent) await requireAllowedInRun(tx, kind, itemId);
   if (kind !== 'check' && kind !== 'config') await requireAttribution(tx);
   if (!['refused', 'check', 'config'].includes(kind)) {
     refuseFalseProof(tx);

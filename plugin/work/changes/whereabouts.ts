@@ -161,8 +161,12 @@ function locateUnbound(call: Call, item: Item, { named, entering, inPlace }: Ask
   return own?.exists && keepsOwn ? own.workdir : callersCheckout(call, named);
 }
 
-export async function locateWork(tx: Tx, item: Item, bound: boolean, request: Asking = {}): Promise<Whereabouts> {
+export async function locateWork(tx: Tx, item: Item, bound: boolean, asking: Asking = {}): Promise<Whereabouts> {
   const { call } = tx;
+  // A run's agent is judged in the worktree that it was given, wherever it calls from and whatever it names.
+  const request: Asking = call.caller.runAgent
+    ? { entering: asking.entering, inPlace: asking.inPlace || !asking.entering }
+    : asking;
   if (isAttested(call)) return { workdir: call.workspace.location.root, unbound: '' };
   const unbound = (why: string): Whereabouts => ({ workdir: locateUnbound(call, item, request), unbound: why });
   if (!bound) return unbound('');

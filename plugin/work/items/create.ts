@@ -11,6 +11,7 @@ import { blankItem, insertItem, placeBelow, updateItem } from '../../store/items
 import type { Tx } from '../call/call.ts';
 import { perCall, requireSoundConfig } from '../call/call.ts';
 import { record } from '../call/journal.ts';
+import { notInRun } from '../call/run-agent-limits.ts';
 import { callersCheckout, isLinked } from '../changes/workdir.ts';
 import { gather } from '../gates/facts.ts';
 import { guardDoors, readOnlyDoor } from '../gates/side-doors.ts';
@@ -24,6 +25,7 @@ async function bringTo(tx: Tx, item: Item, to: Role, effects: Effects): Promise<
     await changeRole(tx, item, { to, cause: 'block' });
     return;
   }
+  if (tx.call.caller.runAgent) throw notInRun(`create an item in ${to}; leave role out`);
   requireSoundConfig(tx, `Creating an item in ${to}`);
   const facts = await gather(tx, item, { trigger: to === 'work' ? 'start' : 'complete' });
   const { next, obstacles } = decideForward(facts, to, 'set');
@@ -42,7 +44,8 @@ async function bringTo(tx: Tx, item: Item, to: Role, effects: Effects): Promise<
 /** A parent is closed in the folder from which it was created. The main checkout goes without saying. */
 const birthState = perCall((call): Stateful => {
   const folder = callersCheckout(call);
-  return isLinked(folder) ? markCreatedIn(blankState(), folder) : blankState();
+  // A run's worktree is removed with its item.
+  return isLinked(folder) && !call.caller.runAgent ? markCreatedIn(blankState(), folder) : blankState();
 });
 
 /** `parent` must have been read in this transaction, since the last write. */

@@ -1,7 +1,8 @@
+import { heldByRun } from '../../rules/gates/merged.ts';
 import { summaryProblem } from '../../rules/gates/summary.ts';
 import { requireWholeProject } from '../../rules/model/grant.ts';
 import { ancestorIds, type Item, isPage, type Role } from '../../rules/model/item.ts';
-import { lapseApprovals, moveChildIn, moveChildOut } from '../../rules/model/state.ts';
+import { lapseApprovals, moveChildIn, moveChildOut, runHoldOf } from '../../rules/model/state.ts';
 import { schemaFor } from '../../rules/policy/policy.ts';
 import { conflict, invalid } from '../../rules/text/fault.ts';
 import { label } from '../../rules/text/text.ts';
@@ -10,6 +11,7 @@ import { updateItem } from '../../store/items/writes.ts';
 import type { Tx } from '../call/call.ts';
 import { requireSoundConfig } from '../call/call.ts';
 import { record } from '../call/journal.ts';
+import { notInRun } from '../call/run-agent-limits.ts';
 import { adjustLeases } from '../claims/leases.ts';
 import { doorsBetween, escapeDoors, type GateMap, gatesUnder, unapprovedAbove } from '../gates/gate-watch.ts';
 import { guardDoors, readOnlyDoor } from '../gates/side-doors.ts';
@@ -54,6 +56,15 @@ async function forceRole(tx: Tx, item: Item, to: Role, effects: Effects): Promis
   await afterMove(tx, item, from, effects);
 }
 
+/** No leave of a person's opens these doors: the item would be done, and its work merged nowhere. */
+function keepToRun({ call }: Tx, item: Item, role: Role, moves: boolean): void {
+  const [{ runAgent }, hold] = [call.caller, runHoldOf(item)];
+  if (runAgent && role !== item.role) throw notInRun('set a role; advance_item moves an item');
+  if (runAgent && hold && moves) throw notInRun('give its item another parent');
+  if (hold && role === 'terminal')
+    throw conflict(`${label(item)} was not changed. ${heldByRun(hold, { item, command: call.command.bind(call) })}`);
+}
+
 function summaryDoors(tx: Tx, item: Item, summary: string | undefined): string[] {
   if (summary === undefined || item.outcome !== 'done') return [];
   requireSoundConfig(tx, "A finished item's summary");
@@ -86,6 +97,7 @@ export async function editItem(
   const open = item.role !== 'terminal';
   const edits = moves || Object.keys(changes).length > 0;
   if (!edits && role === item.role) return item;
+  keepToRun(tx, item, role, moves);
 
   const doors = [...(edits ? readOnlyDoor(item) : []), ...summaryDoors(tx, item, changes.summary)];
   if (role !== 'terminal' || role === item.role)

@@ -1,8 +1,9 @@
+import { mergedByNextRun } from '../../rules/gates/merged.ts';
 import type { ApprovalPoint } from '../../rules/model/config.ts';
 import type { Item } from '../../rules/model/item.ts';
-import { permitChange, wantedChangeId } from '../../rules/model/state.ts';
+import { permitChange, runHoldOf, wantedChangeId } from '../../rules/model/state.ts';
 import { type Decision, decide } from '../../rules/moves/decide.ts';
-import { besidesApproval } from '../../rules/moves/explain.ts';
+import { besidesApproval, besidesMerge } from '../../rules/moves/explain.ts';
 import { changeId } from '../../rules/text/digest.ts';
 import { conflict, invalid } from '../../rules/text/fault.ts';
 import { label } from '../../rules/text/text.ts';
@@ -31,11 +32,11 @@ export function reasonFrom(given: unknown): string {
 
 /** What holds a move back, other than the approval that the person is giving. */
 export const otherObstacles = (call: Call, facts: Gathered, { obstacles }: Decision): string[] =>
-  advice(call, facts, besidesApproval(obstacles));
+  advice(call, facts, besidesMerge(besidesApproval(obstacles)));
 
 export interface Proposal {
   dossier: Dossier;
-  /** The item awaits this approval, so giving it makes the move. Otherwise it is given ahead of time. */
+  /** The item awaits this approval, so giving it makes the move, or lets its run make it. Otherwise it is given ahead of time. */
   moves: boolean;
   obstacles: string[];
 }
@@ -59,6 +60,12 @@ export async function propose(call: Call, ref: string): Promise<Proposal> {
   return { dossier, moves: dossier.item.awaiting === point, obstacles: otherObstacles(call, facts, decision) };
 }
 
+/** What comes next for an approved item that a run holds. */
+export function nextInRun(call: Call, item: Item): string | undefined {
+  const hold = runHoldOf(item);
+  return hold && mergedByNextRun(hold, call);
+}
+
 /** Gives the approval that was shown and, if the item awaits it, makes the move in the same commit. */
 export async function approve(
   call: Call,
@@ -71,6 +78,10 @@ export async function approve(
     if (!moves) return undefined;
     if (item.awaiting !== dossier.point)
       throw conflict(`${label(item)} no longer awaits this approval, so it was not given. Look at it again.`);
+    if (runHoldOf(item)) {
+      await updateItem(tx.db, item, { awaiting: null });
+      return undefined;
+    }
     const made = await move(tx, item, { trigger: TRIGGER[dossier.point] });
     // Left standing, it would cover repairs that the person never saw.
     if (!made.effects && dossier.point === 'finish') {

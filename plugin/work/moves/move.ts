@@ -2,6 +2,7 @@ import { unapprovedAmong } from '../../rules/gates/ancestors.ts';
 import { summaryToAdopt } from '../../rules/gates/summary.ts';
 import type { Item } from '../../rules/model/item.ts';
 import { unlessEmpty } from '../../rules/model/lists.ts';
+import type { RunAgent } from '../../rules/model/run.ts';
 import {
   answerForFlow,
   approvalOf,
@@ -13,17 +14,20 @@ import {
 } from '../../rules/model/state.ts';
 import { type Decision, decide } from '../../rules/moves/decide.ts';
 import { awaitsMerge, besidesMerge, shutGates } from '../../rules/moves/explain.ts';
+import { runMoveProblem } from '../../rules/moves/run-agent-moves.ts';
 import { inheritanceOf, isParent } from '../../rules/policy/policy.ts';
 import type { Trigger } from '../../rules/policy/route.ts';
+import { conflict } from '../../rules/text/fault.ts';
 import { updateItem } from '../../store/items/writes.ts';
 import type { Tx } from '../call/call.ts';
 import { Pause } from '../call/call.ts';
 import { record, requireActor } from '../call/journal.ts';
+import { requireOwnInRun } from '../call/run-agent-limits.ts';
 import { rememberFolder } from '../changes/change.ts';
 import { isRemoteCaller } from '../changes/remote.ts';
 import { callersCheckout } from '../changes/workdir.ts';
 import { checkCredentialRefs } from '../claims/leases.ts';
-import { type Gathered, gather } from '../gates/facts.ts';
+import { type Gathered, gather, policyAt } from '../gates/facts.ts';
 import { guardDoors } from '../gates/side-doors.ts';
 import { verifyMove } from '../tests/verify.ts';
 import { askApproval } from './approval.ts';
@@ -98,6 +102,18 @@ async function requestFinish(tx: Tx, facts: Gathered, summary: string | undefine
   await record(tx, 'run', item.id, { step: 'requested', summary });
 }
 
+async function requireMoveInRun(
+  tx: Tx,
+  agent: RunAgent,
+  item: Item,
+  trigger: Trigger,
+  summary?: string,
+): Promise<void> {
+  await requireOwnInRun(tx, item.id);
+  const problem = runMoveProblem(agent, { item, policy: await policyAt(tx, item), trigger, summary });
+  if (problem) throw conflict(problem);
+}
+
 /** Judges a trigger and, if the gates pass, writes the move with its cascades. Every trigger comes through here. */
 export async function move(
   tx: Tx,
@@ -106,6 +122,7 @@ export async function move(
 ): Promise<Move> {
   const { call } = tx;
   requireActor(tx);
+  if (call.caller.runAgent) await requireMoveInRun(tx, call.caller.runAgent, item, trigger, summary);
   if (workdir !== undefined) callersCheckout(call, workdir);
   if (credentialRefs) checkCredentialRefs(tx, item, credentialRefs);
   const forward = trigger === 'start' || trigger === 'complete';

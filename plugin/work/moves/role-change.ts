@@ -69,7 +69,8 @@ async function stateAfter(tx: Tx, item: Item, { to, cause, workdir, passed }: Ro
     next = await rememberFolder(tx, item, next, passed.where, to === 'terminal');
   if (passed?.where && isRemoteCaller(tx.call)) next = markRemote(next);
   if (to !== 'blocked' && cause !== 'resume') next = submitCommit(next, to === 'work' ? undefined : passed?.job.commit);
-  if (to === 'terminal' || item.role === 'terminal') next = leaveRun(next, to === 'terminal' && passed !== undefined);
+  if (to === 'terminal' || item.role === 'terminal')
+    next = leaveRun(next, to === 'terminal' && Boolean(passed && tx.call.caller.merges));
   if (to !== 'terminal' || !passed) return next;
   const met = [...demandsOf({ ...passed.policy, checks: passed.job.checks }).values()].filter(({ isMet }) => !isMet);
   return markFinished(

@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { findCheckout, readGitFile } from '../../project/checkout.ts';
 import { checkoutOf } from '../../project/locate.ts';
-import { deferredTo } from '../../rules/model/state.ts';
+import { deferredTo, isFinishedByRun } from '../../rules/model/state.ts';
 import { clearMarksDue, setTicked, type TrackedPlan } from '../../store/project/tracked-plans.ts';
 import type { Call } from '../call/call.ts';
 import { callersCheckout, ownFolder } from '../changes/workdir.ts';
@@ -33,7 +33,8 @@ export async function bringMarksUp(call: Call, plan: TrackedPlan): Promise<void>
   for (const line of finished) {
     const own = ownFolder(call, line.item);
     const folder = own?.exists ? own.workdir : here;
-    line.ticked = { folder, head: head(folder) };
+    // A run has ticked it on its own branch. No folder has its work until that is merged, which brings the tick too.
+    line.ticked = isFinishedByRun(line.item) ? {} : { folder, head: head(folder) };
   }
   const reopened = lines.filter((line) => line.ticked && !isVerified(line));
 

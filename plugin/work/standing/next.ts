@@ -1,5 +1,6 @@
 import { holdsAmong } from '../../rules/gates/ancestors.ts';
 import { type Item, liveClaim } from '../../rules/model/item.ts';
+import { runHoldOf } from '../../rules/model/state.ts';
 import { sourceOf } from '../../rules/plans/plan-id.ts';
 import { ancestorsOf, itemById } from '../../store/items/items.ts';
 import type { Filter } from '../../store/items/lists.ts';
@@ -58,6 +59,7 @@ export async function nextItems(
       const ancestors = free.get(path);
       if (!ancestors) continue;
       const item = read ?? (await itemById(db, id));
+      if (runHoldOf(item) && !includeClaimed && !tx.call.caller.merges) continue;
       if ((await unverifiedBlockers(tx, item, ancestors)).length === 0 && found.push({ item, ancestors }) === limit)
         return true;
     }

@@ -19,15 +19,18 @@ export interface Outlook {
 export async function outlook(tx: Tx, item: Item, ancestors?: Item[]): Promise<Outlook> {
   const facts = await gather(tx, item, { ancestors });
   Object.assign(facts, { unproven: undefined, actor: { id: item.claimedBy ?? '' } });
+  // To its own agent the merge is no obstacle, since a request is all that is asked of it.
+  if (facts.runAgent?.itemId === item.id) facts.merges = true;
   const decision = decide(facts, 'start');
-  return { facts, decision, ready: decision.next !== 'refuse' && !decision.obstacles.approval };
+  const { approval, merged } = decision.obstacles;
+  return { facts, decision, ready: decision.next !== 'refuse' && !approval && !merged };
 }
 
-/** The verdicts that have gone against its finish, though that is not its next step. */
+/** The verdicts that have gone against its finish, and a run's hold on it, though that is not its next step. */
 function setbacks(facts: Gathered): Obstacles {
   const isSetback = (obstacle: Obstacles) => hindrances(facts.item, obstacle).some(({ kind }) => kind === 'failed');
   const all = Object.entries(decide(facts, 'complete').obstacles);
-  return Object.fromEntries(all.filter(([id, obstacle]) => isSetback({ [id]: obstacle })));
+  return Object.fromEntries(all.filter(([id, obstacle]) => id === 'merged' || isSetback({ [id]: obstacle })));
 }
 
 /** All that a person should know to be in an item's way. One on hold has that, and what it meets once it is resumed. */

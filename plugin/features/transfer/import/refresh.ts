@@ -1,5 +1,5 @@
 import { ancestorIds, type Item } from '../../../rules/model/item.ts';
-import { isSealed, markParent, touch } from '../../../rules/model/state.ts';
+import { isSealed, leaveRun, markParent, runHoldOf, touch } from '../../../rules/model/state.ts';
 import { Fault } from '../../../rules/text/fault.ts';
 import { LIMITS } from '../../../rules/text/limits.ts';
 import { ancestorsOf, descendantsOf, itemById } from '../../../store/items/items.ts';
@@ -106,10 +106,11 @@ export async function refreshStatus(tx: ImportTx, arrival: Arrival): Promise<voi
   if (item.role === 'terminal' && status.role === 'terminal' && arrival.planned.unsaid?.includes('outcome')) return;
   const make = async (): Promise<string | undefined> => {
     const reopens = item.role === 'terminal' && status.role !== 'terminal';
+    if (runHoldOf(item)) return `a run holds it (${tx.call.command('release', item.id)} frees it)`;
     if (status.role === 'terminal' && item.openChildren > 0) return 'it has open children here';
     if (reopens && closedDoors(await ancestorsOf(db, item)).length) return 'its parent is closed here';
     const times = { modifiedAt: db.now, roleChangedAt: arrival.planned.roleChangedAt ?? db.now };
-    await updateItem(db, item, { ...status, ...times, ...touch(item), pendingCascade: null });
+    await updateItem(db, item, { ...status, ...times, ...leaveRun(touch(item), false), pendingCascade: null });
     if (reopens) await childOpened(tx, item, noEffects());
     return undefined;
   };

@@ -161,7 +161,7 @@ export const CATALOG: Record<string, CommandSpec> = {
   },
   refill: { summary: 'Refill the budget of starts (needs a terminal)', examples: ['refill'] },
   release: {
-    summary: 'List claims and leases, or free stuck ones (needs a terminal)',
+    summary: "List claims and leases, or free stuck ones and a run's holds (needs a terminal)",
     args: ['[ID]'],
     flags: { resource: { value: 'NAME', help: 'free only the leases on this resource' } },
     examples: ['release', 'release 9c1f03ab', 'release --resource staging-db'],

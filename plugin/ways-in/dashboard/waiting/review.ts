@@ -18,7 +18,7 @@ import { patchOf } from '../../../work/changes/sight.ts';
 import { advice, gather } from '../../../work/gates/facts.ts';
 import { dossierOf, pointFor } from '../../../work/moves/approval.ts';
 import { suggestionFor } from '../../../work/moves/cascades.ts';
-import { approve, otherObstacles, reasonFrom, turnDown } from '../../../work/moves/decisions.ts';
+import { approve, nextInRun, otherObstacles, reasonFrom, turnDown } from '../../../work/moves/decisions.ts';
 import type { Dossier } from '../../../work/moves/dossier.ts';
 import { type Move, move, type Transition } from '../../../work/moves/move.ts';
 import type { Request } from './list.ts';
@@ -161,7 +161,9 @@ export async function approveAsShown(call: Call, ref: string, digest: string): P
   const { review, dossier } = await reviewOf(call, ref);
   if (review.digest !== digest) throw changed(dossier.item);
   if (review.kind === 'cascade') return moveCascade(call, dossier, { trigger: TRIGGERS[review.to] });
-  return { outcome: outcomeOf(call, await approve(call, { dossier, moves: dossier.item.awaiting === review.kind })) };
+  const made = await approve(call, { dossier, moves: dossier.item.awaiting === review.kind });
+  const next = nextInRun(call, dossier.item);
+  return { outcome: next ? `approved. ${next}` : outcomeOf(call, made) };
 }
 
 /** A no is safe whatever has changed since, so it needs no digest. */

@@ -4,6 +4,7 @@ import { TASKORCH } from '../../../project/installation.ts';
 import type { CheckResult } from '../../../rules/gates/checks.ts';
 import { present } from '../../../rules/gates/gate.ts';
 import type { Item } from '../../../rules/model/item.ts';
+import { runHoldOf } from '../../../rules/model/state.ts';
 import { awaitsClosing, hasPendingCascade } from '../../../rules/moves/cascade.ts';
 import { hindrances } from '../../../rules/moves/explain.ts';
 import { evidenceOf } from '../../../store/history/evidence.ts';
@@ -62,7 +63,7 @@ async function checksSeen(tx: Tx, { item, job, checks, lastRuns }: Gathered, tre
 }
 
 function isItsTurn({ config }: Tx, item: Item, { agent, isWaiting }: Stopper, failing: boolean): boolean {
-  if (item.role === 'blocked' || item.awaiting || item.openChildren > 0 || isWaiting) return false;
+  if (item.role === 'blocked' || item.awaiting || item.openChildren > 0 || isWaiting || runHoldOf(item)) return false;
   // A builder has done its part once the item is in review.
   if (item.role === 'review') return !agent;
   return item.children === 0 || failing || (hasPendingCascade(config, item) && !awaitsClosing(config, item));

@@ -3,6 +3,7 @@
 import { runOf } from '../../../features/autopilot/run.ts';
 import type { CheckResult } from '../../../rules/gates/checks.ts';
 import { ancestorIds, type Item, liveClaim } from '../../../rules/model/item.ts';
+import { runHoldOf } from '../../../rules/model/state.ts';
 import type { CascadeEvent } from '../../../rules/moves/cascade.ts';
 import { itemById } from '../../../store/items/items.ts';
 import { actorOf } from '../../../tools/frame/identity.ts';
@@ -14,7 +15,7 @@ import type { Tick } from './memory.ts';
 export interface Outcome {
   /** As it is afterwards. */
   item: Item;
-  /** Nothing was tried, since another agent has claimed it or autopilot has it in hand. */
+  /** Nothing was tried, since another agent has claimed it, or autopilot or a run has it in hand. */
   isOthers?: true;
   refusal?: string;
   failed: CheckResult[];
@@ -23,7 +24,7 @@ export interface Outcome {
 
 async function isOthers({ db, actor }: Tx, item: Item): Promise<boolean> {
   const holder = liveClaim(item, db.now);
-  if (holder !== undefined && holder !== actor?.id) return true;
+  if (runHoldOf(item) || (holder !== undefined && holder !== actor?.id)) return true;
   for (const id of [item.id, ...ancestorIds(item)]) if ((await runOf(db, id))?.status === 'running') return true;
   return false;
 }

@@ -29,7 +29,7 @@ export const doneText = (items: Item[], unchecked: Set<Item>): string =>
     .join('\n');
 
 export const othersText = (items: Item[]): string =>
-  `Your tick does not finish ${named(items)}: another agent has claimed it, or autopilot will finish it.`;
+  `Your tick does not finish ${named(items)}: another agent has claimed it, or autopilot or a run will finish it.`;
 
 /** Items that lack the same thing share a line, and a check's output is given once. `untold` counts further ones. */
 export function refusedText(refused: Outcome[], untold: number): string {

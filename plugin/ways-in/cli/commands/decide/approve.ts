@@ -2,7 +2,7 @@ import { oneLine, plain } from '../../../../rules/text/printable.ts';
 import { label } from '../../../../rules/text/text.ts';
 import type { Call } from '../../../../work/call/call.ts';
 import { patchOf } from '../../../../work/changes/sight.ts';
-import { approve, otherObstacles, propose } from '../../../../work/moves/decisions.ts';
+import { approve, nextInRun, otherObstacles, propose } from '../../../../work/moves/decisions.ts';
 import { dossierText } from '../../../../work/moves/dossier.ts';
 import type { Move } from '../../../../work/moves/move.ts';
 import { confirm, paint, print } from '../../../terminal/terminal.ts';
@@ -47,7 +47,9 @@ export const run: Run = asPerson('approve', async (call, { args }) => {
     return 1;
   }
   const made = await approve(call, proposal);
+  const next = nextInRun(call, dossier.item);
   if (made) report(call, made);
+  else if (next) print(`Approved. ${next}`);
   else print('Approved ahead of time. This lapses if its title, description, notes or code change.');
   return 0;
 });

@@ -24,9 +24,15 @@ export const run: Run = asPerson('release', async (call, { args, flags }) => {
     for (const line of await call.read(whatIsHeld)) print(oneLine(line));
     return 0;
   }
-  for (const { itemId: id, title, holder, resources } of await release(call, { itemId, resource })) {
-    const freed = [...(holder ? [`the claim of ${holder}`] : []), ...resources.map((key) => `the lease on ${key}`)];
+  for (const { itemId: id, title, holder, resources, run: held } of await release(call, { itemId, resource })) {
+    const freed = [
+      ...(holder ? [`the claim of ${holder}`] : []),
+      ...resources.map((key) => `the lease on ${key}`),
+      ...(held ? ["the run's hold"] : []),
+    ];
     print(oneLine(`${label({ id, title })}: freed ${freed.join(', ')}.`));
+    if (held)
+      print(oneLine(`Its work is on ${held.branch}${held.workdir ? `, in ${held.workdir}` : ''}, and yours to merge.`));
   }
   return 0;
 });
