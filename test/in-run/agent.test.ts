@@ -76,7 +76,9 @@ test('it may block its item and file new ones, and is told what to do instead of
     ['manage_items', { operation: 'update', items: [{ itemId: id, role: 'terminal' }] }, instead],
     ['manage_items', { operation: 'create', items: [{ title: 'Done', role: 'terminal' }] }, instead],
     ['manage_schemas', { operation: 'delete', kind: 'schema', name: 'signed' }, instead],
-    ['autopilot', { operation: 'start', parentId: other }, instead],
+    ['autopilot', { operation: 'start', itemId: other }, instead],
+    ['manage_items', { operation: 'create', items: [{ title: 'Under', parentId: done }] }, /with no parentId/],
+    ['manage_items', { operation: 'create', items: [{ title: 'Under', parentId: id }] }, /with no parentId/],
   ])
     expect((await worker.raw(tool, args)).content[0].text, `${tool} ${JSON.stringify(args)}`).toMatch(said);
   expect(await s.history(other)).toEqual(before);

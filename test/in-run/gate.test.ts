@@ -54,10 +54,10 @@ test('nobody else finishes a held item or closes a held parent, until a person r
   await s.hold(parent);
   await s.hold(id);
   expect((await s.call('get_next_item')).total).toBe(0);
-  expect((await s.call('get_context', { itemId: id })).runNotice).toContain(`taskorch release ${id}`);
+  expect((await s.call('get_context', { itemId: id })).runNotice).toContain(` release ${id}`);
   expect((await taskorch(s.project, ['show', id])).stdout).toMatch(/held by a run/i);
 
-  const ways = new RegExp(`taskorch run\`.*taskorch release ${id}`);
+  const ways = new RegExp(` run\`.* release ${id}`);
   expect(await s.advance(id, 'complete')).toMatchObject({ heldByRun: 'all', error: expect.stringMatching(ways) });
   expect((await s.call('complete_tree', { rootId: parent })).summary.completed).toBe(0);
   expect((await s.update(id, { role: 'terminal' })).failures[0].error).toMatch(ways);
@@ -103,7 +103,8 @@ test('a hold that was restored elsewhere is released with its tree', async () =>
   const other = await serve(CONFIG);
   other.project.write('backup.jsonl', (await taskorch(s.project, ['export'])).stdout);
   expect((await taskorchInTerminal(other.project, ['import', 'backup.jsonl'])).code).toBe(0);
-  expect((await other.advance(id, 'complete')).error).toContain('taskorch release');
+  expect((await other.advance(id, 'complete')).error).toContain(` release ${id}`);
+  expect((await taskorchInTerminal(other.project, ['release'])).stdout).toContain(`held by a run, on item-${id}`);
   expect((await taskorchInTerminal(other.project, ['release', parent])).code).toBe(0);
   expect((await other.call('complete_tree', { rootId: parent })).summary.completed).toBe(2);
 });
@@ -117,6 +118,9 @@ test('an import does not finish a held item', async () => {
   tick(s.project, 'plan.md', 'Totals');
   await s.person(['import', 'plan.md']);
   expect(await s.role(id)).toBe('queue');
+  await s.person(['release', id]);
+  await s.person(['import', 'plan.md']);
+  expect(await s.role(id)).toBe('terminal');
 });
 
 test('an approval finishes nothing, and lasts through the commit and a catch-up', async () => {
@@ -132,7 +136,7 @@ test('an approval finishes nothing, and lasts through the commit and a catch-up'
   await worker.call('claim_item', { releases: [{ itemId: id }] });
 
   const { code, stdout } = await s.person(['approve', id], ['y']);
-  expect({ code, stdout }).toMatchObject({ code: 0, stdout: expect.stringContaining('The next `taskorch run`') });
+  expect({ code, stdout }).toMatchObject({ code: 0, stdout: expect.stringMatching(/The next `.* run` takes it on/) });
   expect(stdout).not.toContain('Also in its way');
   expect(await s.role(id)).toBe('work');
   commit(tree);

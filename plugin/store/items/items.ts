@@ -120,6 +120,9 @@ export const itemsClaimedBy = (db: Db, actorId: string): Promise<Item[]> =>
 export const itemsUnderClaim = (db: Db): Promise<Item[]> =>
   selectItems(db, 'WHERE i.claimed_by IS NOT NULL AND i.claim_expires_at > ? ORDER BY i.claimed_at', db.now);
 
+export const itemsHeldByRuns = (db: Db): Promise<Item[]> =>
+  selectItems(db, `WHERE i.deleted_at IS NULL AND i.role <> 'terminal' AND i.state LIKE '%"run":{%' ORDER BY i.n`);
+
 /** By its id or its UUID, if a cascade is pending for it. */
 export async function cascadingItem(db: Db, id: string): Promise<Item | undefined> {
   const where = 'WHERE (i.id = ? OR i.uuid = ?) AND i.pending_cascade IS NOT NULL AND i.deleted_at IS NULL';

@@ -1,7 +1,7 @@
 import { ANY_OF, type Db } from '../sql/db.ts';
 import { ownerInReach } from '../sql/reach.ts';
 
-interface Lease {
+export interface Lease {
   resource: string;
   itemId: string;
   expiresAt: number;

@@ -9,7 +9,6 @@ import { type Arg, name, shape, text } from '../../tools/frame/args.ts';
 import { actorOf } from '../../tools/frame/identity.ts';
 import type { Call } from '../../work/call/call.ts';
 import { patchOf } from '../../work/changes/sight.ts';
-import { release } from '../../work/claims/release.ts';
 import { refill } from '../../work/gates/budget.ts';
 import {
   approve,
@@ -22,6 +21,7 @@ import {
   wantedChange,
 } from '../../work/moves/decisions.ts';
 import { dossierText } from '../../work/moves/dossier.ts';
+import { release } from '../../work/moves/release.ts';
 import { API, bodyOf, callOf, itemRefOf, type Route } from './exchange.ts';
 
 /** It covers the point too, so that a yes to a start can't be spent on the finish. */

@@ -1,6 +1,7 @@
 /** A run's agent has one item. It may file new ones, and leaves the rest of the plan as it is. */
 
 import type { EntryKind } from '../../rules/history/entry.ts';
+import type { Item } from '../../rules/model/item.ts';
 import { BLOCK_INSTEAD } from '../../rules/moves/run-agent-moves.ts';
 import { conflict, type Fault } from '../../rules/text/fault.ts';
 import { entries } from '../../store/history/history.ts';
@@ -17,6 +18,15 @@ export async function requireOwnInRun({ call, db }: Tx, itemId: string): Promise
   throw conflict(
     `In this run your item is ${agent.itemId}, so leave ${itemId} alone. Say what you found in a note on yours, or file a new item with manage_items.`,
   );
+}
+
+/** An open child would reopen a parent that is past its work, and would keep the agent's own item from finishing. */
+export function requireRoomInRun({ call }: Tx, parent: Item): void {
+  const agent = call.caller.runAgent;
+  if (agent && (parent.id === agent.itemId || parent.role === 'terminal' || parent.role === 'review'))
+    throw conflict(
+      `A run's agent can't put an open item under ${parent.id}. File it with no parentId, or beside your own item if this run should do it.`,
+    );
 }
 
 const ON_ITS_ITEMS: EntryKind[] = ['updated', 'note', 'note-deleted', 'dependency', 'dependency-removed'];

@@ -18,6 +18,7 @@ import { updateItem } from '../../store/items/writes.ts';
 import type { Tx } from '../call/call.ts';
 import { Pause } from '../call/call.ts';
 import { record } from '../call/journal.ts';
+import { requireRoomInRun } from '../call/run-agent-limits.ts';
 import { howToAttest } from '../checks/attested.ts';
 import { runHandlers } from '../checks/cascade-handlers.ts';
 import { checksOf } from '../checks/runs.ts';
@@ -114,6 +115,7 @@ const isJudgedInReview = async (tx: Tx, parent: Item): Promise<boolean> =>
 /** Call when an open child has appeared: reopened, added, moved in or restored. It passes no gates. */
 export async function childOpened(tx: Tx, child: Item, effects: Effects, known?: Item[]): Promise<void> {
   for (const ancestor of (known ?? (await ancestorsOf(tx.db, child))).toReversed()) {
+    requireRoomInRun(tx, ancestor);
     if (ancestor.role !== 'terminal' && !(await isJudgedInReview(tx, ancestor))) {
       const starting = ancestor.pendingCascade === 'first_task_started';
       const awaiting = ancestor.awaiting === 'finish' ? null : ancestor.awaiting;

@@ -5,7 +5,7 @@ import { name, pageSize, time } from '../../../tools/frame/args.ts';
 import type { Call } from '../../../work/call/call.ts';
 import { type Hold, holdsOf } from '../../../work/claims/lease-history.ts';
 import { holderOf } from '../../../work/claims/leases.ts';
-import { release } from '../../../work/claims/release.ts';
+import { release } from '../../../work/moves/release.ts';
 import type { Route } from '../exchange.ts';
 import { paramOf, v3Route } from './route.ts';
 

@@ -1,9 +1,10 @@
+import { runHoldOf } from '../../../../rules/model/state.ts';
 import { oneLine } from '../../../../rules/text/printable.ts';
 import { isoTime, label } from '../../../../rules/text/text.ts';
-import { itemById, itemsUnderClaim } from '../../../../store/items/items.ts';
+import { itemById, itemsHeldByRuns, itemsUnderClaim } from '../../../../store/items/items.ts';
 import { liveLeases } from '../../../../store/items/leases.ts';
 import type { Tx } from '../../../../work/call/call.ts';
-import { release } from '../../../../work/claims/release.ts';
+import { release } from '../../../../work/moves/release.ts';
 import { print } from '../../../terminal/terminal.ts';
 import { asPerson } from '../../frame/as-person.ts';
 import type { Run } from '../../frame/command.ts';
@@ -14,6 +15,8 @@ async function whatIsHeld({ db }: Tx): Promise<string[]> {
   );
   for (const { resource, itemId, expiresAt } of await liveLeases(db))
     lines.push(`${label(await itemById(db, itemId))} leases ${resource} until ${isoTime(expiresAt)}`);
+  for (const item of await itemsHeldByRuns(db))
+    lines.push(`${label(item)} is held by a run, on ${runHoldOf(item)?.branch}`);
   return lines.length ? lines : ['Nothing is claimed or leased.'];
 }
 

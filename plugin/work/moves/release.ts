@@ -3,11 +3,11 @@ import { holdForRun, runHoldOf, workdirOf } from '../../rules/model/state.ts';
 import { conflict, invalid } from '../../rules/text/fault.ts';
 import { clip, label } from '../../rules/text/text.ts';
 import { findItem, itemById } from '../../store/items/items.ts';
-import { dropLease, leasesInReach } from '../../store/items/leases.ts';
+import { dropLease, type Lease, leasesInReach } from '../../store/items/leases.ts';
 import { updateItem } from '../../store/items/writes.ts';
 import type { Call, Tx } from '../call/call.ts';
 import { record } from '../call/journal.ts';
-import { withoutClaim } from './claims.ts';
+import { withoutClaim } from '../claims/claims.ts';
 import { heldAndIdle } from './run-holds.ts';
 
 interface Released {
@@ -19,9 +19,7 @@ interface Released {
   run?: { branch: string; workdir?: string };
 }
 
-type Leases = Awaited<ReturnType<typeof leasesInReach>>;
-
-async function free(tx: Tx, id: string, leases: Leases, isWhole: boolean): Promise<Released> {
+async function free(tx: Tx, id: string, leases: Lease[], isWhole: boolean): Promise<Released> {
   const item = await itemById(tx.db, id);
   const holder = (isWhole && item.claimedBy) || undefined;
   const hold = isWhole ? runHoldOf(item) : undefined;
