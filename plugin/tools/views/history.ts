@@ -1,5 +1,6 @@
 import type { Entry, EntryKind, NewEntry } from '../../rules/history/entry.ts';
 import type { Item } from '../../rules/model/item.ts';
+import { pathless } from '../../rules/text/local-paths.ts';
 import { isoTime } from '../../rules/text/text.ts';
 import { countEntries, entries } from '../../store/history/history.ts';
 import type { Db } from '../../store/sql/db.ts';
@@ -20,8 +21,12 @@ export const entryJson = ({ n, at, itemId, kind, actor, config, detail }: Shown)
   config,
 });
 
+/** A run's entries quote its checks and its agents, which name the runner's folders. */
+export const forAnyReader = <T extends Shown>(entry: T): T =>
+  entry.kind === 'run' ? { ...entry, detail: pathless(entry.detail) } : entry;
+
 export function entryView(entry: Shown, bodyOffset = 0): Record<string, unknown> {
-  const view = entryJson(entry);
+  const view = entryJson(forAnyReader(entry));
   const { detail } = entry;
   if (!('previousBody' in detail) || typeof detail.previousBody !== 'string') return view;
   const page = textPage(detail.previousBody, bodyOffset, 30_000);

@@ -5,6 +5,7 @@ import { GRAPH_ROUTE } from '../dashboard/graph.ts';
 import { ACTIVITY_ROUTES } from '../dashboard/routes/activity.ts';
 import { BOARD_ROUTES } from '../dashboard/routes/board.ts';
 import { ITEM_ROUTES } from '../dashboard/routes/item.ts';
+import { RUNS_ROUTE } from '../dashboard/routes/runs.ts';
 import { WAITING_ROUTES } from '../dashboard/routes/waiting.ts';
 import { SESSION_ROUTES } from '../dashboard/session-routes.ts';
 import { ATTEST_ROUTES } from '../http/attest.ts';
@@ -93,4 +94,5 @@ export const ROUTES: Route[] = [
   ...SESSION_ROUTES,
   ...ITEM_ROUTES,
   ...WAITING_ROUTES,
+  RUNS_ROUTE,
 ];

@@ -10,7 +10,7 @@ import { itemsById, itemsUnderClaim } from '../../../store/items/items.ts';
 import type { Db } from '../../../store/sql/db.ts';
 import { isInReach } from '../../../store/sql/reach.ts';
 import { findOptional } from '../../../tools/frame/item-args.ts';
-import { hideOtherRoots } from '../../../tools/views/history.ts';
+import { forAnyReader, hideOtherRoots } from '../../../tools/views/history.ts';
 import type { Route } from '../../http/exchange.ts';
 import { dashboardRoute, readFor } from '../../http/exchange.ts';
 import type { Named } from '../graph.ts';
@@ -60,7 +60,7 @@ async function itemsOf(db: Db, found: Entry[]): Promise<Map<string | null, Item>
 async function happenings(db: Db, found: Entry[]): Promise<Happening[]> {
   const items = await itemsOf(db, found);
   return (await hideOtherRoots(db, found)).map((entry) => {
-    const { headline, facts } = wordingOf(entry);
+    const { headline, facts } = wordingOf(forAnyReader(entry));
     const item = items.get(entry.itemId);
     return {
       n: entry.n,

@@ -17,7 +17,7 @@ import { listItems } from '../../../store/items/lists.ts';
 import { notesOf } from '../../../store/items/notes.ts';
 import { progressUnder } from '../../../store/items/standing.ts';
 import { integer } from '../../../tools/frame/args.ts';
-import { hideOtherRoots } from '../../../tools/views/history.ts';
+import { forAnyReader, hideOtherRoots } from '../../../tools/views/history.ts';
 import type { Tx } from '../../../work/call/call.ts';
 import { logFor } from '../../../work/checks/logs.ts';
 import { caveatsOf } from '../../../work/standing/caveats.ts';
@@ -119,7 +119,7 @@ async function historyReply({ db }: Tx, item: Item, offset: number): Promise<His
   const found = await hideOtherRoots(db, await entries(db, { itemId: item.id }, HISTORY_PAGE + 1, offset));
   return {
     entries: found.slice(0, HISTORY_PAGE).map((entry) => ({
-      ...wordingOf(entry),
+      ...wordingOf(forAnyReader(entry)),
       n: entry.n,
       at: entry.at,
       actor: entry.actor ? actorWording(entry.actor) : undefined,

@@ -11,6 +11,7 @@ import type { Tx } from '../../../../work/call/call.ts';
 import { withCaveats } from '../../../../work/standing/caveats.ts';
 import { outsideDefaultBranch, placeWords } from '../../../../work/standing/done-work.ts';
 import { type Request, stuckByGates, waitingForPerson, whyStuck } from '../../../../work/standing/held-up.ts';
+import { type RunStanding, runStandings } from '../../../../work/standing/run-standing.ts';
 import { type Counts, isOpen, type State, type Tree, treeOf } from '../../../../work/standing/tree.ts';
 import { fold, shorten } from '../../../terminal/fold.ts';
 import { pageWidth, paint, print, printJson } from '../../../terminal/terminal.ts';
@@ -19,6 +20,7 @@ import { readProject } from '../../frame/reading.ts';
 import { bar, commandDetail, detailLine, heading, itemLine, number } from '../../pages/item-lines.ts';
 import { planRows, type Row } from '../../pages/plan-lines.ts';
 import { type Ready, readyItems, readyLines } from '../../pages/ready.ts';
+import { needsMention, runStatusJson, runStatusLines } from '../../pages/run-status.ts';
 import { treeLines } from '../../pages/tree-lines.ts';
 
 const LISTED = 5;
@@ -52,6 +54,7 @@ interface Status {
   notInPlan: HeldUp;
   waiting: Request[];
   next: Ready[];
+  runs: RunStanding[];
 }
 
 async function statusOf(tx: Tx, ref: string | undefined, most: number, all: boolean): Promise<Status> {
@@ -99,6 +102,7 @@ async function statusOf(tx: Tx, ref: string | undefined, most: number, all: bool
     caveats: { shown: caveats, more: noted.total - caveats.length },
     waiting: await waitingForPerson(tx, tree, top),
     next: await readyItems(tx, top, 3),
+    runs: (await runStandings(tx, top)).filter(needsMention),
   };
 }
 
@@ -163,6 +167,7 @@ function pageOf(status: Status, counts: Counts, all: boolean): string[] {
     ...heldUpLines('Stuck', status.stuck, all),
     ...heldUpLines('Blocked', status.blocked, all),
     ...(next.length ? [...heading('Next'), ...next.flatMap(readyLines)] : []),
+    ...status.runs.flatMap((each) => ['', ...runStatusLines(each)]),
     // Last, where it stays on the screen.
     ...waiting,
   ];
@@ -198,6 +203,7 @@ export const run: Run = async ({ args: [ref], flags }) => {
     notInPlan: unlessEmpty(status.notInPlan.shown),
     waiting,
     next,
+    runs: unlessEmpty(status.runs.map(runStatusJson)),
   });
   return 0;
 };

@@ -5,6 +5,7 @@ import { ItemLink, Standing } from '../frame/badges.tsx';
 import type { Live } from '../frame/live.ts';
 import { href } from '../frame/route.ts';
 import { Empty, Failure, Loading } from '../frame/states.tsx';
+import { RunCard, useRuns } from '../runs/runs.tsx';
 import { TASKORCH } from '../sign-in/program.ts';
 import { CommandsCard } from './commands-card.tsx';
 import { RequestCard } from './request-card.tsx';
@@ -39,6 +40,7 @@ function Glance({ title, none, items, total }: { title: string; none: string; it
 
 export function Waiting({ waiting, mayDecide }: { waiting: Live<WaitingReply>; mayDecide: boolean }) {
   const { data, error, reload } = waiting;
+  const { runs, now } = useRuns();
   const [outcome, setOutcome] = useState('');
   const heading = useRef<HTMLHeadingElement>(null);
   const onDecided = (text: string): void => {
@@ -92,7 +94,10 @@ export function Waiting({ waiting, mayDecide }: { waiting: Live<WaitingReply>; m
           />
         ))}
         {hidden > 0 && <p class="muted">{hidden} more will show as you decide these.</p>}
-        {data?.count === 0 && (
+        {runs.map((run) => (
+          <RunCard key={run.scope} run={run} now={now} />
+        ))}
+        {data?.count === 0 && runs.length === 0 && (
           <div class="card">
             <Empty title="Nothing is waiting for you">
               Approvals, held cascades and new commands appear here as agents reach them. Until then, follow the work on
