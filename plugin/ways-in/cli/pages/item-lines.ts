@@ -26,6 +26,9 @@ export const detailLine = (text: string): string =>
 export const commandDetail = (purpose: string, command: string): string =>
   ' '.repeat(10) + paint('dim', `↳ ${purpose}: ${command}`);
 
+export const moreLine = (count: number): string[] =>
+  count > 0 ? [paint('dim', `${' '.repeat(10)}… ${number(count)} more`)] : [];
+
 /** It is full only when all is done, and empty only when nothing is. */
 export function bar({ done, total }: { done: number; total: number }, width: number): string {
   const part = Math.min(width - 1, Math.max(1, Math.round((done / total) * width)));

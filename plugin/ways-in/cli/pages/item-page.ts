@@ -3,6 +3,8 @@ import { verifyCommand } from '../../../features/tracking/remedies.ts';
 import { TASKORCH } from '../../../project/installation.ts';
 import type { ChecklistLine } from '../../../rules/gates/gate.ts';
 import { present } from '../../../rules/gates/gate.ts';
+import type { Entry } from '../../../rules/history/entry.ts';
+import { wordingOf } from '../../../rules/history/wording.ts';
 import { asText } from '../../../rules/model/freeform.ts';
 import type { Item, Note } from '../../../rules/model/item.ts';
 import { isOverridden, lostGatesOf, rejectionOf } from '../../../rules/model/state.ts';
@@ -18,6 +20,7 @@ import { fold } from '../../terminal/fold.ts';
 import { table } from '../../terminal/table.ts';
 import { pageWidth, paint } from '../../terminal/terminal.ts';
 import { heading, itemLine, STATES } from './item-lines.ts';
+import { transcriptLine } from './transcripts.ts';
 import { treeLines } from './tree-lines.ts';
 
 const OUTPUT = 1000;
@@ -35,6 +38,8 @@ export interface ItemPage {
   links: { relation: string; itemId: string; title: string; planId?: string; state: string }[];
   notes: Note[];
   evidence: Evidence[];
+  /** The latest, oldest first. */
+  runSteps: (Entry<'run'> & { transcriptFile?: string })[];
 }
 
 /** Behind a rule, so that users' text can't pass for a line of ours. */
@@ -112,6 +117,11 @@ function runLines({
   ];
 }
 
+const stepLines = (step: ItemPage['runSteps'][number]): string[] => [
+  ...wrapped(wordingOf(step).headline, `${localTime(step.at)}  `),
+  ...(step.transcriptFile ? [paint('dim', `  ${transcriptLine(step.transcriptFile)}`)] : []),
+];
+
 export function itemPageLines(page: ItemPage): string[] {
   const { item, tree, gates, obstacles, links, notes, evidence } = page;
   const texts = {
@@ -140,6 +150,7 @@ export function itemPageLines(page: ItemPage): string[] {
     ]),
     ...section('Gates', gates.length ? table(['Gate', 'Before', 'State'], gateRows, pageWidth()) : []),
     ...section('Evidence', evidence.flatMap(runLines)),
+    ...section('Run', page.runSteps.flatMap(stepLines)),
     ...section(
       'In the way',
       obstacles.flatMap((text) => wrapped(text, '- ')),

@@ -2,34 +2,64 @@ import { dollars, elapsed, STOPS } from '../../../rules/history/run-wording.ts';
 import type { Leftover, RunRecord } from '../../../rules/model/run.ts';
 import { oneLine, shellWord } from '../../../rules/text/printable.ts';
 import { clip, plural } from '../../../rules/text/text.ts';
+import { hasWorkLeft, runAgain } from '../../../work/standing/run-standing.ts';
 import { fold } from '../../terminal/fold.ts';
 import { pageWidth, paint } from '../../terminal/terminal.ts';
-import { detailLine, heading, itemLine } from './item-lines.ts';
+import { commandDetail, detailLine, heading, itemLine, moreLine } from './item-lines.ts';
+
+const LISTED = 10;
+const LONGEST_REASON = 600;
+const MARGIN = ' '.repeat(10);
 
 type Command = (...args: string[]) => string;
+type Named = Pick<Leftover, 'itemId' | 'title'>;
 
-export function runSummary(record: RunRecord, command: Command): string[] {
-  const { done, total } = record.progress;
-  const leftovers = (name: string, list: Leftover[]): string[] =>
-    list.length
-      ? [
-          ...heading(name, list.length),
-          ...list.flatMap(({ itemId, title, why, fix }) => [
-            itemLine(itemId, title),
-            detailLine(clip(why, 600)),
-            ...(fix ? [detailLine(command(...fix))] : []),
-          ]),
-        ]
-      : [];
-  const cost = record.cost === undefined ? '' : `, ${dollars(record.cost)}`;
+/** The items that the record only counts. */
+export type RunItems = Record<'done' | 'remaining', Named[]>;
+
+function listed<T>(name: string, list: T[], linesOf: (each: T) => string[]): string[] {
+  if (list.length === 0) return [];
+  return [...heading(name, list.length), ...list.slice(0, LISTED).flatMap(linesOf), ...moreLine(list.length - LISTED)];
+}
+
+const namedLines = ({ itemId, title }: Named): string[] => [itemLine(itemId, title)];
+
+const leftoverLines =
+  (command: Command) =>
+  ({ itemId, title, why, fix, branch }: Leftover): string[] => [
+    itemLine(itemId, title),
+    ...fold(oneLine(clip(why, LONGEST_REASON)), pageWidth() - 12).map(
+      (line, at) => `${MARGIN}${at ? ' ' : '↳'} ${line}`,
+    ),
+    ...(branch ? [detailLine(`its work is on ${branch}`)] : []),
+    ...(fix ? [commandDetail(fix[0] === 'approve' ? 'to decide' : 'to go on', oneLine(command(...fix)))] : []),
+  ];
+
+function outcomeLines(record: RunRecord): string[] {
+  const { progress, branch, cost, stoppedBy, stopReason } = record;
   const time = elapsed((record.endedAt ?? Date.now()) - record.startedAt);
+  const spent = cost === undefined ? 'No cost was reported.' : `It has cost ${dollars(cost)}.`;
+  const lines = (text: string): string[] => fold(oneLine(text), pageWidth());
+  const done = `${progress.done} of ${plural(progress.total, 'task')} done on ${branch}, after ${time}. ${spent}`;
+  const stopped = stoppedBy ? lines(`Stopped by ${STOPS[stoppedBy]}. ${stopReason ?? ''}`.trim()) : [];
+  return [...lines(done).map((line) => paint('bold', line)), ...stopped.map((line) => paint('yellow', line))];
+}
+
+/** What a run leaves on the screen. The outcome and the commands come last, where they stay in sight. */
+export function runSummary(record: RunRecord, command: Command, items?: RunItems): string[] {
+  const isUnfinished = hasWorkLeft(record) || Boolean(items?.remaining.length);
+  const next = {
+    Report: command('report', ...(record.scope === 'all' ? [] : [record.scope])),
+    Merge: record.progress.done > 0 && `git merge ${shellWord(record.branch)}`,
+    'Run again': isUnfinished && command(...runAgain(record)),
+  };
   return [
-    paint('bold', `${done} of ${plural(total, 'task')} done on ${oneLine(record.branch)} (${time}${cost})`),
-    ...(record.stoppedBy
-      ? fold(oneLine(`Stopped by ${STOPS[record.stoppedBy]}. ${record.stopReason ?? ''}`), pageWidth())
-      : []),
-    ...leftovers('Blocked', record.blocked),
-    ...leftovers('Waiting for you', record.waiting),
-    `git merge ${shellWord(record.branch)}`,
+    ...listed('Done', items?.done ?? [], namedLines),
+    ...listed('Remaining', items?.remaining ?? [], namedLines),
+    ...listed('Blocked', record.blocked, leftoverLines(command)),
+    ...listed('Waiting for you', record.waiting, leftoverLines(command)),
+    '',
+    ...outcomeLines(record),
+    ...Object.entries(next).flatMap(([name, line]) => (line ? paint('dim', name.padEnd(11)) + oneLine(line) : [])),
   ];
 }

@@ -14,6 +14,7 @@ import { fold } from '../../../terminal/fold.ts';
 import { paint, print, printError, printJson } from '../../../terminal/terminal.ts';
 import type { Invocation, Run } from '../../frame/command.ts';
 import { readProject } from '../../frame/reading.ts';
+import { transcriptLine, transcriptOf } from '../../pages/transcripts.ts';
 
 const WIDTH = 80;
 const MARGIN = ' '.repeat(7);
@@ -33,7 +34,7 @@ interface Query {
 
 interface Log {
   /** Oldest first. */
-  shown: Entry[];
+  shown: (Entry & { transcriptFile?: string })[];
   more: boolean;
   pending?: NewEntry<'config'>;
   labels: Map<string, string>;
@@ -63,7 +64,7 @@ async function read(tx: Tx, { ref, kind, limit }: Query): Promise<Log> {
   const items = await itemsById(db, [...new Set(shown.flatMap(({ itemId }) => itemId ?? []))]);
   const pending = withConfig ? await pendingConfigChange(tx.db, tx.call.loaded) : undefined;
   return {
-    shown,
+    shown: shown.map((entry) => ({ ...entry, transcriptFile: transcriptOf(tx.call.workspace.location, entry) })),
     more: found.length > limit,
     pending: pending?.detail.dropped ? pending : undefined,
     labels: new Map(items.map((item) => [item.id, label(item)])),
@@ -106,6 +107,7 @@ function printLog({ shown, more, pending, labels }: Log, full: boolean): void {
     }
     last = heading;
     printEntry(time, entry, full);
+    if (entry.transcriptFile) print(`${MARGIN}  ${transcriptLine(entry.transcriptFile)}`);
   }
   if (pending) {
     if (last) print();
@@ -124,7 +126,8 @@ export const run: Run = (invocation) => {
       printError(`The config has an error, so its gates were not compared. See ${TASKORCH} doctor.`);
     if (invocation.flags.json) {
       const pendingConfigChange = log.pending && { dropped: log.pending.detail.dropped };
-      printJson({ entries: log.shown.map(entryJson), more: log.more, pendingConfigChange });
+      const shown = log.shown.map((entry) => ({ ...entryJson(entry), transcriptFile: entry.transcriptFile }));
+      printJson({ entries: shown, more: log.more, pendingConfigChange });
     } else printLog(log, Boolean(invocation.flags.full));
     return 0;
   });

@@ -1,15 +1,18 @@
 import { lineStanding } from '../../../../features/tracking/claims.ts';
 import { TASKORCH } from '../../../../project/installation.ts';
 import { blockingEnds, type Item, liveClaim } from '../../../../rules/model/item.ts';
+import { unlessEmpty } from '../../../../rules/model/lists.ts';
 import { checklist, hindrances, withFix } from '../../../../rules/moves/explain.ts';
 import { planIdOf } from '../../../../rules/plans/plan-id.ts';
 import { isoTime } from '../../../../rules/text/text.ts';
 import { evidenceOf } from '../../../../store/history/evidence.ts';
+import { entries } from '../../../../store/history/history.ts';
 import { linksOf } from '../../../../store/items/dependencies.ts';
 import { findItem, itemsById } from '../../../../store/items/items.ts';
 import { notesOf } from '../../../../store/items/notes.ts';
 import { outlineOf } from '../../../../store/items/outline.ts';
 import { itemContext } from '../../../../tools/views/context.ts';
+import { entryJson } from '../../../../tools/views/history.ts';
 import { whole } from '../../../../tools/views/items.ts';
 import type { Tx } from '../../../../work/call/call.ts';
 import { caveatsOf } from '../../../../work/standing/caveats.ts';
@@ -20,6 +23,9 @@ import { print, printJson } from '../../../terminal/terminal.ts';
 import type { Run } from '../../frame/command.ts';
 import { readProject } from '../../frame/reading.ts';
 import { type ItemPage, itemPageLines } from '../../pages/item-page.ts';
+import { transcriptOf } from '../../pages/transcripts.ts';
+
+const RUN_STEPS = 10;
 
 async function linksAround({ db }: Tx, { id }: Item): Promise<ItemPage['links']> {
   const ends = (await linksOf(db, id)).map((link) => {
@@ -50,10 +56,13 @@ async function pageOf(tx: Tx, item: Item): Promise<ItemPage> {
     links: await linksAround(tx, item),
     notes: await notesOf(tx.db, item.id),
     evidence: await evidenceOf(tx.db, item.id),
+    runSteps: (await entries(tx.db, { itemId: item.id, kind: 'run' }, RUN_STEPS))
+      .toReversed()
+      .map((entry) => ({ ...entry, transcriptFile: transcriptOf(tx.call.workspace.location, entry) })),
   };
 }
 
-async function asJson(tx: Tx, { item, ancestors, tree, links, notes, evidence }: ItemPage): Promise<object> {
+async function asJson(tx: Tx, { item, ancestors, tree, links, notes, evidence, runSteps }: ItemPage): Promise<object> {
   const { mode: _, ...context } = await itemContext(tx, item);
   return {
     ...context,
@@ -63,6 +72,7 @@ async function asJson(tx: Tx, { item, ancestors, tree, links, notes, evidence }:
     caveats: caveatsOf(item),
     flakyChecks: evidence.filter(({ flaky }) => flaky).map(({ name }) => name),
     links,
+    runSteps: unlessEmpty(runSteps.map((step) => ({ ...entryJson(step), transcriptFile: step.transcriptFile }))),
     notes: notes.map(({ key, role, body, author, modifiedAt }) => ({
       key,
       role,

@@ -17,7 +17,7 @@ import { fold, shorten } from '../../../terminal/fold.ts';
 import { pageWidth, paint, print, printJson } from '../../../terminal/terminal.ts';
 import type { Run } from '../../frame/command.ts';
 import { readProject } from '../../frame/reading.ts';
-import { bar, commandDetail, detailLine, heading, itemLine, number } from '../../pages/item-lines.ts';
+import { bar, commandDetail, detailLine, heading, itemLine, moreLine, number } from '../../pages/item-lines.ts';
 import { planRows, type Row } from '../../pages/plan-lines.ts';
 import { type Ready, readyItems, readyLines } from '../../pages/ready.ts';
 import { needsMention, runStatusJson, runStatusLines } from '../../pages/run-status.ts';
@@ -120,9 +120,6 @@ function summaryLines(name: string, { done, total }: Progress, counts: Counts): 
     ...(rest.length ? fold(rest.join(', '), pageWidth()) : []),
   ];
 }
-
-const moreLine = (count: number): string[] =>
-  count > 0 ? [paint('dim', `${' '.repeat(10)}… ${number(count)} more`)] : [];
 
 function heldUpLines(name: string, { shown, more }: HeldUp, all: boolean): string[] {
   const lines = shown.flatMap(({ itemId, planId, title, reasons, holds, cancel }) => [
