@@ -1,4 +1,5 @@
 import { relative, resolve, sep } from 'node:path';
+import { TASK_TRAILER } from '../../git/task-commits.ts';
 import { findCheckout } from '../../project/checkout.ts';
 import type { Item } from '../../rules/model/item.ts';
 import { conflict, invalid } from '../../rules/text/fault.ts';
@@ -15,14 +16,13 @@ export interface CommitArgs {
   files?: string[];
 }
 
-const TRAILER = 'Task-Id';
 const CONVENTIONAL = /^[a-z]+(\([^()\n]+\))?!?: \S/;
 
 function messageFor(item: Item, given = ''): string {
   const plain = (text: string): string => text.replace(/[^\P{Cc}\n\t]/gu, '').trim();
   const text = plain(given) || clip(plain(item.title.replace(/\s+/g, ' ')), 66);
   const isFix = [item.type, ...item.tags].some((word) => /^(bug|fix)/.test(word ?? ''));
-  return `${CONVENTIONAL.test(text) ? '' : isFix ? 'fix: ' : 'feat: '}${text}\n\n${TRAILER}: ${item.id}\n`;
+  return `${CONVENTIONAL.test(text) ? '' : isFix ? 'fix: ' : 'feat: '}${text}\n\n${TASK_TRAILER}: ${item.id}\n`;
 }
 
 export async function requireBranch({ workdir, branch }: Run): Promise<void> {
@@ -37,7 +37,7 @@ export async function adoptCommit(call: Call, run: Run, task: Task): Promise<voi
   if (head === task.head || task.phase === 'finish') return;
   const log = head && (await git(run.workdir, ['log', '-1', '--no-show-signature', '--format=%H%n%P%n%B', head, '--']));
   const [, parents, ...message] = log.split('\n');
-  if (task.phase !== 'commit' || parents !== task.head || !message.includes(`${TRAILER}: ${task.id}`)) {
+  if (task.phase !== 'commit' || parents !== task.head || !message.includes(`${TASK_TRAILER}: ${task.id}`)) {
     const undo = task.head ? `git reset --soft ${task.head}` : 'git update-ref -d HEAD';
     throw conflict(
       `${run.branch} has moved since task ${task.id} began, and autopilot makes its commit. To go on with all changes kept, run: ${undo}`,

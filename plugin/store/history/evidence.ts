@@ -2,7 +2,7 @@ import type { Details } from '../../rules/history/entry.ts';
 import type { Check } from '../../rules/model/config.ts';
 import type { Item } from '../../rules/model/item.ts';
 import { roundOf } from '../../rules/model/state.ts';
-import { type Db, one } from '../sql/db.ts';
+import { ANY_OF, type Db, one } from '../sql/db.ts';
 
 /** One run of a check. */
 export interface Evidence {
@@ -160,3 +160,13 @@ export const passedLately = async (db: Db, check: Check): Promise<boolean> =>
 /** The latest run of each of an item's checks. */
 export const evidenceOf = (db: Db, itemId: string): Promise<Evidence[]> =>
   db.all(`${EVIDENCE} WHERE n IN (SELECT max(n) FROM evidence WHERE item_id = ? GROUP BY name) ORDER BY n`, itemId);
+
+/** What the checks of these items have printed, and those that ran last in the project. */
+export async function outputsOf(db: Db, itemIds: string[]): Promise<string[]> {
+  const rows = await db.all<{ output: string }>(
+    `SELECT output FROM evidence WHERE item_id IN ${ANY_OF}
+     UNION SELECT output FROM evidence WHERE n > (SELECT max(n) - 200 FROM evidence)`,
+    JSON.stringify(itemIds),
+  );
+  return rows.map(({ output }) => output);
+}

@@ -77,6 +77,12 @@ export const CATALOG: Record<string, CommandSpec> = {
     flags: { files: { help: 'only list its files' }, json },
     examples: ['diff 9c1f03ab', 'diff 9c1f03ab --files'],
   },
+  report: {
+    summary: 'Print what is done and what verified it, for a pull request',
+    args: ['[ID]'],
+    flags: { json },
+    examples: ['report', 'report 9c1f03ab --json'],
+  },
   search: {
     summary: 'Search items and notes',
     args: ['TEXT...'],

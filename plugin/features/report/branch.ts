@@ -1,0 +1,135 @@
+/** What git says now of the branch that holds the work: the tasks' commits, what is missing, and what came after. */
+
+import { checkoutOf, resolveName, secondOf, tipOf, treeDifference, treeOf } from '../../git/repository.ts';
+import { type TaskCommit, taskCommits } from '../../git/task-commits.ts';
+import type { Checkout } from '../../project/checkout.ts';
+import type { Snapshot } from '../../rules/model/change.ts';
+import { deferredTo } from '../../rules/model/state.ts';
+import { plural, some } from '../../rules/text/text.ts';
+import { changesOf, isFinish } from '../../store/history/changes.ts';
+import type { Tx } from '../../work/call/call.ts';
+import { absencesOf } from '../../work/changes/landing.ts';
+import { askGit, orFailure, snapshotOf } from '../../work/changes/sight.ts';
+import { LATEST } from '../../work/standing/done-work.ts';
+import type { Trail } from '../qa/execution/trail.ts';
+import { caveatOn } from './caveats.ts';
+import type { Scope } from './scope.ts';
+import type { Caveat } from './shape.ts';
+
+const FILES_NAMED = 20;
+/** Allows for clocks that differ between machines. */
+const DAY_MS = 24 * 3_600_000;
+
+export interface BranchFacts {
+  branch?: string;
+  commit?: string;
+  /** By item, oldest first. */
+  commits: Map<string, string[]>;
+  caveats: Caveat[];
+}
+
+/** The commit by which a run last merged each item that is done. */
+function mergesIn({ steps, byId }: Scope): Map<string, string> {
+  const all = [...steps.values()].flat().sort((a, b) => a.n - b.n);
+  const merges = all.flatMap(({ itemId, detail }) =>
+    detail.step === 'merged' ? [itemId ?? '', ...(detail.tasks ?? [])].map((id) => [id, detail.commit] as const) : [],
+  );
+  return new Map(merges.filter(([id]) => byId.get(id)?.item.outcome === 'done'));
+}
+
+/** The run's branch, or else the one of the last finish. Where that is gone, as after a merge or in CI, it is HEAD. */
+async function tipFor(checkout: Checkout, here: Snapshot, wanted?: string): Promise<Snapshot | undefined> {
+  const named = await tipOf(checkout, wanted);
+  const [head, branch] = named ? [named, wanted] : [here.head, here.branch];
+  return head ? { ...here, head, branch, tree: await treeOf(checkout, head), committed: true } : undefined;
+}
+
+async function changedSince(checkout: Checkout, judged: (string | undefined)[], now: string[]): Promise<Caveat[]> {
+  const names = judged.flatMap((name) => name ?? []);
+  for (const name of names) {
+    const tree = await resolveName(checkout, name, 'tree');
+    if (!tree) continue;
+    const paths = new Set<string>();
+    const differences = await Promise.all(now.map((one) => treeDifference(checkout, tree, one)));
+    const [first = [], ...others] = differences.map((files) => files.map(({ path }) => path));
+    for (const path of first) if (others.every((other) => other.includes(path))) paths.add(path);
+    return paths.size ? [{ kind: 'changed-since', text: some([...paths], FILES_NAMED) }] : [];
+  }
+  const text = 'The files of the last verdict are not in this repository, so later changes are not known';
+  return names.length ? [{ kind: 'unknown', text }] : [];
+}
+
+/** For done work that no commit on the branch names, git looks for the change itself. */
+async function unlanded(tx: Tx, tip: Snapshot, unnamed: Trail[]): Promise<Caveat[]> {
+  const asked = [];
+  for (const { item } of unnamed.slice(-LATEST)) {
+    const kept = (await changesOf(tx.db, item.id)).findLast(isFinish);
+    if (kept?.change?.files.length) asked.push({ item, kept });
+  }
+  const absences = await absencesOf(
+    tx,
+    tip,
+    asked.map(({ kept }) => kept),
+  );
+  const found = asked.flatMap(({ item, kept }, at) => {
+    const [why, branch] = [absences[at], kept.change?.branch];
+    const elsewhere = branch && branch !== tip.branch ? `finished on ${branch}` : 'its change was not found';
+    return why
+      ? caveatOn(item, 'unlanded', why === 'uncommitted' || why === 'stashed' ? 'not committed' : elsewhere)
+      : [];
+  });
+  if (unnamed.length <= LATEST || asked.length === 0) return found;
+  const text = `The changes of ${plural(unnamed.length - LATEST, 'earlier task')} were not looked for on the branch`;
+  return [...found, { kind: 'unknown', text }];
+}
+
+async function strayCommits(checkout: Checkout, { run }: Scope, tip: Snapshot): Promise<Caveat[]> {
+  if (!run || run.branch !== tip.branch) return [];
+  const log = await taskCommits(checkout, ['--first-parent', '--ignore-missing', `${tip.head}`, `^${run.base}`]);
+  return log
+    .filter(({ taskIds }) => taskIds.length === 0)
+    .map(({ id, subject }) => ({ kind: 'stray-commit', text: `${id.slice(0, 8)} ${subject}` }));
+}
+
+function byTask(log: TaskCommit[]): Map<string, string[]> {
+  const commits = new Map<string, string[]>();
+  for (const { id, taskIds } of log)
+    for (const taskId of new Set(taskIds)) commits.set(taskId, [...(commits.get(taskId) ?? []), id]);
+  return commits;
+}
+
+async function askBranch(tx: Tx, scope: Scope, merges: Map<string, string>): Promise<BranchFacts | undefined> {
+  const { root } = tx.call.workspace.location;
+  const finished = scope.trails
+    .filter(({ item, finish }) => finish && !deferredTo(item))
+    .sort((a, b) => (a.finish?.n ?? 0) - (b.finish?.n ?? 0));
+  const last = finished.findLast(({ item, finish }) => merges.has(item.id) || finish?.detail.fingerprint);
+  const here = await snapshotOf(tx, root);
+  if (!here) return undefined;
+  const checkout = checkoutOf(root);
+  const tip = await tipFor(checkout, here, scope.run?.branch ?? (scope.top && finished.at(-1)?.finish?.detail.branch));
+  if (!tip?.head) return undefined;
+  const born = scope.trails.reduce((first, { item }) => Math.min(first, item.createdAt), tx.db.now);
+  const log = await taskCommits(checkout, [`--max-age=${secondOf(born - DAY_MS)}`, tip.head]);
+  const [commits, held] = [byTask(log), new Set(log.map(({ id }) => id))];
+  for (const [id, commit] of merges) if (held.has(commit) && !commits.has(id)) commits.set(id, [commit]);
+  const unnamed = finished.filter(({ item }) => !commits.has(item.id) && item.children === 0);
+  const judged = [last && merges.get(last.item.id), last?.finish?.detail.fingerprint, last?.finish?.detail.commit];
+  const now = here.head === tip.head ? [tip.tree, here.tree] : [tip.tree];
+  const caveats = [
+    ...(await askGit(tx, ['changed since', judged, now], () => changedSince(checkout, judged, now))),
+    ...(await strayCommits(checkout, scope, tip)),
+    ...(await unlanded(tx, tip, unnamed)),
+  ];
+  return { branch: tip.branch, commit: tip.head, commits, caveats };
+}
+
+export async function branchFacts(tx: Tx, scope: Scope): Promise<BranchFacts> {
+  const merges = mergesIn(scope);
+  const facts = tx.call.workspace.location.git && (await orFailure(() => askBranch(tx, scope, merges)));
+  if (facts && !('failure' in facts)) return facts;
+  return {
+    commits: new Map([...merges].map(([id, commit]) => [id, [commit]])),
+    caveats: facts ? [{ kind: 'unknown', text: 'Git could not read the branch', reason: facts.failure.message }] : [],
+  };
+}

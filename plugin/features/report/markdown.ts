@@ -1,0 +1,136 @@
+/** A report as the body of a pull request. */
+
+import { present } from '../../rules/gates/gate.ts';
+import { groupBy } from '../../rules/model/lists.ts';
+import { clip, plural, some } from '../../rules/text/text.ts';
+import { inert } from './inert.ts';
+import { CAVEATS, type Caveat, type Effort, type Pass, type Report, type ReportedItem } from './shape.ts';
+
+/** GitHub's limit for a body. */
+export const LONGEST_BODY = 65_536;
+/** Of a kind of caveat that gives only names. */
+const NAMED = 10;
+const IN_A_CELL = 6;
+
+const said = (text: string, most = 100): string => inert(clip(text, most));
+/** Bare, so that GitHub links it. An imported store may hold anything here. */
+const short = (id: string): string => inert(id.slice(0, 8));
+const named = (id: string, title: string): string => `\`${id}\` ${said(title)}`;
+
+function duration(ms: number): string {
+  const [seconds, minutes] = [Math.round(ms / 1000), Math.round(ms / 60_000)];
+  if (seconds < 120) return `${seconds} s`;
+  return minutes < 120 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+}
+
+const effort = ({ attempts, durationMs, cost }: Effort): string =>
+  present([
+    attempts !== undefined && plural(attempts, 'attempt'),
+    durationMs !== undefined && duration(durationMs),
+    cost !== undefined && `\\$${cost.toFixed(2)}`,
+  ]).join(', ');
+
+function opening(report: Report): string[] {
+  const { itemId, title, progress, complete, verified, branch, commit, run } = report;
+  const count = `${progress.done} of ${plural(progress.total, 'task')} done`;
+  const claim = verified
+    ? `${count} and verified`
+    : complete
+      ? `${count}, but not all verified`
+      : `Not finished: ${count}`;
+  const facts = present([
+    `**${progress.total + progress.cancelled ? claim : 'There are no tasks'}.**`,
+    commit && `${branch ? `Branch ${said(branch)}, at` : 'At'} ${short(commit)}.`,
+    run && `Run by ${said(run.agent, 40)}${effort(report) && `: ${effort(report)}`}.`,
+  ]);
+  return [`# ${said(title, 200)}${itemId ? ` (\`${itemId}\`)` : ''}`, facts.join(' ')];
+}
+
+const caveatLine = ({ itemId, title = '', text, reason }: Caveat): string =>
+  present([itemId && named(itemId, title), text && said(text, 1000), reason && said(reason, 300)]).join(': ');
+
+/** Every kind keeps its heading and its count, however few of its rows there is room for. */
+function caveatSection(caveats: Caveat[]): (most: number) => string[] {
+  const kinds = [...groupBy(caveats, ({ kind }) => kind).values()].map((all) => {
+    const isBare = all.every(({ text, reason }) => !text && !reason);
+    const shown = isBare || all[0]?.kind === 'open' ? NAMED : Infinity;
+    const telling = all.toSorted((a, b) => Number(!a.reason) - Number(!b.reason));
+    const rows = (shown === NAMED ? telling.slice(0, shown) : all).map(caveatLine);
+    return { heading: all[0] && CAVEATS[all[0].kind].heading, count: all.length, rows, isOwn: !all[0]?.itemId };
+  });
+  return (most) => {
+    const bullets = kinds.map(({ heading, count, rows, isOwn }) => {
+      const head = `- **${heading}${count > 1 || most === 0 ? ` (${count})` : ''}`;
+      if (most === 0) return `${head}**`;
+      if (count === 1) return `${head}:** ${rows[0]}`;
+      // A row that begins with users' text could be read as a block of its own.
+      const kept = rows.slice(0, most).map((row) => (isOwn ? row.replace(/^(\d+)([.)] )/, '$1\\$2') : row));
+      return [`${head}**`, ...kept, ...(count > kept.length ? [`and ${count - kept.length} more`] : [])].join('\n  - ');
+    });
+    return bullets.length ? ['## Read first', bullets.join('\n')] : [];
+  };
+}
+
+function passes(checks: Pass[]): string {
+  const place = ({ commit, snapshot, attestedBy }: Pass): string =>
+    (commit ? ` on ${short(commit)}` : snapshot ? ` on snapshot ${short(snapshot)}` : '') +
+    (attestedBy ? `, attested by ${said(attestedBy, 40)}` : '');
+  return [...groupBy(checks, place)]
+    .map(([on, same]) => same.map(({ name }) => said(name, 40)).join(', ') + on)
+    .join('; ');
+}
+
+const verdicts = ({ reviews, approvals }: ReportedItem): string =>
+  some(
+    [
+      ...approvals.map(({ point, by }) => `${point} approved by ${said(by, 40)}`),
+      ...reviews.map(
+        ({ key, by, verdict }) => `${said(key, 40)}${verdict ? `: ${verdict}` : ''}${by ? ` by ${said(by, 40)}` : ''}`,
+      ),
+    ],
+    IN_A_CELL,
+  );
+
+const COLUMNS: [heading: string, cell: (item: ReportedItem) => string][] = [
+  [
+    'Task',
+    ({ id, title, planId, isParent }) => named(id, present([planId, title]).join(' ')) + (isParent ? ' (parent)' : ''),
+  ],
+  ['Status', ({ status }) => status],
+  ['Commit', ({ commits }) => some(commits.map(short), IN_A_CELL)],
+  ['Checks passed', ({ checks }) => passes(checks)],
+  ['Reviews and approvals', verdicts],
+  ['Agents', effort],
+];
+
+/** As many rows as fit in `room`. A column that is empty throughout is left out. */
+function taskSection(items: ReportedItem[], room: number): string[] {
+  if (items.length === 0) return [];
+  const columns = COLUMNS.filter(([, cell]) => items.some(cell));
+  const line = (cells: string[]): string => `| ${cells.join(' | ')} |`;
+  const lines = [line(columns.map(([heading]) => heading)), line(columns.map(() => '---'))];
+  let left = room - lines.join('\n').length;
+  for (const item of items) {
+    const row = line(columns.map(([, cell]) => cell(item)));
+    left -= row.length + 1;
+    if (left < 0) break;
+    lines.push(row);
+  }
+  const omitted = items.length + 2 - lines.length;
+  const notice =
+    omitted > 0 && `${omitted} of ${plural(items.length, 'row')} did not fit. The report's \`--json\` has them all.`;
+  return present(['## Tasks', omitted < items.length && lines.join('\n'), notice]);
+}
+
+/** Room for the heading of the tasks, and for the notice that rows were left out. */
+const RESERVE = 120;
+
+/** At most `limit` characters, if that is 4,000 or more. The tasks' rows are cut first, and then the longest lists of caveats. */
+export function reportMarkdown(report: Report, limit = LONGEST_BODY): string {
+  const caveats = caveatSection(report.caveats);
+  const headWith = (most: number): string => [...opening(report), ...caveats(most)].join('\n\n');
+  let most = report.caveats.length;
+  while (most > 0 && headWith(most).length > limit - RESERVE) most = Math.floor(most * 0.8);
+  const head = headWith(most);
+  return [head, ...taskSection(report.items, limit - RESERVE - head.length)].join('\n\n');
+}
