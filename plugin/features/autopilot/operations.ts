@@ -4,6 +4,7 @@ import { conflict, notFound } from '../../rules/text/fault.ts';
 import { label } from '../../rules/text/text.ts';
 import { itemById } from '../../store/items/items.ts';
 import type { Call } from '../../work/call/call.ts';
+import { forgetFiles } from '../../work/changes/sight.ts';
 import { adoptCommit, type CommitArgs, commit, requireBranch } from './commit.ts';
 import { dropIfOver, proceed } from './proceed.ts';
 import { freeTurn, inTurn, type Run, runOf, saveRun } from './run.ts';
@@ -12,6 +13,7 @@ import { enterBranch, openInOrder, prepare } from './start.ts';
 import { type Verdict, verify } from './verify.ts';
 
 const LISTED = 50;
+const LONGEST_REPORT = 6000;
 
 /** The run of an item, or of the nearest ancestor that has one, so that a task's id serves as well. */
 const runAround = (call: Call, item: Item): Promise<Run> =>
@@ -26,6 +28,19 @@ const runAround = (call: Call, item: Item): Promise<Run> =>
     throw notFound(`${label(item)} has no autopilot run. Call start on it, or on the parent of the tasks.`);
   });
 
+/** Goes on as far as it can. Only the reply that ends the run has the report, so that it is paid for once. */
+async function goOn(call: Call, run: Run): Promise<object> {
+  const stands = await standing(call, run, await proceed(call, run));
+  if (run.status !== 'done') return stands;
+  const [{ reportOf }, { reportMarkdown }] = [
+    await import('../report/report.ts'),
+    await import('../report/markdown.ts'),
+  ];
+  // The run has committed since this call first looked.
+  forgetFiles(call);
+  return { ...stands, report: reportMarkdown(await reportOf(call, run.parentId), LONGEST_REPORT) };
+}
+
 export function start(call: Call, parent: Item, check: Check, maxAttempts: number, dryRun = false): Promise<object> {
   return inTurn(call, parent.id, async () => {
     const run = await prepare(call, parent, check, maxAttempts);
@@ -36,7 +51,7 @@ export function start(call: Call, parent: Item, check: Check, maxAttempts: numbe
     }
     await enterBranch(run);
     await call.write((tx) => saveRun(tx, run, 'started', { branch: run.branch, command: check.run }));
-    return standing(call, run, await proceed(call, run));
+    return goOn(call, run);
   });
 }
 
@@ -62,7 +77,7 @@ export async function step(call: Call, item: Item, operation: string, args: Comm
     }
     await requireBranch(run);
     const verdict = await act(call, run, operation, args);
-    return { ...verdict, ...(await standing(call, run, await proceed(call, run))) };
+    return { ...verdict, ...(await goOn(call, run)) };
   });
 }
 

@@ -2,9 +2,11 @@
 
 import { checkoutOf, resolveName, secondOf, tipOf, treeDifference, treeOf } from '../../git/repository.ts';
 import { type TaskCommit, taskCommits } from '../../git/task-commits.ts';
+import { pathsOf } from '../../git/traces.ts';
 import type { Checkout } from '../../project/checkout.ts';
+import { present } from '../../rules/gates/gate.ts';
 import type { Snapshot } from '../../rules/model/change.ts';
-import { deferredTo } from '../../rules/model/state.ts';
+import { approvalOf, deferredTo } from '../../rules/model/state.ts';
 import { plural, some } from '../../rules/text/text.ts';
 import { changesOf, isFinish } from '../../store/history/changes.ts';
 import type { Tx } from '../../work/call/call.ts';
@@ -13,6 +15,7 @@ import { askGit, orFailure, snapshotOf } from '../../work/changes/sight.ts';
 import { LATEST } from '../../work/standing/done-work.ts';
 import type { Trail } from '../qa/execution/trail.ts';
 import { caveatOn } from './caveats.ts';
+import { finishOf, passesOf } from './items.ts';
 import type { Scope } from './scope.ts';
 import type { Caveat } from './shape.ts';
 
@@ -44,19 +47,36 @@ async function tipFor(checkout: Checkout, here: Snapshot, wanted?: string): Prom
   return head ? { ...here, head, branch, tree: await treeOf(checkout, head), committed: true } : undefined;
 }
 
-async function changedSince(checkout: Checkout, judged: (string | undefined)[], now: string[]): Promise<Caveat[]> {
-  const names = judged.flatMap((name) => name ?? []);
-  for (const name of names) {
+/** Names for the files on which the last check, review or approval passed, the best first. */
+async function lastJudged({ db }: Tx, finished: Trail[], merges: Map<string, string>): Promise<string[]> {
+  for (const trail of finished.toReversed()) {
+    const { fingerprint, commit, hasReview } = trail.finish?.detail ?? {};
+    const { item } = trail;
+    const isJudged = hasReview || approvalOf(item, 'finish');
+    const kept = isJudged && (await changesOf(db, item.id)).findLast(isFinish)?.change?.tree;
+    const pass = passesOf(trail).at(-1)?.detail;
+    const names = present([merges.get(item.id), fingerprint, commit, kept, pass?.snapshot, pass?.commit]);
+    if (names.length) return names;
+  }
+  return [];
+}
+
+/** How the branch differs from the judged files. Some of those may only be waiting in the checkout for their commit. */
+async function sinceVerdict(checkout: Checkout, judged: string[], tip: Snapshot, here: Snapshot): Promise<Caveat[]> {
+  for (const name of judged) {
     const tree = await resolveName(checkout, name, 'tree');
     if (!tree) continue;
-    const paths = new Set<string>();
-    const differences = await Promise.all(now.map((one) => treeDifference(checkout, tree, one)));
-    const [first = [], ...others] = differences.map((files) => files.map(({ path }) => path));
-    for (const path of first) if (others.every((other) => other.includes(path))) paths.add(path);
-    return paths.size ? [{ kind: 'changed-since', text: some([...paths], FILES_NAMED) }] : [];
+    const differing = async (from: string) => pathsOf(await treeDifference(checkout, tree, from));
+    const paths = await differing(tip.tree);
+    const changed = new Set(paths.length && here.head === tip.head ? await differing(here.tree) : paths);
+    const [later, left] = [paths.filter((path) => changed.has(path)), paths.filter((path) => !changed.has(path))];
+    return present<Caveat>([
+      later.length > 0 && { kind: 'changed-since', text: some(later, FILES_NAMED) },
+      left.length > 0 && { kind: 'uncommitted', text: some(left, FILES_NAMED) },
+    ]);
   }
   const text = 'The files of the last verdict are not in this repository, so later changes are not known';
-  return names.length ? [{ kind: 'unknown', text }] : [];
+  return judged.length ? [{ kind: 'unknown', text }] : [];
 }
 
 /** For done work that no commit on the branch names, git looks for the change itself. */
@@ -101,9 +121,8 @@ function byTask(log: TaskCommit[]): Map<string, string[]> {
 async function askBranch(tx: Tx, scope: Scope, merges: Map<string, string>): Promise<BranchFacts | undefined> {
   const { root } = tx.call.workspace.location;
   const finished = scope.trails
-    .filter(({ item, finish }) => finish && !deferredTo(item))
+    .filter((trail) => finishOf(trail) && !deferredTo(trail.item))
     .sort((a, b) => (a.finish?.n ?? 0) - (b.finish?.n ?? 0));
-  const last = finished.findLast(({ item, finish }) => merges.has(item.id) || finish?.detail.fingerprint);
   const here = await snapshotOf(tx, root);
   if (!here) return undefined;
   const checkout = checkoutOf(root);
@@ -114,10 +133,11 @@ async function askBranch(tx: Tx, scope: Scope, merges: Map<string, string>): Pro
   const [commits, held] = [byTask(log), new Set(log.map(({ id }) => id))];
   for (const [id, commit] of merges) if (held.has(commit) && !commits.has(id)) commits.set(id, [commit]);
   const unnamed = finished.filter(({ item }) => !commits.has(item.id) && item.children === 0);
-  const judged = [last && merges.get(last.item.id), last?.finish?.detail.fingerprint, last?.finish?.detail.commit];
-  const now = here.head === tip.head ? [tip.tree, here.tree] : [tip.tree];
+  const judged = await lastJudged(tx, finished, merges);
   const caveats = [
-    ...(await askGit(tx, ['changed since', judged, now], () => changedSince(checkout, judged, now))),
+    ...(await askGit(tx, ['since verdict', judged, tip.head, here.tree], () =>
+      sinceVerdict(checkout, judged, tip, here),
+    )),
     ...(await strayCommits(checkout, scope, tip)),
     ...(await unlanded(tx, tip, unnamed)),
   ];

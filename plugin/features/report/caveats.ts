@@ -8,7 +8,7 @@ import { importedFrom, rejectionOf, testFindingsOf } from '../../rules/model/sta
 import { ofKind, type Trail } from '../qa/execution/trail.ts';
 import type { Finding } from '../qa/finding.ts';
 import type { TickClaim } from '../tracking/claims.ts';
-import { passesOf } from './items.ts';
+import { finishOf, passesOf } from './items.ts';
 import type { Scope } from './scope.ts';
 import { CAVEATS, type Caveat, type CaveatKind, type ReportedItem } from './shape.ts';
 
@@ -70,13 +70,13 @@ function changedTests({ item, notes }: Trail): Caveat[] {
 
 /** Its own checks passed, or those of a parent that finished after it. */
 function isChecked(trail: Trail, { byId }: Scope, passes: (trail: Trail) => boolean): boolean {
-  const finishedAt = ({ finish }: Trail): number => finish?.n ?? 0;
+  const finishedAt = (one: Trail): number => finishOf(one)?.n ?? 0;
   const above = ancestorIds(trail.item).flatMap((id) => byId.get(id) ?? []);
   return passes(trail) || above.some((one) => finishedAt(one) > finishedAt(trail) && passes(one));
 }
 
 function standing(trail: Trail, { status, isParent }: ReportedItem, scope: Scope): Caveat | undefined {
-  const { item, finish } = trail;
+  const { item } = trail;
   if (status === 'cancelled' || status === 'blocked') {
     const summary = ofKind(trail, 'moved').at(-1)?.detail.summary;
     return caveatOn(item, status, undefined, summary);
@@ -92,7 +92,7 @@ function standing(trail: Trail, { status, isParent }: ReportedItem, scope: Scope
     const why = item.unmet + item.held > 0 ? 'waits for other work' : item.role !== 'queue' && `in ${item.role}`;
     return caveatOn(item, 'open', isParent ? 'its tasks are over, but it has not passed its gates' : why || undefined);
   }
-  const isImported = importedFrom(item) && (!finish || finish.detail.imported);
+  const isImported = importedFrom(item) && !finishOf(trail);
   return isImported && !isParent ? caveatOn(item, 'imported') : undefined;
 }
 

@@ -9,6 +9,12 @@ import { ofKind, type Trail } from '../qa/execution/trail.ts';
 import type { Scope } from './scope.ts';
 import type { Effort, ReportedItem } from './shape.ts';
 
+/** The move by which it passed its gates. An import can make an item done with no such move. */
+export const finishOf = ({ finish }: Trail): Entry<'moved'> | undefined =>
+  finish?.detail.to === 'terminal' && finish.detail.trigger !== 'cancel' && !finish.detail.imported
+    ? finish
+    : undefined;
+
 /** The checks whose last run passed, between its last reopening and its finish. */
 export function passesOf(trail: Trail): Entry<'check'>[] {
   const from = ofKind(trail, 'moved').findLast(({ detail }) => detail.from === 'terminal')?.n ?? 0;

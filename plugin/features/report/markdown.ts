@@ -56,15 +56,14 @@ function caveatSection(caveats: Caveat[]): (most: number) => string[] {
     const shown = isBare || all[0]?.kind === 'open' ? NAMED : Infinity;
     const telling = all.toSorted((a, b) => Number(!a.reason) - Number(!b.reason));
     const rows = (shown === NAMED ? telling.slice(0, shown) : all).map(caveatLine);
-    return { heading: all[0] && CAVEATS[all[0].kind].heading, count: all.length, rows, isOwn: !all[0]?.itemId };
+    return { heading: all[0] && CAVEATS[all[0].kind].heading, count: all.length, rows };
   });
   return (most) => {
-    const bullets = kinds.map(({ heading, count, rows, isOwn }) => {
+    const bullets = kinds.map(({ heading, count, rows }) => {
       const head = `- **${heading}${count > 1 || most === 0 ? ` (${count})` : ''}`;
       if (most === 0) return `${head}**`;
       if (count === 1) return `${head}:** ${rows[0]}`;
-      // A row that begins with users' text could be read as a block of its own.
-      const kept = rows.slice(0, most).map((row) => (isOwn ? row.replace(/^(\d+)([.)] )/, '$1\\$2') : row));
+      const kept = rows.slice(0, most);
       return [`${head}**`, ...kept, ...(count > kept.length ? [`and ${count - kept.length} more`] : [])].join('\n  - ');
     });
     return bullets.length ? ['## Read first', bullets.join('\n')] : [];

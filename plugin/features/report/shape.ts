@@ -8,6 +8,7 @@ import type { StopCause } from '../../rules/model/run.ts';
 export const CAVEATS = {
   stopped: { heading: 'The run stopped early' },
   'changed-since': { heading: 'Files changed after the last verdict', doubts: true },
+  uncommitted: { heading: 'Judged with edits that are not committed', doubts: true },
   'stray-commit': { heading: 'Commits of no task' },
   unlanded: { heading: 'Done, but not on this branch', doubts: true },
   'changed-tests': { heading: 'Changed tests' },
