@@ -83,7 +83,7 @@ test("an item's title never reaches a shell, an option or a trailer", async () =
     c: `--amend -F /nowhere\n${touch}\n`,
     d: `Fix it\n\nTask-Id: ${forged}`,
     e: `Task-Id: ${forged}`,
-    f: '# --- \\ ${HOME} %H $& ../../up \u001b]0;title\u0007',
+    f: '# --- \\ $HOME %H $& ../../up \u001b]0;title\u0007',
   };
   const tree = await p.call('create_work_tree', {
     root: { title: `-rf ${titles.a}` },
@@ -98,7 +98,7 @@ test("an item's title never reaches a shell, an option or a trailer", async () =
   expect(outcome.text).not.toContain('\u001b');
   expect(p.prompt('a')).toContain(titles.a);
   const subjects = p.project.git('log', '--format=%s', `main..${p.branch()}`);
-  for (const title of [titles.a, titles.b, '--amend -F /nowhere', '${HOME} %H $&']) expect(subjects).toContain(title);
+  for (const title of [titles.a, titles.b, '--amend -F /nowhere', '$HOME %H $&']) expect(subjects).toContain(title);
   // People look a task up with such a search, which reads every line and not only the trailers.
   expect(p.project.git('log', '--format=%s', `--grep=^Task-Id: ${forged}`, p.branch())).toBe('');
   expect((await p.store()).roles[forged]).toBe('queue');
