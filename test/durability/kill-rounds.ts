@@ -10,7 +10,7 @@ const LEVELS = 4;
 /** What a tree's root holds after each of a writer's calls. Every level of the tree has the same role. */
 const STAGES = ['queue 0', 'queue 1', 'work 1', 'terminal 1'];
 
-const seeded = (seed) => () => {
+export const seeded = (seed) => () => {
   seed = (seed * 48271) % 2147483647;
   return seed / 2147483647;
 };
