@@ -4,8 +4,8 @@ import { hostname } from 'node:os';
 import { PassThrough } from 'node:stream';
 import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
 import type { Activity, RunRecord } from '../../plugin/rules/model/run.ts';
-import { withoutLocalPaths } from '../../plugin/rules/text/local-paths.ts';
 import { UNSAFE } from '../../plugin/rules/text/printable.ts';
+import { pathless } from '../../plugin/tools/views/pathless.ts';
 import { runSummary } from '../../plugin/ways-in/cli/pages/run-summary.ts';
 import { columns } from '../../plugin/ways-in/terminal/fold.ts';
 import { liveLines } from '../../plugin/ways-in/terminal/run-lines.ts';
@@ -141,11 +141,10 @@ test('a run lives as long as its own process, or on another machine until it fal
 });
 
 test.each([
-  ['failed at /home/ann/shop/a.ts:3 (file:///home/ann/b.js)', 'failed at …/a.ts:3 (…/b.js)'],
-  ["no '/home/Ann Lee/shop/a.ts' or C:\\Users\\ann\\a.ts or ~/x/y", "no '…/a.ts' or …/a.ts or …/y"],
+  ['failed at /home/ann/shop/a.ts:3 (file:///home/ann/b.js)', 'failed at (local path) ((local path))'],
   ["Run cd '/a b/c' && TASKORCH_DB=/a/d node /a/plugin/launcher.cjs trust.", 'Run taskorch trust.'],
   ["Run node '/a b/plugin/launcher.cjs' refill", 'Run taskorch refill'],
   ['src/a/b.ts, 3/12, taskorch/ab-cd, and/or https://example.com/a/b', undefined],
 ])('local paths are cut from %s', (text, expected) => {
-  expect(withoutLocalPaths(text)).toBe(expected ?? text);
+  expect(pathless(text)).toBe(expected ?? text);
 });

@@ -1,11 +1,11 @@
 import type { Entry, EntryKind, NewEntry } from '../../rules/history/entry.ts';
 import type { Item } from '../../rules/model/item.ts';
-import { pathless } from '../../rules/text/local-paths.ts';
 import { isoTime } from '../../rules/text/text.ts';
 import { countEntries, entries } from '../../store/history/history.ts';
 import type { Db } from '../../store/sql/db.ts';
 import { HIDDEN, idsInReach } from '../../store/sql/reach.ts';
 import { fitting, nextOffset, textPage } from '../frame/fit.ts';
+import { pathless } from './pathless.ts';
 
 /** Its detail may have been cut down. */
 type Shown = Omit<NewEntry, 'detail'> & { n?: number; detail: object };

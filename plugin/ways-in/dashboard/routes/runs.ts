@@ -1,8 +1,8 @@
 import type { Leftover } from '../../../rules/model/run.ts';
-import { pathless } from '../../../rules/text/local-paths.ts';
 import { clip } from '../../../rules/text/text.ts';
 import { findItem, itemById } from '../../../store/items/items.ts';
 import { name } from '../../../tools/frame/args.ts';
+import { pathless } from '../../../tools/views/pathless.ts';
 import type { Tx } from '../../../work/call/call.ts';
 import { whyStuck } from '../../../work/standing/held-up.ts';
 import { type RunStanding, runAgain, runStandings } from '../../../work/standing/run-standing.ts';
