@@ -73,6 +73,8 @@ export function stepWording(d: RunStep): StepWording {
       return { headline: `Run started on ${d.branch}`, facts: { Agent: d.agent, From: d.base.slice(0, 12) } };
     case 'attempt':
       return attemptWording(d);
+    case 'requested':
+      return { headline: 'Its agent asked to finish it', facts: { Summary: d.summary } };
     case 'sent back':
       return { headline: 'Sent back to an agent', facts: { Reason: d.reason } };
     case 'merged':
