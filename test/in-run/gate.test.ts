@@ -1,3 +1,4 @@
+import { serveHttp } from '../support/http.ts';
 import { readFileSync, rmSync } from 'node:fs';
 import { hostname } from 'node:os';
 import path from 'node:path';
@@ -144,6 +145,24 @@ test('an approval finishes nothing, and lasts through the commit and a catch-up'
   tree.git('rebase', '--quiet', 'main');
   expect((await s.runnerMoves(id, 'complete', tree.dir)).decision.obstacles).toEqual({});
   expect(await s.role(id)).toBe('terminal');
+});
+
+test('the dashboard approves a held item without finishing it, and REST does not finish it either', async () => {
+  const s = await projectWithRun();
+  const id = await s.create({ type: 'signed' });
+  await s.takeUp(id);
+  await s.runnerMoves(id, 'complete');
+  const http = await serveHttp(s.project);
+  const token = await http.token('person');
+  const api = async (method, route, body = undefined) =>
+    (await http.request(method, `/api/v1/${route}`, token, body)).body;
+  const { digest, cautions } = await api('GET', `dashboard/waiting/${id}`);
+  expect(cautions).toEqual([]);
+  expect((await api('POST', `dashboard/waiting/${id}/approve`, { digest })).outcome).toMatch(/^approved.* merges it/);
+  expect((await api('GET', 'dashboard/waiting')).requests).toEqual([]);
+  const { results } = await api('POST', 'tools/advance_item', { itemId: id, trigger: 'complete' });
+  expect(results).toMatchObject([{ applied: false, heldByRun: 'all' }]);
+  expect((await s.runnerMoves(id, 'complete')).effects).toBeDefined();
 });
 
 test("a run ticks nothing in the person's checkout, and its copy of a plan undoes nothing", async () => {
