@@ -1,4 +1,3 @@
-import { serveHttp } from '../support/http.ts';
 import { readFileSync, rmSync } from 'node:fs';
 import { hostname } from 'node:os';
 import path from 'node:path';
@@ -6,6 +5,7 @@ import { expect, test } from 'vitest';
 import { saveRunRecord } from '../../plugin/store/project/runs.ts';
 import { taskorch, taskorchInTerminal } from '../support/cli.ts';
 import { yes } from '../support/gated-project.ts';
+import { serveHttp } from '../support/http.ts';
 import { serve } from '../support/server.ts';
 import { textIn, tick, track } from '../support/tracked-plan.ts';
 import { commit } from '../support/worktrees.ts';
@@ -105,6 +105,7 @@ test('a hold that was restored elsewhere is released with its tree', async () =>
   other.project.write('backup.jsonl', (await taskorch(s.project, ['export'])).stdout);
   expect((await taskorchInTerminal(other.project, ['import', 'backup.jsonl'])).code).toBe(0);
   expect((await other.advance(id, 'complete')).error).toContain(` release ${id}`);
+  expect((await taskorch(other.project, ['status'])).stdout).toContain(`taskorch release ${parent}`);
   expect((await taskorchInTerminal(other.project, ['release'])).stdout).toContain(`held by a run, on item-${id}`);
   expect((await taskorchInTerminal(other.project, ['release', parent])).code).toBe(0);
   expect((await other.call('complete_tree', { rootId: parent })).summary.completed).toBe(2);

@@ -1,6 +1,7 @@
 import { isTrusted } from '../../checks/trust.ts';
 import { TASKORCH } from '../../project/installation.ts';
 import type { Item } from '../../rules/model/item.ts';
+import { runHoldOf } from '../../rules/model/state.ts';
 import { awaitsClosing } from '../../rules/moves/cascade.ts';
 import { planIdOf } from '../../rules/plans/plan-id.ts';
 import { policyFor, TOP_LEVEL } from '../../rules/policy/policy.ts';
@@ -8,6 +9,7 @@ import { some } from '../../rules/text/text.ts';
 import { liveLeases } from '../../store/items/leases.ts';
 import { itemsThatAre } from '../../store/items/lists.ts';
 import { unheldItems } from '../../store/items/standing.ts';
+import { runRecords } from '../../store/project/runs.ts';
 import type { Tx } from '../call/call.ts';
 import { startsLeft } from '../gates/budget.ts';
 import { unapprovedParents } from '../gates/unapproved.ts';
@@ -44,8 +46,25 @@ export interface Request {
   command?: string;
 }
 
+/** A run that the store knows is shown as such. A restore can bring holds without it. */
+async function heldByUnknownRuns({ db }: Tx, { branches }: Tree): Promise<Request[]> {
+  const held = branches.map(({ item }) => item).filter(runHoldOf);
+  const known = new Set(held.length ? (await runRecords(db)).map(({ scope }) => scope) : []);
+  const ids = new Set<string | null>(held.map(({ id }) => id));
+  return held
+    .filter((item) => !known.has(runHoldOf(item)?.scope ?? '') && !ids.has(item.parentId))
+    .map((item) => ({
+      itemId: item.id,
+      planId: planIdOf(item),
+      title: item.title,
+      needs: 'a run that was made elsewhere holds it; free it',
+      command: `${TASKORCH} release ${item.id}`,
+    }));
+}
+
 /** What goes no further until a person acts. */
-export async function waitingForPerson(tx: Tx, { branches }: Tree, top?: Item): Promise<Request[]> {
+export async function waitingForPerson(tx: Tx, tree: Tree, top?: Item): Promise<Request[]> {
+  const { branches } = tree;
   const found: Request[] = [];
   if (tx.call.loaded.error)
     found.push({ title: 'The config has an error', needs: 'fix it', command: `${TASKORCH} schemas validate` });
@@ -69,6 +88,7 @@ export async function waitingForPerson(tx: Tx, { branches }: Tree, top?: Item): 
     const command = `${TASKORCH} approve ${item.id}`;
     found.push({ itemId: item.id, planId: planIdOf(item), title: item.title, needs: `approve its ${point}`, command });
   }
+  found.push(...(await heldByUnknownRuns(tx, tree)));
   const { items } = await itemsThatAre(tx.db, 'cascading', { ancestor: top }, { limit: branches.length + 1 });
   // A plan's parent task that came in open over ticked children is offered to agents, like any queued task.
   const offered = new Set(
