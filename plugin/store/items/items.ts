@@ -5,7 +5,7 @@ import { invalid, notFound } from '../../rules/text/fault.ts';
 import { clip, label, some } from '../../rules/text/text.ts';
 import { ANY_OF, type Clause, count, type Db, one } from '../sql/db.ts';
 import { inReach, isInReach } from '../sql/reach.ts';
-import { selectItems } from './rows.ts';
+import { STATE_HAS, selectItems } from './rows.ts';
 
 export async function itemById(db: Db, id: string): Promise<Item> {
   const [item] = await selectItems(db, 'WHERE i.id = ?', id);
@@ -121,7 +121,7 @@ export const itemsUnderClaim = (db: Db): Promise<Item[]> =>
   selectItems(db, 'WHERE i.claimed_by IS NOT NULL AND i.claim_expires_at > ? ORDER BY i.claimed_at', db.now);
 
 export const itemsHeldByRuns = (db: Db): Promise<Item[]> =>
-  selectItems(db, `WHERE i.deleted_at IS NULL AND i.role <> 'terminal' AND i.state LIKE '%"run":{%' ORDER BY i.n`);
+  selectItems(db, `WHERE i.deleted_at IS NULL AND i.role <> 'terminal' AND ${STATE_HAS.runHold} ORDER BY i.n`);
 
 /** By its id or its UUID, if a cascade is pending for it. */
 export async function cascadingItem(db: Db, id: string): Promise<Item | undefined> {

@@ -1,7 +1,7 @@
 import type { Dependency, Item } from '../../rules/model/item.ts';
 import type { Clause, Db } from '../sql/db.ts';
 import { under } from './items.ts';
-import { STATE_IF_DEFERRED, selection, withState } from './rows.ts';
+import { STATE_HAS, STATE_IF_DEFERRED, selection, withState } from './rows.ts';
 
 const FIELDS = [
   'id',
@@ -16,9 +16,10 @@ const FIELDS = [
   'held',
 ] as const;
 
-/** Its `state` is blank, unless it is not verified yet. With `sources`, an imported item has its `metadata`, unparsed. */
+/** Its `state` is blank, unless it is not verified yet or a run holds it. `sources` adds an import's `metadata`, unparsed. */
 export type Outlined = Pick<Item, (typeof FIELDS)[number] | 'state'> & Partial<Pick<Item, 'metadata'>>;
 
+const STATE = `CASE WHEN i.role <> 'terminal' AND ${STATE_HAS.runHold} THEN i.state ELSE ${STATE_IF_DEFERRED} END`;
 const IF_IMPORTED = `, CASE WHEN i.metadata LIKE '%"source":{%' THEN i.metadata END AS metadata`;
 
 /** A project, or an item and all under it, without the long texts. Parents come before their children. */
@@ -28,7 +29,7 @@ export async function outlineOf(db: Db, top?: Item, { sources = false } = {}): P
     ? { sql: `AND (i.id = ? OR (${below.sql}))`, params: [top.id, ...below.params] }
     : { sql: '', params: [] };
   const rows = await db.all<Outlined>(
-    `SELECT ${selection(FIELDS)}, ${STATE_IF_DEFERRED} AS state${sources ? IF_IMPORTED : ''} FROM items i WHERE i.deleted_at IS NULL ${sql} ORDER BY i.depth, i.n`,
+    `SELECT ${selection(FIELDS)}, ${STATE} AS state${sources ? IF_IMPORTED : ''} FROM items i WHERE i.deleted_at IS NULL ${sql} ORDER BY i.depth, i.n`,
     ...params,
   );
   return rows.map(withState);

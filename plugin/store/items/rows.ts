@@ -54,6 +54,7 @@ export const selection = (fields: readonly Field[]): string =>
 export const STATE_HAS = {
   deferral: `i.state LIKE '%"deferredTo":"%'`,
   findings: `i.state LIKE '%"findings":[{%'`,
+  runHold: `i.state LIKE '%"run":{%'`,
   rejection: `i.state LIKE '%"rejection":{%'`,
   waiver: `i.state LIKE '%"waived":[%'`,
 };
