@@ -96,6 +96,12 @@ export const CATALOG: Record<string, CommandSpec> = {
     flags: { files: { help: 'only list its files' }, json },
     examples: ['diff 9c1f03ab', 'diff 9c1f03ab --files'],
   },
+  report: {
+    summary: 'Print what is done and what verified it, for a pull request',
+    args: ['[ID]'],
+    flags: { json },
+    examples: ['report', 'report 9c1f03ab --json'],
+  },
   search: {
     summary: 'Search items and notes',
     args: ['TEXT...'],
@@ -180,7 +186,7 @@ export const CATALOG: Record<string, CommandSpec> = {
   },
   refill: { summary: 'Refill the budget of starts (needs a terminal)', examples: ['refill'] },
   release: {
-    summary: 'List claims and leases, or free stuck ones (needs a terminal)',
+    summary: "List claims and leases, or free stuck ones and a run's holds (needs a terminal)",
     args: ['[ID]'],
     flags: { resource: { value: 'NAME', help: 'free only the leases on this resource' } },
     examples: ['release', 'release 9c1f03ab', 'release --resource staging-db'],
