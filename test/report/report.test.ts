@@ -152,7 +152,7 @@ test('all that weakens the claim comes first, and no reason gives away a path or
     ]),
   );
   const text = await s.print(root);
-  if (process.env.SHOW) console.log(text);
+  process.stdout.write(text);
   const [first] = text.split('## Tasks');
   for (const words of [
     'Not finished: 4 of 7',

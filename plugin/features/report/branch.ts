@@ -15,7 +15,7 @@ import { askGit, orFailure, snapshotOf } from '../../work/changes/sight.ts';
 import { LATEST } from '../../work/standing/done-work.ts';
 import type { Trail } from '../qa/execution/trail.ts';
 import { caveatOn } from './caveats.ts';
-import { finishOf, passesOf } from './items.ts';
+import { finishOf } from './passes.ts';
 import type { Scope } from './scope.ts';
 import type { Caveat } from './shape.ts';
 
@@ -28,6 +28,8 @@ export interface BranchFacts {
   commit?: string;
   /** By item, oldest first. */
   commits: Map<string, string[]>;
+  /** A snapshot that was committed later is known by that commit. */
+  commitOfTree: Map<string, string>;
   caveats: Caveat[];
 }
 
@@ -48,13 +50,18 @@ async function tipFor(checkout: Checkout, here: Snapshot, wanted?: string): Prom
 }
 
 /** Names for the files on which the last check, review or approval passed, the best first. */
-async function lastJudged({ db }: Tx, finished: Trail[], merges: Map<string, string>): Promise<string[]> {
+async function lastJudged(
+  { db }: Tx,
+  { passes }: Scope,
+  finished: Trail[],
+  merges: Map<string, string>,
+): Promise<string[]> {
   for (const trail of finished.toReversed()) {
     const { fingerprint, commit, hasReview } = trail.finish?.detail ?? {};
     const { item } = trail;
     const isJudged = hasReview || approvalOf(item, 'finish');
     const kept = isJudged && (await changesOf(db, item.id)).findLast(isFinish)?.change?.tree;
-    const pass = passesOf(trail).at(-1)?.detail;
+    const pass = passes.get(item.id)?.at(-1)?.detail;
     const names = present([merges.get(item.id), fingerprint, commit, kept, pass?.snapshot, pass?.commit]);
     if (names.length) return names;
   }
@@ -133,7 +140,7 @@ async function askBranch(tx: Tx, scope: Scope, merges: Map<string, string>): Pro
   const [commits, held] = [byTask(log), new Set(log.map(({ id }) => id))];
   for (const [id, commit] of merges) if (held.has(commit) && !commits.has(id)) commits.set(id, [commit]);
   const unnamed = finished.filter(({ item }) => !commits.has(item.id) && item.children === 0);
-  const judged = await lastJudged(tx, finished, merges);
+  const judged = await lastJudged(tx, scope, finished, merges);
   const caveats = [
     ...(await askGit(tx, ['since verdict', judged, tip.head, here.tree], () =>
       sinceVerdict(checkout, judged, tip, here),
@@ -141,7 +148,8 @@ async function askBranch(tx: Tx, scope: Scope, merges: Map<string, string>): Pro
     ...(await strayCommits(checkout, scope, tip)),
     ...(await unlanded(tx, tip, unnamed)),
   ];
-  return { branch: tip.branch, commit: tip.head, commits, caveats };
+  const commitOfTree = new Map(log.toReversed().map(({ tree, id }) => [tree, id]));
+  return { branch: tip.branch, commit: tip.head, commits, commitOfTree, caveats };
 }
 
 export async function branchFacts(tx: Tx, scope: Scope): Promise<BranchFacts> {
@@ -150,6 +158,7 @@ export async function branchFacts(tx: Tx, scope: Scope): Promise<BranchFacts> {
   if (facts && !('failure' in facts)) return facts;
   return {
     commits: new Map([...merges].map(([id, commit]) => [id, [commit]])),
+    commitOfTree: new Map(),
     caveats: facts ? [{ kind: 'unknown', text: 'Git could not read the branch', reason: facts.failure.message }] : [],
   };
 }

@@ -8,7 +8,7 @@ import { importedFrom, rejectionOf, testFindingsOf } from '../../rules/model/sta
 import { ofKind, type Trail } from '../qa/execution/trail.ts';
 import type { Finding } from '../qa/finding.ts';
 import type { TickClaim } from '../tracking/claims.ts';
-import { finishOf, passesOf } from './items.ts';
+import { finishOf } from './passes.ts';
 import type { Scope } from './scope.ts';
 import { CAVEATS, type Caveat, type CaveatKind, type ReportedItem } from './shape.ts';
 
@@ -69,10 +69,11 @@ function changedTests({ item, notes }: Trail): Caveat[] {
 }
 
 /** Its own checks passed, or those of a parent that finished after it. */
-function isChecked(trail: Trail, { byId }: Scope, passes: (trail: Trail) => boolean): boolean {
+function isChecked(trail: Trail, { byId, passes }: Scope): boolean {
+  const passed = ({ item }: Trail): boolean => Boolean(passes.get(item.id)?.length);
   const finishedAt = (one: Trail): number => finishOf(one)?.n ?? 0;
   const above = ancestorIds(trail.item).flatMap((id) => byId.get(id) ?? []);
-  return passes(trail) || above.some((one) => finishedAt(one) > finishedAt(trail) && passes(one));
+  return passed(trail) || above.some((one) => finishedAt(one) > finishedAt(trail) && passed(one));
 }
 
 function standing(trail: Trail, { status, isParent }: ReportedItem, scope: Scope): Caveat | undefined {
@@ -97,11 +98,10 @@ function standing(trail: Trail, { status, isParent }: ReportedItem, scope: Scope
 }
 
 export function storedCaveats(scope: Scope, items: ReportedItem[], ticked: TickClaim[], complete: boolean): Caveat[] {
-  const passed = new Set([...scope.byId.values()].filter((trail) => passesOf(trail).length > 0));
   const ofItem = (one: ReportedItem): Caveat[] => {
     const trail = scope.byId.get(one.id);
     if (!trail) return [];
-    const isUnchecked = one.status === 'done' && !one.isParent && !isChecked(trail, scope, (it) => passed.has(it));
+    const isUnchecked = one.status === 'done' && !one.isParent && !isChecked(trail, scope);
     const stands = standing(trail, one, scope) ?? (isUnchecked && caveatOn(trail.item, 'unchecked'));
     return present([stands, ...changedTests(trail)]);
   };

@@ -5,23 +5,10 @@ import type { Item } from '../../rules/model/item.ts';
 import { approvalOf, deferredTo, roundOf } from '../../rules/model/state.ts';
 import { planIdOf } from '../../rules/plans/plan-id.ts';
 import { verdictIn } from '../../rules/policy/verdict.ts';
-import { ofKind, type Trail } from '../qa/execution/trail.ts';
+import type { Trail } from '../qa/execution/trail.ts';
+import type { BranchFacts } from './branch.ts';
 import type { Scope } from './scope.ts';
 import type { Effort, ReportedItem } from './shape.ts';
-
-/** The move by which it passed its gates. An import can make an item done with no such move. */
-export const finishOf = ({ finish }: Trail): Entry<'moved'> | undefined =>
-  finish?.detail.to === 'terminal' && finish.detail.trigger !== 'cancel' && !finish.detail.imported
-    ? finish
-    : undefined;
-
-/** The checks whose last run passed, between its last reopening and its finish. */
-export function passesOf(trail: Trail): Entry<'check'>[] {
-  const from = ofKind(trail, 'moved').findLast(({ detail }) => detail.from === 'terminal')?.n ?? 0;
-  const runs = ofKind(trail, 'check').filter(({ n }) => n > from && n < (trail.finish?.n ?? Infinity));
-  const last = new Map(runs.map((run) => [run.detail.name, run]));
-  return [...last.values()].filter(({ detail }) => detail.status === 'passed');
-}
 
 export function totalOf(parts: Effort[]): Effort {
   const sum = (key: keyof Effort): number | undefined =>
@@ -46,7 +33,7 @@ function statusOf(item: Item, { run }: Scope): ReportedItem['status'] {
   return item.awaiting || run?.waiting.some(({ itemId }) => itemId === item.id) ? 'waiting' : 'open';
 }
 
-export function reportedItem(trail: Trail, scope: Scope, commits: string[] = []): ReportedItem {
+export function reportedItem(trail: Trail, scope: Scope, { commits, commitOfTree }: BranchFacts): ReportedItem {
   const { item, notes } = trail;
   return {
     id: item.id,
@@ -55,11 +42,15 @@ export function reportedItem(trail: Trail, scope: Scope, commits: string[] = [])
     title: item.title,
     isParent: item.children > 0,
     status: statusOf(item, scope),
-    commits,
-    // What passed on unfinished work says nothing of what the branch holds.
-    checks: (item.outcome === 'done' ? passesOf(trail) : []).map(({ detail }) => {
+    commits: commits.get(item.id) ?? [],
+    checks: (scope.passes.get(item.id) ?? []).map(({ detail }) => {
       const { name, commit, snapshot, fingerprint, attestedBy } = detail;
-      return { name, commit, snapshot: snapshot ?? fingerprint, attestedBy };
+      return {
+        name,
+        commit: commit ?? commitOfTree.get(snapshot ?? ''),
+        snapshot: snapshot ?? fingerprint,
+        attestedBy,
+      };
     }),
     reviews: notes
       .filter(({ role, round }) => role === 'review' && round === roundOf(item))

@@ -36,13 +36,14 @@ export function reportOf(call: Call, ref?: string): Promise<Report> {
   return call.read(async (tx) => {
     const scope = await readScope(tx, ref);
     const { top, trails, run } = scope;
-    const { branch, commit, commits, caveats: ofBranch } = await branchFacts(tx, scope);
-    const items = trails.map((trail) => reportedItem(trail, scope, commits.get(trail.item.id)));
+    const facts = await branchFacts(tx, scope);
+    const { branch, commit } = facts;
+    const items = trails.map((trail) => reportedItem(trail, scope, facts));
     const progress = trails.reduce((sum, { item }) => countIn(sum, item), noProgress());
     const isOver = ({ item, policy }: (typeof trails)[number]): boolean =>
       item.role === 'terminal' || (item.children > 0 && policy.lifecycle === 'permanent');
     const complete = progress.done > 0 && progress.done === progress.total && trails.every(isOver);
-    const caveats = [...storedCaveats(scope, items, await tickClaims(tx), complete), ...ofBranch].sort(
+    const caveats = [...storedCaveats(scope, items, await tickClaims(tx), complete), ...facts.caveats].sort(
       (a, b) => ORDER.indexOf(a.kind) - ORDER.indexOf(b.kind),
     );
     return discreet(tx, scope, {

@@ -11,6 +11,7 @@ import type { Tx } from '../../work/call/call.ts';
 import { findingsOf } from '../qa/execution/rules.ts';
 import { type Trail, trailsOf } from '../qa/execution/trail.ts';
 import type { Finding } from '../qa/finding.ts';
+import { passesOf } from './passes.ts';
 
 /** A run's name for the whole project. */
 const ALL = 'all';
@@ -24,6 +25,7 @@ export interface Scope {
   trails: Trail[];
   /** Those, and the items above them, whose checks may answer for them. */
   byId: Map<string, Trail>;
+  passes: Map<string, Entry<'check'>[]>;
   deleted: Item[];
   findings: Finding[];
   /** The last run that took in these items, and what runs did to each. */
@@ -75,6 +77,7 @@ export async function readScope(tx: Tx, ref?: string): Promise<Scope> {
     top,
     trails,
     byId,
+    passes: passesOf([...byId.values()]),
     deleted: all.filter((item) => item.deletedAt !== null && !isPage(item)),
     findings,
     run: runs.find(({ scope }) => scope === (top?.id ?? ALL) || (wasRun && around.includes(scope))),

@@ -18,7 +18,11 @@ const reason: Flag = { value: 'TEXT', help: 'why; it is required, and goes into 
 /** As the help lists them. A command is run by the file of its name in its group's folder under `commands/`. */
 export const GROUPS = [
   { folder: 'setup', title: 'Set up', names: ['init', 'demo', 'schemas', 'doctor', 'completion'] },
-  { folder: 'follow', title: 'Follow the work', names: ['status', 'next', 'show', 'diff', 'search', 'graph', 'log'] },
+  {
+    folder: 'follow',
+    title: 'Follow the work',
+    names: ['status', 'next', 'show', 'diff', 'report', 'search', 'graph', 'log'],
+  },
   {
     folder: 'decide',
     title: 'Decide',
