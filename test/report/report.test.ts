@@ -113,7 +113,7 @@ test('all that weakens the claim comes first, and no reason gives away a path or
   await s.moves(blocked, 'start');
   const { output } = (await s.advance(blocked, 'complete')).failedChecks[0];
   expect(output).toContain('hunter2');
-  await s.advance(blocked, 'block', { summary: `No key in ${s.project.env.HOME}/keys, so: ${output}` });
+  await s.advance(blocked, 'block', { summary: `No key in /home/ann/keys, so: ${output}` });
   await s.moves(waived, 'start');
   const waiver = await taskorchInTerminal(s.project, ['waive', waived, 'leaky', '--reason', 'Down today'], ['y']);
   expect(waiver.code, waiver.stderr).toBe(0);
@@ -152,7 +152,6 @@ test('all that weakens the claim comes first, and no reason gives away a path or
     ]),
   );
   const text = await s.print(root);
-  process.stdout.write(text);
   const [first] = text.split('## Tasks');
   for (const words of [
     'Not finished: 4 of 7',

@@ -133,7 +133,10 @@ async function askBranch(tx: Tx, scope: Scope, merges: Map<string, string>): Pro
   const here = await snapshotOf(tx, root);
   if (!here) return undefined;
   const checkout = checkoutOf(root);
-  const tip = await tipFor(checkout, here, scope.run?.branch ?? (scope.top && finished.at(-1)?.finish?.detail.branch));
+  const finishedOn = finished.flatMap(
+    ({ item, finish }) => finish?.detail.branch ?? scope.passes.get(item.id)?.at(-1)?.detail.branch ?? [],
+  );
+  const tip = await tipFor(checkout, here, scope.run?.branch ?? (scope.top && finishedOn.at(-1)));
   if (!tip?.head) return undefined;
   const born = scope.trails.reduce((first, { item }) => Math.min(first, item.createdAt), tx.db.now);
   const log = await taskCommits(checkout, [`--max-age=${secondOf(born - DAY_MS)}`, tip.head]);

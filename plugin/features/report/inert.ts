@@ -15,5 +15,7 @@ export const inert = (text: string): string =>
   oneLine(text.replace(UNSEEN, ''))
     .trim()
     .split(WORD)
-    .map((piece) => (ACTIVE.test(piece) ? `\`${piece}\`` : piece.replace(/\S+/g, literal).replaceAll('\\`', '&#96;')))
+    .map((piece) =>
+      ACTIVE.test(piece) ? `\`${piece}\`` : piece.replace(/[^\sa-z\d]+/gi, literal).replaceAll('\\`', '&#96;'),
+    )
     .join('');

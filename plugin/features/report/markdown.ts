@@ -49,19 +49,32 @@ function opening(report: Report): string[] {
 const caveatLine = ({ itemId, title = '', text, reason }: Caveat): string =>
   present([itemId && named(itemId, title), text && said(text, 1000), reason && said(reason, 300)]).join(': ');
 
+/** The lines of as many of `all` as fit in `room`. The rest are never worded, which keeps a large report quick. */
+function linesWithin<T>(all: T[], line: (one: T) => string, room: number): string[] {
+  const lines: string[] = [];
+  let left = room;
+  for (const one of all) {
+    const text = line(one);
+    left -= text.length + 1;
+    if (left < 0) break;
+    lines.push(text);
+  }
+  return lines;
+}
+
 /** Every kind keeps its heading and its count, however few of its rows there is room for. */
-function caveatSection(caveats: Caveat[]): (most: number) => string[] {
+function caveatSection(caveats: Caveat[], room: number): (most: number) => string[] {
   const kinds = [...groupBy(caveats, ({ kind }) => kind).values()].map((all) => {
-    const isBare = all.every(({ text, reason }) => !text && !reason);
-    const shown = isBare || all[0]?.kind === 'open' ? NAMED : Infinity;
-    const telling = all.toSorted((a, b) => Number(!a.reason) - Number(!b.reason));
-    const rows = (shown === NAMED ? telling.slice(0, shown) : all).map(caveatLine);
+    // The table of tasks tells as much of these.
+    const isPlain = all[0]?.kind === 'open' || all.every(({ text, reason }) => !text && !reason);
+    const shown = isPlain ? all.toSorted((a, b) => Number(!a.reason) - Number(!b.reason)).slice(0, NAMED) : all;
+    const rows = linesWithin(shown, caveatLine, room);
     return { heading: all[0] && CAVEATS[all[0].kind].heading, count: all.length, rows };
   });
   return (most) => {
     const bullets = kinds.map(({ heading, count, rows }) => {
       const head = `- **${heading}${count > 1 || most === 0 ? ` (${count})` : ''}`;
-      if (most === 0) return `${head}**`;
+      if (most === 0 || rows.length === 0) return `${head}**`;
       if (count === 1) return `${head}:** ${rows[0]}`;
       const kept = rows.slice(0, most);
       return [`${head}**`, ...kept, ...(count > kept.length ? [`and ${count - kept.length} more`] : [])].join('\n  - ');
@@ -108,13 +121,8 @@ function taskSection(items: ReportedItem[], room: number): string[] {
   const columns = COLUMNS.filter(([, cell]) => items.some(cell));
   const line = (cells: string[]): string => `| ${cells.join(' | ')} |`;
   const lines = [line(columns.map(([heading]) => heading)), line(columns.map(() => '---'))];
-  let left = room - lines.join('\n').length;
-  for (const item of items) {
-    const row = line(columns.map(([, cell]) => cell(item)));
-    left -= row.length + 1;
-    if (left < 0) break;
-    lines.push(row);
-  }
+  const row = (item: ReportedItem): string => line(columns.map(([, cell]) => cell(item)));
+  lines.push(...linesWithin(items, row, room - lines.join('\n').length));
   const omitted = items.length + 2 - lines.length;
   const notice =
     omitted > 0 && `${omitted} of ${plural(items.length, 'row')} did not fit. The report's \`--json\` has them all.`;
@@ -126,7 +134,7 @@ const RESERVE = 120;
 
 /** At most `limit` characters, if that is 4,000 or more. The tasks' rows are cut first, and then the longest lists of caveats. */
 export function reportMarkdown(report: Report, limit = LONGEST_BODY): string {
-  const caveats = caveatSection(report.caveats);
+  const caveats = caveatSection(report.caveats, limit);
   const headWith = (most: number): string => [...opening(report), ...caveats(most)].join('\n\n');
   let most = report.caveats.length;
   while (most > 0 && headWith(most).length > limit - RESERVE) most = Math.floor(most * 0.8);
