@@ -39,7 +39,7 @@ function opening(report: Report): string[] {
       ? `${count}, but not all verified`
       : `Not finished: ${count}`;
   const facts = present([
-    `**${progress.total + progress.cancelled ? claim : 'There are no tasks'}.**`,
+    `**${progress.total + progress.cancelled ? claim : 'There are no tasks'}${progress.cancelled ? `, and ${progress.cancelled} cancelled` : ''}.**`,
     commit && `${branch ? `Branch ${said(branch)}, at` : 'At'} ${short(commit)}.`,
     run && `Run by ${said(run.agent, 40)}${effort(report) && `: ${effort(report)}`}.`,
   ]);
