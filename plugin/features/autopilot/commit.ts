@@ -1,5 +1,5 @@
 import { relative, resolve, sep } from 'node:path';
-import { TASK_TRAILER } from '../../git/task-commits.ts';
+import { TASK_TRAILER } from '../../git/trailers/task-commits.ts';
 import { findCheckout } from '../../project/checkout.ts';
 import type { Item } from '../../rules/model/item.ts';
 import { conflict, invalid } from '../../rules/text/fault.ts';

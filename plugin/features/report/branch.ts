@@ -1,8 +1,8 @@
 /** What git says now of the branch that holds the work: the tasks' commits, what is missing, and what came after. */
 
 import { checkoutOf, resolveName, secondOf, tipOf, treeDifference, treeOf } from '../../git/repository.ts';
-import { type TaskCommit, taskCommits } from '../../git/task-commits.ts';
 import { pathsOf } from '../../git/traces.ts';
+import { type TaskCommit, taskCommits } from '../../git/trailers/task-commits.ts';
 import type { Checkout } from '../../project/checkout.ts';
 import { present } from '../../rules/gates/gate.ts';
 import type { Snapshot } from '../../rules/model/change.ts';

@@ -5,6 +5,7 @@ import { ANSWER_NOTE, findingView } from '../../rules/model/changed-tests.ts';
 import { ancestorIds, type Item } from '../../rules/model/item.ts';
 import type { AgentEnding, StopCause } from '../../rules/model/run.ts';
 import { importedFrom, rejectionOf, testFindingsOf } from '../../rules/model/state.ts';
+import { isLive } from '../../work/standing/runs.ts';
 import { ofKind, type Trail } from '../qa/execution/trail.ts';
 import type { Finding } from '../qa/finding.ts';
 import type { TickClaim } from '../tracking/claims.ts';
@@ -41,7 +42,8 @@ export const caveatOn = ({ id, title }: Item, kind: CaveatKind, text?: string, r
 
 function stop({ run, steps }: Scope, complete: boolean): Caveat[] {
   if (!run || complete) return [];
-  if (!run.stoppedBy) return run.endedAt ? [] : [{ kind: 'stopped', text: 'It is still going, or was killed' }];
+  if (run.owner) return isLive(run, Date.now()) ? [] : [{ kind: 'stopped', text: 'Its process was killed' }];
+  if (!run.stoppedBy) return [];
   const fault = [...steps.values()]
     .flat()
     .sort((a, b) => b.n - a.n)

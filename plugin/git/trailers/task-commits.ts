@@ -1,7 +1,7 @@
 /** Commits name the tasks that they are for in a trailer. */
 
-import type { Checkout } from '../project/checkout.ts';
-import { ask } from './repository.ts';
+import type { Checkout } from '../../project/checkout.ts';
+import { ask } from '../repository.ts';
 
 export const TASK_TRAILER = 'Task-Id';
 
