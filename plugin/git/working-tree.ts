@@ -2,6 +2,7 @@
 import { readdirSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
 import { type Checkout, checkoutAt } from '../project/checkout.ts';
+import { leftOutOf } from '../project/left-out.ts';
 import { ignoredTargets } from './ignored.ts';
 import { type FileToHash, hashFiles, unusualEntries } from './index-file.ts';
 import { asGitFailure, GitFailure, gitWithObjects, LARGEST_COPIED } from './objects.ts';
@@ -127,6 +128,15 @@ async function read(checkout: Checkout): Promise<WorkingTree> {
     if (unwatched || !version.startsWith(LINK)) touched.set(path, version);
     else survey.links.push(path);
   }
+  // What a run copied into its worktree, or its setup left there, is no work, even where an agent has committed it.
+  const leftOut = leftOutOf(checkout);
+  for (const [path, version] of leftOut) {
+    if (version !== true) touched.set(path, touched.get(path));
+    else {
+      touched.delete(path);
+      versions.set(path, undefined);
+    }
+  }
   for (const [path, indexed] of touched) await survey.look(path, indexed);
   await survey.followLinks();
 
@@ -137,6 +147,7 @@ async function read(checkout: Checkout): Promise<WorkingTree> {
     editor.prepare(headTree, [...versions.keys(), ...files.map(({ path }) => path)]),
   ]);
   for (const file of files) (file.committable ? versions : beyond).set(file.path, hashed.get(file.path));
+  for (const [path, version] of leftOut) if (versions.get(path) === version) versions.set(path, undefined);
   const committable = await editor.edited(headTree, versions);
   const tree = await editor.edited(committable, beyond);
   return { head, branch, headTree, committable, tree, dirtySubmodules, nestedRepositories };

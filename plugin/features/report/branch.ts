@@ -2,7 +2,6 @@
 
 import { checkoutOf, resolveName, secondOf, tipOf, treeDifference, treeOf } from '../../git/repository.ts';
 import { pathsOf } from '../../git/traces.ts';
-import { type TaskCommit, taskCommits } from '../../git/trailers/task-commits.ts';
 import type { Checkout } from '../../project/checkout.ts';
 import { present } from '../../rules/gates/gate.ts';
 import type { Snapshot } from '../../rules/model/change.ts';
@@ -18,6 +17,7 @@ import { caveatOn } from './caveats.ts';
 import { finishOf } from './passes.ts';
 import type { Scope } from './scope.ts';
 import type { Caveat } from './shape.ts';
+import { type TaskCommit, taskCommits } from './task-commits.ts';
 
 const FILES_NAMED = 20;
 /** Allows for clocks that differ between machines. */

@@ -1,12 +1,8 @@
 /** Commits name the tasks that they are for in a trailer. */
 
+import { ask } from '../../git/repository.ts';
 import type { Checkout } from '../../project/checkout.ts';
-import { ask } from '../repository.ts';
-
-export const TASK_TRAILER = 'Task-Id';
-
-/** A squash leaves the trailers of its commits in the middle of its message, and may indent them. */
-const NAMED = new RegExp(`^[ \\t]*${TASK_TRAILER}: *(\\S+)`, 'gm');
+import { tasksIn } from '../../rules/text/commit-message.ts';
 
 export interface TaskCommit {
   id: string;
@@ -24,6 +20,6 @@ export async function taskCommits(checkout: Checkout, range: string[]): Promise<
     .filter(Boolean)
     .map((text) => {
       const [id = '', tree = '', subject = ''] = text.split('\n', 3);
-      return { id, tree, subject, taskIds: [...text.matchAll(NAMED)].map(([, taskId = '']) => taskId) };
+      return { id, tree, subject, taskIds: tasksIn(text) };
     });
 }
