@@ -96,7 +96,7 @@ export async function runPlan(
   const call = await Call.begin(workspace);
   const found = await preflight(call, options);
   if (found.untrusted) throw conflict(found.untrusted);
-  if (options.pr) await checkPullRequest(call);
+  if (options.pr) await checkPullRequest(call, (kind, text) => watcher.event({ at: Date.now(), kind, text }));
   const record = blankRecord(found);
   const sitting = new Sitting(workspace, options, found.agent, record, randomUUID().slice(0, 8), watcher);
   await takeOver(sitting);
@@ -109,9 +109,10 @@ export async function runPlan(
   const result = { ...outcome, record, isSuccess: isComplete(outcome) && !record.stoppedBy };
   if (!options.pr || record.stoppedBy === 'interrupted') return result;
   try {
-    return { ...result, pullRequest: await openPullRequest(await sitting.call(), record) };
+    const call = await sitting.call({ signal: interrupt });
+    return { ...result, pullRequest: await openPullRequest(call, record, (...said) => sitting.say(...said)) };
   } catch (error) {
-    sitting.say('warning', `No pull request was opened. ${messageOf(error)}`);
+    for (const line of messageOf(error).split('\n')) sitting.say('warning', line);
     return { ...result, isSuccess: false };
   }
 }

@@ -19,7 +19,11 @@ const reason: Flag = { value: 'TEXT', help: 'why; it is required, and goes into 
 export const GROUPS = [
   { folder: 'setup', title: 'Set up', names: ['init', 'demo', 'schemas', 'doctor', 'completion'] },
   { folder: 'work', title: 'Hand over a plan', names: ['run'] },
-  { folder: 'follow', title: 'Follow the work', names: ['status', 'next', 'show', 'diff', 'search', 'graph', 'log'] },
+  {
+    folder: 'follow',
+    title: 'Follow the work',
+    names: ['status', 'next', 'show', 'diff', 'report', 'search', 'graph', 'log'],
+  },
   {
     folder: 'decide',
     title: 'Decide',
