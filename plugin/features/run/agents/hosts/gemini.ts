@@ -27,13 +27,29 @@ function launch(job: Job): Launch {
 const howToAllow = (command: string): string =>
   `In a .toml file in ~/.gemini/policies, add a [[rule]] with toolName = "run_shell_command", commandPrefix = ${JSON.stringify(beginningOf(command))}, decision = "allow" and priority = 100.`;
 
-const NOT_SIGNED_IN = 41;
+/** Its own codes, for no sign-in, a sandbox that fails, bad settings and a folder that it will not trust. */
+const OBSTACLES = new Map<unknown, Account['obstacle']>([
+  [41, 'signed-out'],
+  [44, 'not-started'],
+  [52, 'not-started'],
+  [55, 'not-started'],
+]);
+
+/** After an error of the API it exits with the HTTP status, of which the system keeps the last byte. */
+function obstacleFor(code = 0, error = ''): Account['obstacle'] {
+  if (!error.startsWith('[API Error')) return OBSTACLES.get(code);
+  if (/API.key (not valid|expired)/i.test(error)) return 'signed-out';
+  if (/quota|fetch failed/i.test(error)) return 'rate-limited';
+  return obstacleOf(code > 128 ? 256 + (code % 256) : undefined);
+}
 
 function reader(): Reader {
   const account: Account = { denied: [] };
+  let isRetrying = false;
   const commands = new Map<unknown, string | undefined>();
   return {
     event(event) {
+      isRetrying = false;
       if (event.type === 'tool_use') {
         commands.set(event.tool_id, textAt(event, 'parameters.command'));
         account.said = undefined;
@@ -41,7 +57,7 @@ function reader(): Reader {
       if (event.type === 'tool_result') {
         const command = commands.get(event.tool_id);
         commands.delete(event.tool_id);
-        if (command && textAt(event, 'error.type') === 'policy_violation') {
+        if (command && textAt(event, 'error.message')?.startsWith('Tool execution denied by policy')) {
           account.denied.push({ command, howToAllow: howToAllow(command) });
         }
       }
@@ -52,9 +68,13 @@ function reader(): Reader {
       account.tokens = amountAt(event, 'stats.total_tokens');
       account.error = textAt(event, 'error.message');
     },
+    complaint(text) {
+      if (/^Attempt \d+ failed.*Retrying/m.test(text)) isRetrying = true;
+    },
     finish({ code }) {
-      const status = /"code":\s*(\d{3})\b/.exec(account.error ?? '')?.[1];
-      return { ...account, obstacle: code === NOT_SIGNED_IN ? 'signed-out' : obstacleOf(Number(status)) };
+      if (code === undefined && isRetrying)
+        return { ...account, obstacle: 'rate-limited', error: 'its API turns it away' };
+      return { ...account, obstacle: obstacleFor(code, account.error) };
     },
   };
 }
