@@ -2,7 +2,6 @@
 
 import { holdsAmong } from '../../rules/gates/ancestors.ts';
 import { lacksApproval } from '../../rules/gates/approval.ts';
-import { runAgain } from '../../rules/gates/merged.ts';
 import { ancestorIds, type Item, liveClaim } from '../../rules/model/item.ts';
 import type { Leftover } from '../../rules/model/run.ts';
 import { childrenMovedOut, runHoldOf } from '../../rules/model/state.ts';
@@ -16,6 +15,7 @@ import { locateWork } from '../../work/changes/whereabouts.ts';
 import { contentionFor } from '../../work/claims/leases.ts';
 import { startsLeft } from '../../work/gates/budget.ts';
 import { blockersOf, noteFacts, policyAt } from '../../work/gates/facts.ts';
+import { runAgain } from '../../work/standing/run-standing.ts';
 import { actorPrefix } from './sitting.ts';
 
 export type Standing =

@@ -2,10 +2,10 @@
 
 import { join, relative } from 'node:path';
 import { isTrusted } from '../../../checks/trust.ts';
-import { ask, askIfAny, checkoutOf, isAncestor, resolveName } from '../../../git/repository.ts';
+import { askIfAny, checkoutOf, isAncestor, resolveName } from '../../../git/repository.ts';
 import { isOwnFile } from '../../../git/run-git.ts';
 import { readWorkingTree, uncommittedIn } from '../../../git/working-tree.ts';
-import { tipOf } from '../../../git/worktrees/branches.ts';
+import { requireCommitter, tipOf } from '../../../git/worktrees/branches.ts';
 import type { Check } from '../../../rules/model/config.ts';
 import type { Item } from '../../../rules/model/item.ts';
 import { ancestorIds } from '../../../rules/model/item.ts';
@@ -14,7 +14,6 @@ import { conflict, Fault, invalid } from '../../../rules/text/fault.ts';
 import { plural, some } from '../../../rules/text/text.ts';
 import { trackedPlans } from '../../../store/project/tracked-plans.ts';
 import type { Call, Tx } from '../../../work/call/call.ts';
-import { orFailure } from '../../../work/changes/sight.ts';
 import { isAttested } from '../../../work/changes/workdir.ts';
 import { policyAt } from '../../../work/gates/facts.ts';
 import { keepInStep } from '../../tracking/keep-in-step.ts';
@@ -39,15 +38,9 @@ export interface Preflight extends Scope {
 async function requireRepository(call: Call): Promise<string> {
   const { git, root } = call.workspace.location;
   if (!git) throw conflict('A run needs a git repository, for its branch and worktrees. Run git init, and commit.');
-  const checkout = checkoutOf(root);
-  const identities = ['GIT_AUTHOR_IDENT', 'GIT_COMMITTER_IDENT'].map((name) =>
-    orFailure(() => ask(checkout, ['var', name])),
-  );
-  const [head, ...known] = await Promise.all([resolveName(checkout, 'HEAD'), ...identities]);
+  const [head] = await Promise.all([resolveName(checkoutOf(root), 'HEAD'), requireCommitter(root)]);
   if (!head)
     throw conflict('A run starts from the last commit, and this repository has none. Commit your files first.');
-  if (known.some((identity) => typeof identity !== 'string'))
-    throw conflict('Git has no name and address to commit with. Set them with git config user.name and user.email.');
   return head;
 }
 
@@ -107,8 +100,8 @@ export async function preflight(call: Call, options: RunOptions): Promise<Prefli
     const open = (await itemsIn(tx, scope)).filter((item) => item.role !== 'terminal' && counts(tx, item));
     return { ...scope, open, ...(await checksFor(tx, open)) };
   });
-  const { runners, worktreeSetup } = call.loaded.config;
-  const commands = [...found.checks.map(({ check }) => check), runners.get(options.agent ?? ''), worktreeSetup];
+  const { worktreeSetup } = call.loaded.config;
+  const commands = [...found.checks.map(({ check }) => check), worktreeSetup];
   const names = commands.flatMap((command) => (command && !isTrusted(location, command) ? command.name : []));
   const untrusted =
     names.length && found.open.length

@@ -2,7 +2,7 @@
 
 import { hostname } from 'node:os';
 import { ask, checkoutOf, isAncestor } from '../../../git/repository.ts';
-import { dropBranch, makeBranch, moveBranch, tipOf } from '../../../git/worktrees/branches.ts';
+import { dropBranch, makeBranch, moveBranch, requireMovable, tipOf } from '../../../git/worktrees/branches.ts';
 import { removeWorktree, worktreesOf } from '../../../git/worktrees/worktree.ts';
 import { ancestorIds } from '../../../rules/model/item.ts';
 import type { RunRecord } from '../../../rules/model/run.ts';
@@ -64,8 +64,7 @@ export async function openBranch(sitting: Sitting, head: string, headBranch: str
   const { branch, scope, agent } = record;
   const tip = await tipOf(location.root, branch);
   const isBehind = tip !== undefined && tip !== head && (await isAncestor(checkoutOf(location.root), tip, head));
-  if (headBranch === branch)
-    throw conflict(`${branch} is checked out here, and a run would move it. Switch to another branch first.`);
+  await requireMovable(location.root, branch);
   if (!tip) await makeBranch(location.root, branch, head);
   else if (isBehind) await moveBranch(location.root, branch, tip, head);
   if (!tip || isBehind || tip === head) Object.assign(record, { base: head, baseBranch: headBranch });
@@ -83,12 +82,14 @@ export async function sweep(sitting: Sitting): Promise<void> {
     .split('\n')
     .filter(Boolean)
     .map((name) => name.slice(prefix.length));
-  const withWorktree = await worktreesOf(location);
+  const withWorktree = worktreesOf(location).flatMap(({ itemId, branch = prefix }) =>
+    branch.startsWith(prefix) ? itemId : [],
+  );
   const ids = [...new Set([...branched, ...withWorktree])];
   for (const item of await (await sitting.call()).read(({ db }) => itemsAnywhere(db, ids))) {
     if (item.role !== 'terminal' && item.deletedAt === null) continue;
-    const isOurs = branched.includes(item.id);
-    if (isOurs && withWorktree.includes(item.id)) await removeWorktree(location, item.id);
-    if (isOurs && mergedInto(item)) await dropBranch(location.root, prefix + item.id);
+    const { kept } = withWorktree.includes(item.id) ? await removeWorktree(location, item.id) : {};
+    if (kept) sitting.warnOnce(kept);
+    if (branched.includes(item.id) && mergedInto(item)) await dropBranch(location.root, prefix + item.id);
   }
 }

@@ -1,7 +1,7 @@
 /** Puts an item's work on the tip of the branch that it merges into. */
 
 import { checkoutOf, treeOf } from '../../../git/repository.ts';
-import { catchUp } from '../../../git/worktrees/save.ts';
+import { catchUp } from '../../../git/worktrees/catch-up.ts';
 import { openWorktree, removeWorktree } from '../../../git/worktrees/worktree.ts';
 import type { Item } from '../../../rules/model/item.ts';
 import { unlessEmpty } from '../../../rules/model/lists.ts';
@@ -23,27 +23,15 @@ export async function measureFromFork(lane: Lane, item: Item): Promise<void> {
   await lane.write(({ db }, now) => updateItem(db, now, bindTo(workIn(endAttempt(now), workdir, fork), workdir, base)));
 }
 
-async function moveOnto(lane: Lane, tip: string): Promise<void> {
-  const { catchingUp, fork, conflicts: earlier = [] } = lane.hold;
-  if (!catchingUp) {
-    await markOnly(lane);
-    await lane.keep({ catchingUp: tip });
-  }
-  const { conflicts } = await catchUp(lane.worktree, fork, tip);
-  await lane.keep({
-    fork: tip,
-    catchingUp: undefined,
-    conflicts: unlessEmpty([...new Set([...earlier, ...conflicts])]),
-  });
-}
-
 /** Returns whether the target had moved. */
 export async function catchUpWithTarget(lane: Lane): Promise<boolean> {
-  const was = lane.hold.fork;
-  if (lane.hold.catchingUp) await moveOnto(lane, lane.hold.catchingUp);
-  const tip = await requireTip(lane.sitting, lane.hold.target);
-  if (tip !== lane.hold.fork) await moveOnto(lane, tip);
-  return tip !== was;
+  const { target, fork } = lane.hold;
+  const tip = await requireTip(lane.sitting, target);
+  if (tip === fork) return false;
+  await markOnly(lane);
+  const { conflicts } = await catchUp(lane.worktree, fork, tip);
+  await lane.keep({ fork: tip, conflicts: unlessEmpty([...new Set([...(lane.hold.conflicts ?? []), ...conflicts])]) });
+  return true;
 }
 
 /**
@@ -66,13 +54,12 @@ export function catchUpGroups(lane: Lane): Promise<boolean> {
           const parent = await itemById(db, itemId);
           await updateItem(db, parent, holdForRun(parent, { ...hold, ...change }));
         });
-      const tip = hold.catchingUp ?? (await requireTip(sitting, hold.target));
+      const tip = await requireTip(sitting, hold.target);
       if (tip === hold.fork) continue;
       const worktree = await openWorktree(sitting.location, { itemId, branch: hold.branch, from: hold.fork });
-      await keep({ catchingUp: tip });
       const conflicts = unlessEmpty((await catchUp(worktree, hold.fork, tip)).conflicts);
       await removeWorktree(sitting.location, itemId);
-      await keep({ fork: tip, catchingUp: undefined, conflicts });
+      await keep({ fork: tip, conflicts });
       if (conflicts) await lane.keep({ conflicts });
       hasMoved = true;
     }

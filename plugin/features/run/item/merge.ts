@@ -1,11 +1,11 @@
 /** The one step that moves a shared branch, and that makes an item done. */
 
 import { holds, moveBranch, tipOf } from '../../../git/worktrees/branches.ts';
-import { commitOn } from '../../../git/worktrees/save.ts';
+import { commitOn } from '../../../git/worktrees/commit.ts';
+import { filesChanged } from '../../../git/worktrees/save.ts';
 import type { Item } from '../../../rules/model/item.ts';
 import { unlessEmpty } from '../../../rules/model/lists.ts';
-import { oneLine } from '../../../rules/text/printable.ts';
-import { clip } from '../../../rules/text/text.ts';
+import { messageFor } from '../../../rules/text/commit-message.ts';
 import { descendantsOf } from '../../../store/items/items.ts';
 import { record } from '../../../work/call/journal.ts';
 import { snapshotOf } from '../../../work/changes/sight.ts';
@@ -14,6 +14,7 @@ import { isGroup } from '../scope.ts';
 import { catchUpWithTarget, measureFromFork } from './catch-up.ts';
 import { judgeFinish, type Verdict } from './judge.ts';
 import type { Lane } from './lane.ts';
+import { prepare } from './prepare.ts';
 import { markOnly } from './ticks.ts';
 
 /** Unless it is merged: a verdict against it, a fault for an agent, or nothing if it is to be looked at afresh. */
@@ -28,16 +29,10 @@ const tasksWith = (lane: Lane): Promise<{ item: Item; tasks: Item[] }> =>
     tasks: isGroup(tx, item) ? (await descendantsOf(tx.db, item)).filter(({ outcome }) => outcome === 'done') : [],
   }));
 
-function messageFor(item: Item, tasks: Item[]): string {
-  const subject = ({ title, id }: Item): string => clip(oneLine(title).trim(), 72) || id;
-  const trailers = [item, ...tasks].map(({ id }) => `Task-Id: ${id}`);
-  const parts = [subject(item), tasks.map((task) => `- ${subject(task)}`).join('\n'), trailers.join('\n')];
-  return `${parts.filter(Boolean).join('\n\n')}\n`;
-}
-
 /** The checks must have judged the very files that the branch will have. */
-async function judgedCommit({ worktree }: Lane, { call, facts }: Verdict, commit: string): Promise<boolean> {
+async function judgedCommit({ worktree, hold }: Lane, { call, facts }: Verdict, commit: string): Promise<boolean> {
   if (facts.where?.unbound === '') return true;
+  if (commit === hold.fork) return (await filesChanged(worktree, commit)).length === 0;
   const snapshot = await call.read((tx) => snapshotOf(tx, worktree.workdir));
   return snapshot?.committed === true && snapshot.head === commit;
 }
@@ -88,11 +83,19 @@ async function mergeInTurn(lane: Lane): Promise<Merge> {
   await measureFromFork(lane, item);
   const { fork, target, conflicts } = lane.hold;
   if (conflicts) return { hasMoved };
+  const failure = hasMoved && (await prepare(lane));
+  if (failure) return { hasMoved, fault: failure };
   // Under a `test-first` parent a box waits for that parent.
   await markOnly(lane, target === sitting.record.branch ? [item, ...tasks].map(({ id }) => id) : []);
+  const message = messageFor(
+    item,
+    '',
+    tasks.map(({ id }) => id),
+  );
   for (let commits = 0; commits < MOST_COMMITS; commits++) {
-    const made = await commitOn(lane.worktree, fork, messageFor(item, tasks));
-    if ('refused' in made) return { hasMoved, fault: `A git hook refused its commit.\n${made.refused}` };
+    const made = await commitOn(lane.worktree, fork, message, { signal: sitting.signal });
+    sitting.signal.throwIfAborted();
+    if ('refused' in made) return { hasMoved, fault: `Its commit was refused. ${made.refused}` };
     const commit = 'commit' in made ? made.commit : fork;
     const verdict = await judgeFinish(lane);
     if (verdict.decision.next !== 'move') return { hasMoved, verdict };
@@ -108,7 +111,7 @@ async function mergeInTurn(lane: Lane): Promise<Merge> {
     return { hasMoved };
   }
   const fault =
-    'Its files differ from its commit: a check or a hook keeps changing them, or a submodule or nested repository has changes that no commit here can hold.';
+    'Its checks keep changing files, so no commit holds what they passed on. Have git ignore what they write.';
   return { hasMoved, fault };
 }
 

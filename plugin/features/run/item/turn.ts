@@ -26,7 +26,8 @@ async function putDown(lane: Lane): Promise<void> {
   if (worktree && !isMerged) await saveWork(worktree);
   const isBare = isMerged || (worktree && !item?.awaiting && (await filesChanged(worktree, hold.fork)).length === 0);
   const isClosed = !item || item.role === 'terminal' || item.deletedAt !== null;
-  if (isBare || isClosed) await removeWorktree(sitting.location, id);
+  const { kept } = isBare || isClosed ? await removeWorktree(sitting.location, id) : {};
+  if (kept) sitting.warnOnce(kept);
   if (isBare) await dropBranch(sitting.location.root, hold.branch);
   if (isMerged) return;
   await call.write(async (tx) => {

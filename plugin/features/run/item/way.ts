@@ -1,21 +1,20 @@
 /** One item's way to done. Each step reads how things stand, so it can begin wherever an earlier runner ended. */
 
-import { unresolved } from '../../../git/worktrees/save.ts';
+import { unresolved } from '../../../git/worktrees/conflicts.ts';
 import { openWorktree } from '../../../git/worktrees/worktree.ts';
 import type { Item } from '../../../rules/model/item.ts';
 import { unlessEmpty } from '../../../rules/model/lists.ts';
 import { rejectionOf } from '../../../rules/model/state.ts';
 import { hasReviewPhase } from '../../../rules/policy/policy.ts';
-import { messageOf } from '../../../rules/text/fault.ts';
 import { clip, some } from '../../../rules/text/text.ts';
 import { policyAt } from '../../../work/gates/facts.ts';
-import { prepareWorktree } from '../setup.ts';
 import { catchUpWithTarget, measureFromFork } from './catch-up.ts';
 import { believeBlock, exhaustion } from './give-up.ts';
 import { hindered } from './hindered.ts';
 import { judgeFinish, recordRefusal, refusalText, step, type Verdict } from './judge.ts';
 import type { Ending, Lane } from './lane.ts';
 import { finishMerged, merge } from './merge.ts';
+import { prepare } from './prepare.ts';
 import { endReview, review, reviewDue } from './review.ts';
 import { start } from './start.ts';
 import { sendBack, work } from './work.ts';
@@ -94,30 +93,29 @@ async function next(lane: Lane): Next {
     if (left) return sendBack(lane, `Conflict markers are left in ${some(left, 10)}.`);
   }
   lane.enter('checking');
+  const failure = await prepare(lane);
+  if (failure) return sendBack(lane, failure);
   const isReviewed = item.role === 'work' && hasReviewPhase(await lane.read(policyAt));
   return isReviewed ? toReview(lane) : finish(lane);
 }
 
-async function prepare(lane: Lane): Promise<boolean> {
-  const { sitting } = lane;
-  try {
-    await prepareWorktree(await lane.call(), lane.worktree, sitting.signal);
-    return true;
-  } catch (error) {
-    if (!sitting.signal.aborted) sitting.close('setup', messageOf(error));
-    return false;
-  }
-}
-
 export async function takeThrough(lane: Lane): Promise<Ending> {
   const { sitting, id: itemId } = lane;
-  lane.worktree = await openWorktree(sitting.location, { itemId, branch: lane.hold.branch, from: lane.hold.fork });
+  const opened = await openWorktree(sitting.location, { itemId, branch: lane.hold.branch, from: lane.hold.fork });
+  lane.worktree = opened;
+  if (opened.setAside)
+    lane.say('warning', `Git no longer knew of its worktree, whose files are now in ${opened.setAside}.`);
   await endReview(lane);
   if (await finishMerged(lane)) return { kind: 'done' };
   // An attempt that was cut short goes on from the files that it is measured against.
   if (!lane.hold.before && (await catchUpWithTarget(lane)) && lane.hold.worked)
     await lane.keep({ attempts: Math.max(0, lane.hold.attempts - 1) });
-  if (!(await prepare(lane))) return { kind: 'paused' };
+  const failure = await prepare(lane);
+  // Once an agent has worked here, the cause may be its change, which the next can mend.
+  if (failure && !lane.hold.worked && !lane.hold.before) {
+    sitting.close('setup', failure);
+    return { kind: 'paused' };
+  }
   while (!sitting.signal.aborted) {
     const ending = await next(lane);
     if (ending) return ending;
