@@ -57,7 +57,7 @@ async function heldByUnknownRuns({ db }: Tx, { branches }: Tree): Promise<Reques
       itemId: item.id,
       planId: planIdOf(item),
       title: item.title,
-      needs: 'a run that was made elsewhere holds it; free it',
+      needs: 'free it from a run elsewhere',
       command: `${TASKORCH} release ${item.id}`,
     }));
 }
