@@ -1,9 +1,13 @@
 /** The runs that a person should know of, as they stand now: their items may have moved since a run ended. */
+
 import { type Item, pathBelow } from '../../rules/model/item.ts';
+import { countIn, noProgress, type Progress } from '../../rules/model/progress.ts';
 import type { Leftover, RunRecord } from '../../rules/model/run.ts';
+import { runHoldOf } from '../../rules/model/state.ts';
 import { itemsById } from '../../store/items/items.ts';
 import { progressUnder } from '../../store/items/standing.ts';
 import { runRecords } from '../../store/project/runs.ts';
+import type { Db } from '../../store/sql/db.ts';
 import type { Tx } from '../call/call.ts';
 import { isLive } from './runs.ts';
 
@@ -37,6 +41,9 @@ function asItStands(leftover: Leftover, item: Item): Leftover {
     : leftover;
 }
 
+const progressNow = async (db: Db, scope: Item | undefined): Promise<Progress> =>
+  scope?.children === 0 ? countIn(noProgress(), scope) : progressUnder(db, scope);
+
 async function standingOf({ db }: Tx, record: RunRecord, scope: Item | undefined): Promise<RunStanding> {
   const { owner, again: _, ...shown } = record;
   const state = isLive(record, db.now) ? 'running' : owner ? 'died' : 'ended';
@@ -47,7 +54,7 @@ async function standingOf({ db }: Tx, record: RunRecord, scope: Item | undefined
       const item = items.get(leftover.itemId);
       return item?.deletedAt === null && item.role !== 'terminal' ? asItStands(leftover, item) : [];
     });
-  const { done, total } = state !== 'running' && scope?.children ? await progressUnder(db, scope) : record.progress;
+  const { done, total } = state === 'running' ? record.progress : await progressNow(db, scope);
   const now = {
     ...shown,
     progress: { done, total },
@@ -55,7 +62,8 @@ async function standingOf({ db }: Tx, record: RunRecord, scope: Item | undefined
     blocked: open(record.blocked),
     waiting: open(record.waiting),
   };
-  const isUnfinished = scope ? scope.role !== 'terminal' && (hasWorkLeft(now) || !!owner) : hasWorkLeft(now);
+  // A parent that the run still holds has yet to pass its own gates.
+  const isUnfinished = scope?.role !== 'terminal' && (hasWorkLeft(now) || (scope && runHoldOf(scope)) !== undefined);
   return {
     ...now,
     title: scope?.title,

@@ -1,4 +1,5 @@
 import type { Leftover } from '../../../rules/model/run.ts';
+import { shellWord } from '../../../rules/text/printable.ts';
 import { clip } from '../../../rules/text/text.ts';
 import { findItem, itemById } from '../../../store/items/items.ts';
 import { name } from '../../../tools/frame/args.ts';
@@ -48,7 +49,7 @@ async function shown(tx: Tx, run: RunStanding): Promise<ShownRun> {
     // A command that the person gave for the agent stays on the runner's machine.
     again: run.again?.some((word) => word.startsWith('--agent-command'))
       ? [...runAgain({ scope: run.scope }), '--agent-command', 'COMMAND']
-      : run.again,
+      : run.again?.map(shellWord),
   };
 }
 

@@ -13,6 +13,7 @@ import { clip, cut, label, some } from '../../../rules/text/text.ts';
 import type { Evidence } from '../../../store/history/evidence.ts';
 import { findItem } from '../../../store/items/items.ts';
 import { notesOf } from '../../../store/items/notes.ts';
+import { pathless } from '../../../tools/views/pathless.ts';
 import type { Call, Tx } from '../../../work/call/call.ts';
 import { patchOf } from '../../../work/changes/sight.ts';
 import { advice, gather } from '../../../work/gates/facts.ts';
@@ -163,7 +164,7 @@ export async function approveAsShown(call: Call, ref: string, digest: string): P
   if (review.kind === 'cascade') return moveCascade(call, dossier, { trigger: TRIGGERS[review.to] });
   const made = await approve(call, { dossier, moves: dossier.item.awaiting === review.kind });
   const next = nextInRun(call, dossier.item);
-  return { outcome: next ? `approved. ${next}` : outcomeOf(call, made) };
+  return { outcome: next ? `approved. ${pathless(next)}` : outcomeOf(call, made) };
 }
 
 /** A no is safe whatever has changed since, so it needs no digest. */
