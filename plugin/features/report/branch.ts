@@ -1,7 +1,6 @@
 /** What git says now of the branch that holds the work: the tasks' commits, what is missing, and what came after. */
 
 import { checkoutOf, resolveName, secondOf, tipOf, treeDifference, treeOf } from '../../git/repository.ts';
-import { type TaskCommit, taskCommits } from '../../git/task-commits.ts';
 import { pathsOf } from '../../git/traces.ts';
 import type { Checkout } from '../../project/checkout.ts';
 import { present } from '../../rules/gates/gate.ts';
@@ -15,9 +14,10 @@ import { askGit, orFailure, snapshotOf } from '../../work/changes/sight.ts';
 import { LATEST } from '../../work/standing/done-work.ts';
 import type { Trail } from '../qa/execution/trail.ts';
 import { caveatOn } from './caveats.ts';
-import { finishOf, passesOf } from './items.ts';
+import { finishOf } from './passes.ts';
 import type { Scope } from './scope.ts';
 import type { Caveat } from './shape.ts';
+import { type TaskCommit, taskCommits } from './task-commits.ts';
 
 const FILES_NAMED = 20;
 /** Allows for clocks that differ between machines. */
@@ -28,6 +28,8 @@ export interface BranchFacts {
   commit?: string;
   /** By item, oldest first. */
   commits: Map<string, string[]>;
+  /** A snapshot that was committed later is known by that commit. */
+  commitOfTree: Map<string, string>;
   caveats: Caveat[];
 }
 
@@ -48,13 +50,18 @@ async function tipFor(checkout: Checkout, here: Snapshot, wanted?: string): Prom
 }
 
 /** Names for the files on which the last check, review or approval passed, the best first. */
-async function lastJudged({ db }: Tx, finished: Trail[], merges: Map<string, string>): Promise<string[]> {
+async function lastJudged(
+  { db }: Tx,
+  { passes }: Scope,
+  finished: Trail[],
+  merges: Map<string, string>,
+): Promise<string[]> {
   for (const trail of finished.toReversed()) {
     const { fingerprint, commit, hasReview } = trail.finish?.detail ?? {};
     const { item } = trail;
     const isJudged = hasReview || approvalOf(item, 'finish');
     const kept = isJudged && (await changesOf(db, item.id)).findLast(isFinish)?.change?.tree;
-    const pass = passesOf(trail).at(-1)?.detail;
+    const pass = passes.get(item.id)?.at(-1)?.detail;
     const names = present([merges.get(item.id), fingerprint, commit, kept, pass?.snapshot, pass?.commit]);
     if (names.length) return names;
   }
@@ -126,14 +133,17 @@ async function askBranch(tx: Tx, scope: Scope, merges: Map<string, string>): Pro
   const here = await snapshotOf(tx, root);
   if (!here) return undefined;
   const checkout = checkoutOf(root);
-  const tip = await tipFor(checkout, here, scope.run?.branch ?? (scope.top && finished.at(-1)?.finish?.detail.branch));
+  const finishedOn = finished.flatMap(
+    ({ item, finish }) => finish?.detail.branch ?? scope.passes.get(item.id)?.at(-1)?.detail.branch ?? [],
+  );
+  const tip = await tipFor(checkout, here, scope.run?.branch ?? (scope.top && finishedOn.at(-1)));
   if (!tip?.head) return undefined;
   const born = scope.trails.reduce((first, { item }) => Math.min(first, item.createdAt), tx.db.now);
   const log = await taskCommits(checkout, [`--max-age=${secondOf(born - DAY_MS)}`, tip.head]);
   const [commits, held] = [byTask(log), new Set(log.map(({ id }) => id))];
   for (const [id, commit] of merges) if (held.has(commit) && !commits.has(id)) commits.set(id, [commit]);
   const unnamed = finished.filter(({ item }) => !commits.has(item.id) && item.children === 0);
-  const judged = await lastJudged(tx, finished, merges);
+  const judged = await lastJudged(tx, scope, finished, merges);
   const caveats = [
     ...(await askGit(tx, ['since verdict', judged, tip.head, here.tree], () =>
       sinceVerdict(checkout, judged, tip, here),
@@ -141,7 +151,8 @@ async function askBranch(tx: Tx, scope: Scope, merges: Map<string, string>): Pro
     ...(await strayCommits(checkout, scope, tip)),
     ...(await unlanded(tx, tip, unnamed)),
   ];
-  return { branch: tip.branch, commit: tip.head, commits, caveats };
+  const commitOfTree = new Map(log.toReversed().map(({ tree, id }) => [tree, id]));
+  return { branch: tip.branch, commit: tip.head, commits, commitOfTree, caveats };
 }
 
 export async function branchFacts(tx: Tx, scope: Scope): Promise<BranchFacts> {
@@ -150,6 +161,7 @@ export async function branchFacts(tx: Tx, scope: Scope): Promise<BranchFacts> {
   if (facts && !('failure' in facts)) return facts;
   return {
     commits: new Map([...merges].map(([id, commit]) => [id, [commit]])),
+    commitOfTree: new Map(),
     caveats: facts ? [{ kind: 'unknown', text: 'Git could not read the branch', reason: facts.failure.message }] : [],
   };
 }

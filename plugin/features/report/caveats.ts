@@ -5,10 +5,11 @@ import { ANSWER_NOTE, findingView } from '../../rules/model/changed-tests.ts';
 import { ancestorIds, type Item } from '../../rules/model/item.ts';
 import type { AgentEnding, StopCause } from '../../rules/model/run.ts';
 import { importedFrom, rejectionOf, testFindingsOf } from '../../rules/model/state.ts';
+import { isLive } from '../../work/standing/runs.ts';
 import { ofKind, type Trail } from '../qa/execution/trail.ts';
 import type { Finding } from '../qa/finding.ts';
 import type { TickClaim } from '../tracking/claims.ts';
-import { finishOf, passesOf } from './items.ts';
+import { finishOf } from './passes.ts';
 import type { Scope } from './scope.ts';
 import { CAVEATS, type Caveat, type CaveatKind, type ReportedItem } from './shape.ts';
 
@@ -41,7 +42,8 @@ export const caveatOn = ({ id, title }: Item, kind: CaveatKind, text?: string, r
 
 function stop({ run, steps }: Scope, complete: boolean): Caveat[] {
   if (!run || complete) return [];
-  if (!run.stoppedBy) return run.endedAt ? [] : [{ kind: 'stopped', text: 'It is still going, or was killed' }];
+  if (run.owner) return isLive(run, Date.now()) ? [] : [{ kind: 'stopped', text: 'Its process was killed' }];
+  if (!run.stoppedBy) return [];
   const fault = [...steps.values()]
     .flat()
     .sort((a, b) => b.n - a.n)
@@ -69,10 +71,11 @@ function changedTests({ item, notes }: Trail): Caveat[] {
 }
 
 /** Its own checks passed, or those of a parent that finished after it. */
-function isChecked(trail: Trail, { byId }: Scope, passes: (trail: Trail) => boolean): boolean {
+function isChecked(trail: Trail, { byId, passes }: Scope): boolean {
+  const passed = ({ item }: Trail): boolean => Boolean(passes.get(item.id)?.length);
   const finishedAt = (one: Trail): number => finishOf(one)?.n ?? 0;
   const above = ancestorIds(trail.item).flatMap((id) => byId.get(id) ?? []);
-  return passes(trail) || above.some((one) => finishedAt(one) > finishedAt(trail) && passes(one));
+  return passed(trail) || above.some((one) => finishedAt(one) > finishedAt(trail) && passed(one));
 }
 
 function standing(trail: Trail, { status, isParent }: ReportedItem, scope: Scope): Caveat | undefined {
@@ -97,11 +100,10 @@ function standing(trail: Trail, { status, isParent }: ReportedItem, scope: Scope
 }
 
 export function storedCaveats(scope: Scope, items: ReportedItem[], ticked: TickClaim[], complete: boolean): Caveat[] {
-  const passed = new Set([...scope.byId.values()].filter((trail) => passesOf(trail).length > 0));
   const ofItem = (one: ReportedItem): Caveat[] => {
     const trail = scope.byId.get(one.id);
     if (!trail) return [];
-    const isUnchecked = one.status === 'done' && !one.isParent && !isChecked(trail, scope, (it) => passed.has(it));
+    const isUnchecked = one.status === 'done' && !one.isParent && !isChecked(trail, scope);
     const stands = standing(trail, one, scope) ?? (isUnchecked && caveatOn(trail.item, 'unchecked'));
     return present([stands, ...changedTests(trail)]);
   };

@@ -59,7 +59,7 @@ async function baseWarning(
 }
 
 /** Refuses now what would fail at the end, before any agent is paid. */
-export async function checkPullRequest(call: Call, say?: Say): Promise<void> {
+export async function checkPullRequest(call: Call, say: Say): Promise<void> {
   const checkout = checkoutOf(call.workspace.location.root);
   const base = (await ask(checkout, ['branch', '--show-current'])) || undefined;
   const remote = await remoteOf(checkout, base);
@@ -73,7 +73,7 @@ export async function checkPullRequest(call: Call, say?: Say): Promise<void> {
   if (!status.ok && !(await gh('pr', 'list', '--limit', '1', '--json', 'url', ...remote.repo)).ok)
     throw conflict(`--pr needs gh to be signed in. Run: gh auth login\n${causeOf(status)}`);
   const warning = base && (await tipOf(checkout, base)) && (await baseWarning(checkout, remote, base, 'HEAD'));
-  if (warning) say?.('warning', warning);
+  if (warning) say('warning', warning);
 }
 
 /** A fork may have a branch of the same name. */
@@ -83,18 +83,19 @@ function ownAmong({ ok, stdout }: Ended): { url: string; isDraft: boolean } | un
 }
 
 /** Gives the pull request's URL, or nothing where the branch has no commit of its own. */
-export async function openPullRequest(call: Call, record: RunRecord, say?: Say): Promise<string | undefined> {
+export async function openPullRequest(call: Call, record: RunRecord, say: Say): Promise<string | undefined> {
   const { branch, baseBranch, scope } = record;
   const checkout = checkoutOf(call.workspace.location.root);
   const remote = await remoteOf(checkout, baseBranch);
   const known = [record.base, ...(baseBranch ? [`refs/remotes/${remote.name}/${baseBranch}`] : [])];
   const range = ['--ignore-missing', `refs/heads/${branch}`, '--not', ...known, '--'];
   if ((await ask(checkout, ['rev-list', '--count', ...range])) === '0') {
-    say?.('info', `${branch} has no new commit, so nothing was pushed and no pull request was opened.`);
+    say('info', `${branch} has no new commit, so nothing was pushed and no pull request was opened.`);
     return undefined;
   }
   const report = await reportOf(call, scope);
   const body = reportMarkdown(report);
+  const isFinished = report.complete && record.waiting.length === 0;
   const run = (words: string[], input?: string) => unprompted(checkout.top, words, input, call.caller.signal);
   const ref = `refs/heads/${branch}`;
   const push = ['git', 'push', '--no-follow-tags', '--recurse-submodules=no', '--', remote.name, `${ref}:${ref}`];
@@ -102,7 +103,7 @@ export async function openPullRequest(call: Call, record: RunRecord, say?: Say):
     ...['gh', 'pr', 'create', ...remote.repo, '--head', branch, ...(baseBranch ? ['--base', baseBranch] : [])],
     ...['--title', titleOf(report.title) || branch, '--body-file', '-'],
   ];
-  const wanted = report.complete ? create : [...create, '--draft'];
+  const wanted = isFinished ? create : [...create, '--draft'];
   const withBody = (words: string[]): string => `${call.command('report', scope)} | ${line(words)}`;
   const failure = (what: string, ended: Ended, ...byHand: string[]) =>
     conflict(
@@ -123,7 +124,7 @@ export async function openPullRequest(call: Call, record: RunRecord, say?: Say):
       withBody(wanted),
     );
   const warning = baseBranch && (await baseWarning(checkout, remote, baseBranch, record.base));
-  if (warning) say?.('warning', warning);
+  if (warning) say('warning', warning);
 
   const fields = 'url,isDraft,isCrossRepository';
   const open = ownAmong(
@@ -134,13 +135,13 @@ export async function openPullRequest(call: Call, record: RunRecord, say?: Say):
     const edited = await run(edit, body);
     if (!edited.ok) throw failure(`The branch was pushed, but ${open.url} has its old report.`, edited, withBody(edit));
     const ready = ['gh', 'pr', 'ready', open.url];
-    if (open.isDraft && report.complete && !(await run(ready)).ok)
-      say?.('warning', `The pull request is still a draft. Run: ${line(ready)}`);
+    if (open.isDraft && isFinished && !(await run(ready)).ok)
+      say('warning', `The pull request is still a draft. Run: ${line(ready)}`);
     return open.url;
   }
   let created = await run(wanted, body);
   if (!created.ok && /draft pull requests are not supported/i.test(created.stderr)) {
-    say?.(
+    say(
       'warning',
       'This repository has no drafts, so the pull request is an ordinary one, though the work is not finished.',
     );
