@@ -88,7 +88,7 @@ const READS = `openapi.json events?after=0 items items/:id tree items/:id/tree i
 
 const otherCases = [
   ...READS.split(/\s+/).map((path) => [ANY, 'GET', path]),
-  ...['graph', 'activity', 'trends'].map((view) => [ANY, 'GET', `dashboard/${view}`]),
+  ...['graph', 'activity', 'trends', 'runs'].map((view) => [ANY, 'GET', `dashboard/${view}`]),
   ...['board?held=true', 'tree?q=shared', 'facets'].map((view) => [ANY, 'GET', `dashboard/${view}`]),
   ...['items/:id/approval', 'items/:id/override', 'trust'].map((path) => [PERSON, 'GET', path]),
   ...['projects', 'waiting', 'waiting/:id'].map((view) => [ANY, 'GET', `dashboard/${view}`]),

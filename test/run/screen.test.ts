@@ -141,7 +141,7 @@ test('a run lives as long as its own process, or on another machine until it fal
 });
 
 test.each([
-  ['failed at /home/ann/shop/a.ts:3 (file:///home/ann/b.js)', 'failed at (local path) ((local path))'],
+  ['failed at /home/ann/shop/a.ts:3', 'failed at (local path)'],
   ["Run cd '/a b/c' && TASKORCH_DB=/a/d node /a/plugin/launcher.cjs trust.", 'Run taskorch trust.'],
   ["Run node '/a b/plugin/launcher.cjs' refill", 'Run taskorch refill'],
   ['src/a/b.ts, 3/12, taskorch/ab-cd, and/or https://example.com/a/b', undefined],

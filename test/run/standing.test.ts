@@ -31,7 +31,7 @@ test("another machine's runs are told as they stand now, and only to those who m
   expect(await shown()).toMatchObject([{ state: 'running', cost: 4.2 }]);
   expect(JSON.stringify(await shown())).not.toMatch(/secret|elsewhere/);
   expect(await shown(limited)).toEqual([]);
-  await save('all', { owner: heardOf(DAY) });
+  await save('all', { owner: heardOf(DAY), roots: [ids.root, other.id] });
   expect(await status()).toMatch(/died with work left: 0 of 3 done\.\nTo go on: .* run\n/);
   await save('all', { owner: heardOf(8 * DAY) });
   expect(await shown()).toEqual([]);
@@ -41,7 +41,7 @@ test("another machine's runs are told as they stand now, and only to those who m
     endedAt: Date.now(),
     stoppedBy: 'max-cost',
     stopReason: why,
-    again: ['run', ids.root, '--agent-command', 'KEY=secret agent'],
+    flags: ['--agent-command', 'KEY=secret agent'],
     blocked: [{ itemId: ids.a, title: 'Task a', why }],
     waiting: [{ itemId: ids.b, title: 'Task b', why: 'Approve it.', fix: ['approve', ids.b] }],
   });
@@ -58,4 +58,10 @@ test("another machine's runs are told as they stand now, and only to those who m
   for (const itemId of [ids.a, ids.b]) await call('advance_item', { itemId, trigger: 'cancel' });
   expect(await status()).not.toContain('A run');
   expect(await shown()).toMatchObject([{ blocked: { total: 0 }, waiting: { total: 0 } }]);
+
+  // An item can be done and still be missing from the run's branch.
+  await taskorch(project, ['call', 'advance_item', JSON.stringify({ itemId: other.id, trigger: 'complete' })]);
+  const lacking = { itemId: other.id, title: 'Other', why: 'Not on the branch.', fix: ['waive', other.id, 'landed'] };
+  await save(other.id, { endedAt: Date.now(), progress: { done: 1, total: 1 }, waiting: [lacking] });
+  expect(await status()).toContain('ended with work left: 1 of 1 done, 1 waiting.');
 });

@@ -70,8 +70,8 @@ export interface RunRecord {
   stoppedBy?: StopCause;
   /** The cause in words, with its fix. */
   stopReason?: string;
-  /** The arguments of the `taskorch` command that started it, and so resumes it. */
-  again?: string[];
+  /** The flags that it was last started with, for the command that resumes it. */
+  flags?: string[];
 }
 
 /** A run's hold on an item, from when it takes the item up until that is done, cancelled or released by a person. */

@@ -31,9 +31,8 @@ export async function unheldItems(db: Db, top: Item | undefined, which: keyof ty
   return found.filter((item) => !top || item.id === top.id || ancestorIds(item).includes(top.id));
 }
 
-/** With no parent, the whole project's. */
-export async function progressUnder(db: Db, parent?: Item): Promise<Progress> {
-  const { sql, params } = parent ? under(parent) : await conditionOf(db, {});
+export async function progressUnder(db: Db, parent: Item): Promise<Progress> {
+  const { sql, params } = under(parent);
   const rows = await db.all<Pick<Item, 'children' | 'role' | 'outcome' | 'state'> & { times: number }>(
     `SELECT i.children, i.role, i.outcome, ${STATE_IF_DEFERRED} AS state, count(*) AS times FROM items i
      WHERE ${sql} AND i.deleted_at IS NULL GROUP BY 1, 2, 3, 4`,

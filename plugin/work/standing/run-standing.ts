@@ -1,9 +1,9 @@
 /** The runs that a person should know of, as they stand now: their items may have moved since a run ended. */
 
 import { type Item, pathBelow } from '../../rules/model/item.ts';
-import { countIn, noProgress, type Progress } from '../../rules/model/progress.ts';
+import { countIn, noProgress } from '../../rules/model/progress.ts';
 import type { Leftover, RunRecord } from '../../rules/model/run.ts';
-import { runHoldOf } from '../../rules/model/state.ts';
+import { runHoldOf, waivedGates } from '../../rules/model/state.ts';
 import { itemsById } from '../../store/items/items.ts';
 import { progressUnder } from '../../store/items/standing.ts';
 import { runRecords } from '../../store/project/runs.ts';
@@ -14,7 +14,7 @@ import { isLive } from './runs.ts';
 const DAY_MS = 24 * 60 * 60_000;
 const SHOWN_MS = { finished: DAY_MS, unfinished: 7 * DAY_MS };
 
-export interface RunStanding extends Omit<RunRecord, 'owner' | 'again'> {
+export interface RunStanding extends Omit<RunRecord, 'owner' | 'flags' | 'roots'> {
   /** Its scope's. */
   title?: string;
   state: 'running' | 'died' | 'ended';
@@ -27,10 +27,17 @@ export interface RunStanding extends Omit<RunRecord, 'owner' | 'again'> {
 const overlap = (a: Item, b: Item): boolean =>
   pathBelow(a).startsWith(pathBelow(b)) || pathBelow(b).startsWith(pathBelow(a));
 
-export const runAgain = ({ scope, again }: Pick<RunRecord, 'scope' | 'again'>): string[] =>
-  again ?? (scope === 'all' ? ['run'] : ['run', scope]);
+export const runAgain = ({ scope, flags = [] }: Pick<RunRecord, 'scope' | 'flags'>): string[] => [
+  'run',
+  ...(scope === 'all' ? [] : [scope]),
+  ...flags,
+];
 
-export const hasWorkLeft = ({ progress, blocked, waiting }: RunRecord): boolean =>
+export const hasWorkLeft = ({
+  progress,
+  blocked,
+  waiting,
+}: Pick<RunRecord, 'progress' | 'blocked' | 'waiting'>): boolean =>
   progress.done < progress.total || blocked.length + waiting.length > 0;
 
 /** What a person has decided since then waits only for the next run. */
@@ -41,35 +48,48 @@ function asItStands(leftover: Leftover, item: Item): Leftover {
     : leftover;
 }
 
-const progressNow = async (db: Db, scope: Item | undefined): Promise<Progress> =>
-  scope?.children === 0 ? countIn(noProgress(), scope) : progressUnder(db, scope);
+/** An item that is done still waits while the run's branch lacks its work. */
+const isSettled = ({ fix }: Leftover, item: Item): boolean =>
+  item.deletedAt !== null ||
+  (item.role === 'terminal' &&
+    (item.outcome !== 'done' || fix?.[0] !== 'waive' || waivedGates(item).includes('landed')));
+
+async function progressNow(db: Db, tops: Item[]): Promise<RunRecord['progress']> {
+  const sum = { done: 0, total: 0 };
+  for (const top of tops.filter(({ deletedAt }) => deletedAt === null)) {
+    const { done, total } = top.children ? await progressUnder(db, top) : countIn(noProgress(), top);
+    sum.done += done;
+    sum.total += total;
+  }
+  return sum;
+}
 
 async function standingOf({ db }: Tx, record: RunRecord, scope: Item | undefined): Promise<RunStanding> {
-  const { owner, again: _, ...shown } = record;
+  const { owner, flags: _, roots, ...shown } = record;
   const state = isLive(record, db.now) ? 'running' : owner ? 'died' : 'ended';
   const ids = [...record.active, ...record.blocked, ...record.waiting].map(({ itemId }) => itemId);
   const items = new Map((await itemsById(db, ids)).map((item) => [item.id, item]));
   const open = (list: Leftover[]): Leftover[] =>
     list.flatMap((leftover) => {
       const item = items.get(leftover.itemId);
-      return item?.deletedAt === null && item.role !== 'terminal' ? asItStands(leftover, item) : [];
+      return item && !isSettled(leftover, item) ? asItStands(leftover, item) : [];
     });
-  const { done, total } = state === 'running' ? record.progress : await progressNow(db, scope);
-  const now = {
-    ...shown,
-    progress: { done, total },
-    active: state === 'running' ? record.active.filter(({ itemId }) => items.has(itemId)) : [],
-    blocked: open(record.blocked),
-    waiting: open(record.waiting),
-  };
+  const [blocked, waiting] = [open(record.blocked), open(record.waiting)];
+  const fellShort = state !== 'running' && (state === 'died' || Boolean(record.stoppedBy) || hasWorkLeft(record));
+  const tops = !fellShort ? [] : scope ? [scope] : await itemsById(db, roots ?? []);
+  const progress = tops.length ? await progressNow(db, tops) : record.progress;
   // A parent that the run still holds has yet to pass its own gates.
-  const isUnfinished = scope?.role !== 'terminal' && (hasWorkLeft(now) || (scope && runHoldOf(scope)) !== undefined);
+  const isUnfinished = fellShort && (hasWorkLeft({ progress, blocked, waiting }) || tops.some(runHoldOf));
   return {
-    ...now,
+    ...shown,
     title: scope?.title,
     state,
+    progress,
+    active: state === 'running' ? record.active.filter(({ itemId }) => items.has(itemId)) : [],
+    blocked,
+    waiting,
     lastAt: owner?.seenAt ?? record.endedAt ?? record.startedAt,
-    again: state !== 'running' && isUnfinished ? runAgain(record) : undefined,
+    again: isUnfinished ? runAgain(record) : undefined,
   };
 }
 

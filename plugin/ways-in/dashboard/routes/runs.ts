@@ -6,7 +6,7 @@ import { name } from '../../../tools/frame/args.ts';
 import { pathless } from '../../../tools/views/pathless.ts';
 import type { Tx } from '../../../work/call/call.ts';
 import { whyStuck } from '../../../work/standing/held-up.ts';
-import { type RunStanding, runAgain, runStandings } from '../../../work/standing/run-standing.ts';
+import { type RunStanding, runStandings } from '../../../work/standing/run-standing.ts';
 import { dashboardRoute, type Exchange, type Route, readFor } from '../../http/exchange.ts';
 
 const MOST = { runs: 5, listed: 5, title: 200, why: 400 };
@@ -33,7 +33,7 @@ async function leftovers(tx: Tx, list: Leftover[]): Promise<Leftovers> {
   const items: Leftover[] = [];
   for (const { why, fix, ...rest } of list.slice(0, MOST.listed)) {
     const said = tx.db.roots ? (await whyStuck(tx, await itemById(tx.db, rest.itemId))).join('; ') : why;
-    items.push({ ...titled(rest), why: clip(pathless(said), MOST.why), fix: fix && pathless(fix) });
+    items.push({ ...titled(rest), why: clip(pathless(said), MOST.why), fix: fix && pathless(fix).map(shellWord) });
   }
   return { items, total: list.length };
 }
@@ -47,9 +47,7 @@ async function shown(tx: Tx, run: RunStanding): Promise<ShownRun> {
     waiting: await leftovers(tx, run.waiting),
     stopReason: run.stopReason && !tx.db.roots ? clip(pathless(run.stopReason), MOST.why) : undefined,
     // A command that the person gave for the agent stays on the runner's machine.
-    again: run.again?.some((word) => word.startsWith('--agent-command'))
-      ? [...runAgain({ scope: run.scope }), '--agent-command', 'COMMAND']
-      : run.again?.map(shellWord),
+    again: run.again?.map((word, at, words) => (words[at - 1] === '--agent-command' ? 'COMMAND' : shellWord(word))),
   };
 }
 

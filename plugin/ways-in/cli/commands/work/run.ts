@@ -1,18 +1,26 @@
 import { dryRun } from '../../../../features/run/dry-run.ts';
 import { type RunOptions, USUAL } from '../../../../features/run/options.ts';
 import { type RunResult, runPlan } from '../../../../features/run/run.ts';
-import { commandLine } from '../../../../project/installation.ts';
+import { TASKORCH } from '../../../../project/installation.ts';
 import { invalid } from '../../../../rules/text/fault.ts';
+import { shellWord } from '../../../../rules/text/printable.ts';
 import { clip } from '../../../../rules/text/text.ts';
+import { itemsById } from '../../../../store/items/items.ts';
 import type { Workspace } from '../../../../work/call/workspace.ts';
 import { watchRun } from '../../../terminal/run-screen.ts';
 import { print, printJson, STOP_SIGNALS } from '../../../terminal/terminal.ts';
 import type { Invocation, Run } from '../../frame/command.ts';
 import { withWorkspace } from '../../frame/reading.ts';
 import { dryRunPage } from '../../pages/dry-run.ts';
-import { runSummary } from '../../pages/run-summary.ts';
+import { type RunItems, runSummary } from '../../pages/run-summary.ts';
 
 const MOST_PARALLEL = 64;
+
+const wordsOf = (flags: Invocation['flags']): string[] =>
+  Object.entries(flags).flatMap(([name, value]) => {
+    if (name === 'json') return [];
+    return typeof value === 'string' ? [`--${name}`, value] : [`--${name}`];
+  });
 
 function optionsOf({ args: [ref], flags }: Invocation): RunOptions {
   const numberOf = (name: string, form: RegExp, wanted: string): number | undefined => {
@@ -37,6 +45,7 @@ function optionsOf({ args: [ref], flags }: Invocation): RunOptions {
     maxCost: amount('max-cost'),
     itemMinutes: amount('item-minutes') ?? USUAL.itemMinutes,
     pr: flags.pr === true,
+    flags: wordsOf(flags),
     firstRetryMs: Number(process.env.TASKORCH_RETRY_MS) || USUAL.firstRetryMs,
   };
 }
@@ -45,13 +54,18 @@ async function watched(workspace: Workspace, options: RunOptions, stream: NodeJS
   const interrupt = new AbortController();
   const stop = (): void => interrupt.abort();
   for (const signal of STOP_SIGNALS) process.on(signal, stop);
-  // A reader that has gone must not end the runner before its agents, or with the exit code of success.
-  for (const output of [process.stdout, process.stderr]) output.removeAllListeners('error').on('error', stop);
   const watcher = watchRun(stream);
   return runPlan(workspace, options, watcher, interrupt.signal).finally(() => {
     watcher.close();
     for (const signal of STOP_SIGNALS) process.off(signal, stop);
   });
+}
+
+async function itemsOf(workspace: Workspace, { done, remaining }: RunResult): Promise<RunItems> {
+  const items = await (await workspace.store()).read((db) => itemsById(db, [...done, ...remaining]));
+  const titles = new Map(items.map(({ id, title }) => [id, title]));
+  const named = (itemId: string) => ({ itemId, title: titles.get(itemId) ?? '' });
+  return { done: done.map(named), remaining: remaining.map(named) };
 }
 
 function printResult({ record, done, blocked, waiting, remaining, pullRequest }: RunResult): void {
@@ -81,7 +95,8 @@ export const run: Run = async (invocation) => {
     // With --json, stdout holds nothing else.
     const stream = json ? process.stderr : process.stdout;
     const result = await watched(workspace, options, stream);
-    const summary = runSummary(result.record, (...args) => commandLine(workspace.location, ...args));
+    const command = (...args: string[]): string => [TASKORCH, ...args.map(shellWord)].join(' ');
+    const summary = runSummary(result.record, command, await itemsOf(workspace, result));
     stream.write(`${['', ...summary, ...(result.pullRequest ? [result.pullRequest] : [])].join('\n')}\n`);
     if (json) printResult(result);
     return result.isSuccess ? 0 : 1;
