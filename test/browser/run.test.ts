@@ -46,7 +46,6 @@ test('the dashboard and status follow a run through its death to its end', async
   await page.setViewportSize({ width: 375, height: 700 });
   expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(375);
   expect(await status()).toContain(`A run on ${r.branch()} is under way: 1 of 5 done`);
-  //SHOT running
 
   // Tokens learn no path of this machine, and nothing of another root's run.
   const [reader, ours, theirs] = [
@@ -76,14 +75,12 @@ test('the dashboard and status follow a run through its death to its end', async
   expect(await runs()).toMatchObject([{ state: 'died', command: expect.stringContaining(`run ${r.ids.root}`) }]);
   expect(JSON.stringify(await get('/dashboard/runs', reader))).not.toContain(r.desk);
   await expectAccessible(page);
-  //SHOT died
 
   r.mark('go');
   await r.run(...flags);
   await says('Ended with work left');
   await says('3/5');
   expect(await status()).toMatch(/ended with work left: 3 of 5 done, 1 blocked, 1\s+waiting\.\nTo go on: /);
-  //SHOT ended
 
   // What a person settles afterwards is no longer the run's to tell.
   for (const itemId of [r.ids.bad, r.ids.ship]) await r.call('advance_item', { itemId, trigger: 'cancel' });
