@@ -20,7 +20,7 @@ import {
 } from './repository.ts';
 
 const MAKES_COMMIT =
-  /^(commit|cherry-pick(?!: fast-forward)|revert|am\b|[^:]*\((pick|reword|edit|squash|fixup|continue)\)|[^:]*: Merge made)/;
+  /^(commit|taskorch run: (saved|caught up|merged)|cherry-pick(?!: fast-forward)|revert|am\b|[^:]*\((pick|reword|edit|squash|fixup|continue)\)|[^:]*: Merge made)/;
 const REWRITES = /^(commit \(amend\)|reset: moving to (?!HEAD$)|[^:]*\((start|finish)\))/;
 
 export const makesCommit = ({ subject }: ReflogEntry): boolean =>

@@ -107,7 +107,7 @@ export async function runPlan(
   await workThrough(sitting, found).finally(callOff);
   const outcome = await conclude(sitting, hasWork);
   const result = { ...outcome, record, isSuccess: isComplete(outcome) && !record.stoppedBy };
-  if (!options.pr || record.stoppedBy === 'interrupted') return result;
+  if (!options.pr || interrupt.aborted) return result;
   try {
     const call = await sitting.call({ signal: interrupt });
     return { ...result, pullRequest: await openPullRequest(call, record, (...said) => sitting.say(...said)) };

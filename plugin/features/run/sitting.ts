@@ -25,6 +25,7 @@ export class Sitting {
   isClosed = false;
   /** Has the scheduler look again. */
   wake = (): void => {};
+  readonly #warned = new Set<string>();
   #merges: Promise<unknown> = Promise.resolve();
   #saves: Promise<unknown> = Promise.resolve();
 
@@ -50,6 +51,11 @@ export class Sitting {
 
   say(kind: RunEvent['kind'], text: string, itemId?: string): void {
     this.watcher.event({ at: Date.now(), kind, itemId, text });
+  }
+
+  warnOnce(text: string): void {
+    if (!this.#warned.has(text)) this.say('warning', text);
+    this.#warned.add(text);
   }
 
   /** Shows the record as it is now, and stores it. A save that fails is made up for by the next. */

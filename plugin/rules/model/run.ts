@@ -98,8 +98,6 @@ export interface RunHold {
   before?: { files: string; notes: string };
   /** The files in which a catch-up has left conflict markers. */
   conflicts?: string[];
-  /** The commit of `target` that it is being moved onto. */
-  catchingUp?: string;
   /** Its files when the reviewer that runs now began. */
   reviewing?: string;
   /** By key, when the runner's own reviewer wrote each note. */

@@ -70,7 +70,9 @@ export async function tryChecks(sitting: Sitting, checks: Preflight['checks']): 
   try {
     const worktree = await openWorktree(location, { itemId: trialId(sitting), branch, from });
     const { workdir } = worktree;
-    await prepareWorktree(await sitting.call(), worktree, signal);
+    const { failure, warnings } = await prepareWorktree(await sitting.call(), worktree, signal);
+    for (const warning of warnings) sitting.warnOnce(warning);
+    if (failure) throw new Error(failure);
     for (const { check, item } of checks) {
       const result = await runCommand(check, { workdir, env: variablesOf({ item, workdir }, check), signal });
       if (result.status === 'passed' || signal.aborted) continue;

@@ -3,7 +3,6 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { saveWork } from '../../../git/worktrees/save.ts';
-import { openWorktree } from '../../../git/worktrees/worktree.ts';
 import { elapsed } from '../../../rules/history/run-wording.ts';
 import { unlessEmpty } from '../../../rules/model/lists.ts';
 import type { Activity, AgentRole, RunStep } from '../../../rules/model/run.ts';
@@ -26,7 +25,9 @@ export const timeLeft = ({ sitting, agentMs }: Lane): number => sitting.options.
 
 const spendsAttempt = ({ ending }: AgentResult): boolean => ['exited', 'crashed', 'timed-out'].includes(ending);
 
-function charge({ sitting, activity }: Lane, { cost }: AgentResult): void {
+function charge({ sitting, activity }: Lane, { cost, ending }: AgentResult): void {
+  if (cost === undefined && ending === 'exited' && sitting.options.maxCost !== undefined)
+    sitting.close('max-cost', "The agent reports no cost, so --max-cost can't hold. Use --max-items or --max-minutes.");
   if (cost === undefined) return;
   sitting.spent += cost;
   sitting.record.cost = (sitting.record.cost ?? 0) + cost;
@@ -72,8 +73,6 @@ async function runOnce(lane: Lane, role: AgentRole, refusal?: string): Promise<A
   );
   await lane.keep({ agent: undefined }, undefined, (tx, item) => lane.claimFor(tx, item, lane.runner));
   lane.holder = lane.runner;
-  // The agent may have left it on another branch, or in the middle of a merge.
-  lane.worktree = await openWorktree(sitting.location, { itemId, branch: hold.branch, from: hold.fork });
   await markOnly(lane);
   await saveWork(lane.worktree);
   await keepInStep(await lane.call());
