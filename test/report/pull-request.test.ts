@@ -4,7 +4,7 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import path from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { run } from '../support/cli.ts';
+import { run, taskorch } from '../support/cli.ts';
 import { runProject } from '../support/run-project.ts';
 
 const URL = 'https://github.example/team/app/pull/1';
@@ -116,8 +116,12 @@ test('a push never waits for a password, and the printed commands finish the job
 
   r.project.git('config', '--unset', 'remote.origin.pushurl');
   const down = await r.pr({ GH_FAULT: 'down' });
-  expect(down).toMatchObject({ code: 1, ends: { blocked: [], remaining: [] } });
-  const command = /taskorch report .*/.exec(down.text)[0];
+  expect(down).toMatchObject({
+    code: 1,
+    text: expect.stringContaining('gh opened no pull request'),
+    ends: { blocked: [], remaining: [] },
+  });
+  const command = /warning +(.* report .*)/.exec(down.text)?.[1] ?? down.text;
   expect(await run('sh', ['-c', command], { cwd: r.project.dir, env: r.project.env })).toMatchObject({ code: 0 });
   expect(r.requests()).toMatchObject([{ isDraft: false, body: await r.report() }]);
 });
@@ -129,4 +133,17 @@ test('it goes to the remote that the base follows, and does without a draft wher
   r.project.git('branch', '--set-upstream-to', 'team/main');
   expect((await r.pr({ GH_FAULT: 'no-drafts' }, '--max-items', '1')).text).toContain('has no drafts');
   expect(r.requests()).toMatchObject([{ repo: r.remote, isDraft: false }]);
+});
+
+test("a tracked plan's ticks are no change after the verdict, and each check names the commit with its tick", async () => {
+  const r = await start({ tasks: [], files: { 'plan.md': '# Plan\n\n- [ ] First\n- [ ] Second\n' } });
+  expect(await taskorch(r.project, ['import', 'plan.md', '--track'])).toMatchObject({ code: 0 });
+  const { code, text, json } = await r.pr();
+  expect(code, text).toBe(0);
+  expect(r.show('plan.md', json.branch)).toContain('[x] Second');
+  const report = JSON.parse((await taskorch(r.project, ['report', '--json'])).stdout);
+  expect(report).toMatchObject({ verified: true, branch: json.branch, caveats: [] });
+  expect(report.items.slice(0, 2)).toMatchObject(
+    r.commits(json.branch).map(({ commit }) => ({ commits: [commit], checks: [{ commit }] })),
+  );
 });

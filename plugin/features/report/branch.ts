@@ -16,7 +16,7 @@ import type { Trail } from '../qa/execution/trail.ts';
 import { caveatOn } from './caveats.ts';
 import { finishOf } from './passes.ts';
 import type { Scope } from './scope.ts';
-import type { Caveat } from './shape.ts';
+import type { Caveat, Pass } from './shape.ts';
 import { type TaskCommit, taskCommits } from './task-commits.ts';
 
 const FILES_NAMED = 20;
@@ -28,8 +28,8 @@ export interface BranchFacts {
   commit?: string;
   /** By item, oldest first. */
   commits: Map<string, string[]>;
-  /** A snapshot that was committed later is known by that commit. */
-  commitOfTree: Map<string, string>;
+  /** The commit that a reviewer can find a pass's files in. */
+  commitOf(pass: Pass): string | undefined;
   caveats: Caveat[];
 }
 
@@ -125,6 +125,21 @@ function byTask(log: TaskCommit[]): Map<string, string[]> {
   return commits;
 }
 
+/**
+ * A check often passes before its files are committed, or on a draft of their commit. A snapshot leaves out a plan's
+ * ticks, so a run's merge is also known by the snapshot of the finish that it was part of.
+ */
+function commitsByTree({ steps, trails }: Scope, log: TaskCommit[]): Map<string, string> {
+  const merged = trails.flatMap(({ item, finish }) => {
+    const step = steps
+      .get(item.id)
+      ?.find(({ n, detail }) => finish && n > finish.n && detail.step === 'merged')?.detail;
+    const tree = finish?.detail.fingerprint;
+    return tree && step?.step === 'merged' ? [[tree, step.commit] as const] : [];
+  });
+  return new Map([...merged, ...log.toReversed().map(({ tree, id }) => [tree, id] as const)]);
+}
+
 async function askBranch(tx: Tx, scope: Scope, merges: Map<string, string>): Promise<BranchFacts | undefined> {
   const { root } = tx.call.workspace.location;
   const finished = scope.trails
@@ -151,8 +166,10 @@ async function askBranch(tx: Tx, scope: Scope, merges: Map<string, string>): Pro
     ...(await strayCommits(checkout, scope, tip)),
     ...(await unlanded(tx, tip, unnamed)),
   ];
-  const commitOfTree = new Map(log.toReversed().map(({ tree, id }) => [tree, id]));
-  return { branch: tip.branch, commit: tip.head, commits, commitOfTree, caveats };
+  const byTree = commitsByTree(scope, log);
+  const commitOf = ({ commit, snapshot = '' }: Pass) =>
+    commit && held.has(commit) ? commit : (byTree.get(snapshot) ?? commit);
+  return { branch: tip.branch, commit: tip.head, commits, commitOf, caveats };
 }
 
 export async function branchFacts(tx: Tx, scope: Scope): Promise<BranchFacts> {
@@ -161,7 +178,7 @@ export async function branchFacts(tx: Tx, scope: Scope): Promise<BranchFacts> {
   if (facts && !('failure' in facts)) return facts;
   return {
     commits: new Map([...merges].map(([id, commit]) => [id, [commit]])),
-    commitOfTree: new Map(),
+    commitOf: ({ commit }) => commit,
     caveats: facts ? [{ kind: 'unknown', text: 'Git could not read the branch', reason: facts.failure.message }] : [],
   };
 }

@@ -33,7 +33,7 @@ function statusOf(item: Item, { run }: Scope): ReportedItem['status'] {
   return item.awaiting || run?.waiting.some(({ itemId }) => itemId === item.id) ? 'waiting' : 'open';
 }
 
-export function reportedItem(trail: Trail, scope: Scope, { commits, commitOfTree }: BranchFacts): ReportedItem {
+export function reportedItem(trail: Trail, scope: Scope, { commits, commitOf }: BranchFacts): ReportedItem {
   const { item, notes } = trail;
   return {
     id: item.id,
@@ -44,10 +44,10 @@ export function reportedItem(trail: Trail, scope: Scope, { commits, commitOfTree
     status: statusOf(item, scope),
     commits: commits.get(item.id) ?? [],
     checks: (scope.passes.get(item.id) ?? []).map(({ detail }) => {
-      const { name, commit, snapshot, fingerprint, attestedBy } = detail;
+      const { name, snapshot, fingerprint, attestedBy } = detail;
       return {
         name,
-        commit: commit ?? commitOfTree.get(snapshot ?? ''),
+        commit: commitOf(detail),
         snapshot: snapshot ?? fingerprint,
         attestedBy,
       };

@@ -41,7 +41,7 @@ function opening(report: Report): string[] {
   const facts = present([
     `**${progress.total + progress.cancelled ? claim : 'There are no tasks'}${progress.cancelled ? `, and ${progress.cancelled} cancelled` : ''}.**`,
     commit && `${branch ? `Branch ${said(branch)}, at` : 'At'} ${short(commit)}.`,
-    run && `Run by ${said(run.agent, 40)}${effort(report) && `: ${effort(report)}`}.`,
+    run && `Agent: ${present([said(run.agent, 40), effort(report)]).join(', ')}.`,
   ]);
   return [`# ${said(title, 200)}${itemId ? ` (\`${itemId}\`)` : ''}`, facts.join(' ')];
 }
