@@ -115,7 +115,7 @@ export async function runAgent(call: Call, agent: Agent, assignment: Assignment)
   const account = reader.finish({ code: end.stopped ? undefined : end.code, stdout, stderr });
   const ending = endingOf(end, account);
   const { cost, tokens, retryAfterMs } = account;
-  const said = lastWords(account.said ?? [events ? '' : stdout.trimEnd(), stderr].join('\n'));
+  const said = lastWords(account.said ?? account.error ?? [events ? '' : stdout.trimEnd(), stderr].join('\n'));
   const cause = causeOf(
     agent,
     ending,

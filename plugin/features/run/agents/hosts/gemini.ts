@@ -49,7 +49,7 @@ function reader(): Reader {
   const commands = new Map<unknown, string | undefined>();
   return {
     event(event) {
-      isRetrying = false;
+      if (event.type === 'tool_use' || event.role === 'assistant') isRetrying = false;
       if (event.type === 'tool_use') {
         commands.set(event.tool_id, textAt(event, 'parameters.command'));
         account.said = undefined;
