@@ -94,7 +94,6 @@ export async function runAgent(call: Call, agent: Agent, assignment: Assignment)
     line: launch.line,
     cwd: workdir,
     env: { ...env, ...launch.env },
-    stopSignal: launch.stopSignal,
     mark,
     input: prompt,
     timeoutMs,
@@ -104,7 +103,6 @@ export async function runAgent(call: Call, agent: Agent, assignment: Assignment)
       transcript.add(chunk);
       tails[stream].add(chunk);
       if (stream === 'stdout') events?.add(chunk);
-      else reader.complaint?.(chunk.toString());
     },
   });
   const durationMs = Math.round(performance.now() - started);
