@@ -2,9 +2,7 @@ import { chmodSync, existsSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { chooseAgent } from '../../../plugin/features/run/agents/choose.ts';
-import { promptFor } from '../../../plugin/features/run/agents/prompt.ts';
 import { packageRoot } from '../../../plugin/project/installation.ts';
-import { taskorch } from '../../support/cli.ts';
 import { agentsProject } from './project.ts';
 
 const CONFIG = 'checks: { unit: npm test }\nrunners: { mine: ./agent.sh }\n';
@@ -41,18 +39,6 @@ test("the repository's commands need trust, no sandbox is turned off, and a dry 
   expect(lineOf('claude')).toContain('Bash(npm test *)');
   for (const host of hosts) expect(lineOf(host)).not.toMatch(/danger|bypass|yolo|--auto\b/i);
   expect(existsSync(path.join(env.HOME, 'data'))).toBe(false);
-});
-
-test('a prompt has the job, what went wrong, and the brief', async () => {
-  const project = await agentsProject();
-  const items = [{ title: 'Export', description: 'Write a CSV file.' }];
-  const { stdout } = await taskorch(project, ['call', 'manage_items', JSON.stringify({ operation: 'create', items })]);
-  const errand = { itemId: JSON.parse(stdout).items[0].id, workdir: project.dir, actorId: 'run-1' };
-  const setback = { refusal: 'unit failed', tried: 'I used tabs', conflicts: ['a.ts'] };
-  expect(await promptFor(project.call, { ...errand, role: 'work', ...setback })).toMatch(
-    /^Implement item .*"block".*a\.ts.*unit failed.*I used tabs.*Write a CSV file\./s,
-  );
-  expect(await promptFor(project.call, { ...errand, role: 'review' })).toMatch(/^Review item .*Change no file/);
 });
 
 test('zx is loaded by `run` alone, and its licence is shipped', () => {

@@ -46,7 +46,8 @@ export async function promptFor(call: Call, { itemId, role, refusal, tried, conf
     `${VERBS[role]} item ${itemId}, which is claimed for you. ${JOBS[role]} ${ALONE}`,
     conflicts?.length &&
       `## conflicts\nOther work was merged meanwhile. Keep what both sides meant, and remove the conflict markers in: ${some(conflicts, 30)}`,
-    refusal && `## why the last attempt was refused\n${clip(refusal, 4000)}`,
+    refusal &&
+      `## ${role === 'work' ? 'why the last attempt was refused' : 'what the gates ask for'}\n${clip(refusal, 4000)}`,
     attempts.length && `## what was tried\n${attempts.map((words) => clip(words, 800)).join('\n')}`,
     ...briefText(brief),
   ]
