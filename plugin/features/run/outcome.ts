@@ -15,11 +15,13 @@ import { ALL, counts } from './scope.ts';
 import type { Sitting } from './sitting.ts';
 import { advanceCommand, standingOf } from './standing.ts';
 
+type Named = Pick<Leftover, 'itemId' | 'title'>;
+
 export interface Outcome {
-  done: string[];
+  done: Named[];
   blocked: Leftover[];
   waiting: Leftover[];
-  remaining: string[];
+  remaining: Named[];
 }
 
 /** Of the items that were done before this sitting, those whose work the run's branch lacks. */
@@ -64,21 +66,22 @@ export async function outcomeOf(tx: Tx, sitting: Sitting): Promise<Outcome> {
     return { itemId: item.id, title: item.title, why, fix, branch: kept && (await tipOf(location.root, kept)) && kept };
   };
   for (const item of items) {
-    const { id } = item;
+    const { id, title } = item;
     if (off.has(id)) {
       const why = `It is done, but ${record.branch} lacks its work. Merge that in, reopen it, or say that it is not needed.`;
       outcome.waiting.push(await leftover(item, { why, fix: ['waive', id, 'landed', '--reason', 'WHY'] }));
-    } else if (isDone(item)) outcome.done.push(id);
+    } else if (isDone(item)) outcome.done.push({ itemId: id, title });
     else if (item.role === 'blocked') {
       const { summary: why = 'It is on hold.' } = await lastMoveOf(tx, id);
       outcome.blocked.push(await leftover(item, { why, fix: advanceCommand(id, 'resume') }));
     } else if (item.outcome !== 'cancelled' || left.has(id) || id === record.scope) {
       const standing = left.get(id) ?? (item.role === 'terminal' ? undefined : await standingOf(tx, view, item));
       if (standing && 'why' in standing) outcome.waiting.push(await leftover(item, standing));
-      else outcome.remaining.push(id);
+      else outcome.remaining.push({ itemId: id, title });
     }
   }
-  if (record.scope !== ALL && !view.inScope.has(record.scope)) outcome.remaining.push(record.scope);
+  if (record.scope !== ALL && !view.inScope.has(record.scope))
+    outcome.remaining.push({ itemId: record.scope, title: '(deleted)' });
   return outcome;
 }
 

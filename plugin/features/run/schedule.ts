@@ -67,6 +67,9 @@ export class Schedule {
   /** The tasks that count towards `--max-items`. */
   readonly #taken = new Set<string>();
 
+  /** The items that were left while they awaited an approval. */
+  readonly #asked = new Set<string>();
+
   constructor(private readonly sitting: Sitting) {}
 
   #isAllowed(item: Item): boolean {
@@ -80,9 +83,19 @@ export class Schedule {
     return this.#taken.size < maxItems;
   }
 
+  /** A person may decide while the rest goes on. */
+  #readmitDecided({ inScope }: View): void {
+    const { left } = this.sitting;
+    for (const id of left.keys()) {
+      if (inScope.get(id)?.awaiting) this.#asked.add(id);
+      else if (this.#asked.delete(id)) left.delete(id);
+    }
+  }
+
   async #pick(tx: Tx): Promise<{ places: Place[]; closing: Item[] }> {
     const { sitting } = this;
     const view = await viewOf(tx, sitting);
+    this.#readmitDecided(view);
     const [places, closing]: [Place[], Item[]] = [[], []];
     const busy = new Set(this.#running);
     const busyBelow = new Set([...busy].flatMap((id) => ancestorIds(view.inScope.get(id) ?? { path: '' })));

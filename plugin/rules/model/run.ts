@@ -86,12 +86,14 @@ export interface RunHold {
   attempts: number;
   /** How many of them changed nothing. */
   idleAttempts: number;
-  /** An attempt has ended with work that the gates may judge. */
-  worked?: true;
+  /** An attempt has ended with work that the gates may judge, and whether that is in its files. */
+  worked?: 'in files' | 'elsewhere';
   /** One of its workers has written a note or its summary. */
   wrote?: true;
   /** Why a worker must go on with it. */
   refusal?: string;
+  /** The same in a person's words, where they differ. */
+  cause?: string;
   /** What the last attempts did. */
   tried?: string[];
   /** Its files and notes before an attempt that was cut short, whose work the next one inherits. */

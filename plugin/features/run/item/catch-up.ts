@@ -2,6 +2,7 @@
 
 import { checkoutOf, treeOf } from '../../../git/repository.ts';
 import { catchUp } from '../../../git/worktrees/catch-up.ts';
+import { filesChanged } from '../../../git/worktrees/save.ts';
 import { openWorktree, removeWorktree } from '../../../git/worktrees/worktree.ts';
 import type { Item } from '../../../rules/model/item.ts';
 import { unlessEmpty } from '../../../rules/model/lists.ts';
@@ -30,7 +31,10 @@ export async function catchUpWithTarget(lane: Lane): Promise<boolean> {
   if (tip === fork) return false;
   await markOnly(lane);
   const { conflicts } = await catchUp(lane.worktree, fork, tip);
-  await lane.keep({ fork: tip, conflicts: unlessEmpty([...new Set([...(lane.hold.conflicts ?? []), ...conflicts])]) });
+  // Another item may have made the very same change.
+  const isAbsorbed = lane.hold.worked && (await filesChanged(lane.worktree, tip)).length === 0;
+  const all = unlessEmpty([...new Set([...(lane.hold.conflicts ?? []), ...conflicts])]);
+  await lane.keep({ fork: tip, conflicts: all, ...(isAbsorbed && { worked: 'elsewhere' }) });
   return true;
 }
 

@@ -9,7 +9,7 @@ import type { Ending, Lane } from './lane.ts';
 
 export const MOST_IDLE = 2;
 const LONGEST_REASON = 1500;
-const FRESH = { attempts: 0, idleAttempts: 0 };
+const FRESH = { attempts: 0, idleAttempts: 0, cause: undefined };
 
 export async function lastMoveOf({ db }: Tx, itemId: string) {
   const [moved] = await entries(db, { itemId, kind: 'moved' }, 1);

@@ -2,8 +2,9 @@
 
 import type { Obstacles } from '../../../rules/gates/list.ts';
 import { type Decision, decide } from '../../../rules/moves/decide.ts';
-import { besidesApproval } from '../../../rules/moves/explain.ts';
+import { besidesApproval, hindrances } from '../../../rules/moves/explain.ts';
 import type { Trigger } from '../../../rules/policy/route.ts';
+import { capitalised } from '../../../rules/text/text.ts';
 import type { Call } from '../../../work/call/call.ts';
 import { advice, type Gathered, gather } from '../../../work/gates/facts.ts';
 import { type Move, move } from '../../../work/moves/move.ts';
@@ -52,8 +53,14 @@ export async function recordRefusal(lane: Lane, { call }: Verdict): Promise<bool
     .catch((error: unknown) => (error instanceof NowPasses ? false : Promise.reject(error)));
 }
 
+const outputsOf = ({ checks }: Obstacles): string[] =>
+  (checks?.failed ?? []).map(({ name, output }) => `Output of ${name}:\n${output}`);
+
 /** What an agent is told: the gates' own sentences, and the output of the checks that failed. */
-export function refusalText({ call, facts }: Verdict, obstacles: Obstacles): string {
-  const outputs = (obstacles.checks?.failed ?? []).map(({ name, output }) => `Output of ${name}:\n${output}`);
-  return [advice(call, facts, besidesApproval(obstacles)).join(' '), ...outputs].join('\n');
+export const refusalText = ({ call, facts }: Verdict, obstacles: Obstacles): string =>
+  [advice(call, facts, besidesApproval(obstacles)).join(' '), ...outputsOf(obstacles)].join('\n');
+
+export function causeText({ facts, decision: { obstacles } }: Verdict): string {
+  const phrases = hindrances(facts.item, besidesApproval(obstacles)).map(({ text }) => text);
+  return [`${capitalised(phrases.join('; ') || 'the gates refused it')}.`, ...outputsOf(obstacles)].join('\n');
 }

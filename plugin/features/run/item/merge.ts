@@ -71,7 +71,7 @@ export async function finishMerged(lane: Lane): Promise<boolean> {
   if (verdict.decision.next === 'move' && (await finish(lane, verdict, merging, true))) return true;
   // Its work is on the target, so whatever it still needs is a further commit.
   const step = { step: 'merged', branch: target, commit: merging } as const;
-  await lane.keep({ merging: undefined, fork: merging, wrote: true }, step);
+  await lane.keep({ merging: undefined, fork: merging, wrote: true, worked: 'elsewhere' }, step);
   return false;
 }
 

@@ -1,8 +1,9 @@
 /** How an item comes to be the run's, with the parents above it. */
 
 import { existsSync } from 'node:fs';
+import { checkoutOf, mergeBase } from '../../../git/repository.ts';
 import { makeBranch, tipOf } from '../../../git/worktrees/branches.ts';
-import { removeWorktree, worktreeFolder } from '../../../git/worktrees/worktree.ts';
+import { worktreeFolder } from '../../../git/worktrees/worktree.ts';
 import { type Item, liveClaim } from '../../../rules/model/item.ts';
 import type { RunHold } from '../../../rules/model/run.ts';
 import { holdForRun, runHoldOf } from '../../../rules/model/state.ts';
@@ -25,21 +26,17 @@ export async function requireTip({ location }: Sitting, branch: string): Promise
   return tip;
 }
 
-async function holdOf(sitting: Sitting, item: Item, target: string, tips: Map<string, string>): Promise<RunHold> {
-  const { scope } = sitting.record;
+async function holdOf(sitting: Sitting, item: Item, target: string): Promise<RunHold> {
+  const { location, record } = sitting;
   const kept = runHoldOf(item);
-  // It may have been moved to another parent, or that may have been tagged, since it was first held.
-  if (kept) return { ...kept, target };
-  const fork = tips.get(target) ?? (await requireTip(sitting, target));
-  tips.set(target, fork);
-  return { scope, branch: itemBranch(scope, item.id), target, fork, attempts: 0, idleAttempts: 0 };
-}
-
-/** Its tasks move this branch, so no worktree may have it checked out. */
-async function openGroup(sitting: Sitting, parent: Item, hold: RunHold): Promise<void> {
-  const { location } = sitting;
-  if (existsSync(worktreeFolder(location, parent.id))) await removeWorktree(location, parent.id);
-  if (!(await tipOf(location.root, hold.branch))) await makeBranch(location.root, hold.branch, hold.fork);
+  const branch = itemBranch(record.scope, item.id);
+  const [own, tip] = await Promise.all([tipOf(location.root, branch), requireTip(sitting, target)]);
+  // The target may be another by now, if the item was moved or its parent tagged.
+  if (kept && (own || kept.before || kept.merging || existsSync(worktreeFolder(location, item.id))))
+    return { ...kept, target };
+  // An item that was released or reopened goes on from the branch that it left.
+  const fork = (own && (await mergeBase(checkoutOf(location.root), own, tip))) || tip;
+  return { scope: record.scope, branch, attempts: 0, idleAttempts: 0, ...kept, target, fork };
 }
 
 async function store(sitting: Sitting, id: string, hold: RunHold): Promise<RunHold> {
@@ -53,22 +50,19 @@ async function store(sitting: Sitting, id: string, hold: RunHold): Promise<RunHo
 
 /** Parents are held too, so that no cascade closes one in the person's checkout. */
 export async function takeUp(sitting: Sitting, { item, above }: Place): Promise<Lane> {
-  const tips = new Map<string, string>();
   let target = sitting.record.branch;
   for (const { parent, isGroup } of above) {
-    const hold = runHoldOf(parent) ?? (await store(sitting, parent.id, await holdOf(sitting, parent, target, tips)));
+    const hold = runHoldOf(parent) ?? (await store(sitting, parent.id, await holdOf(sitting, parent, target)));
     if (!isGroup) continue;
-    await sitting.inTurn(() => openGroup(sitting, parent, hold));
+    await sitting.inTurn(() => makeBranch(sitting.location.root, hold.branch, hold.fork));
     target = hold.branch;
   }
-  const lane = new Lane(sitting, item, await holdOf(sitting, item, target, tips));
+  const lane = new Lane(sitting, item, await holdOf(sitting, item, target));
   await (await lane.call()).write(async (tx) => {
     const [now] = await itemsAnywhere(tx.db, [item.id]);
     if (!now || now.deletedAt !== null || now.role === 'terminal') throw new Lost('It was closed during the run.');
     const holder = liveClaim(now, tx.db.now);
     if (holder) throw new Lost(`${holder} has claimed it.`);
-    // A group's hold changes while its tasks run.
-    lane.hold = { ...(runHoldOf(now) ?? lane.hold), target };
     await updateItem(tx.db, now, holdForRun(now, lane.hold));
     await lane.claimFor(tx, now, lane.runner);
   });

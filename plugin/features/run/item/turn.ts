@@ -12,6 +12,7 @@ import { itemsAnywhere } from '../../../store/items/items.ts';
 import { updateItem } from '../../../store/items/writes.ts';
 import { giveUp } from '../../../work/claims/claims.ts';
 import type { Sitting } from '../sitting.ts';
+import { advanceCommand } from '../standing.ts';
 import { lastMoveOf } from './give-up.ts';
 import { type Ending, type Lane, Lost } from './lane.ts';
 import { type Place, takeUp } from './take-up.ts';
@@ -28,7 +29,7 @@ async function putDown(lane: Lane): Promise<void> {
   const isClosed = !item || item.role === 'terminal' || item.deletedAt !== null;
   const { kept } = isBare || isClosed ? await removeWorktree(sitting.location, id) : {};
   if (kept) sitting.warnOnce(kept);
-  if (isBare) await dropBranch(sitting.location.root, hold.branch);
+  if (isBare && item?.role !== 'blocked') await dropBranch(sitting.location.root, hold.branch);
   if (isMerged) return;
   await call.write(async (tx) => {
     const [now] = await itemsAnywhere(tx.db, [id]);
@@ -46,7 +47,7 @@ async function endingOfLoss(sitting: Sitting, { id }: Item, { message }: Lost, l
     if (item && item.role !== 'terminal' && item.deletedAt === null) return { kind: 'waiting', why: message };
     const { by, summary = 'It gave no reason.' } = await lastMoveOf(tx, id);
     if (item?.outcome === 'cancelled' && lane && by?.startsWith(lane.runner)) {
-      const fix = ['call', 'advance_item', JSON.stringify({ itemId: id, trigger: 'reopen' })];
+      const fix = advanceCommand(id, 'reopen');
       return { kind: 'waiting', why: `Its agent cancelled it: ${summary}`, fix };
     }
     sitting.say('info', message, id);

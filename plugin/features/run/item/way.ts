@@ -1,21 +1,21 @@
 /** One item's way to done. Each step reads how things stand, so it can begin wherever an earlier runner ended. */
 
 import { unresolved } from '../../../git/worktrees/conflicts.ts';
-import { openWorktree } from '../../../git/worktrees/worktree.ts';
 import type { Item } from '../../../rules/model/item.ts';
 import { unlessEmpty } from '../../../rules/model/lists.ts';
 import { rejectionOf } from '../../../rules/model/state.ts';
 import { hasReviewPhase } from '../../../rules/policy/policy.ts';
 import { clip, some } from '../../../rules/text/text.ts';
 import { policyAt } from '../../../work/gates/facts.ts';
-import { catchUpWithTarget, measureFromFork } from './catch-up.ts';
+import { measureFromFork } from './catch-up.ts';
 import { believeBlock, exhaustion } from './give-up.ts';
 import { hindered } from './hindered.ts';
-import { judgeFinish, recordRefusal, refusalText, step, type Verdict } from './judge.ts';
+import { causeText, judgeFinish, recordRefusal, refusalText, step, type Verdict } from './judge.ts';
 import type { Ending, Lane } from './lane.ts';
-import { finishMerged, merge } from './merge.ts';
+import { merge } from './merge.ts';
 import { prepare } from './prepare.ts';
-import { endReview, review, reviewDue } from './review.ts';
+import { review, reviewDue } from './review.ts';
+import { settleIn } from './settle-in.ts';
 import { start } from './start.ts';
 import { sendBack, work } from './work.ts';
 
@@ -30,9 +30,15 @@ function isWorkersFault({ decision: { obstacles } }: Verdict): boolean {
   return Boolean(lacks || checks?.failed.length || summary || workdir);
 }
 
+function refuse(lane: Lane, verdict: Verdict, byMerge = false): Next {
+  const lead = byMerge ? MERGE_SHOWED : '';
+  const cause = lead + causeText(verdict);
+  return sendBack(lane, lead + refusalText(verdict, verdict.decision.obstacles), { cause, isFree: byMerge });
+}
+
 /** Acts on a verdict, short of merging. `byMerge`: only the work of others, just taken in, stands against it. */
 async function answer(lane: Lane, verdict: Verdict, byMerge = false): Next {
-  const { next, obstacles } = verdict.decision;
+  const { next } = verdict.decision;
   const held = hindered(lane, verdict);
   if (held) return held;
   const due = isWorkersFault(verdict) ? undefined : reviewDue(lane, verdict);
@@ -41,12 +47,13 @@ async function answer(lane: Lane, verdict: Verdict, byMerge = false): Next {
   if (next === 'move' || !(await recordRefusal(lane, verdict))) return undefined;
   if (next === 'ask-approval')
     return { kind: 'waiting', why: 'A person must approve its finish.', fix: ['approve', lane.id] };
-  return sendBack(lane, (byMerge ? MERGE_SHOWED : '') + refusalText(verdict, obstacles), { isFree: byMerge });
+  return refuse(lane, verdict, byMerge);
 }
 
 async function finish(lane: Lane): Next {
   const verdict = await judgeFinish(lane);
   if (verdict.decision.next !== 'move' || reviewDue(lane, verdict) !== undefined) return answer(lane, verdict);
+  lane.fruitless = 0;
   const merged = await merge(lane);
   if (merged.isMerged) return { kind: 'done' };
   if (merged.verdict) return answer(lane, merged.verdict, merged.hasMoved);
@@ -61,7 +68,7 @@ async function finish(lane: Lane): Next {
 async function toReview(lane: Lane): Next {
   const moved = await step(lane, 'start');
   if (moved.effects) return undefined;
-  return hindered(lane, moved) ?? sendBack(lane, refusalText(moved, moved.decision.obstacles));
+  return hindered(lane, moved) ?? refuse(lane, moved);
 }
 
 async function toWorker(lane: Lane, item: Item): Next {
@@ -69,7 +76,11 @@ async function toWorker(lane: Lane, item: Item): Next {
   if (!lane.sitting.mayPay()) return { kind: 'paused' };
   if (lane.hold.reviewed) await lane.keep({ reviewed: undefined });
   if (item.role !== 'review') return work(lane);
-  const reworked = await step(lane, 'rework', clip(lane.hold.refusal ?? 'No attempt has done its work.', 600));
+  const reworked = await step(
+    lane,
+    'rework',
+    clip(lane.hold.cause ?? lane.hold.refusal ?? 'No attempt has done its work.', 600),
+  );
   return reworked.effects ? undefined : (hindered(lane, reworked) ?? { kind: 'later' });
 }
 
@@ -100,25 +111,7 @@ async function next(lane: Lane): Next {
 }
 
 export async function takeThrough(lane: Lane): Promise<Ending> {
-  const { sitting, id: itemId } = lane;
-  const opened = await openWorktree(sitting.location, { itemId, branch: lane.hold.branch, from: lane.hold.fork });
-  lane.worktree = opened;
-  if (opened.setAside)
-    lane.say('warning', `Git no longer knew of its worktree, whose files are now in ${opened.setAside}.`);
-  await endReview(lane);
-  if (await finishMerged(lane)) return { kind: 'done' };
-  // An attempt that was cut short goes on from the files that it is measured against.
-  if (!lane.hold.before && (await catchUpWithTarget(lane)) && lane.hold.worked)
-    await lane.keep({ attempts: Math.max(0, lane.hold.attempts - 1) });
-  const failure = await prepare(lane);
-  // Once an agent has worked here, the cause may be its change, which the next can mend.
-  if (failure && !lane.hold.worked && !lane.hold.before) {
-    sitting.close('setup', failure);
-    return { kind: 'paused' };
-  }
-  while (!sitting.signal.aborted) {
-    const ending = await next(lane);
-    if (ending) return ending;
-  }
-  return { kind: 'paused' };
+  let ending = await settleIn(lane);
+  while (!ending) ending = lane.sitting.signal.aborted ? { kind: 'paused' } : await next(lane);
+  return ending;
 }

@@ -12,6 +12,7 @@ import type { Ending, Lane } from './lane.ts';
 
 const KEPT_TRIES = 3;
 const LONGEST_REFUSAL = 6000;
+const LONGEST_CAUSE = 1000;
 
 const notesNow = (lane: Lane): Promise<string> =>
   lane.read(async ({ db }, item) => {
@@ -30,20 +31,28 @@ export const circumstances = ({ cause, denied }: AgentResult): string[] => [
   ...denied.map(({ command, howToAllow }) => `It was denied ${command}. ${howToAllow}`),
 ];
 
-/** `isFree`: another item's merge is the cause, so the attempt that passed is given back. */
-export async function sendBack(lane: Lane, reason: string, { isFree = false, rejectedAt = lane.hold.rejectedAt } = {}) {
+interface Sending {
+  /** The reason in a person's words. */
+  cause?: string;
+  /** Another item's merge is the cause, so the attempt that passed is given back. */
+  isFree?: boolean;
+  rejectedAt?: number;
+}
+
+export async function sendBack(lane: Lane, reason: string, sending: Sending = {}): Promise<undefined> {
+  const { cause, isFree = false, rejectedAt = lane.hold.rejectedAt } = sending;
   const attempts = Math.max(0, lane.hold.attempts - Number(isFree));
+  const told = clip(cause ?? reason, LONGEST_CAUSE);
   await lane.keep(
-    { refusal: clip(reason, LONGEST_REFUSAL), attempts, rejectedAt },
-    { step: 'sent back', reason: clip(reason, 600) },
+    { refusal: clip(reason, LONGEST_REFUSAL), cause: cause && told, attempts, rejectedAt },
+    { step: 'sent back', reason: told },
   );
-  lane.say('refused', clip(reason.split('\n')[0] ?? '', 300));
-  return undefined;
+  lane.say('refused', clip(told.split('\n')[0] ?? '', 300));
 }
 
 export async function work(lane: Lane): Promise<Ending | undefined> {
   const spent = exhaustion(lane);
-  if (spent) return block(lane, `${spent} ${lane.hold.refusal ?? ''}`.trim());
+  if (spent) return block(lane, `${spent} ${lane.hold.cause ?? lane.hold.refusal ?? ''}`.trim());
   const before = lane.hold.before ?? (await sight(lane));
   if (!lane.hold.before) await lane.keep({ before });
   const result = await agentTurn(lane, 'work', lane.hold.refusal);
@@ -56,7 +65,8 @@ export async function work(lane: Lane): Promise<Ending | undefined> {
   const [after, files] = await Promise.all([sight(lane), filesChanged(lane.worktree, hold.fork)]);
   const wrote = hold.wrote || after.notes !== before.notes || undefined;
   const isIdle = after.files === before.files && after.notes === before.notes;
-  const worked = (isIdle ? hold.worked : files.length > 0 || wrote || item.children > 0) || undefined;
+  const now = files.length ? 'in files' : wrote || item.children > 0 ? 'elsewhere' : undefined;
+  const worked = isIdle ? hold.worked : now;
   const attempts = hold.attempts + 1;
   const did = isIdle ? 'changed nothing' : files.length ? `left changes in ${some(files, 10)}` : 'changed no file';
   const told = [`Attempt ${attempts} ${did}.`, ...circumstances(result), result.said && `It said: ${result.said}`];
@@ -69,15 +79,15 @@ export async function work(lane: Lane): Promise<Ending | undefined> {
     tried,
     before: undefined,
   };
-  if (worked && !isIdle) return lane.keep({ ...counted, refusal: undefined }).then(() => undefined);
+  if (worked && !isIdle) return lane.keep({ ...counted, refusal: undefined, cause: undefined }).then(() => undefined);
 
   const fault = isIdle ? 'The agent changed no file and wrote no note.' : 'The agent took back all of the work.';
   const reason = [fault, ...circumstances(result)].join(' ');
-  const standing = hold.refusal?.startsWith(fault) ? hold.refusal.split('\n').slice(1).join('\n') : hold.refusal;
-  await lane.keep(
-    { ...counted, refusal: [reason, standing].filter(Boolean).join('\n') },
-    { step: 'sent back', reason },
-  );
+  // What the gates said before still stands.
+  const ahead = (text = ''): string =>
+    `${reason}\n${text.startsWith(fault) ? text.replace(/^.*\n?/, '') : text}`.trim();
+  const [refusal, cause] = [ahead(hold.refusal), hold.cause && ahead(hold.cause)];
+  await lane.keep({ ...counted, refusal, cause }, { step: 'sent back', reason });
   lane.say('refused', reason);
   return undefined;
 }

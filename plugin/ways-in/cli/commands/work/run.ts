@@ -22,6 +22,9 @@ const wordsOf = (flags: Invocation['flags']): string[] =>
     return typeof value === 'string' ? [`--${name}`, value] : [`--${name}`];
   });
 
+const wordsOf = ([flag, value]: [string, unknown]): string[] =>
+  flag === 'json' ? [] : [`--${flag}`, ...(typeof value === 'string' ? [value] : [])];
+
 function optionsOf({ args: [ref], flags }: Invocation): RunOptions {
   const numberOf = (name: string, form: RegExp, wanted: string): number | undefined => {
     const given = flags[name]?.toString();
@@ -45,6 +48,7 @@ function optionsOf({ args: [ref], flags }: Invocation): RunOptions {
     maxCost: amount('max-cost'),
     itemMinutes: amount('item-minutes') ?? USUAL.itemMinutes,
     pr: flags.pr === true,
+    again: ['run', ...(ref === undefined ? [] : [ref]), ...Object.entries(flags).flatMap(wordsOf)],
     flags: wordsOf(flags),
     firstRetryMs: Number(process.env.TASKORCH_RETRY_MS) || USUAL.firstRetryMs,
   };
@@ -69,12 +73,13 @@ async function itemsOf(workspace: Workspace, { done, remaining }: RunResult): Pr
 }
 
 function printResult({ record, done, blocked, waiting, remaining, pullRequest }: RunResult): void {
+  const ids = (list: { itemId: string }[]): string[] => list.map(({ itemId }) => itemId);
   printJson({
     branch: record.branch,
-    done,
-    blocked: blocked.map(({ itemId }) => itemId),
-    waiting: waiting.map(({ itemId }) => itemId),
-    remaining,
+    done: ids(done),
+    blocked: ids(blocked),
+    waiting: ids(waiting),
+    remaining: ids(remaining),
     stoppedBy: record.stoppedBy ?? null,
     stopReason: record.stopReason,
     cost: record.cost,

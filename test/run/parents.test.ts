@@ -1,0 +1,123 @@
+import { expect, test } from 'vitest';
+import { taskorch, taskorchInTerminal } from '../support/cli.ts';
+import { runConfig, runProject, WORK } from '../support/run-project.ts';
+
+const BY_FEATURE = 'checks: { test: sh check.sh }\nflows:\n  default_flow: { checks: [test] }\n';
+
+test('a parent whose gates refuse gets an agent and a commit, after a review that sees its tasks', async () => {
+  const schemas = `work_item_schemas:
+  feature:
+    notes:
+      - { key: design, role: queue, required: true }
+      - { key: review, role: review, required: true, independent: true }`;
+  const p = await runProject({
+    config: BY_FEATURE + schemas,
+    root: { type: 'feature' },
+    tasks: ['a'],
+    agents: {
+      a: 'echo broken > a.txt; echo a > also.md',
+      'root.queue': 'note design "One file for each task."',
+      root: 'echo a > a.txt',
+      'root.review': 'taskorch diff $ID --files > "$DESK/seen"; note review "Pass: it is all there."',
+    },
+  });
+  const { code, text, ends } = await p.run('--parallel', '2');
+  expect([code, ends.done], text).toEqual([0, ['a', 'root']]);
+  expect(p.turns()).toEqual(['root queue', 'a work', 'root work', 'root review']);
+  expect(p.prompt('root')).toContain('FAIL tests/sound.sh');
+  expect(p.read('seen')).toMatch(/a\.txt[\s\S]*also\.md/);
+  expect([p.merged(), p.leftovers()]).toEqual([['a', 'root'], []]);
+});
+
+test('a parent with a cancelled task waits for a person, who can close it once the branch is merged', async () => {
+  const p = await runProject({ tasks: ['a', 'b'] });
+  await p.call('advance_item', { itemId: p.ids.b, trigger: 'cancel' });
+  const { code, text, ends } = await p.run();
+  expect([code, ends], text).toEqual([1, { done: ['a'], blocked: [], waiting: ['root'], remaining: [] }]);
+  p.project.git('merge', p.branch());
+  const { results } = await p.call('advance_item', { itemId: p.ids.root, trigger: 'complete' });
+  expect(results).toMatchObject([{ applied: true }]);
+  expect((await p.run()).code).toBe(0);
+});
+
+test('a permanent parent does not count, and a task that splits itself closes after its parts', async () => {
+  const split = `taskorch call manage_items '{"operation":"create","items":[{"title":"A part","parentId":"'$ID'"}]}'`;
+  const p = await runProject({
+    config: runConfig('', 'work_item_schemas:\n  inbox: { lifecycle: permanent }'),
+    root: { type: 'inbox' },
+    agents: { a: `${WORK}; ${split}` },
+  });
+  const { code, text, json } = await p.run();
+  expect([code, json.done.length], text).toEqual([0, 2]);
+  const part = json.done.find((id) => id !== p.ids.a);
+  expect([p.merged(), p.leftovers()]).toEqual([[part, 'a'], []]);
+  expect(p.files()).toEqual(expect.arrayContaining(['a.txt', `${part}.txt`]));
+});
+
+/** `red` writes a test that only `green` makes pass. Those two are under a test-first parent. */
+async function testFirst(more = {}) {
+  const p = await runProject({
+    tasks: [],
+    agents: { red: 'echo "test -f green.txt" > tests/new.sh', green: `test -f outside.txt && ${WORK}` },
+  });
+  const children = [
+    { ref: 'group', title: 'Story', tags: ['test-first'] },
+    { ref: 'red', title: 'Write the test', parentRef: 'group' },
+    { ref: 'outside', title: 'Outside', priority: 'low' },
+    { ref: 'green', title: 'Make it pass', parentRef: 'group' },
+    { ref: 'after', title: 'After', ...more },
+  ];
+  const deps = [
+    ['red', 'green'],
+    ['outside', 'green'],
+    ['green', 'after'],
+  ].map(([from, to]) => ({ from, to }));
+  const tree = await p.call('create_work_tree', { root: { title: 'The feature' }, children, deps });
+  for (const { ref = 'root', id } of [tree.root, ...tree.children]) p.name(ref, id);
+  return p;
+}
+
+test('the tasks of a test-first parent merge as one green commit, with what they need from outside', async () => {
+  const p = await testFirst();
+  const alone = await taskorch(p.project, ['run', p.ids.red, '--agent-command', 'true']);
+  expect([alone.code, alone.stderr]).toEqual([1, expect.stringContaining(`run ${p.ids.group}`)]);
+
+  const { code, text } = await p.run();
+  expect(code, text).toBe(0);
+  expect(p.turns()).toEqual(['red work', 'outside work', 'green work', 'after work']);
+  expect(p.commits().map(({ tasks }) => tasks)).toEqual([['outside'], ['group', 'red', 'green'], ['after']]);
+  expect([p.redCommits(), p.leftovers()]).toEqual([[], []]);
+  expect((await p.run()).code).toBe(0);
+});
+
+test('a test-first parent with a cancelled task merges once a person has approved it', async () => {
+  const p = await runProject({ root: { tags: ['test-first'] }, tasks: ['a', 'b'] });
+  await p.call('advance_item', { itemId: p.ids.b, trigger: 'cancel' });
+  const first = await p.run();
+  expect([first.code, first.ends.waiting, first.ends.done, p.merged()], first.text).toEqual([1, ['root'], [], []]);
+  await taskorchInTerminal(p.project, ['approve', p.ids.root], ['y']);
+  const second = await p.run();
+  expect([second.code, p.merged(), p.leftovers()], second.text).toEqual([0, ['root', 'a'], []]);
+});
+
+test("a tracked plan below the repository's top has each box ticked in its task's commit, and only there", async () => {
+  const plan = '# Plan\n\n- [ ] T001 First\n- [ ] T002 Second\n';
+  const p = await runProject({
+    tasks: [],
+    files: {
+      'app/.taskorchestrator/config.yaml': runConfig(),
+      'app/check.sh': 'true\n',
+      'app/tasks.md': plan,
+    },
+  });
+  const inApp = (...args: string[]) => taskorch(p.project, args, { cwd: 'app' });
+  await inApp('import', 'tasks.md', '--track');
+  const { code, stdout, stderr } = await inApp('run', '--agent-command', p.agentCommand, '--parallel', '2', '--json');
+  expect(code, stderr).toBe(0);
+  const { branch } = JSON.parse(stdout);
+  const ticks = p.commits(branch).map(({ commit }) => p.show('app/tasks.md', commit).match(/\[x\]/g)?.length);
+  expect(ticks).toEqual([1, 2]);
+  expect(p.files(branch).filter((file) => /^app\/\w{8}\.txt$/.test(file))).toHaveLength(2);
+  await inApp('status');
+  expect(p.project.git('status', '--porcelain')).toBe('');
+});
