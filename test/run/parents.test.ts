@@ -45,10 +45,10 @@ test('a permanent parent does not count, and a task that splits itself closes af
   const p = await runProject({
     config: runConfig('', 'work_item_schemas:\n  inbox: { lifecycle: permanent }'),
     root: { type: 'inbox' },
-    agents: { a: `${WORK}; ${split}` },
+    agents: { a: `${WORK}; ${split} > "$DESK/split" 2>&1` },
   });
   const { code, text, json } = await p.run();
-  expect([code, json.done.length], text).toEqual([0, 2]);
+  expect([code, json.done.length], text + p.read('split')).toEqual([0, 2]);
   const part = json.done.find((id) => id !== p.ids.a);
   expect([p.merged(), p.leftovers()]).toEqual([[part, 'a'], []]);
   expect(p.files()).toEqual(expect.arrayContaining(['a.txt', `${part}.txt`]));

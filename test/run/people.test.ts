@@ -95,8 +95,11 @@ test('what is claimed, begun by hand, unlanded or behind an outside blocker is l
   expect([p.turns(), p.leftovers()]).toEqual([['free work'], []]);
 });
 
-test('a task that is cancelled while its agent runs is not merged, and a task that is added is taken up', async () => {
-  const p = await runProject({ tasks: ['a', 'b'], agents: { a: `${WORK}; mark working; await cancelled` } });
+test('a task that its agent cancels is not merged and is told of, and a task that is added is taken up', async () => {
+  const p = await runProject({
+    tasks: ['a', 'b'],
+    agents: { a: `${WORK}; mark working; await added; advance cancel` },
+  });
   const { ended } = p.start();
   await p.marked('working');
   const { items } = await p.call('manage_items', {
@@ -104,11 +107,10 @@ test('a task that is cancelled while its agent runs is not merged, and a task th
     items: [{ title: 'New', parentId: p.ids.root }],
   });
   p.name('c', items[0].id);
-  await asPerson(p, 'release', p.ids.a);
-  await p.call('advance_item', { itemId: p.ids.a, trigger: 'cancel' });
+  p.mark('added');
   const { code, ends, text } = await ended;
-  expect([code, ends.done, ends.waiting, p.merged()], text).toEqual([1, ['b', 'c'], ['root'], ['b', 'c']]);
-  expect(p.strays()).toEqual([]);
+  expect([code, ends.done, p.merged()], text).toEqual([1, ['b', 'c'], ['b', 'c']]);
+  expect([...ends.waiting, ...ends.blocked]).toContain('a');
 });
 
 test('with no ID the same command finds its run again, and a deleted branch is not taken for done work', async () => {
