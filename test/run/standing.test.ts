@@ -41,17 +41,17 @@ test("another machine's runs are told as they stand now, and only to those who m
     endedAt: Date.now(),
     stoppedBy: 'max-cost',
     stopReason: why,
-    flags: ['--agent-command', 'KEY=secret agent'],
+    flags: ['--agent', 'my agent'],
     blocked: [{ itemId: ids.a, title: 'Task a', why }],
     waiting: [{ itemId: ids.b, title: 'Task b', why: 'Approve it.', fix: ['approve', ids.b] }],
   });
-  expect(await status()).toMatch(/was stopped by --max-cost: .*--agent-command 'KEY=secret agent'\n/s);
+  expect(await status()).toMatch(/was stopped by --max-cost: .*--agent 'my agent'\n/s);
   expect(await status(other.id)).not.toContain('A run');
   expect(JSON.parse(await status(ids.a, '--json')).runs).toMatchObject([{ blocked: [ids.a], stoppedBy: 'max-cost' }]);
   const [run] = await shown();
   expect(run.blocked.items[0].why).toBe(`${other.id} broke (local path)`);
   expect(run.waiting.items).toEqual([{ itemId: ids.b, title: 'Task b', why: expect.stringContaining('answered') }]);
-  expect(run.again.join(' ')).toBe(`run ${ids.root} --agent-command COMMAND`);
+  expect(run.again.join(' ')).toBe(`run ${ids.root} --agent 'my agent'`);
   expect(await shown(limited)).toMatchObject([{ blocked: { total: 1 } }]);
   expect(JSON.stringify(await shown(limited))).not.toContain(other.id);
 

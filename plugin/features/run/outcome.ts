@@ -9,11 +9,10 @@ import { mustLand } from '../../rules/policy/policy.ts';
 import { entries } from '../../store/history/history.ts';
 import type { Tx } from '../../work/call/call.ts';
 import { absencesOf, finishesIn } from '../../work/changes/landing.ts';
-import { lastMoveOf } from './item/give-up.ts';
-import { viewOf } from './schedule.ts';
+import { viewOf, whyBlocked } from './schedule.ts';
 import { ALL, counts } from './scope.ts';
 import type { Sitting } from './sitting.ts';
-import { advanceCommand, standingOf } from './standing.ts';
+import { standingOf } from './standing.ts';
 
 type Named = Pick<Leftover, 'itemId' | 'title'>;
 
@@ -71,10 +70,8 @@ export async function outcomeOf(tx: Tx, sitting: Sitting): Promise<Outcome> {
       const why = `It is done, but ${record.branch} lacks its work. Merge that in, reopen it, or say that it is not needed.`;
       outcome.waiting.push(await leftover(item, { why, fix: ['waive', id, 'landed', '--reason', 'WHY'] }));
     } else if (isDone(item)) outcome.done.push({ itemId: id, title });
-    else if (item.role === 'blocked') {
-      const { summary: why = 'It is on hold.' } = await lastMoveOf(tx, id);
-      outcome.blocked.push(await leftover(item, { why, fix: advanceCommand(id, 'resume') }));
-    } else if (item.outcome !== 'cancelled' || left.has(id) || id === record.scope) {
+    else if (item.role === 'blocked') outcome.blocked.push(await leftover(item, await whyBlocked(tx, item)));
+    else if (item.outcome !== 'cancelled' || left.has(id) || id === record.scope) {
       const standing = left.get(id) ?? (item.role === 'terminal' ? undefined : await standingOf(tx, view, item));
       if (standing && 'why' in standing) outcome.waiting.push(await leftover(item, standing));
       else outcome.remaining.push({ itemId: id, title });

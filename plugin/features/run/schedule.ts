@@ -3,6 +3,7 @@
 import { tipOf } from '../../git/worktrees/branches.ts';
 import { ancestorIds, type Item, PRIORITIES } from '../../rules/model/item.ts';
 import { countIn, noProgress } from '../../rules/model/progress.ts';
+import type { Leftover } from '../../rules/model/run.ts';
 import { holdForRun, runHoldOf } from '../../rules/model/state.ts';
 import { plural } from '../../rules/text/text.ts';
 import { itemById } from '../../store/items/items.ts';
@@ -11,13 +12,14 @@ import type { Tx } from '../../work/call/call.ts';
 import { record as recordEntry } from '../../work/call/journal.ts';
 import { RUN_HEARTBEAT_MS } from '../../work/standing/runs.ts';
 import { keepInStep } from '../tracking/keep-in-step.ts';
+import { lastMoveOf } from './item/give-up.ts';
 import { budgetSpent } from './item/hindered.ts';
 import type { Lane } from './item/lane.ts';
 import type { Place } from './item/take-up.ts';
 import { takeTurn } from './item/turn.ts';
 import { counts, isGroup, itemsIn } from './scope.ts';
 import type { Sitting } from './sitting.ts';
-import { standingOf, type View } from './standing.ts';
+import { advanceCommand, standingOf, type View } from './standing.ts';
 
 /** How soon a change by somebody else is seen, such as a new task or a cancel. */
 const LOOK_MS = RUN_HEARTBEAT_MS / 3;
@@ -37,6 +39,19 @@ export async function viewOf(tx: Tx, { record, token }: Pick<Sitting, 'record' |
   const { done, total } = items.reduce((progress, item) => countIn(progress, item), noProgress());
   record.progress = { done, total };
   return { scope: record.scope, token, inScope: new Map(items.map((item) => [item.id, item])) };
+}
+
+export async function whyBlocked(tx: Tx, { id }: Item): Promise<Pick<Leftover, 'why' | 'fix'>> {
+  const { summary: why = 'It is on hold.' } = await lastMoveOf(tx, id);
+  return { why, fix: advanceCommand(id, 'resume') };
+}
+
+/** For those who watch. The run's end works these out in full. */
+async function showLeftovers(tx: Tx, { record, left }: Sitting, { inScope }: View): Promise<void> {
+  const blocked: Leftover[] = [];
+  for (const item of inScope.values())
+    if (item.role === 'blocked') blocked.push({ itemId: item.id, title: item.title, ...(await whyBlocked(tx, item)) });
+  Object.assign(record, { blocked, waiting: [...left.values()] });
 }
 
 function needsAgent(item: Item): boolean {
@@ -96,6 +111,7 @@ export class Schedule {
     const { sitting } = this;
     const view = await viewOf(tx, sitting);
     this.#readmitDecided(view);
+    await showLeftovers(tx, sitting, view);
     const [places, closing]: [Place[], Item[]] = [[], []];
     const busy = new Set(this.#running);
     const busyBelow = new Set([...busy].flatMap((id) => ancestorIds(view.inScope.get(id) ?? { path: '' })));

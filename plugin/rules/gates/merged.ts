@@ -1,4 +1,5 @@
 import type { RunAgent, RunHold } from '../model/run.ts';
+import { runAgain } from '../model/run.ts';
 import { runHoldOf } from '../model/state.ts';
 import type { Gate, Voice } from './gate.ts';
 
@@ -14,9 +15,6 @@ interface Obstacle {
   isOwn: boolean;
   isAgent: boolean;
 }
-
-/** The arguments of the command that goes on with a run. */
-const runAgain = ({ scope }: RunHold): string[] => (scope === 'all' ? ['run'] : ['run', scope]);
 
 /** The two ways to finish an item that a run holds. */
 export const heldByRun = (hold: RunHold, { item, command }: Voice): string =>

@@ -155,3 +155,10 @@ export interface RunWatcher {
   /** Called whenever the record has changed. */
   update(record: RunRecord): void;
 }
+
+/** The arguments of the command that goes on with a run. */
+export const runAgain = ({ scope, flags = [] }: Pick<RunRecord, 'scope' | 'flags'>): string[] => [
+  'run',
+  ...(scope === 'all' ? [] : [scope]),
+  ...flags,
+];

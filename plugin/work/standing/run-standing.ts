@@ -2,7 +2,7 @@
 
 import { type Item, pathBelow } from '../../rules/model/item.ts';
 import { countIn, noProgress } from '../../rules/model/progress.ts';
-import type { Leftover, RunRecord } from '../../rules/model/run.ts';
+import { type Leftover, type RunRecord, runAgain } from '../../rules/model/run.ts';
 import { runHoldOf, waivedGates } from '../../rules/model/state.ts';
 import { itemsById } from '../../store/items/items.ts';
 import { progressUnder } from '../../store/items/standing.ts';
@@ -26,12 +26,6 @@ export interface RunStanding extends Omit<RunRecord, 'owner' | 'flags' | 'roots'
 
 const overlap = (a: Item, b: Item): boolean =>
   pathBelow(a).startsWith(pathBelow(b)) || pathBelow(b).startsWith(pathBelow(a));
-
-export const runAgain = ({ scope, flags = [] }: Pick<RunRecord, 'scope' | 'flags'>): string[] => [
-  'run',
-  ...(scope === 'all' ? [] : [scope]),
-  ...flags,
-];
 
 export const hasWorkLeft = ({
   progress,

@@ -1,8 +1,8 @@
 import { dollars, elapsed, STOPS } from '../../../rules/history/run-wording.ts';
-import type { Leftover, RunRecord } from '../../../rules/model/run.ts';
+import { type Leftover, type RunRecord, runAgain } from '../../../rules/model/run.ts';
 import { oneLine, shellWord } from '../../../rules/text/printable.ts';
 import { clip, plural } from '../../../rules/text/text.ts';
-import { hasWorkLeft, runAgain } from '../../../work/standing/run-standing.ts';
+import { hasWorkLeft } from '../../../work/standing/run-standing.ts';
 import { fold } from '../../terminal/fold.ts';
 import { pageWidth, paint } from '../../terminal/terminal.ts';
 import { commandDetail, detailLine, heading, itemLine, moreLine } from './item-lines.ts';

@@ -46,8 +46,7 @@ async function shown(tx: Tx, run: RunStanding): Promise<ShownRun> {
     blocked: await leftovers(tx, run.blocked),
     waiting: await leftovers(tx, run.waiting),
     stopReason: run.stopReason && !tx.db.roots ? clip(pathless(run.stopReason), MOST.why) : undefined,
-    // A command that the person gave for the agent stays on the runner's machine.
-    again: run.again?.map((word, at, words) => (words[at - 1] === '--agent-command' ? 'COMMAND' : shellWord(word))),
+    again: run.again?.map(shellWord),
   };
 }
 

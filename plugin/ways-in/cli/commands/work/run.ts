@@ -49,7 +49,8 @@ function optionsOf({ args: [ref], flags }: Invocation): RunOptions {
     itemMinutes: amount('item-minutes') ?? USUAL.itemMinutes,
     pr: flags.pr === true,
     again: ['run', ...(ref === undefined ? [] : [ref]), ...Object.entries(flags).flatMap(wordsOf)],
-    flags: wordsOf(flags),
+    // An agent's command may hold a key, and the store is shared and exported.
+    flags: wordsOf(flags['agent-command'] ? { ...flags, 'agent-command': 'COMMAND' } : flags),
     firstRetryMs: Number(process.env.TASKORCH_RETRY_MS) || USUAL.firstRetryMs,
   };
 }
@@ -101,7 +102,11 @@ export const run: Run = async (invocation) => {
     const stream = json ? process.stderr : process.stdout;
     const result = await watched(workspace, options, stream);
     const command = (...args: string[]): string => [TASKORCH, ...args.map(shellWord)].join(' ');
-    const summary = runSummary(result.record, command, await itemsOf(workspace, result));
+    const summary = runSummary(
+      { ...result.record, flags: wordsOf(invocation.flags) },
+      command,
+      await itemsOf(workspace, result),
+    );
     stream.write(`${['', ...summary, ...(result.pullRequest ? [result.pullRequest] : [])].join('\n')}\n`);
     if (json) printResult(result);
     return result.isSuccess ? 0 : 1;
