@@ -11,8 +11,6 @@ export interface RunOptions {
   maxCost?: number;
   itemMinutes: number;
   pr?: boolean;
-  /** The arguments of the command, by which it is repeated. */
-  again: string[];
   /** The flags that gave these options. */
   flags?: string[];
   /** The first wait for a rate-limited agent that names none. */

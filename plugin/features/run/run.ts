@@ -97,7 +97,7 @@ export async function runPlan(
   const found = await preflight(call, options);
   if (found.untrusted) throw conflict(found.untrusted);
   if (options.pr) await checkPullRequest(call, (kind, text) => watcher.event({ at: Date.now(), kind, text }));
-  const record = { ...{ ...blankRecord(found), again: options.again }, flags: options.flags };
+  const record = { ...blankRecord(found), flags: options.flags };
   const sitting = new Sitting(workspace, options, found.agent, record, randomUUID().slice(0, 8), watcher);
   await takeOver(sitting);
   const hasWork = found.open.length > 0;

@@ -4,6 +4,7 @@ import { holdsAmong } from '../../rules/gates/ancestors.ts';
 import { lacksApproval } from '../../rules/gates/approval.ts';
 import { ancestorIds, type Item, liveClaim } from '../../rules/model/item.ts';
 import type { Leftover } from '../../rules/model/run.ts';
+import { runAgain } from '../../rules/model/run.ts';
 import { childrenMovedOut, runHoldOf } from '../../rules/model/state.ts';
 import { missingNotes } from '../../rules/policy/notes.ts';
 import { closesByItself, isParent, schemaFor } from '../../rules/policy/policy.ts';
@@ -15,7 +16,6 @@ import { locateWork } from '../../work/changes/whereabouts.ts';
 import { contentionFor } from '../../work/claims/leases.ts';
 import { startsLeft } from '../../work/gates/budget.ts';
 import { blockersOf, noteFacts, policyAt } from '../../work/gates/facts.ts';
-import { runAgain } from '../../work/standing/run-standing.ts';
 import { actorPrefix } from './sitting.ts';
 
 export type Standing =

@@ -5,14 +5,13 @@ import { TASKORCH } from '../../../../project/installation.ts';
 import { invalid } from '../../../../rules/text/fault.ts';
 import { shellWord } from '../../../../rules/text/printable.ts';
 import { clip } from '../../../../rules/text/text.ts';
-import { itemsById } from '../../../../store/items/items.ts';
 import type { Workspace } from '../../../../work/call/workspace.ts';
 import { watchRun } from '../../../terminal/run-screen.ts';
 import { print, printJson, STOP_SIGNALS } from '../../../terminal/terminal.ts';
 import type { Invocation, Run } from '../../frame/command.ts';
 import { withWorkspace } from '../../frame/reading.ts';
 import { dryRunPage } from '../../pages/dry-run.ts';
-import { type RunItems, runSummary } from '../../pages/run-summary.ts';
+import { runSummary } from '../../pages/run-summary.ts';
 
 const MOST_PARALLEL = 64;
 
@@ -21,9 +20,6 @@ const wordsOf = (flags: Invocation['flags']): string[] =>
     if (name === 'json') return [];
     return typeof value === 'string' ? [`--${name}`, value] : [`--${name}`];
   });
-
-const wordsOf = ([flag, value]: [string, unknown]): string[] =>
-  flag === 'json' ? [] : [`--${flag}`, ...(typeof value === 'string' ? [value] : [])];
 
 function optionsOf({ args: [ref], flags }: Invocation): RunOptions {
   const numberOf = (name: string, form: RegExp, wanted: string): number | undefined => {
@@ -48,7 +44,6 @@ function optionsOf({ args: [ref], flags }: Invocation): RunOptions {
     maxCost: amount('max-cost'),
     itemMinutes: amount('item-minutes') ?? USUAL.itemMinutes,
     pr: flags.pr === true,
-    again: ['run', ...(ref === undefined ? [] : [ref]), ...Object.entries(flags).flatMap(wordsOf)],
     // An agent's command may hold a key, and the store is shared and exported.
     flags: wordsOf(flags['agent-command'] ? { ...flags, 'agent-command': 'COMMAND' } : flags),
     firstRetryMs: Number(process.env.TASKORCH_RETRY_MS) || USUAL.firstRetryMs,
@@ -64,13 +59,6 @@ async function watched(workspace: Workspace, options: RunOptions, stream: NodeJS
     watcher.close();
     for (const signal of STOP_SIGNALS) process.off(signal, stop);
   });
-}
-
-async function itemsOf(workspace: Workspace, { done, remaining }: RunResult): Promise<RunItems> {
-  const items = await (await workspace.store()).read((db) => itemsById(db, [...done, ...remaining]));
-  const titles = new Map(items.map(({ id, title }) => [id, title]));
-  const named = (itemId: string) => ({ itemId, title: titles.get(itemId) ?? '' });
-  return { done: done.map(named), remaining: remaining.map(named) };
 }
 
 function printResult({ record, done, blocked, waiting, remaining, pullRequest }: RunResult): void {
@@ -102,11 +90,7 @@ export const run: Run = async (invocation) => {
     const stream = json ? process.stderr : process.stdout;
     const result = await watched(workspace, options, stream);
     const command = (...args: string[]): string => [TASKORCH, ...args.map(shellWord)].join(' ');
-    const summary = runSummary(
-      { ...result.record, flags: wordsOf(invocation.flags) },
-      command,
-      await itemsOf(workspace, result),
-    );
+    const summary = runSummary({ ...result.record, flags: wordsOf(invocation.flags) }, command, result);
     stream.write(`${['', ...summary, ...(result.pullRequest ? [result.pullRequest] : [])].join('\n')}\n`);
     if (json) printResult(result);
     return result.isSuccess ? 0 : 1;
