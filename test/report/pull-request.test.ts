@@ -147,3 +147,11 @@ test("a tracked plan's ticks are no change after the verdict, and each check nam
     r.commits(json.branch).map(({ commit }) => ({ commits: [commit], checks: [{ commit }] })),
   );
 });
+
+test('the body tells of a deleted test that no check guards, and of a changed config', async () => {
+  const r = await start({ agents: { a: 'rm tests/sound.sh; echo "# Changed" >> .taskorchestrator/config.yaml' } });
+  await r.pr();
+  const [first] = r.requests()[0].body.split('## Tasks');
+  expect(first).toContain('No check guards these: tests/sound.sh (deleted)');
+  expect(first).toContain('config of the gates:** .taskorchestrator/config.yaml');
+});

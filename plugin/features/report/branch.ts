@@ -18,6 +18,7 @@ import { finishOf } from './passes.ts';
 import type { Scope } from './scope.ts';
 import type { Caveat, Pass } from './shape.ts';
 import { type TaskCommit, taskCommits } from './task-commits.ts';
+import { unguardedChanges } from './unguarded.ts';
 
 const FILES_NAMED = 20;
 /** Allows for clocks that differ between machines. */
@@ -165,6 +166,9 @@ async function askBranch(tx: Tx, scope: Scope, merges: Map<string, string>): Pro
     )),
     ...(await strayCommits(checkout, scope, tip)),
     ...(await unlanded(tx, tip, unnamed)),
+    ...(scope.run && scope.run.branch === tip.branch
+      ? await unguardedChanges(tx, checkout, scope.run.base, tip.head)
+      : []),
   ];
   const byTree = commitsByTree(scope, log);
   const commitOf = ({ commit, snapshot = '' }: Pass) =>

@@ -2,7 +2,7 @@
 
 import { present } from '../../rules/gates/gate.ts';
 import { groupBy } from '../../rules/model/lists.ts';
-import { clip, plural, some } from '../../rules/text/text.ts';
+import { capitalised, clip, plural, some } from '../../rules/text/text.ts';
 import { inert } from './inert.ts';
 import { CAVEATS, type Caveat, type Effort, type Pass, type Report, type ReportedItem } from './shape.ts';
 
@@ -97,7 +97,8 @@ const verdicts = ({ reviews, approvals }: ReportedItem): string =>
     [
       ...approvals.map(({ point, by }) => `${point} approved by ${said(by, 40)}`),
       ...reviews.map(
-        ({ key, by, verdict }) => `${said(key, 40)}${verdict ? `: ${verdict}` : ''}${by ? ` by ${said(by, 40)}` : ''}`,
+        ({ key, by, verdict }) =>
+          `${said(key, 40)}${verdict ? `: ${capitalised(verdict)}` : ''}${by ? ` by ${said(by, 40)}` : ''}`,
       ),
     ],
     IN_A_CELL,
