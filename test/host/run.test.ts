@@ -15,7 +15,7 @@ work_item_schemas:
     notes: [{ key: review, role: review, required: true, independent: true }]
 `;
 const CHECK = `const fs = require('node:fs');
-if (fs.existsSync('T001.txt') && fs.readFileSync('T001.txt', 'utf8').includes('wrong')) { console.log('FAIL: T001 is wrong'); process.exit(1); }
+if (fs.existsSync('draft.txt') && !fs.existsSync('T001.txt')) { console.log('FAIL: the header is missing'); process.exit(1); }
 console.log('checked');`;
 const PLAN = 'specs/001-export/tasks.md';
 const TASKS = ['T001 Write the header in T001.txt', 'T002 Write the rows in T002.txt (depends on T001)'];
@@ -38,8 +38,8 @@ async function runWith(project: Project, env: Record<string, string>, ...flags: 
 }
 
 function errandOf({ opening }: Agent) {
-  const [, verb, itemId] = /(\w+) item (\w+), which is claimed/.exec(opening);
-  return { verb, itemId, task: /Write the \w+ in (T00\d)/.exec(opening.slice(opening.indexOf(itemId)))?.[1] };
+  const [, verb, itemId, rest] = /(\w+) item (\w+), which is claimed(.*)/s.exec(opening);
+  return { verb, itemId, task: /Write the \w+ in (T00\d)/.exec(rest)?.[1] };
 }
 
 // The lockfile has opencode's builds for Linux only.
@@ -57,14 +57,10 @@ describe.each(HOSTS.filter((host) => host !== 'opencode' || process.platform ===
         return void (await review('Pass. I read the change, and it does what the task asks.'));
       }
       if (turns.length === 1) {
-        await agent.write('T001.txt', 'wrong');
+        await agent.write('draft.txt', 'No header yet');
         return void (await review('Pass. I have reviewed my own work, and it is fine.'));
       }
-      if (turns.length === 2) {
-        expect(agent.opening).toContain('FAIL: T001 is wrong');
-        await agent.shell('git rm -q -f T001.txt');
-        // Some hosts let no agent overwrite a file that it has not read, and Codex keeps the index read-only.
-      }
+      if (turns.length === 2) expect(agent.opening).toContain('FAIL: the header is missing');
       await agent.write(`${task}.txt`, 'right');
       expect(await agent.shell('node check.cjs')).toContain('checked');
     });
@@ -78,7 +74,7 @@ describe.each(HOSTS.filter((host) => host !== 'opencode' || process.platform ===
       'Implement T002',
       'Review T002',
     ]);
-    expect(project.git('diff', '--name-only', 'main', ran.branch).split('\n')).toEqual(['T001.txt', 'T002.txt', PLAN]);
+    expect(project.git('diff', '--name-only', 'main', ran.branch).split('\n')).toEqual(['T001.txt', 'T002.txt', 'draft.txt', PLAN]);
     expect(project.git('show', `${ran.branch}:${PLAN}`)).toMatch(/\[x] T001.*\n- \[x] T002/i);
     expect(readFileSync(path.join(project.dir, PLAN), 'utf8')).not.toMatch(/\[x]/i);
     expect(project.git('status', '--porcelain')).toBe('');

@@ -59,7 +59,8 @@ function reader(): Reader {
       else if (textAt(event, 'error.name') === 'ProviderAuthError') account.obstacle = 'signed-out';
       else account.obstacle = obstacleOf(amountAt(event, 'error.data.statusCode'));
     },
-    finish: () => account,
+    // It prices a model that it does not know at nothing, and so a limit on cost would never be reached.
+    finish: () => ({ ...account, cost: account.cost || undefined }),
   };
 }
 
