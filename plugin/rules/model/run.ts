@@ -70,8 +70,8 @@ export interface RunRecord {
   stoppedBy?: StopCause;
   /** The cause in words, with its fix. */
   stopReason?: string;
-  /** The arguments of the `taskorch` command that started it, and so resumes it. */
-  again?: string[];
+  /** The flags that it was last started with, for the command that resumes it. */
+  flags?: string[];
 }
 
 /** A run's hold on an item, from when it takes the item up until that is done, cancelled or released by a person. */
@@ -86,12 +86,14 @@ export interface RunHold {
   attempts: number;
   /** How many of them changed nothing. */
   idleAttempts: number;
-  /** An attempt has ended with work that the gates may judge. */
-  worked?: true;
+  /** An attempt has ended with work that the gates may judge, and whether that is in its files. */
+  worked?: 'in files' | 'elsewhere';
   /** One of its workers has written a note or its summary. */
   wrote?: true;
   /** Why a worker must go on with it. */
   refusal?: string;
+  /** The same in a person's words, where they differ. */
+  cause?: string;
   /** What the last attempts did. */
   tried?: string[];
   /** Its files and notes before an attempt that was cut short, whose work the next one inherits. */
