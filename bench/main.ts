@@ -15,7 +15,19 @@ import { measureStart } from './start.ts';
 import { measureTokens } from './tokens.ts';
 import { measureTracking } from './tracking.ts';
 
-const PARTS = ['start', 'calls', 'scale', 'hooks', 'memory', 'tokens', 'shapes', 'snapshot', 'tracking', 'run', 'peers'];
+const PARTS = [
+  'start',
+  'calls',
+  'scale',
+  'hooks',
+  'memory',
+  'tokens',
+  'shapes',
+  'snapshot',
+  'tracking',
+  'run',
+  'peers',
+];
 const PAGE = 'docs/benchmarks.md';
 const MARK = '<!-- `npm run bench -- --write` writes everything below this line. -->';
 

@@ -17,6 +17,11 @@ export function say(speaker: keyof typeof COLOURS, text: string): void {
   print(`  ${paint(COLOURS[speaker], speaker.padEnd(LABEL_WIDTH))}${lines.join(`\n  ${' '.repeat(LABEL_WIDTH)}`)}`);
 }
 
+/** What a file holds or a command printed, line for line. */
+export function show(text: string): void {
+  for (const line of plain(text).trim().split('\n')) print(line && `  ${line}`);
+}
+
 /** The demo tells only what really happened: any other outcome ends it. */
 export function confirmThat(claim: string, holds: unknown, seen: unknown): void {
   if (holds) return;

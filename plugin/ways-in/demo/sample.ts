@@ -3,7 +3,7 @@
 export const CONFIG_FILE = '.taskorchestrator/config.yaml';
 export const TEST_COMMAND = 'node test.mjs';
 
-export const configWith = (testCommand: string): string => `work_item_schemas:
+export const configWith = (testCommand: string, { everyItem = false } = {}): string => `work_item_schemas:
   feature:
     notes:
       - key: requirements
@@ -13,7 +13,7 @@ export const configWith = (testCommand: string): string => `work_item_schemas:
 checks:
   test: ${testCommand}
 flows:
-  default_flow: { checks: [test] }
+  default_flow: { checks: [test], every_item: ${everyItem} }
 `;
 
 export const TEST = `import { discounted } from './price.mjs';

@@ -1,7 +1,6 @@
 import type { CascadeEvent } from '../../rules/moves/cascade.ts';
-import { plain } from '../../rules/text/printable.ts';
-import { print } from '../terminal/terminal.ts';
-import { confirmThat, heading, say } from './narration.ts';
+import { confirmThat, heading, say, show } from './narration.ts';
+import { runOvernight } from './night.ts';
 import { BUGGY_CODE, CONFIG_FILE, configWith, FIXED_CODE, TEST, TEST_COMMAND } from './sample.ts';
 import type { Stage } from './stage.ts';
 
@@ -129,9 +128,9 @@ async function cascade(stage: Stage, feature: Item): Promise<void> {
 function showLog(stage: Stage): void {
   const file = '.claude/metrics/cascade-events.csv';
   heading(`7. The cascades are in ${file}`);
-  const lines = plain(stage.read(file)).trim().split('\n');
-  confirmThat('three cascade events would be logged', lines.length === 4, lines);
-  for (const line of lines) print(`  ${line}`);
+  const log = stage.read(file);
+  confirmThat('three cascade events would be logged', log.trim().split('\n').length === 4, log);
+  show(log);
 }
 
 export async function tellStory(stage: Stage): Promise<void> {
@@ -141,4 +140,5 @@ export async function tellStory(stage: Stage): Promise<void> {
   await checkGate(stage, feature, second);
   await cascade(stage, feature);
   showLog(stage);
+  runOvernight(stage);
 }
