@@ -19,13 +19,17 @@ export const TRANSITION = {
 
 function replyOf(results: MoveResult[]) {
   const succeeded = results.filter(({ applied }) => applied).length;
-  return { results, summary: { total: results.length, succeeded, failed: results.length - succeeded } };
+  const requested = results.filter(({ finishRequested }) => finishRequested).length;
+  const failed = results.length - succeeded - requested;
+  return { results, summary: { total: results.length, succeeded, failed, requested: requested || undefined } };
 }
 
 async function advance(tx: Tx, transition: Transition & { itemId: string }): Promise<MoveResult> {
   const result = await tryMove(tx, transition.itemId, transition);
   const { summary, trigger } = transition;
-  return result.applied ? { ...result, summary, ...actorEcho(tx.actor) } : { ...result, trigger };
+  return result.applied
+    ? { ...result, summary, ...(!tx.call.caller.runAgent && actorEcho(tx.actor)) }
+    : { ...result, trigger };
 }
 
 export const advanceItem = defineTool({

@@ -70,6 +70,7 @@ export interface ItemState {
   unpinned?: true;
   lostGates?: string[];
   run?: RunHold;
+  ranTo?: { branch?: string };
 }
 
 export interface Stateful {
@@ -152,6 +153,15 @@ export const renameContributions = (item: Stateful, renamed: (key?: string) => s
 /** An unattended run has taken it up, and finishes it by merging it. */
 export const runHoldOf = ({ state }: Stateful): RunHold | undefined => state.run;
 export const holdForRun = (item: Stateful, run: RunHold | undefined): Stateful => having(item, { run });
+/** A runner finished it. Its box is ticked on the run's branch, and nowhere else. */
+export const isFinishedByRun = ({ state }: Stateful): boolean => state.ranTo !== undefined;
+/** The branch onto which it was merged. That of a `test-first` parent has yet to reach the run's. */
+export const mergedInto = ({ state }: Stateful): string | undefined => state.ranTo?.branch;
+/** A hold ends with its item. One that is cancelled or reopened was merged nowhere. */
+export const leaveRun = (item: Stateful, isMerged: boolean): Stateful =>
+  isMerged || runHoldOf(item) || isFinishedByRun(item)
+    ? having(item, { run: undefined, ranTo: isMerged ? { branch: runHoldOf(item)?.target } : undefined })
+    : unchanged(item);
 
 // Its tests.
 

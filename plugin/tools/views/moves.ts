@@ -1,8 +1,10 @@
 import { present } from '../../rules/gates/gate.ts';
+import { FINISH_REQUESTED } from '../../rules/gates/merged.ts';
 import { findingView } from '../../rules/model/changed-tests.ts';
 import { unlessEmpty } from '../../rules/model/lists.ts';
 import { baseOf, examinationOf, lostGatesOf, testFindingsOf } from '../../rules/model/state.ts';
 import { obstacleFields } from '../../rules/moves/explain.ts';
+import { REVIEWER_IS_NEXT } from '../../rules/moves/run-agent-moves.ts';
 import { Fault, type FaultKind } from '../../rules/text/fault.ts';
 import { some } from '../../rules/text/text.ts';
 import { unrecordedUnder } from '../../store/history/changes.ts';
@@ -50,8 +52,9 @@ async function footing(tx: Tx, { item, where, job, needed, attested, checks }: G
   };
 }
 
-async function moveResult(tx: Tx, { facts, decision, effects }: Move): Promise<MoveResult> {
+async function moveResult(tx: Tx, { facts, decision, effects, isRequested }: Move): Promise<MoveResult> {
   const { item, policy, notes } = facts;
+  if (isRequested) return { itemId: item.id, applied: false, finishRequested: true, message: FINISH_REQUESTED };
   if (!effects) {
     const error = advice(tx.call, facts, decision.obstacles).join(' ');
     const pinned = await pinnedGates(tx, item);
@@ -70,6 +73,9 @@ async function moveResult(tx: Tx, { facts, decision, effects }: Move): Promise<M
       pinNotice,
     };
   }
+  // The guide to the review phase would invite it to review itself.
+  if (item.role === 'review' && facts.runAgent?.role === 'work' && facts.runAgent.itemId === item.id)
+    return { itemId: item.id, applied: true, newRole: item.role, message: REVIEWER_IS_NEXT };
   const freed = await itemsById(tx.db, effects.freed);
   const free = freed.filter(
     (other) => other.role !== 'terminal' && other.deletedAt === null && other.unmet + other.held === 0,

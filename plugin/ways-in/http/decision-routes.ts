@@ -1,5 +1,5 @@
 import { isOnRecord, revokeTrust, trustChecks } from '../../checks/trust.ts';
-import { commandOf } from '../../rules/model/check.ts';
+import { commandOf, commandsIn } from '../../rules/model/check.ts';
 import type { Check } from '../../rules/model/config.ts';
 import { requireWholeProject } from '../../rules/model/grant.ts';
 import { digestOf } from '../../rules/text/digest.ts';
@@ -9,10 +9,10 @@ import { type Arg, name, shape, text } from '../../tools/frame/args.ts';
 import { actorOf } from '../../tools/frame/identity.ts';
 import type { Call } from '../../work/call/call.ts';
 import { patchOf } from '../../work/changes/sight.ts';
-import { release } from '../../work/claims/release.ts';
 import { refill } from '../../work/gates/budget.ts';
 import {
   approve,
+  nextInRun,
   otherObstacles,
   type Proposal,
   permit,
@@ -21,6 +21,7 @@ import {
   wantedChange,
 } from '../../work/moves/decisions.ts';
 import { dossierText } from '../../work/moves/dossier.ts';
+import { release } from '../../work/moves/release.ts';
 import { API, bodyOf, callOf, itemRefOf, type Route } from './exchange.ts';
 
 /** It covers the point too, so that a yes to a start can't be spent on the finish. */
@@ -67,14 +68,14 @@ async function giveApproval(call: Call, id: string, { digest }: { digest: string
     throw conflict(`${label(item)} is not as it was shown, so it was not approved. GET its approval again.`);
   const made = await approve(call, proposal);
   const approved = { itemId: item.id, approved: point, applied: Boolean(made?.effects) };
-  if (!made) return approved;
+  if (!made) return { ...approved, nextStep: nextInRun(call, item) };
   if (made.effects) return { ...approved, newRole: made.decision.to };
   return { ...approved, obstacles: otherObstacles(call, made.facts, made.decision) };
 }
 
 function checksOf({ loaded: { config, error } }: Call): Check[] {
   if (error) throw new Fault('CONFIG_ERROR', `The config has an error, so its commands can't be read. ${error}`);
-  return [...config.checks.values()];
+  return commandsIn(config);
 }
 
 async function showTrust(call: Call): Promise<object> {

@@ -1,5 +1,5 @@
 import type { Item, Role } from '../../rules/model/item.ts';
-import { isSealed, submitCommit, submittedCommit, touch } from '../../rules/model/state.ts';
+import { isSealed, runHoldOf, submitCommit, submittedCommit, touch } from '../../rules/model/state.ts';
 import {
   type CascadeEvent,
   cascadeEvent,
@@ -18,6 +18,7 @@ import { updateItem } from '../../store/items/writes.ts';
 import type { Tx } from '../call/call.ts';
 import { Pause } from '../call/call.ts';
 import { record } from '../call/journal.ts';
+import { requireRoomInRun } from '../call/run-agent-limits.ts';
 import { howToAttest } from '../checks/attested.ts';
 import { runHandlers } from '../checks/cascade-handlers.ts';
 import { checksOf } from '../checks/runs.ts';
@@ -92,6 +93,8 @@ export async function childClosed(tx: Tx, parentId: string, effects: Effects): P
   if (parent.openChildren > 0 || parent.role === 'terminal') return;
   if (!closesByItself(schemaFor(tx.config, parent)?.lifecycle)) return;
   await updateItem(tx.db, parent, { pendingCascade: completionOf(parent, await hasGrandchildren(tx.db, parentId)) });
+  // The runner merges one item at a time, and this child's merge is not its parent's.
+  if (tx.call.caller.merges && runHoldOf(parent)) return;
   await settle(tx, parent, effects);
 }
 
@@ -112,6 +115,7 @@ const isJudgedInReview = async (tx: Tx, parent: Item): Promise<boolean> =>
 /** Call when an open child has appeared: reopened, added, moved in or restored. It passes no gates. */
 export async function childOpened(tx: Tx, child: Item, effects: Effects, known?: Item[]): Promise<void> {
   for (const ancestor of (known ?? (await ancestorsOf(tx.db, child))).toReversed()) {
+    requireRoomInRun(tx, ancestor);
     if (ancestor.role !== 'terminal' && !(await isJudgedInReview(tx, ancestor))) {
       const starting = ancestor.pendingCascade === 'first_task_started';
       const awaiting = ancestor.awaiting === 'finish' ? null : ancestor.awaiting;
