@@ -68,9 +68,10 @@ test('a first run ends with the plan merged and ticked', { timeout: 120_000 }, a
     printed[command] = await type(project, command, ids);
     ids['9c1f03ab'] ??= /taskorch\/(\w{8})/.exec(printed[command])?.[1];
   }
-  expect(printed['taskorch run --agent claude --dry-run']).toMatch(/Form.*Lockout.*npm ci/s);
+  expect(printed['taskorch run --agent claude --parallel 3 --dry-run']).toMatch(/Form.*Lockout.*npm ci/s);
   expect(printed['taskorch report']).toMatch(/verified.*\$0\.50/s);
-  expect(project.git('log', '--format=%s', '-3').split('\n')).toEqual(['Lockout', 'Form', 'Plan the work']);
+  const subjects = project.git('log', '--format=%s', '-3').split('\n');
+  expect(subjects.sort()).toEqual(['Plan the work', 'feat: Form', 'feat: Lockout']);
   expect(project.git('show', 'HEAD:TODO.md')).toContain('- [x] Form\n- [x] Lockout');
   expect(project.git('status', '--short')).toBe('');
   expect(readdirSync(path.join(project.dir, '.git/taskorchestrator/transcripts'))).toHaveLength(2);
@@ -93,7 +94,7 @@ work_item_schemas: { risky: { approval: finish } }`,
   const first = await taskorch(project, ['run', '--agent', 'claude', '--max-attempts', '1', '--json']);
   expect(JSON.parse(first.stdout)).toMatchObject({ done: [], blocked: [form], waiting: [lockout] });
   expect(first.code).toBe(1);
-  expect(project.git('worktree', 'list')).toContain(path.join(project.env.HOME, '.local/share/taskorch/worktrees'));
+  expect(project.git('worktree', 'list')).toContain(path.join(project.env.XDG_DATA_HOME, 'taskorch/worktrees'));
   expect(project.git('show', `taskorch/${root.id}-${form}:${form}.txt`)).toBe('built');
   rmSync(path.join(project.env.HOME, 'stuck'));
 

@@ -46,6 +46,7 @@ gpgSign = false
 [core]
 hooksPath = .git/no-hooks
 excludesFile = .git/no-excludes
+autocrlf = false
 `;
 
 function initRepository(cwd: string): void {
