@@ -57,7 +57,7 @@ test("the guide's tables have the command's flags and defaults", () => {
   ]);
 });
 
-test('a first run ends with the plan merged and ticked', { timeout: 120_000 }, async () => {
+test('a first run ends with the plan merged and ticked', async () => {
   const project = projectWith({ 'package.json': '{"scripts":{"test":"node --test"}}' });
   project.write('TODO.md', '# Login\n\n- [ ] Form\n- [ ] Lockout\n');
   const ids = {};
@@ -77,7 +77,7 @@ test('a first run ends with the plan merged and ticked', { timeout: 120_000 }, a
   expect(readdirSync(path.join(project.dir, '.git/taskorchestrator/transcripts'))).toHaveLength(2);
 });
 
-test('a blocked item and a waiting one are brought to the branch', { timeout: 120_000 }, async () => {
+test('a blocked item and a waiting one are brought to the branch', async () => {
   const project = projectWith(
     {},
     `checks: { test: test ! -e broken }

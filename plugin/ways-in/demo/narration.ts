@@ -4,7 +4,14 @@ import { paint, print } from '../terminal/terminal.ts';
 
 const WIDTH = 100;
 const LABEL_WIDTH = 9;
-const COLOURS = { person: 'blue', agent: 'cyan', refused: 'red', server: 'green', hook: 'yellow', runner: 'green' } as const;
+const COLOURS = {
+  person: 'blue',
+  agent: 'cyan',
+  refused: 'red',
+  server: 'green',
+  hook: 'yellow',
+  runner: 'green',
+} as const;
 
 const wrap = (line: string): string[] => line.match(new RegExp(`\\S.{0,${WIDTH - 13}}(?=\\s|$)|\\S+`, 'g')) ?? [];
 

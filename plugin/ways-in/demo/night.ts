@@ -51,7 +51,10 @@ function run(stage: Stage): string {
 
 function showBranch(stage: Stage, branch: string): void {
   heading(`9. The work is on the branch ${branch}, and the checkout is as it was`);
-  const [commits, plan] = [stage.git('log', '--format=%h %s', `HEAD..${branch}`), stage.git('show', `${branch}:${PLAN_FILE}`)];
+  const [commits, plan] = [
+    stage.git('log', '--format=%h %s', `HEAD..${branch}`),
+    stage.git('show', `${branch}:${PLAN_FILE}`),
+  ];
   const ticked = TASKS.map((task) => `- [x] ${task}`).join('\n');
   confirmThat('each task would have a commit', commits.split('\n').length === TASKS.length, commits);
   confirmThat('both boxes would be ticked', plan.includes(ticked), plan);

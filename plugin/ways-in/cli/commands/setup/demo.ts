@@ -8,6 +8,8 @@ export const run: Run = async () => {
   print('A scripted agent takes a feature through its gates, and then a plan, in a scratch repository.');
   print('The server, the hooks, the runner and the test are real; your own files are not touched.');
   await onStage(tellStory);
-  print(`\nEach piece of work was done only once its test passed. To gate your own project, run "${TASKORCH} init" in it.`);
+  print(
+    `\nEach piece of work was done only once its test passed. To gate your own project, run "${TASKORCH} init" in it.`,
+  );
   return 0;
 };
