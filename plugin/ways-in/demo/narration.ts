@@ -4,7 +4,14 @@ import { paint, print } from '../terminal/terminal.ts';
 
 const WIDTH = 100;
 const LABEL_WIDTH = 9;
-const COLOURS = { person: 'blue', agent: 'cyan', refused: 'red', server: 'green', hook: 'yellow' } as const;
+const COLOURS = {
+  person: 'blue',
+  agent: 'cyan',
+  refused: 'red',
+  server: 'green',
+  hook: 'yellow',
+  runner: 'green',
+} as const;
 
 const wrap = (line: string): string[] => line.match(new RegExp(`\\S.{0,${WIDTH - 13}}(?=\\s|$)|\\S+`, 'g')) ?? [];
 
@@ -15,6 +22,11 @@ export function heading(text: string): void {
 export function say(speaker: keyof typeof COLOURS, text: string): void {
   const lines = plain(text).split('\n').flatMap(wrap);
   print(`  ${paint(COLOURS[speaker], speaker.padEnd(LABEL_WIDTH))}${lines.join(`\n  ${' '.repeat(LABEL_WIDTH)}`)}`);
+}
+
+/** What a file holds or a command printed, line for line. */
+export function show(text: string): void {
+  for (const line of plain(text).trim().split('\n')) print(line && `  ${line}`);
 }
 
 /** The demo tells only what really happened: any other outcome ends it. */
