@@ -40,18 +40,23 @@ test('a parent with a cancelled task waits for a person, who can close it once t
   expect((await p.run()).code).toBe(0);
 });
 
-test('a permanent parent does not count, and a task that splits itself closes after its parts', async () => {
-  const split = `taskorch call manage_items '{"operation":"create","items":[{"title":"A part","parentId":"'$ID'"}]}'`;
+test('a permanent parent does not count, and a task that is split while it is worked on closes after its parts', async () => {
   const p = await runProject({
     config: runConfig('', 'work_item_schemas:\n  inbox: { lifecycle: permanent }'),
     root: { type: 'inbox' },
-    agents: { a: `${WORK}; ${split} > "$DESK/split" 2>&1` },
+    agents: { a: `${WORK}; mark working; await split` },
   });
-  const { code, text, json } = await p.run();
-  expect([code, json.done.length], text + p.read('split')).toEqual([0, 2]);
-  const part = json.done.find((id) => id !== p.ids.a);
-  expect([p.merged(), p.leftovers()]).toEqual([[part, 'a'], []]);
-  expect(p.files()).toEqual(expect.arrayContaining(['a.txt', `${part}.txt`]));
+  const { ended } = p.start();
+  await p.marked('working');
+  const { items } = await p.call('manage_items', {
+    operation: 'create',
+    items: [{ title: 'Part', parentId: p.ids.a }],
+  });
+  p.name('part', items[0].id);
+  p.mark('split');
+  const { code, text, ends } = await ended;
+  expect([code, ends.done], text).toEqual([0, ['a', 'part']]);
+  expect([p.merged(), p.turns(), p.leftovers()]).toEqual([['part', 'a'], ['a work', 'part work'], []]);
 });
 
 /** `red` writes a test that only `green` makes pass. Those two are under a test-first parent. */

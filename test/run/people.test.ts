@@ -95,10 +95,10 @@ test('what is claimed, begun by hand, unlanded or behind an outside blocker is l
   expect([p.turns(), p.leftovers()]).toEqual([['free work'], []]);
 });
 
-test('a task that its agent cancels is not merged and is told of, and a task that is added is taken up', async () => {
+test("a task that is cancelled in its agent's name ends that agent and is told of, and a task that is added is taken up", async () => {
   const p = await runProject({
     tasks: ['a', 'b'],
-    agents: { a: `${WORK}; mark working; await added; advance cancel` },
+    agents: { a: `${WORK}; mark working; sleep 600` },
   });
   const { ended } = p.start();
   await p.marked('working');
@@ -107,10 +107,11 @@ test('a task that its agent cancels is not merged and is told of, and a task tha
     items: [{ title: 'New', parentId: p.ids.root }],
   });
   p.name('c', items[0].id);
-  p.mark('added');
+  const actor = { id: (await p.store()).items.a.claimedBy, kind: 'subagent' };
+  await p.call('advance_item', { itemId: p.ids.a, trigger: 'cancel', actor });
   const { code, ends, text } = await ended;
   expect([code, ends.done, p.merged()], text).toEqual([1, ['b', 'c'], ['b', 'c']]);
-  expect([...ends.waiting, ...ends.blocked]).toContain('a');
+  expect([ends.waiting, p.strays()]).toEqual([['a', 'root'], []]);
 });
 
 test('with no ID the same command finds its run again, and a deleted branch is not taken for done work', async () => {
@@ -125,4 +126,18 @@ test('with no ID the same command finds its run again, and a deleted branch is n
   const after = await p.run();
   expect([after.code, after.ends.waiting], after.text).toEqual([1, ['a', 'b']]);
   expect((await taskorch(p.project, ['run', p.ids.a, '--agent-command', 'true'])).code).toBe(1);
+});
+
+test('an approval that is given while the run goes on is acted on in that run', async () => {
+  const p = await runProject({
+    config,
+    tasks: [{ ref: 'a', type: 'signed' }, 'b'],
+    agents: { b: `mark working; await approved; ${WORK}` },
+  });
+  const { ended } = p.start();
+  await p.marked('working');
+  await asPerson(p, 'approve', p.ids.a);
+  p.mark('approved');
+  const { code, text } = await ended;
+  expect([code, p.merged()], text).toEqual([0, ['b', 'a']]);
 });

@@ -7,7 +7,6 @@ import { elapsed } from '../../../rules/history/run-wording.ts';
 import { unlessEmpty } from '../../../rules/model/lists.ts';
 import type { Activity, AgentRole, RunStep } from '../../../rules/model/run.ts';
 import { record } from '../../../work/call/journal.ts';
-import { keepInStep } from '../../tracking/keep-in-step.ts';
 import { promptFor } from '../agents/prompt.ts';
 import { type AgentResult, runAgent } from '../agents/run-agent.ts';
 import { MINUTE_MS } from '../options.ts';
@@ -75,7 +74,6 @@ async function runOnce(lane: Lane, role: AgentRole, refusal?: string): Promise<A
   lane.holder = lane.runner;
   await markOnly(lane);
   await saveWork(lane.worktree);
-  await keepInStep(await lane.call());
   return result;
 }
 
