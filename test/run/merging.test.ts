@@ -1,4 +1,5 @@
-import { chmodSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { chmodSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
 import { runProject, WORK } from '../support/run-project.ts';
@@ -10,11 +11,10 @@ function hook({ project }, name: string, script: string): void {
 
 test('a runner that is killed once the branch has moved, and before the store knows, merges nothing twice', async () => {
   const p = await runProject({ tasks: ['a', { ref: 'b', after: ['a'] }] });
-  const moved = `[ "$1" = committed ] && grep -v '^00000000' | grep -q 'refs/heads/${p.branch()}$'`;
-  const once = `mkdir '${p.desk}/marks/moved' 2>/dev/null`;
-  hook(p, 'reference-transaction', `if ${moved} && ${once}; then kill -9 "$(cat '${p.desk}/runner')"; fi`);
-  const { child, ended } = p.start();
-  p.project.write('../desk/runner', String(child.pid));
+  const git = execFileSync('sh', ['-c', 'command -v git'], { encoding: 'utf8' }).trim();
+  const fatal = `'${git}' "$@" || exit\ncase "$*" in *'update-ref -m taskorch run: merged'*) kill -9 $PPID;; esac`;
+  writeFileSync(path.join(p.desk, 'git'), `#!/bin/sh\n${fatal}\n`, { mode: 0o755 });
+  const { ended } = p.start([], { PATH: `${p.desk}${path.delimiter}${p.project.env.PATH}` });
   expect((await ended).code).toBeNull();
   expect([p.merged(), (await p.store()).roles.a]).toEqual([['a'], 'work']);
 
