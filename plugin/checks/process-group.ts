@@ -19,7 +19,7 @@ export function spawnGroup(command: string, cwd: string, env: NodeJS.ProcessEnv,
   });
 }
 
-export function signalGroup(leader: ChildProcess, signal: 'SIGTERM' | 'SIGKILL'): void {
+export function signalGroup(leader: ChildProcess, signal: 'SIGINT' | 'SIGTERM' | 'SIGKILL'): void {
   try {
     if (WINDOWS) endTree(leader);
     else if (leader.pid) process.kill(-leader.pid, signal);

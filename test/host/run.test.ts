@@ -120,6 +120,17 @@ describe.each(HOSTS.filter((host) => host !== 'opencode' || process.platform ===
   });
 });
 
+test('Claude Code tells its cost even when it runs out of time', async () => {
+  const project = await planned(TASKS.slice(0, 1));
+  const model = everyAgent('claude', async (agent) => {
+    await agent.shell('git status');
+    await new Promise(() => {});
+  });
+  const ran = await runWith(project, await withHost('claude', project, model.handle), '--item-minutes', '0.3');
+  expect(ran.blocked, ran.shown).toHaveLength(1);
+  expect(ran.cost).toBeGreaterThan(0);
+});
+
 /** In the place that a warning names. */
 function allowBuilding(host: string, project: Project): void {
   const inHome = (file: string) => path.join(project.env.HOME, file);

@@ -23,6 +23,8 @@ export interface Launch {
   env?: Record<string, string>;
   /** What must be done on disk before it starts. */
   prepare?(): void;
+  /** What asks it to stop, if not SIGTERM. */
+  stopSignal?: 'SIGINT';
 }
 
 export interface Denial {
@@ -58,6 +60,8 @@ export interface Exit {
 export interface Reader {
   /** Each line of its standard output that is a JSON object. */
   event?(event: Record<string, unknown>): void;
+  /** Each piece of its standard error. */
+  complaint?(text: string): void;
   finish(exit: Exit): Account;
 }
 

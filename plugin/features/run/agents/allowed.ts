@@ -21,8 +21,10 @@ export function allowedCommands(role: AgentRole, checks: string[]): string[] {
   return [...new Set([...git, ...checks.flatMap(stepsOf)])];
 }
 
-/** What to allow so that a denied command runs: its program with any subcommand, or else all of it. */
+/** What to allow so that a denied command runs: its program with up to two plain words, or else all of it. */
 export function beginningOf(command: string): string {
   const whole = command.trim();
-  return /[;&|<>$`\n]/.test(whole) ? whole : (/^[\w./-]+( [a-z][\w:-]*(?= |$))?(?= |$)/.exec(whole)?.[0] ?? whole);
+  return /[;&|<>$`\n]/.test(whole)
+    ? whole
+    : (/^[\w./-]+( [a-z][\w:./-]*(?= |$)){0,2}(?= |$)/.exec(whole)?.[0] ?? whole);
 }

@@ -17,6 +17,7 @@ export interface Start {
   input: string;
   timeoutMs?: number;
   signal?: AbortSignal;
+  stopSignal?: 'SIGINT';
   /** The agent waits until this has returned. */
   onStart?(handle: AgentHandle): unknown;
   onOutput(stream: 'stdout' | 'stderr', chunk: Buffer): void;
@@ -83,20 +84,11 @@ export async function runProcess(start: Start): Promise<End> {
   for (const name of ['stdout', 'stderr'] as const) child[name]?.on('data', (chunk) => start.onOutput(name, chunk));
 
   let stopped: End['stopped'];
-  const stop = (why: End['stopped']): void => {
-    if (stopped) return;
-    stopped = why;
-    signalGroup(child, 'SIGTERM');
+  let isOver = false;
+  const endAll = (): void => {
+    if (isOver) return;
+    isOver = true;
     clearTimeout(timer);
-    timer = setTimeout(() => signalGroup(child, 'SIGKILL'), GRACE_MS);
-  };
-  const cancel = (): void => stop('cancelled');
-  let timer = setTimeout(() => stop('timed-out'), Math.min(timeoutMs, LONGEST_TIMER_MS));
-  signal?.addEventListener('abort', cancel);
-
-  child.once('exit', () => {
-    clearTimeout(timer);
-    signal?.removeEventListener('abort', cancel);
     signalGroup(child, 'SIGKILL');
     endMarked(mark);
     stopWatching();
@@ -104,18 +96,30 @@ export async function runProcess(start: Start): Promise<End> {
     timer = setTimeout(() => {
       for (const stream of child.stdio) stream?.destroy();
     }, DRAIN_MS);
-  });
-  child.once('close', () => clearTimeout(timer));
+  };
+  const stop = (why: End['stopped']): void => {
+    if (stopped || isOver) return;
+    stopped = why;
+    signalGroup(child, start.stopSignal ?? 'SIGTERM');
+    clearTimeout(timer);
+    timer = setTimeout(endAll, GRACE_MS);
+  };
+  const cancel = (): void => stop('cancelled');
+  let timer = setTimeout(() => stop('timed-out'), Math.min(timeoutMs, LONGEST_TIMER_MS));
+  signal?.addEventListener('abort', cancel);
+  // The shell dies at once when it is stopped, while the agent under it may still be telling what it spent.
+  child.once('exit', () => stopped || endAll());
 
   try {
     await start.onStart?.(handleOf(child.pid, mark));
-  } catch (error) {
-    signalGroup(child, 'SIGKILL');
+    const leave = child.stdio[3];
+    if (leave instanceof Writable) leave.end('\n');
+    const ended = await running;
+    return { code: ended.exitCode ?? undefined, signal: ended.signal ?? undefined, stopped };
+  } finally {
+    signal?.removeEventListener('abort', cancel);
+    endAll();
     await running;
-    throw error;
+    clearTimeout(timer);
   }
-  const leave = child.stdio[3];
-  if (leave instanceof Writable) leave.end('\n');
-  const ended = await running;
-  return { code: ended.exitCode ?? undefined, signal: ended.signal ?? undefined, stopped };
 }

@@ -94,6 +94,7 @@ export async function runAgent(call: Call, agent: Agent, assignment: Assignment)
     line: launch.line,
     cwd: workdir,
     env: { ...env, ...launch.env },
+    stopSignal: launch.stopSignal,
     mark,
     input: prompt,
     timeoutMs,
@@ -103,6 +104,7 @@ export async function runAgent(call: Call, agent: Agent, assignment: Assignment)
       transcript.add(chunk);
       tails[stream].add(chunk);
       if (stream === 'stdout') events?.add(chunk);
+      else reader.complaint?.(chunk.toString());
     },
   });
   const durationMs = Math.round(performance.now() - started);

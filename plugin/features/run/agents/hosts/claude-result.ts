@@ -14,10 +14,13 @@ function denialOf(denial: unknown): Denial {
   const tool = textAt(denial, 'tool_name') ?? 'a tool';
   const command = textAt(denial, 'tool_input.command');
   const target = textAt(denial, 'tool_input.file_path') ?? textAt(denial, 'tool_input.url');
+  const isFile = textAt(denial, 'tool_input.file_path') !== undefined;
   const rule = command ? `${tool}(${beginningOf(command)} *)` : tool;
   return {
     command: command ?? [tool, target].filter(Boolean).join(' '),
-    howToAllow: `Add ${JSON.stringify(rule)} to permissions.allow in .claude/settings.local.json.`,
+    howToAllow: isFile
+      ? 'If it lies outside the worktree, add its folder to permissions.additionalDirectories in .claude/settings.local.json.'
+      : `Add ${JSON.stringify(rule)} to permissions.allow in .claude/settings.local.json.`,
   };
 }
 

@@ -2,7 +2,7 @@ import { packageRoot } from '../../../../project/installation.ts';
 import { ALLOW_RULE } from '../../../clients/allow-rule.ts';
 import { SERVER } from '../../../clients/catalog.ts';
 import type { Account, AgentHost, Job, Launch, Reader } from '../agent.ts';
-import { amountAt, sum, textAt } from '../output.ts';
+import { amountAt, listAt, sum, textAt } from '../output.ts';
 import { claudeResult, tokensIn } from './claude-result.ts';
 import { lineOf } from './launch.ts';
 import { obstacleOf } from './status.ts';
@@ -18,7 +18,8 @@ function launch({ role, commands, maxCost }: Job): Launch {
     ...(maxCost === undefined ? [] : ['--max-budget-usd', Math.max(maxCost, 0.0001).toFixed(4)]),
     ...['--allowedTools', allowed.join(',')],
   );
-  return { line };
+  // On SIGTERM it would exit without telling its cost.
+  return { line, stopSignal: 'SIGINT' };
 }
 
 /** The kinds of error that Claude Code puts on a message of its own making. */
@@ -35,10 +36,18 @@ function reader(): Reader {
   let trouble: Partial<Account> = {};
   let resetsAt: number | undefined;
   let said: string | undefined;
+  /** No rule would allow these, and nobody should be told to try. */
+  const refusedByHooks = new Set<unknown>();
   const tokens = new Map<unknown, number | undefined>();
   return {
     event(event) {
-      if (event.type === 'result') result = claudeResult(event);
+      if (event.type === 'result') {
+        const isByRule = (denial: unknown): boolean => !refusedByHooks.has(textAt(denial, 'tool_use_id'));
+        result = claudeResult({ ...event, permission_denials: listAt(event, 'permission_denials').filter(isByRule) });
+      }
+      for (const block of event.type === 'user' ? listAt(event, 'message.content') : []) {
+        if (textAt(block, 'content')?.startsWith('PreToolUse:')) refusedByHooks.add(textAt(block, 'tool_use_id'));
+      }
       if (event.subtype === 'api_retry') {
         const status = amountAt(event, 'error_status');
         trouble = { obstacle: obstacleOf(status ?? 503), error: status ? `HTTP ${status}` : 'its API does not answer' };
@@ -52,9 +61,10 @@ function reader(): Reader {
     },
     finish() {
       const account = result ?? { ...trouble, denied: [], tokens: sum(...tokens.values()) };
-      const obstacle = account.obstacle ?? (account.error === undefined ? undefined : trouble.obstacle);
+      const obstacle = account.obstacle ?? trouble.obstacle;
+      const error = obstacle ? (trouble.error ?? account.error) : account.error;
       const retryAfterMs = resetsAt && Math.max(0, resetsAt * 1000 - Date.now());
-      return { ...account, said: account.said ?? said, obstacle, retryAfterMs };
+      return { ...account, said: account.said ?? said, obstacle, error, retryAfterMs };
     },
   };
 }
