@@ -74,7 +74,12 @@ describe.each(HOSTS.filter((host) => host !== 'opencode' || process.platform ===
       'Implement T002',
       'Review T002',
     ]);
-    expect(project.git('diff', '--name-only', 'main', ran.branch).split('\n')).toEqual(['T001.txt', 'T002.txt', 'draft.txt', PLAN]);
+    expect(project.git('diff', '--name-only', 'main', ran.branch).split('\n')).toEqual([
+      'T001.txt',
+      'T002.txt',
+      'draft.txt',
+      PLAN,
+    ]);
     expect(project.git('show', `${ran.branch}:${PLAN}`)).toMatch(/\[x] T001.*\n- \[x] T002/i);
     expect(readFileSync(path.join(project.dir, PLAN), 'utf8')).not.toMatch(/\[x]/i);
     expect(project.git('status', '--porcelain')).toBe('');

@@ -45,7 +45,7 @@ test('zx is loaded by `run` alone, and its licence is shipped', () => {
   const dist = path.join(packageRoot, 'dist');
   const read = (name: string) => readFileSync(path.join(dist, name), 'utf8');
   const required = (name: string, pattern: RegExp) => [...read(name).matchAll(pattern)].map(([, file]) => file);
-  const ANY = /require\(\s*"\.\/([\w.-]+\.cjs)"/g;
+  const ANY = /(?<!\.)require\(\s*"\.\/([\w.-]+\.cjs)"/g;
   /** All that an entry can load, now or later. */
   function reach(entry: string, isLeftOut = (_name: string) => false): string[] {
     const found = new Set([entry]);

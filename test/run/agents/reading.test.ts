@@ -1,13 +1,13 @@
 // test/host/run.test.ts has the real hosts. These are the cases that they can't be led into quickly.
 import { expect, test } from 'vitest';
-import type { AgentHost } from '../../../plugin/features/run/agents/agent.ts';
-import { allowedCommands, beginningOf } from '../../../plugin/features/run/agents/allowed.ts';
-import { commandAgent } from '../../../plugin/features/run/agents/command.ts';
+import type { AgentHost } from '../../../plugin/features/run/agents/hosts/agent.ts';
+import { allowedCommands, beginningOf } from '../../../plugin/features/run/agents/hosts/allowed.ts';
 import { claude } from '../../../plugin/features/run/agents/hosts/claude.ts';
 import { codex } from '../../../plugin/features/run/agents/hosts/codex.ts';
+import { commandAgent } from '../../../plugin/features/run/agents/hosts/command.ts';
 import { gemini } from '../../../plugin/features/run/agents/hosts/gemini.ts';
 import { opencode } from '../../../plugin/features/run/agents/hosts/opencode.ts';
-import { JsonLines } from '../../../plugin/features/run/agents/output.ts';
+import { JsonLines } from '../../../plugin/features/run/agents/hosts/output.ts';
 
 /** A string is a piece of standard error. With no code, the agent ran out of time. */
 function read(host: AgentHost, output: (Record<string, unknown> | string)[], code?: number) {

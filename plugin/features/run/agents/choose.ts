@@ -4,16 +4,16 @@ import { envOf } from '../../../rules/model/check.ts';
 import { Fault, invalid } from '../../../rules/text/fault.ts';
 import { didYouMean } from '../../../rules/text/nearest.ts';
 import type { Call } from '../../../work/call/call.ts';
-import type { Agent, AgentHost } from './agent.ts';
-import { commandAgent } from './command.ts';
+import type { Agent, AgentHost } from './hosts/agent.ts';
 import { claude } from './hosts/claude.ts';
 import { codex } from './hosts/codex.ts';
+import { commandAgent } from './hosts/command.ts';
 import { gemini } from './hosts/gemini.ts';
 import { opencode } from './hosts/opencode.ts';
 import { commandsFor, ownVariables } from './job.ts';
 import { ownPath } from './own-files.ts';
 
-export type { Agent } from './agent.ts';
+export type { Agent } from './hosts/agent.ts';
 
 export interface Choice {
   agent?: string;

@@ -1,7 +1,7 @@
 import { isTrusted } from '../../../checks/trust.ts';
 import type { AgentRole, RunAgent } from '../../../rules/model/run.ts';
 import type { Call } from '../../../work/call/call.ts';
-import { allowedCommands } from './allowed.ts';
+import { allowedCommands } from './hosts/allowed.ts';
 
 /** See `runAgentHere`, which reads them. */
 export const ownVariables = ({ itemId, role, actorId }: RunAgent): Record<string, string> => ({

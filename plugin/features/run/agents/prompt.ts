@@ -5,7 +5,7 @@ import { clip, some } from '../../../rules/text/text.ts';
 import { itemById } from '../../../store/items/items.ts';
 import type { Call } from '../../../work/call/call.ts';
 import { briefFor } from '../../brief/brief.ts';
-import { listAt, textAt } from './output.ts';
+import { listAt, textAt } from './hosts/output.ts';
 
 export interface Errand {
   itemId: string;

@@ -1,8 +1,8 @@
 /** Claude Code's last line. Any command may print one too. */
 
-import type { Account, Denial } from '../agent.ts';
-import { beginningOf } from '../allowed.ts';
-import { amountAt, listAt, sum, textAt } from '../output.ts';
+import type { Account, Denial } from './agent.ts';
+import { beginningOf } from './allowed.ts';
+import { amountAt, listAt, sum, textAt } from './output.ts';
 import { obstacleOf } from './status.ts';
 
 const TOKENS = ['input_tokens', 'output_tokens', 'cache_creation_input_tokens', 'cache_read_input_tokens'];

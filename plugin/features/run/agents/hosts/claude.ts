@@ -1,10 +1,10 @@
 import { packageRoot } from '../../../../project/installation.ts';
 import { ALLOW_RULE } from '../../../clients/allow-rule.ts';
 import { SERVER } from '../../../clients/catalog.ts';
-import type { Account, AgentHost, Job, Launch, Reader } from '../agent.ts';
-import { amountAt, listAt, sum, textAt } from '../output.ts';
+import type { Account, AgentHost, Job, Launch, Reader } from './agent.ts';
 import { claudeResult, tokensIn } from './claude-result.ts';
 import { lineOf } from './launch.ts';
+import { amountAt, listAt, sum, textAt } from './output.ts';
 import { obstacleOf } from './status.ts';
 
 /** The plugin of `--plugin-dir` takes the place of an installed one. The second rule is for a server added by hand. */

@@ -1,7 +1,7 @@
 import { CALL_SECONDS, SERVER } from '../../../clients/catalog.ts';
-import type { Account, AgentHost, Job, Launch, Reader } from '../agent.ts';
-import { amountAt, sum, textAt } from '../output.ts';
+import type { Account, AgentHost, Job, Launch, Reader } from './agent.ts';
 import { lineOf, SERVER_WORDS } from './launch.ts';
+import { amountAt, sum, textAt } from './output.ts';
 import { obstacleOf } from './status.ts';
 
 /** Codex has a sandbox where the others have rules for commands. The entry is laid over one of the same name. */

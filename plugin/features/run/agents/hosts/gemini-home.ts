@@ -12,7 +12,7 @@ import { CALL_SECONDS, SERVER } from '../../../clients/catalog.ts';
 import { draftHooks } from '../../../clients/host-hooks.ts';
 import { putJson } from '../../../clients/merge-json.ts';
 import { openSettings } from '../../../clients/settings-file.ts';
-import type { Job } from '../agent.ts';
+import type { Job } from './agent.ts';
 import { SERVER_WORDS } from './launch.ts';
 
 const SETTINGS = 'settings.json';

@@ -1,11 +1,11 @@
 import { join } from 'node:path';
 import { stringify } from 'smol-toml';
 import { SERVER } from '../../../clients/catalog.ts';
-import type { Account, AgentHost, Job, Launch, Reader } from '../agent.ts';
-import { beginningOf } from '../allowed.ts';
-import { amountAt, textAt } from '../output.ts';
+import type { Account, AgentHost, Job, Launch, Reader } from './agent.ts';
+import { beginningOf } from './allowed.ts';
 import { geminiHome, userFolder } from './gemini-home.ts';
 import { lineOf } from './launch.ts';
+import { amountAt, textAt } from './output.ts';
 import { obstacleOf } from './status.ts';
 
 function launch(job: Job): Launch {

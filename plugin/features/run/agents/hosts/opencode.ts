@@ -2,11 +2,11 @@ import { existsSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { CALL_SECONDS, SERVER } from '../../../clients/catalog.ts';
 import { opencodeHooks, opencodeHooksFile } from '../../../clients/host-hooks.ts';
-import type { Account, AgentHost, Job, Launch, Reader } from '../agent.ts';
-import { beginningOf } from '../allowed.ts';
-import { amountAt, keysIn, listAt, objectIn, sum, textAt } from '../output.ts';
+import type { Account, AgentHost, Job, Launch, Reader } from './agent.ts';
+import { beginningOf } from './allowed.ts';
 import { lineOf, SERVER_WORDS } from './launch.ts';
 import { rulesPlugin } from './opencode-rules.ts';
+import { amountAt, keysIn, listAt, objectIn, sum, textAt } from './output.ts';
 import { obstacleOf } from './status.ts';
 
 const HARMLESS = ['read', 'glob', 'grep', 'list', 'lsp', 'todowrite', 'skill', 'invalid', `${SERVER}_*`];
@@ -46,8 +46,9 @@ function reader(): Reader {
         account.cost = sum(account.cost, amountAt(event, 'part.cost'));
         account.tokens = sum(account.tokens, ...TOKENS.map((name) => amountAt(event, `part.tokens.${name}`)));
       }
-      const command = textAt(event, 'part.state.input.command');
-      if (command && /^The user has specified a rule/.test(textAt(event, 'part.state.error') ?? '')) {
+      const { state: use } = keysIn(event.part);
+      const command = textAt(use, 'input.command');
+      if (command && /^The user has specified a rule/.test(textAt(use, 'error') ?? '')) {
         const rule = JSON.stringify(`${beginningOf(command)} *`);
         account.denied.push({
           command,

@@ -1,4 +1,4 @@
-import type { Account } from '../agent.ts';
+import type { Account } from './agent.ts';
 
 /** What the HTTP status of a model's API means for a run. A server that is down is waited for like one that is busy. */
 export function obstacleOf(status: number | undefined): Account['obstacle'] {

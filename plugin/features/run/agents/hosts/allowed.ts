@@ -1,6 +1,6 @@
 /** The shell commands that an agent may run without asking, on a host that has such rules. */
 
-import type { AgentRole } from '../../../rules/model/run.ts';
+import type { AgentRole } from '../../../../rules/model/run.ts';
 
 const LOOKING = ['status', 'diff', 'log', 'show', 'blame', 'grep', 'ls-files', 'rev-parse'];
 /** Not all of git: the branches, the stash, the settings and the remotes are shared with the person's checkout. */

@@ -1,7 +1,7 @@
 /** Reads an output of any length in bounded memory. */
 
 import { StringDecoder } from 'node:string_decoder';
-import { isRecord } from '../../../rules/model/freeform.ts';
+import { isRecord } from '../../../../rules/model/freeform.ts';
 
 const TAIL_BYTES = 2 ** 18;
 /** A longer line is some tool's output, and not an account of the agent's. */

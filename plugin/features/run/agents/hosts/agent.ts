@@ -1,6 +1,6 @@
 /** What the runner knows of any agent: how it is started, and how its output is read. */
 
-import type { AgentEnding, AgentRole } from '../../../rules/model/run.ts';
+import type { AgentEnding, AgentRole } from '../../../../rules/model/run.ts';
 
 /** What a command line may depend on. No text of an item is among it. */
 export interface Job {

@@ -1,7 +1,7 @@
 /** Any command as an agent. docs/run-agents.md has its contract. */
 
 import type { Account, AgentHost, Exit } from './agent.ts';
-import { claudeResult } from './hosts/claude-result.ts';
+import { claudeResult } from './claude-result.ts';
 import { amountAt, objectIn } from './output.ts';
 
 /** EX_TEMPFAIL of sysexits.h. */
