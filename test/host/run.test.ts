@@ -74,7 +74,12 @@ describe.each(HOSTS.filter((host) => host !== 'opencode' || process.platform ===
       'Implement T002',
       'Review T002',
     ]);
-    expect(project.git('diff', '--name-only', 'main', ran.branch).split('\n')).toEqual(['T001.txt', 'T002.txt', 'draft.txt', PLAN]);
+    expect(project.git('diff', '--name-only', 'main', ran.branch).split('\n')).toEqual([
+      'T001.txt',
+      'T002.txt',
+      'draft.txt',
+      PLAN,
+    ]);
     expect(project.git('show', `${ran.branch}:${PLAN}`)).toMatch(/\[x] T001.*\n- \[x] T002/i);
     expect(readFileSync(path.join(project.dir, PLAN), 'utf8')).not.toMatch(/\[x]/i);
     expect(project.git('status', '--porcelain')).toBe('');
@@ -118,6 +123,17 @@ describe.each(HOSTS.filter((host) => host !== 'opencode' || process.platform ===
     expect(ran, ran.shown).toMatchObject({ done: [], blocked: [] });
     expect(ran.shown).toContain('is rate-limited');
   });
+});
+
+test('Claude Code tells its cost even when it runs out of time', async () => {
+  const project = await planned(TASKS.slice(0, 1));
+  const model = everyAgent('claude', async (agent) => {
+    await agent.shell('git status');
+    await new Promise(() => {});
+  });
+  const ran = await runWith(project, await withHost('claude', project, model.handle), '--item-minutes', '0.3');
+  expect(ran.blocked, ran.shown).toHaveLength(1);
+  expect(ran.cost).toBeGreaterThan(0);
 });
 
 /** In the place that a warning names. */
