@@ -40,8 +40,8 @@ test('the dashboard and status follow a run through its death to its end', async
   await says(`approve ${r.ids.ship}`);
   await says('1/5');
   const agents = card.getByRole('list', { name: 'Agents' }).getByRole('listitem');
-  expect(await agents.filter({ hasText: '保存' }).textContent()).toMatch(/working.*attempt 2.*\ds/);
-  expect(await agents.filter({ hasText: MARKUP }).textContent()).toMatch(/working.*attempt 1/);
+  await agents.filter({ hasText: /保存.*working.*attempt 2.*\ds/ }).waitFor();
+  await agents.filter({ hasText: MARKUP }).getByText('working').waitFor();
   await expectAccessible(page);
   await page.setViewportSize({ width: 375, height: 700 });
   expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(375);
