@@ -8,6 +8,7 @@ import { clip } from '../../../rules/text/text.ts';
 import { ancestorsOf, itemsById } from '../../../store/items/items.ts';
 import { itemsThatAre } from '../../../store/items/lists.ts';
 import { progressUnder } from '../../../store/items/standing.ts';
+import { pathless } from '../../../tools/views/pathless.ts';
 import type { Tx } from '../../../work/call/call.ts';
 import { startsLeft } from '../../../work/gates/budget.ts';
 import { unapprovedParents } from '../../../work/gates/unapproved.ts';
@@ -86,7 +87,7 @@ export async function waitingOf(tx: Tx, root: Item | undefined): Promise<Waiting
   const held = await itemsThatAre(db, 'stuck', { ancestor: root }, { limit: MOST.listed });
   const stuck: ListedItem[] = [];
   for (const item of [...setBack, ...held.items].slice(0, MOST.listed))
-    stuck.push({ ...named(item), why: clip((await whyStuck(tx, item)).join('; '), 140) });
+    stuck.push({ ...named(item), why: clip(pathless(await whyStuck(tx, item)).join('; '), 140) });
 
   const outside = await outsideDefaultBranch(tx, root);
   const unmerged = outside.slice(0, MOST.listed).map(({ item, place }) => listed(item, placeWords(place)));

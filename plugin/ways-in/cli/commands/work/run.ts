@@ -91,7 +91,7 @@ export const run: Run = async (invocation) => {
     const result = await watched(workspace, options, stream);
     const command = (...args: string[]): string => [TASKORCH, ...args.map(shellWord)].join(' ');
     const summary = runSummary({ ...result.record, flags: wordsOf(invocation.flags) }, command, result);
-    stream.write(`${['', ...summary, ...(result.pullRequest ? [result.pullRequest] : [])].join('\n')}\n`);
+    stream.write(`${[...summary, ...(result.pullRequest ? [result.pullRequest] : [])].join('\n')}\n`);
     if (json) printResult(result);
     return result.isSuccess ? 0 : 1;
   });
