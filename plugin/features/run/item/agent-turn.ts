@@ -2,7 +2,6 @@
 
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { saveWork } from '../../../git/worktrees/save.ts';
 import { elapsed } from '../../../rules/history/run-wording.ts';
 import { unlessEmpty } from '../../../rules/model/lists.ts';
 import type { Activity, AgentRole, RunStep } from '../../../rules/model/run.ts';
@@ -10,8 +9,8 @@ import { record } from '../../../work/call/journal.ts';
 import { promptFor } from '../agents/prompt.ts';
 import { type AgentResult, runAgent } from '../agents/run-agent.ts';
 import { MINUTE_MS } from '../options.ts';
+import { gitStateOf, tidyAfterAgent } from './after-agent.ts';
 import type { Lane } from './lane.ts';
-import { markOnly } from './ticks.ts';
 
 const MOST_RETRIES = 6;
 const LONGEST_BACKOFF_MS = 15 * MINUTE_MS;
@@ -53,6 +52,7 @@ async function runOnce(lane: Lane, role: AgentRole, refusal?: string): Promise<A
     'started',
     `${NAME[role]} has started${attempt && attempt > 1 ? ` attempt ${attempt}` : ''}: ${lane.activity.title}`,
   );
+  const gitState = gitStateOf(lane);
   const result = await runAgent(call, sitting.agent, {
     ...{ workdir, itemId, role, actorId, prompt, transcript },
     timeoutMs: timeLeft(lane),
@@ -72,8 +72,7 @@ async function runOnce(lane: Lane, role: AgentRole, refusal?: string): Promise<A
   );
   await lane.keep({ agent: undefined }, undefined, (tx, item) => lane.claimFor(tx, item, lane.runner));
   lane.holder = lane.runner;
-  await markOnly(lane);
-  await saveWork(lane.worktree);
+  await tidyAfterAgent(lane, gitState);
   return result;
 }
 

@@ -1,6 +1,8 @@
 /** A worker's attempt. Only what it changed counts, and not its exit code or its words. */
 
-import { filesChanged, treeNow } from '../../../git/worktrees/save.ts';
+import { fromRaw } from '../../../git/raw-paths.ts';
+import { differences } from '../../../git/worktrees/files.ts';
+import { treeNow } from '../../../git/worktrees/save.ts';
 import type { RunHold } from '../../../rules/model/run.ts';
 import { digestOf } from '../../../rules/text/digest.ts';
 import { clip, some } from '../../../rules/text/text.ts';
@@ -62,7 +64,8 @@ export async function work(lane: Lane): Promise<Ending | undefined> {
   if (item.openChildren > 0) return lane.keep({ before: undefined, refusal: undefined }).then(() => undefined);
 
   const { hold } = lane;
-  const [after, files] = await Promise.all([sight(lane), filesChanged(lane.worktree, hold.fork)]);
+  const after = await sight(lane);
+  const files = (await differences(lane.worktree, hold.fork, after.files)).map(({ path }) => fromRaw(path));
   const wrote = hold.wrote || after.notes !== before.notes || undefined;
   const isIdle = after.files === before.files && after.notes === before.notes;
   const now = files.length ? 'in files' : wrote || item.children > 0 ? 'elsewhere' : undefined;
