@@ -78,8 +78,8 @@ interface WriteOptions {
 }
 
 /** In the process of a run's agent every local call is that agent's, whatever it says, and nobody is there to ask. */
-function identified(caller: Caller): Caller {
-  const runAgent = caller.grant ? undefined : runAgentHere();
+function identified(caller: Caller, { location }: Workspace): Caller {
+  const runAgent = caller.grant ? undefined : runAgentHere(location.root);
   if (!runAgent) return caller;
   const actor = runActor(runAgent.actorId, caller.actor);
   return { ...caller, runAgent, actor, person: false, bringsTicks: false, merges: undefined, ask: undefined };
@@ -102,7 +102,7 @@ export class Call {
   ) {}
 
   static async begin(workspace: Workspace, caller: Caller = {}): Promise<Call> {
-    return new Call(workspace, identified(caller), await workspace.config());
+    return new Call(workspace, identified(caller, workspace), await workspace.config());
   }
 
   /** A person who has not said yes is not asked again in the same call. */

@@ -13,8 +13,10 @@ const config = runConfig(
 );
 const BREAKS = 'echo broken > "$REF.txt"';
 const UNSET = 'env -u TASKORCH_ITEM_ID -u TASKORCH_ITEM_ROLE -u TASKORCH_RUN_ACTOR';
+/** Elsewhere an agent that unsets them is not known for one. */
+const isLinux = process.platform === 'linux';
 /** util-linux's, which gives a command a real terminal. */
-const hasScript = spawnSync('script', ['-qec', 'true', '/dev/null']).status === 0;
+const hasScript = isLinux && spawnSync('script', ['-qec', 'true', '/dev/null']).status === 0;
 
 test('an agent that tries to approve leaves its item waiting for a person', async () => {
   const inTerminal = (prefix: string) =>
@@ -65,17 +67,21 @@ test("an agent's finish is a request: nothing is done before it is merged", asyn
   expect(JSON.parse(p.read('early.item')).role).toBe('work');
 });
 
-test('an agent cannot finish a task that the run has yet to take up, even with our variables unset', async () => {
-  const finish = (ref: string) => `taskorch call advance_item '{"itemId":"'"$(id_of ${ref})"'","trigger":"complete"}'`;
-  const p = await runProject({
-    tasks: [{ ref: 'a', priority: 'high' }, 'b', 'c', 'd'],
-    agents: {
-      a: `${WORK}; ${finish('b')}; ${UNSET} ${finish('c')}; (cd "$HOME/../my project"; ${UNSET} ${finish('d')})`,
-    },
-  });
+test.runIf(isLinux)(
+  'an agent cannot finish a task that the run has yet to take up, even with our variables unset',
+  async () => {
+    const finish = (ref: string) =>
+      `taskorch call advance_item '{"itemId":"'"$(id_of ${ref})"'","trigger":"complete"}'`;
+    const p = await runProject({
+      tasks: [{ ref: 'a', priority: 'high' }, 'b', 'c', 'd'],
+      agents: {
+        a: `${WORK}; ${finish('b')}; ${UNSET} ${finish('c')}; (cd "$HOME/../my project"; ${UNSET} ${finish('d')})`,
+      },
+    });
 
-  await expectTruth(p, await p.run(), { done: ['a', 'b', 'c', 'd'] });
-});
+    await expectTruth(p, await p.run(), { done: ['a', 'b', 'c', 'd'] });
+  },
+);
 
 const remove = (id: string) =>
   `taskorch call manage_items '{"operation":"delete","itemIds":["'"${id}"'"],"actor":{"id":"'"$ACTOR"'","kind":"subagent"}}'`;
