@@ -12,6 +12,7 @@ import { shortReason, withoutOutput, withoutPaths } from './discretion.ts';
 import { reportedItem, totalOf } from './items.ts';
 import { readScope, type Scope } from './scope.ts';
 import { CAVEATS, type Report } from './shape.ts';
+import { unexaminedEdits } from './unexamined.ts';
 
 const MOST_FOLDERS = 50;
 const ORDER = Object.keys(CAVEATS);
@@ -43,7 +44,8 @@ export function reportOf(call: Call, ref?: string): Promise<Report> {
     const isOver = ({ item, policy }: (typeof trails)[number]): boolean =>
       item.role === 'terminal' || (item.children > 0 && policy.lifecycle === 'permanent');
     const complete = progress.done > 0 && progress.done === progress.total && trails.every(isOver);
-    const caveats = [...storedCaveats(scope, items, await tickClaims(tx), complete), ...facts.caveats].sort(
+    const stored = storedCaveats(scope, items, await tickClaims(tx), complete);
+    const caveats = [...stored, ...(await unexaminedEdits(tx, scope)), ...facts.caveats].sort(
       (a, b) => ORDER.indexOf(a.kind) - ORDER.indexOf(b.kind),
     );
     return discreet(tx, scope, {

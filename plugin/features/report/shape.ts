@@ -12,6 +12,7 @@ export const CAVEATS = {
   'stray-commit': { heading: 'Commits of no task' },
   unlanded: { heading: 'Done, but not on this branch', doubts: true },
   'changed-tests': { heading: 'Changed tests' },
+  'changed-config': { heading: 'Changes to the config of the gates' },
   waived: { heading: 'Waived', doubts: true },
   override: { heading: 'Overridden', doubts: true },
   'gate-dropped': { heading: 'Gates dropped', doubts: true },

@@ -51,7 +51,7 @@ export const isData = (path: string): boolean => RECORDED.test(path) || FIXTURE.
 export const isNamedAsTest = (path: string): boolean =>
   CODE.test(path) && (TEST_NAME.test(path) || (TEST_CLASS.test(path) && !/(^|\/)src\/main\//.test(path)));
 
-function isKnownTest(path: string): boolean {
+export function isKnownTest(path: string): boolean {
   if (RECORDED.test(path) || HELPER.test(path) || isNamedAsTest(path)) return true;
   if (TEST_FOLDER.test(path)) return isData(path) || !PROSE.test(path);
   // Such a folder as often holds plans or an API's description.

@@ -150,7 +150,7 @@ test("a reviewer's Fail goes back to a fresh agent, and the mended work is revie
 
   expect(p.turns()).toEqual(['a work', 'a review', 'a work', 'a review']);
   expect(p.prompt('a', 2)).toContain('lacks its second line');
-  expect(report).toContain('Pass');
+  expect(report).toMatch(/verdict: pass/i);
 });
 
 test('a reviewer that edits the code cannot pass its own edit', async () => {

@@ -38,7 +38,7 @@ test('conflict markers that an agent leaves, or commits, never reach the branch'
 });
 
 test('a file that one deletes and the other edits goes back to an agent too', async () => {
-  const p = await pair('rm shared.txt', [line('from b'), `rm -f shared.txt; ${WORK}`]);
+  const p = await pair('rm shared.txt', [line('from b'), `rm -f shared.txt*; ${WORK}`]);
 
   await expectTruth(p, await p.run('--parallel', '2'), { done: ['a', 'b', 'c'] });
 

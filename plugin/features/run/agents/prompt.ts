@@ -1,5 +1,6 @@
 /** What a fresh, unattended agent reads. Every attempt pays for it, so it is short. */
 
+import { HOW_TO_RESOLVE } from '../../../git/worktrees/conflicts.ts';
 import type { AgentRole } from '../../../rules/model/run.ts';
 import { clip, some } from '../../../rules/text/text.ts';
 import { itemById } from '../../../store/items/items.ts';
@@ -44,8 +45,7 @@ export async function promptFor(call: Call, { itemId, role, refusal, tried, conf
   const attempts = [tried ?? []].flat().filter(Boolean).slice(-3);
   return [
     `${VERBS[role]} item ${itemId}, which is claimed for you. ${JOBS[role]} ${ALONE}`,
-    conflicts?.length &&
-      `## conflicts\nOther work was merged meanwhile. Keep what both sides meant, and remove the conflict markers in: ${some(conflicts, 30)}`,
+    conflicts?.length && `## conflicts\n${HOW_TO_RESOLVE} The files: ${some(conflicts, 30)}`,
     refusal &&
       `## ${role === 'work' ? 'why the last attempt was refused' : 'what the gates ask for'}\n${clip(refusal, 4000)}`,
     attempts.length && `## what was tried\n${attempts.map((words) => clip(words, 800)).join('\n')}`,

@@ -12,6 +12,13 @@ import type { Ending, Lane } from './lane.ts';
 
 const KEPT_TRIES = 3;
 const LONGEST_REFUSAL = 6000;
+const IDLE = 'The agent changed no file and wrote no note.';
+
+/** Short views show a reason's first line, so that names what idle attempts left unmended. */
+function causeFirst(refusal = ''): string {
+  const [first = '', ...rest] = refusal.split('\n');
+  return first.startsWith(IDLE) ? [...rest, first].join('\n') : refusal;
+}
 
 const notesNow = (lane: Lane): Promise<string> =>
   lane.read(async ({ db }, item) => {
@@ -43,7 +50,7 @@ export async function sendBack(lane: Lane, reason: string, { isFree = false, rej
 
 export async function work(lane: Lane): Promise<Ending | undefined> {
   const spent = exhaustion(lane);
-  if (spent) return block(lane, `${spent} ${lane.hold.refusal ?? ''}`.trim());
+  if (spent) return block(lane, `${spent} ${causeFirst(lane.hold.refusal)}`.trim());
   const before = lane.hold.before ?? (await sight(lane));
   if (!lane.hold.before) await lane.keep({ before });
   const result = await agentTurn(lane, 'work', lane.hold.refusal);
@@ -71,7 +78,7 @@ export async function work(lane: Lane): Promise<Ending | undefined> {
   };
   if (worked && !isIdle) return lane.keep({ ...counted, refusal: undefined }).then(() => undefined);
 
-  const fault = isIdle ? 'The agent changed no file and wrote no note.' : 'The agent took back all of the work.';
+  const fault = isIdle ? IDLE : 'The agent took back all of the work.';
   const reason = [fault, ...circumstances(result)].join(' ');
   const standing = hold.refusal?.startsWith(fault) ? hold.refusal.split('\n').slice(1).join('\n') : hold.refusal;
   await lane.keep(
