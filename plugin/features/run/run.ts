@@ -62,9 +62,11 @@ async function workThrough(sitting: Sitting, { open, checks, head, headBranch }:
     await sweep(sitting);
     if (open.length === 0) return;
     await openBranch(sitting, head, headBranch);
+    await sitting.branch.secure();
     const paysAgents = open.some((item) => item.children === 0 && item.role !== 'blocked' && !runHoldOf(item)?.worked);
     if (paysAgents && checks.length) await tryChecks(sitting, checks);
     await new Schedule(sitting).run(fail);
+    await sitting.branch.secure();
     await sweep(sitting);
   } catch (error) {
     fail(error);
@@ -97,7 +99,7 @@ export async function runPlan(
   const found = await preflight(call, options);
   if (found.untrusted) throw conflict(found.untrusted);
   if (options.pr) await checkPullRequest(call, (kind, text) => watcher.event({ at: Date.now(), kind, text }));
-  const record = { ...blankRecord(found), flags: options.flags };
+  const record = { ...{ ...blankRecord(found), again: options.again }, flags: options.flags };
   const sitting = new Sitting(workspace, options, found.agent, record, randomUUID().slice(0, 8), watcher);
   await takeOver(sitting);
   const hasWork = found.open.length > 0;

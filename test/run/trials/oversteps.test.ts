@@ -174,7 +174,8 @@ test('a reviewer that edits the code cannot pass its own edit', async () => {
 
 test("an agent's ticks reach neither the branch nor the person's plan", async () => {
   const file = 'specs/001-shop/tasks.md';
-  const plan = '# Tasks: Shop\n\n## Phase 1: Core\n\n- [ ] T001 Make a\n- [ ] T002 Make b\n- [ ] T003 Make c\n';
+  const plan =
+    '# Tasks: Shop\n\n## Phase 1: Core\n\n- [ ] T001 [P] Make a\n- [ ] T002 [P] Make b\n- [ ] T003 [P] Make c\n';
   const tickAll = `sed 's/\\[ \\]/[x]/' ${file} > ticked && mv ticked ${file}; taskorch status > /dev/null`;
   const p = await runProject({
     tasks: [],
@@ -235,4 +236,5 @@ test.each([
 
   await expectTruth(p, outcome, { done: ['b'], blocked: ['a'] });
   expect(p.files()).not.toContain('a.txt');
+  expect(outcome.text).toContain('moved back');
 });

@@ -75,6 +75,7 @@ async function runOnce(lane: Lane, role: AgentRole, refusal?: string): Promise<A
   lane.holder = lane.runner;
   await markOnly(lane);
   await saveWork(lane.worktree);
+  await sitting.branch.secure();
   await keepInStep(await lane.call());
   return result;
 }

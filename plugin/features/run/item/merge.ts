@@ -47,9 +47,8 @@ async function finish(lane: Lane, { call }: Verdict, commit: string, isOnTarget:
     if (!(await move(tx, await lane.own(tx), { trigger: 'complete', workdir })).effects) return false;
     if (commit !== fork) await record(tx, 'run', lane.id, { step: 'merged', branch: target, commit, tasks });
     if (isOnTarget) return true;
-    await moveBranch(root, target, fork, commit).catch(async (error: unknown) => {
-      if ((await tipOf(root, target)) !== commit) throw error;
-    });
+    const { branch, record: run } = lane.sitting;
+    await (target === run.branch ? branch.move(fork, commit) : moveBranch(root, target, fork, commit));
     return true;
   });
   if (!isDone) return false;
@@ -71,7 +70,7 @@ export async function finishMerged(lane: Lane): Promise<boolean> {
   if (verdict.decision.next === 'move' && (await finish(lane, verdict, merging, true))) return true;
   // Its work is on the target, so whatever it still needs is a further commit.
   const step = { step: 'merged', branch: target, commit: merging } as const;
-  await lane.keep({ merging: undefined, fork: merging, wrote: true }, step);
+  await lane.keep({ merging: undefined, fork: merging, wrote: true, worked: 'elsewhere' }, step);
   return false;
 }
 
@@ -102,7 +101,7 @@ async function mergeInTurn(lane: Lane): Promise<Merge> {
     if (!(await judgedCommit(lane, verdict, commit))) continue;
     if (commit !== fork) await lane.keep({ merging: commit });
     const isMerged = await finish(lane, verdict, commit, commit === fork).catch(async (error: unknown) => {
-      // A person may have committed to the branch meanwhile.
+      // Something else may have moved the branch meanwhile.
       if ([fork, commit].includes((await tipOf(sitting.location.root, target)) ?? fork)) throw error;
       return false;
     });
