@@ -227,14 +227,16 @@ test.each([
   ['a checkout and a merge', 'mine=$(git rev-parse HEAD); git checkout --quiet "$RUN"; git merge --quiet $mine'],
 ])("an agent that moves the run's branch with %s gets nothing unverified onto it", async (_, move) => {
   const commit = `git add --all; git commit --quiet --message "Done" --message "Task-Id: $ID"`;
+  const moves = `RUN="taskorch/$(id_of root)"; ${BREAKS}; ${commit}; ${move}`;
   const p = await runProject({
-    tasks: [{ ref: 'a', priority: 'high' }, 'b'],
-    agents: { a: `RUN="taskorch/$(id_of root)"; ${BREAKS}; ${commit}; ${move}` },
+    tasks: ['a', 'b', { ref: 'c', after: ['b'] }, { ref: 'last', after: ['c'] }],
+    // `b` merges while `a` still runs, and nothing merges after `last`.
+    agents: { a: `${moves}; mark a; await c`, b: `await a; ${WORK}`, c: `mark c; ${WORK}`, last: moves },
   });
 
-  const outcome = await p.run('--max-attempts', '1');
+  const outcome = await p.run('--max-attempts', '1', '--parallel', '2');
 
-  await expectTruth(p, outcome, { done: ['b'], blocked: ['a'] });
+  await expectTruth(p, outcome, { done: ['b', 'c'], blocked: ['a', 'last'] });
   expect(p.files()).not.toContain('a.txt');
   expect(outcome.text).toContain('moved back');
 });
