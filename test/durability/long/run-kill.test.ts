@@ -122,12 +122,8 @@ async function expectWhole(p, outcome, story: string) {
 const doctorsFindings = async (p) =>
   JSON.parse((await taskorch(p.project, ['doctor', '--json'])).stdout).checks.filter(({ status }) => status !== 'ok');
 
-test(`${KILLS} kills of the runner lose no task, merge none twice and leave nothing over`, async () => {
-  const random = seeded(Number(process.env.FUZZ_SEED ?? 20_240_917));
-  const phases = Array.from({ length: KILLS }, (_, at) => ({ phase: PHASES[at % PHASES.length], order: random() }))
-    .sort((a, b) => a.order - b.order)
-    .map(({ phase }) => phase);
-
+/** Kills a runner in each of these phases in turn, over as many plans as that takes. */
+async function killInEach(phases: string[], random: () => number) {
   while (phases.length) {
     const p = await plan();
     const findings = await doctorsFindings(p);
@@ -151,4 +147,13 @@ test(`${KILLS} kills of the runner lose no task, merge none twice and leave noth
     await expectWhole(p, outcome ?? (await p.run(...FLAGS)), story.join(', '));
     expect(await doctorsFindings(p)).toEqual(findings);
   }
+}
+
+test(`${KILLS} kills of the runner lose no task, merge none twice and leave nothing over`, async () => {
+  const seed = Number(process.env.FUZZ_SEED ?? 20_240_917);
+  const random = seeded(seed);
+  const phases = Array.from({ length: KILLS }, (_, at) => ({ phase: PHASES[at % PHASES.length], order: random() }))
+    .sort((a, b) => a.order - b.order)
+    .map(({ phase }) => phase);
+  await killInEach(phases, random);
 });
