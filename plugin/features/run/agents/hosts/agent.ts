@@ -1,6 +1,6 @@
 /** What the runner knows of any agent: how it is started, and how its output is read. */
 
-import type { AgentEnding, AgentRole } from '../../../rules/model/run.ts';
+import type { AgentEnding, AgentRole } from '../../../../rules/model/run.ts';
 
 /** What a command line may depend on. No text of an item is among it. */
 export interface Job {
@@ -23,6 +23,8 @@ export interface Launch {
   env?: Record<string, string>;
   /** What must be done on disk before it starts. */
   prepare?(): void;
+  /** What asks it to stop, if not SIGTERM. */
+  stopSignal?: 'SIGINT';
 }
 
 export interface Denial {
@@ -58,6 +60,8 @@ export interface Exit {
 export interface Reader {
   /** Each line of its standard output that is a JSON object. */
   event?(event: Record<string, unknown>): void;
+  /** Each piece of its standard error. */
+  complaint?(text: string): void;
   finish(exit: Exit): Account;
 }
 
