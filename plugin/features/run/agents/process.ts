@@ -101,9 +101,11 @@ export async function runProcess(start: Start): Promise<End> {
     endMarked(mark);
     stopWatching();
     // A daemon that can't be found may hold the pipes open for ever.
-    timer = setTimeout(() => {
+    const closePipes = (): void => {
       for (const stream of child.stdio) stream?.destroy();
-    }, DRAIN_MS);
+    };
+    // In a busy runner the timer can be due before the pipes are read, which an immediate waits for.
+    timer = setTimeout(() => setImmediate(closePipes), DRAIN_MS);
   });
   child.once('close', () => clearTimeout(timer));
 

@@ -22,9 +22,6 @@ const wordsOf = (flags: Invocation['flags']): string[] =>
     return typeof value === 'string' ? [`--${name}`, value] : [`--${name}`];
   });
 
-const wordsOf = ([flag, value]: [string, unknown]): string[] =>
-  flag === 'json' ? [] : [`--${flag}`, ...(typeof value === 'string' ? [value] : [])];
-
 function optionsOf({ args: [ref], flags }: Invocation): RunOptions {
   const numberOf = (name: string, form: RegExp, wanted: string): number | undefined => {
     const given = flags[name]?.toString();
@@ -48,7 +45,6 @@ function optionsOf({ args: [ref], flags }: Invocation): RunOptions {
     maxCost: amount('max-cost'),
     itemMinutes: amount('item-minutes') ?? USUAL.itemMinutes,
     pr: flags.pr === true,
-    again: ['run', ...(ref === undefined ? [] : [ref]), ...Object.entries(flags).flatMap(wordsOf)],
     flags: wordsOf(flags),
     firstRetryMs: Number(process.env.TASKORCH_RETRY_MS) || USUAL.firstRetryMs,
   };
