@@ -4,10 +4,10 @@ import { messageOf } from '../../../rules/text/fault.ts';
 import { oneLine, plain } from '../../../rules/text/printable.ts';
 import { clip } from '../../../rules/text/text.ts';
 import type { Call } from '../../../work/call/call.ts';
-import type { Account, Agent, Denial } from './agent.ts';
 import { agentEnvironment } from './environment.ts';
+import type { Account, Agent, Denial } from './hosts/agent.ts';
+import { JsonLines, Tail } from './hosts/output.ts';
 import { commandsFor, ownVariables } from './job.ts';
-import { JsonLines, Tail } from './output.ts';
 import { writeOwnFile } from './own-files.ts';
 import { type End, runProcess } from './process.ts';
 import { type AgentHandle, newMark } from './strays.ts';
@@ -94,6 +94,7 @@ export async function runAgent(call: Call, agent: Agent, assignment: Assignment)
     line: launch.line,
     cwd: workdir,
     env: { ...env, ...launch.env },
+    stopSignal: launch.stopSignal,
     mark,
     input: prompt,
     timeoutMs,
@@ -103,6 +104,7 @@ export async function runAgent(call: Call, agent: Agent, assignment: Assignment)
       transcript.add(chunk);
       tails[stream].add(chunk);
       if (stream === 'stdout') events?.add(chunk);
+      else reader.complaint?.(chunk.toString());
     },
   });
   const durationMs = Math.round(performance.now() - started);
