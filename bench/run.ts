@@ -1,6 +1,7 @@
-import { execFileSync, spawnSync } from 'node:child_process';
+import { execFile, execFileSync } from 'node:child_process';
 import { appendFileSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 import { figure, median, type Row, range } from './figures.ts';
 import { LAUNCHER, scratch } from './project.ts';
 
@@ -23,7 +24,7 @@ interface Setting {
 }
 
 /** One whole `taskorch run` of a tracked plan, in a new repository. Throws unless each task got its commit. */
-function runPlan({ tasks, parallel = 1, agent = WRITE_A_FILE, traced }: Setting) {
+async function runPlan({ tasks, parallel = 1, agent = WRITE_A_FILE, traced }: Setting) {
   const project = scratch();
   const lines = range(tasks).map((n) => `- [ ] T${String(n).padStart(3, '0')} [P] Build part ${n}\n`);
   project.write('.taskorchestrator/config.yaml', CONFIG);
@@ -38,9 +39,11 @@ function runPlan({ tasks, parallel = 1, agent = WRITE_A_FILE, traced }: Setting)
 
   const args = [LAUNCHER, 'run', '--agent-command', agent, '--parallel', String(parallel), '--json'];
   const began = performance.now();
-  const { status, stdout, stderr } = spawnSync(process.execPath, args, options);
+  const running = promisify(execFile)(process.execPath, args, options);
+  const stop = () => running.child.kill();
+  process.prependListener('exit', stop);
+  const { stdout } = await running.finally(() => process.off('exit', stop));
   const seconds = (performance.now() - began) / 1000;
-  if (status !== 0) throw new Error(`The run exited ${status}: ${stdout}${stderr}`);
   const gitProcesses = traced ? readFileSync(trace, 'utf8').split('"event":"start"').length - 1 : 0;
 
   const { branch } = JSON.parse(stdout);
@@ -49,7 +52,11 @@ function runPlan({ tasks, parallel = 1, agent = WRITE_A_FILE, traced }: Setting)
   return { seconds, gitProcesses };
 }
 
-const secondsOf = (setting: Setting): number => median(range(RUNS).map(() => runPlan(setting).seconds));
+async function secondsOf(setting: Setting): Promise<number> {
+  const times: number[] = [];
+  while (times.length < RUNS) times.push((await runPlan(setting)).seconds);
+  return median(times);
+}
 
 const underRow = (what: string, seconds: number, limit: number): Row => ({
   what,
@@ -60,10 +67,10 @@ const underRow = (what: string, seconds: number, limit: number): Row => ({
 
 export async function measureRun(): Promise<Row[]> {
   const sleeping = { tasks: SLEEPERS, parallel: SLEEPERS, agent: `sleep ${SLEEP_SECONDS}; ${WRITE_A_FILE}` };
-  const { gitProcesses } = runPlan({ tasks: TASKS, traced: true });
+  const { gitProcesses } = await runPlan({ tasks: TASKS, traced: true });
   return [
-    underRow("run: the runner's own time for a task", secondsOf({ tasks: TASKS }) / TASKS, 1),
+    underRow("run: the runner's own time for a task", (await secondsOf({ tasks: TASKS })) / TASKS, 1),
     { what: 'run: git processes for a task', measured: figure(gitProcesses / TASKS) },
-    underRow(`run: ${SLEEPERS} agents that each sleep ${SLEEP_SECONDS} s`, secondsOf(sleeping), 20),
+    underRow(`run: ${SLEEPERS} agents that each sleep ${SLEEP_SECONDS} s`, await secondsOf(sleeping), 20),
   ];
 }

@@ -4,6 +4,7 @@ import { forCmd } from './cmd-script.ts';
 import { endTree, spawnTree } from './windows-tree.ts';
 
 const WINDOWS = process.platform === 'win32';
+const DRAIN_MS = 500;
 
 export function spawnGroup(command: string, cwd: string, env: NodeJS.ProcessEnv, withInput: boolean): ChildProcess {
   if (WINDOWS) return spawnTree(forCmd(command), cwd, env, withInput);
@@ -45,4 +46,13 @@ export function endWithUs(pid: number, mark?: string): () => void {
   });
   watcher.on('error', () => {});
   return () => watcher.kill('SIGKILL');
+}
+
+/** For a group that has ended. A daemon that left it may hold its pipes open for ever. */
+export function closePipesSoon({ stdio }: ChildProcess): NodeJS.Timeout {
+  const close = (): void => {
+    for (const stream of stdio) stream?.destroy();
+  };
+  // In a busy process the timer can be due before the last output is read. An immediate comes after that read.
+  return setTimeout(() => setImmediate(close), DRAIN_MS);
 }

@@ -9,7 +9,7 @@ import { withRemark } from '../rules/output/excerpt.ts';
 import { messageOf } from '../rules/text/fault.ts';
 import { Capture } from './capture.ts';
 import { RunLog } from './log.ts';
-import { endWithUs, signalGroup, spawnGroup } from './process-group.ts';
+import { closePipesSoon, endWithUs, signalGroup, spawnGroup } from './process-group.ts';
 
 export interface RunOptions {
   workdir: string;
@@ -32,7 +32,6 @@ export interface RunResult {
 type Outcome = Omit<RunResult, 'durationMs'>;
 
 const GRACE_MS = 2000;
-const DRAIN_MS = 500;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** With these, a suite that itself runs taskorch would write to the real store, trust everything or attest itself. */
@@ -95,10 +94,7 @@ function supervise(child: ChildProcess, check: Check, { stdin, signal, logFolder
       signal?.removeEventListener('abort', cancel);
       signalGroup(child, 'SIGKILL');
       stopWatching();
-      // A daemon that left the group may hold the pipes open for ever.
-      timer = setTimeout(() => {
-        for (const stream of child.stdio) stream?.destroy();
-      }, DRAIN_MS);
+      timer = closePipesSoon(child);
     });
 
     child.once('close', (exitCode, killedBy) => {

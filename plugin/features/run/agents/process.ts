@@ -4,7 +4,7 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { Writable } from 'node:stream';
 import { $, type Options, quote } from 'zx/core';
 import { forCmd } from '../../../checks/cmd-script.ts';
-import { endWithUs, signalGroup } from '../../../checks/process-group.ts';
+import { closePipesSoon, endWithUs, signalGroup } from '../../../checks/process-group.ts';
 import { spawnTree } from '../../../checks/windows-tree.ts';
 import { type AgentHandle, endMarked, handleOf } from './strays.ts';
 
@@ -33,7 +33,6 @@ export interface End {
 
 const WINDOWS = process.platform === 'win32';
 const GRACE_MS = 2000;
-const DRAIN_MS = 500;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** If the runner dies before its watcher is there and the handle is stored, the pipe closes and no agent starts. */
@@ -92,10 +91,7 @@ export async function runProcess(start: Start): Promise<End> {
     signalGroup(child, 'SIGKILL');
     endMarked(mark);
     stopWatching();
-    // A daemon that can't be found may hold the pipes open for ever.
-    timer = setTimeout(() => {
-      for (const stream of child.stdio) stream?.destroy();
-    }, DRAIN_MS);
+    timer = closePipesSoon(child);
   };
   const stop = (why: End['stopped']): void => {
     if (stopped || isOver) return;
