@@ -62,9 +62,11 @@ async function workThrough(sitting: Sitting, { open, checks, head, headBranch }:
     await sweep(sitting);
     if (open.length === 0) return;
     await openBranch(sitting, head, headBranch);
+    await sitting.branch.secure();
     const paysAgents = open.some((item) => item.children === 0 && item.role !== 'blocked' && !runHoldOf(item)?.worked);
     if (paysAgents && checks.length) await tryChecks(sitting, checks);
     await new Schedule(sitting).run(fail);
+    await sitting.branch.secure();
     await sweep(sitting);
   } catch (error) {
     fail(error);

@@ -6,6 +6,7 @@ import { Call, type Caller } from '../../work/call/call.ts';
 import type { Workspace } from '../../work/call/workspace.ts';
 import type { Agent } from './agents/choose.ts';
 import type { RunOptions } from './options.ts';
+import { OwnBranch } from './own-branch.ts';
 
 /** Every claim of a sitting is made by an actor whose id starts so. */
 export const actorPrefix = (token: string): string => `run-${token}`;
@@ -25,6 +26,7 @@ export class Sitting {
   isClosed = false;
   /** Has the scheduler look again. */
   wake = (): void => {};
+  readonly branch: OwnBranch;
   readonly #warned = new Set<string>();
   #merges: Promise<unknown> = Promise.resolve();
   #saves: Promise<unknown> = Promise.resolve();
@@ -38,6 +40,7 @@ export class Sitting {
     private readonly watcher: RunWatcher,
   ) {
     setMaxListeners(0, this.signal);
+    this.branch = new OwnBranch(workspace.location.root, record.branch, (text) => this.say('warning', text));
   }
 
   get location(): Location {

@@ -75,7 +75,10 @@ export async function moveBranch(repo: string, branch: string, from: string, to:
       throw conflict(`${some(lost)} in ${own.top} would be overwritten. Commit or undo that, and start the run again.`);
     remember(own, { step: { kind: 'follow', from, to } });
   }
-  await git(repo, ['update-ref', '-m', 'taskorch run: merged', refOf(branch), to, from]);
+  await git(repo, ['update-ref', '-m', 'taskorch run: merged', refOf(branch), to, from]).catch(async (error) => {
+    // Git may have been ended after it moved the branch.
+    if ((await tipOf(repo, branch)) !== to) throw error;
+  });
   if (own) await mend(own);
 }
 

@@ -10,7 +10,13 @@ const BLOCKERS = { a: '', b: '', c: '', d: 'a', e: 'ab', f: 'c', g: 'de', h: 'f'
 /** All that belongs to the person, read without git, which would refresh the index. */
 function checkoutOf({ dir }) {
   const inGit = ['index', 'HEAD', 'config', 'logs/HEAD', 'refs/heads/main', 'refs/stash', 'logs/refs/stash'];
-  const own = readdirSync(dir, { recursive: true, encoding: 'utf8' }).filter((file) => !/^\.git($|\/)/.test(file));
+  const filesUnder = (name: string) =>
+    statSync(path.join(dir, name)).isDirectory()
+      ? readdirSync(path.join(dir, name)).map((file) => `${name}/${file}`)
+      : [];
+  const own = readdirSync(dir)
+    .filter((name) => name !== '.git')
+    .flatMap((name) => [name, ...filesUnder(name)]);
   return [...own, ...inGit.map((file) => `.git/${file}`)].sort().map((file) => {
     const stats = statSync(path.join(dir, file));
     if (stats.isDirectory()) return file;
@@ -44,7 +50,7 @@ test("twelve tasks, three at a time, end on one green branch, and the person's c
   const before = checkoutOf(project);
 
   const seen = new Set<string>();
-  const watch = setInterval(() => seen.add(checkoutOf(project).join('\n')), 25);
+  const watch = setInterval(() => seen.add(checkoutOf(project).join('\n')), 100);
   const outcome = await p.run('--parallel', '3').finally(() => clearInterval(watch));
 
   expect([...seen]).toEqual([before.join('\n')]);

@@ -73,6 +73,7 @@ async function runOnce(lane: Lane, role: AgentRole, refusal?: string): Promise<A
   await lane.keep({ agent: undefined }, undefined, (tx, item) => lane.claimFor(tx, item, lane.runner));
   lane.holder = lane.runner;
   await tidyAfterAgent(lane, gitState);
+  await sitting.branch.secure();
   return result;
 }
 

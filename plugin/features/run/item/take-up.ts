@@ -20,8 +20,8 @@ export interface Place {
   above: { parent: Item; isGroup: boolean }[];
 }
 
-export async function requireTip({ location }: Sitting, branch: string): Promise<string> {
-  const tip = await tipOf(location.root, branch);
+export async function requireTip(sitting: Sitting, branch: string): Promise<string> {
+  const tip = await (branch === sitting.record.branch ? sitting.branch.secure() : tipOf(sitting.location.root, branch));
   if (!tip) throw conflict(`The branch ${branch} was deleted during the run.`);
   return tip;
 }
