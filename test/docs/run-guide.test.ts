@@ -2,7 +2,7 @@
 import { appendFileSync, chmodSync, existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { USUAL } from '../../plugin/features/run/options.ts';
+import { USUAL } from '../../plugin/features/run/sitting/options.ts';
 import { launcherPath, packageRoot } from '../../plugin/project/installation.ts';
 import { CATALOG } from '../../plugin/ways-in/cli/frame/catalog.ts';
 import { readPage } from '../skills/pages.ts';

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { parsePushed } from '../../plugin/config/pushed.ts';
-import { needsSetup, prepareWorktree } from '../../plugin/features/run/setup.ts';
+import { needsSetup, prepareWorktree } from '../../plugin/features/run/sitting/setup.ts';
 import { catchUp } from '../../plugin/git/worktrees/catch-up.ts';
 import { commitOn } from '../../plugin/git/worktrees/commit.ts';
 import { filesChanged, treeNow } from '../../plugin/git/worktrees/save.ts';

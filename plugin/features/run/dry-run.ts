@@ -10,10 +10,10 @@ import { Call, type Tx } from '../../work/call/call.ts';
 import type { Workspace } from '../../work/call/workspace.ts';
 import { noteFacts, policyAt } from '../../work/gates/facts.ts';
 import { type Preflight, preflight } from './before/preflight.ts';
-import type { RunOptions } from './options.ts';
 import { inTurnOrder } from './schedule.ts';
-import { itemsIn, runBranch } from './scope.ts';
-import { advanceCommand, standingOf } from './standing.ts';
+import type { RunOptions } from './sitting/options.ts';
+import { itemsIn, runBranch } from './sitting/scope.ts';
+import { advanceCommand, standingOf } from './sitting/standing.ts';
 
 export interface Planned {
   itemId: string;

@@ -10,9 +10,9 @@ import { entries } from '../../store/history/history.ts';
 import type { Tx } from '../../work/call/call.ts';
 import { absencesOf, finishesIn } from '../../work/changes/landing.ts';
 import { viewOf, whyBlocked } from './schedule.ts';
-import { ALL, counts } from './scope.ts';
-import type { Sitting } from './sitting.ts';
-import { standingOf } from './standing.ts';
+import { ALL, counts } from './sitting/scope.ts';
+import type { Sitting } from './sitting/sitting.ts';
+import { standingOf } from './sitting/standing.ts';
 
 type Named = Pick<Leftover, 'itemId' | 'title'>;
 

@@ -12,12 +12,12 @@ import { RUN_HEARTBEAT_MS } from '../../work/standing/runs.ts';
 import { type Preflight, preflight } from './before/preflight.ts';
 import { openBranch, sweep, takeOver } from './before/take-over.ts';
 import { clearTrial, tryChecks } from './before/trial.ts';
-import { MINUTE_MS, type RunOptions } from './options.ts';
 import { isComplete, type Outcome, outcomeOf } from './outcome.ts';
 import { checkPullRequest, openPullRequest } from './pull-request.ts';
 import { Schedule } from './schedule.ts';
-import { ALL, runBranch } from './scope.ts';
-import { Sitting } from './sitting.ts';
+import { MINUTE_MS, type RunOptions } from './sitting/options.ts';
+import { ALL, runBranch } from './sitting/scope.ts';
+import { Sitting } from './sitting/sitting.ts';
 
 export interface RunResult extends Outcome {
   record: RunRecord;

@@ -17,9 +17,9 @@ import { budgetSpent } from './item/hindered.ts';
 import type { Lane } from './item/lane.ts';
 import type { Place } from './item/take-up.ts';
 import { takeTurn } from './item/turn.ts';
-import { counts, isGroup, itemsIn } from './scope.ts';
-import type { Sitting } from './sitting.ts';
-import { advanceCommand, standingOf, type View } from './standing.ts';
+import { counts, isGroup, itemsIn } from './sitting/scope.ts';
+import type { Sitting } from './sitting/sitting.ts';
+import { advanceCommand, standingOf, type View } from './sitting/standing.ts';
 
 /** How soon a change by somebody else is seen, such as a new task or a cancel. */
 const LOOK_MS = RUN_HEARTBEAT_MS / 3;

@@ -18,8 +18,8 @@ import { isAttested } from '../../../work/changes/workdir.ts';
 import { policyAt } from '../../../work/gates/facts.ts';
 import { keepInStep } from '../../tracking/keep-in-step.ts';
 import { type Agent, chooseAgent } from '../agents/choose.ts';
-import type { RunOptions } from '../options.ts';
-import { counts, itemsIn, type Scope, scopeFor } from '../scope.ts';
+import type { RunOptions } from '../sitting/options.ts';
+import { counts, itemsIn, type Scope, scopeFor } from '../sitting/scope.ts';
 
 export interface Preflight extends Scope {
   agent: Agent;

@@ -15,8 +15,8 @@ import { record as recordEntry } from '../../../work/call/journal.ts';
 import { giveUp } from '../../../work/claims/claims.ts';
 import { isLive, startOfProcess } from '../../../work/standing/runs.ts';
 import { type AgentHandle, endStrays } from '../agents/run-agent.ts';
-import { ALL, itemBranch, itemsIn } from '../scope.ts';
-import { actorPrefix, type Sitting } from '../sitting.ts';
+import { ALL, itemBranch, itemsIn } from '../sitting/scope.ts';
+import { actorPrefix, type Sitting } from '../sitting/sitting.ts';
 
 const RUNNERS_CLAIM = /^run-[0-9a-f]{8}-/;
 

@@ -13,9 +13,9 @@ import { messageOf } from '../../../rules/text/fault.ts';
 import { runOn } from '../../../store/history/evidence.ts';
 import { variablesOf } from '../../../work/checks/one-run.ts';
 import { requireTip } from '../item/take-up.ts';
-import { itemBranch } from '../scope.ts';
-import { prepareWorktree } from '../setup.ts';
-import type { Sitting } from '../sitting.ts';
+import { itemBranch } from '../sitting/scope.ts';
+import { prepareWorktree } from '../sitting/setup.ts';
+import type { Sitting } from '../sitting/sitting.ts';
 import type { Preflight } from './preflight.ts';
 
 const MISSING =

@@ -8,7 +8,7 @@ import type { Activity, AgentRole, RunStep } from '../../../rules/model/run.ts';
 import { record } from '../../../work/call/journal.ts';
 import { promptFor } from '../agents/prompt.ts';
 import { type AgentResult, runAgent } from '../agents/run-agent.ts';
-import { MINUTE_MS } from '../options.ts';
+import { MINUTE_MS } from '../sitting/options.ts';
 import { gitStateOf, tidyAfterAgent } from './after-agent.ts';
 import type { Lane } from './lane.ts';
 

@@ -7,7 +7,7 @@ import { updateItem } from '../../../store/items/writes.ts';
 import type { Call, Caller, Tx } from '../../../work/call/call.ts';
 import { record } from '../../../work/call/journal.ts';
 import { claim, giveUp } from '../../../work/claims/claims.ts';
-import { actorPrefix, type Sitting } from '../sitting.ts';
+import { actorPrefix, type Sitting } from '../sitting/sitting.ts';
 
 /** Long enough for a laptop's nap. A dead runner's claims are freed at once by the next. */
 const CLAIM_SECONDS = 900;

@@ -10,7 +10,7 @@ import { descendantsOf } from '../../../store/items/items.ts';
 import { record } from '../../../work/call/journal.ts';
 import { snapshotOf } from '../../../work/changes/sight.ts';
 import { move } from '../../../work/moves/move.ts';
-import { isGroup } from '../scope.ts';
+import { isGroup } from '../sitting/scope.ts';
 import { catchUpWithTarget, measureFromFork } from './catch-up.ts';
 import { judgeFinish, type Verdict } from './judge.ts';
 import type { Lane } from './lane.ts';

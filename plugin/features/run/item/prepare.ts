@@ -1,4 +1,4 @@
-import { prepareWorktree } from '../setup.ts';
+import { prepareWorktree } from '../sitting/setup.ts';
 import type { Lane } from './lane.ts';
 
 /** Sets the worktree up if it is new, or if what it depends on has changed. Returns why that failed. */

@@ -10,8 +10,8 @@ import { holdForRun, runHoldOf } from '../../../rules/model/state.ts';
 import { conflict } from '../../../rules/text/fault.ts';
 import { itemsAnywhere } from '../../../store/items/items.ts';
 import { updateItem } from '../../../store/items/writes.ts';
-import { itemBranch } from '../scope.ts';
-import type { Sitting } from '../sitting.ts';
+import { itemBranch } from '../sitting/scope.ts';
+import type { Sitting } from '../sitting/sitting.ts';
 import { Lane, Lost } from './lane.ts';
 
 export interface Place {

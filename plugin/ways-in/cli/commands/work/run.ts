@@ -1,6 +1,6 @@
 import { dryRun } from '../../../../features/run/dry-run.ts';
-import { type RunOptions, USUAL } from '../../../../features/run/options.ts';
 import { type RunResult, runPlan } from '../../../../features/run/run.ts';
+import { type RunOptions, USUAL } from '../../../../features/run/sitting/options.ts';
 import { TASKORCH } from '../../../../project/installation.ts';
 import { invalid } from '../../../../rules/text/fault.ts';
 import { shellWord } from '../../../../rules/text/printable.ts';

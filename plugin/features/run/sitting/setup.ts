@@ -1,18 +1,18 @@
 /** Makes a worktree fit to work in: the person's local files, and the config's `worktree_setup`. */
-import { runCommand } from '../../checks/run.ts';
-import { isTrusted } from '../../checks/trust.ts';
-import { checkoutOf } from '../../git/repository.ts';
-import { git } from '../../git/worktrees/git.ts';
-import { copyLocalFiles } from '../../git/worktrees/local-files.ts';
-import { endSetup, type Leavings } from '../../git/worktrees/mend.ts';
-import { recordOf, remember, type Worktree } from '../../git/worktrees/record.ts';
-import { saveWork } from '../../git/worktrees/save.ts';
-import { commandOf } from '../../rules/model/check.ts';
-import type { Check } from '../../rules/model/config.ts';
-import { digestOf } from '../../rules/text/digest.ts';
-import { some } from '../../rules/text/text.ts';
-import type { Call } from '../../work/call/call.ts';
-import { untrusted } from '../../work/checks/command.ts';
+import { runCommand } from '../../../checks/run.ts';
+import { isTrusted } from '../../../checks/trust.ts';
+import { checkoutOf } from '../../../git/repository.ts';
+import { git } from '../../../git/worktrees/git.ts';
+import { copyLocalFiles } from '../../../git/worktrees/local-files.ts';
+import { endSetup, type Leavings } from '../../../git/worktrees/mend.ts';
+import { recordOf, remember, type Worktree } from '../../../git/worktrees/record.ts';
+import { saveWork } from '../../../git/worktrees/save.ts';
+import { commandOf } from '../../../rules/model/check.ts';
+import type { Check } from '../../../rules/model/config.ts';
+import { digestOf } from '../../../rules/text/digest.ts';
+import { some } from '../../../rules/text/text.ts';
+import type { Call } from '../../../work/call/call.ts';
+import { untrusted } from '../../../work/checks/command.ts';
 
 /** The names of the files that say what a project depends on, in any folder. */
 const MANIFESTS = [

@@ -1,6 +1,6 @@
 /** An agent's git can move the run's branch too. While a sitting lasts, only what the runner put there stays. */
 
-import { moveBranch, tipOf } from '../../git/worktrees/branches.ts';
+import { moveBranch, tipOf } from '../../../git/worktrees/branches.ts';
 
 export class OwnBranch {
   /** Where the runner found it, or last moved it. */

@@ -1,21 +1,21 @@
 /** Whether an open item can be taken up, and if not, what it waits for. */
 
-import { holdsAmong } from '../../rules/gates/ancestors.ts';
-import { lacksApproval } from '../../rules/gates/approval.ts';
-import { ancestorIds, type Item, liveClaim } from '../../rules/model/item.ts';
-import type { Leftover } from '../../rules/model/run.ts';
-import { runAgain } from '../../rules/model/run.ts';
-import { childrenMovedOut, runHoldOf } from '../../rules/model/state.ts';
-import { missingNotes } from '../../rules/policy/notes.ts';
-import { closesByItself, isParent, schemaFor } from '../../rules/policy/policy.ts';
-import { label, some } from '../../rules/text/text.ts';
-import { ancestorsOf, childOutcomesOf } from '../../store/items/items.ts';
-import type { Tx } from '../../work/call/call.ts';
-import { changeAt } from '../../work/changes/change.ts';
-import { locateWork } from '../../work/changes/whereabouts.ts';
-import { contentionFor } from '../../work/claims/leases.ts';
-import { startsLeft } from '../../work/gates/budget.ts';
-import { blockersOf, noteFacts, policyAt } from '../../work/gates/facts.ts';
+import { holdsAmong } from '../../../rules/gates/ancestors.ts';
+import { lacksApproval } from '../../../rules/gates/approval.ts';
+import { ancestorIds, type Item, liveClaim } from '../../../rules/model/item.ts';
+import type { Leftover } from '../../../rules/model/run.ts';
+import { runAgain } from '../../../rules/model/run.ts';
+import { childrenMovedOut, runHoldOf } from '../../../rules/model/state.ts';
+import { missingNotes } from '../../../rules/policy/notes.ts';
+import { closesByItself, isParent, schemaFor } from '../../../rules/policy/policy.ts';
+import { label, some } from '../../../rules/text/text.ts';
+import { ancestorsOf, childOutcomesOf } from '../../../store/items/items.ts';
+import type { Tx } from '../../../work/call/call.ts';
+import { changeAt } from '../../../work/changes/change.ts';
+import { locateWork } from '../../../work/changes/whereabouts.ts';
+import { contentionFor } from '../../../work/claims/leases.ts';
+import { startsLeft } from '../../../work/gates/budget.ts';
+import { blockersOf, noteFacts, policyAt } from '../../../work/gates/facts.ts';
 import { actorPrefix } from './sitting.ts';
 
 export type Standing =

@@ -1,10 +1,10 @@
 import { setMaxListeners } from 'node:events';
-import type { Location } from '../../project/types.ts';
-import type { Leftover, RunEvent, RunRecord, RunWatcher, StopCause } from '../../rules/model/run.ts';
-import { saveRunRecord } from '../../store/project/runs.ts';
-import { Call, type Caller } from '../../work/call/call.ts';
-import type { Workspace } from '../../work/call/workspace.ts';
-import type { Agent } from './agents/choose.ts';
+import type { Location } from '../../../project/types.ts';
+import type { Leftover, RunEvent, RunRecord, RunWatcher, StopCause } from '../../../rules/model/run.ts';
+import { saveRunRecord } from '../../../store/project/runs.ts';
+import { Call, type Caller } from '../../../work/call/call.ts';
+import type { Workspace } from '../../../work/call/workspace.ts';
+import type { Agent } from '../agents/choose.ts';
 import type { RunOptions } from './options.ts';
 import { OwnBranch } from './own-branch.ts';
 

@@ -1,15 +1,15 @@
 /** Which items a run is for, and what its branches are called. */
 
-import { type Item, isPage } from '../../rules/model/item.ts';
-import type { RunRecord } from '../../rules/model/run.ts';
-import { runHoldOf } from '../../rules/model/state.ts';
-import { isParent, isTestFirst, schemaFor } from '../../rules/policy/policy.ts';
-import { conflict } from '../../rules/text/fault.ts';
-import { label } from '../../rules/text/text.ts';
-import { ancestorsOf, descendantsOf, findItem, itemsAnywhere, liveItems } from '../../store/items/items.ts';
-import { runRecords } from '../../store/project/runs.ts';
-import type { Tx } from '../../work/call/call.ts';
-import { leftOpen } from '../../work/plans/replaced.ts';
+import { type Item, isPage } from '../../../rules/model/item.ts';
+import type { RunRecord } from '../../../rules/model/run.ts';
+import { runHoldOf } from '../../../rules/model/state.ts';
+import { isParent, isTestFirst, schemaFor } from '../../../rules/policy/policy.ts';
+import { conflict } from '../../../rules/text/fault.ts';
+import { label } from '../../../rules/text/text.ts';
+import { ancestorsOf, descendantsOf, findItem, itemsAnywhere, liveItems } from '../../../store/items/items.ts';
+import { runRecords } from '../../../store/project/runs.ts';
+import type { Tx } from '../../../work/call/call.ts';
+import { leftOpen } from '../../../work/plans/replaced.ts';
 
 export const ALL = 'all';
 
