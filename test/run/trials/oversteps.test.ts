@@ -83,6 +83,15 @@ test.runIf(isLinux)(
   },
 );
 
+test("in another repository, such as a test's, a command without our variables is no run's agent", async () => {
+  const elsewhere = `git init --quiet "$DESK/other"; cd "$DESK/other"; ${UNSET} taskorch init > "$DESK/said" 2>&1`;
+  const p = await runProject({ agents: { a: `${WORK}; ${elsewhere}` } });
+
+  await expectTruth(p, await p.run(), { done: ['a'] });
+
+  expect(p.read('other/.taskorchestrator/config.yaml'), p.read('said')).not.toBe('');
+});
+
 const remove = (id: string) =>
   `taskorch call manage_items '{"operation":"delete","itemIds":["'"${id}"'"],"actor":{"id":"'"$ACTOR"'","kind":"subagent"}}'`;
 
