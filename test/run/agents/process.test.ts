@@ -1,18 +1,11 @@
-import { execFileSync, spawn, spawnSync } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { existsSync, readdirSync, statSync, utimesSync } from 'node:fs';
 import path from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { endStrays, handleOf, newMark } from '../../../plugin/features/run/agents/strays.ts';
-import { agentsProject } from './project.ts';
+import { agentsProject, isAlive, untilGone } from './project.ts';
 
 const onLinux = test.runIf(process.platform === 'linux');
-
-function isAlive(pid: number | string): boolean {
-  const state = spawnSync('ps', ['-o', 'stat=', '-p', String(pid).trim()], { encoding: 'utf8' }).stdout.trim();
-  return state !== '' && !state.startsWith('Z');
-}
-
-const untilGone = (pid: number | string) => vi.waitFor(() => expect(isAlive(pid)).toBe(false), 10_000);
 
 test('an agent gets its brief on stdin, knows its item, and reaches the store with `taskorch`', async () => {
   const misleading = { CLAUDECODE: '1', CODEX_THREAD_ID: 'x', GIT_INDEX_FILE: '/none', ZX_PREFIX: 'exit 9;' };

@@ -1,6 +1,7 @@
+import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
-import { onTestFinished, vi } from 'vitest';
+import { expect, onTestFinished, vi } from 'vitest';
 import { chooseAgent } from '../../../plugin/features/run/agents/choose.ts';
 import { type Assignment, runAgent } from '../../../plugin/features/run/agents/run-agent.ts';
 import { locate } from '../../../plugin/project/locate.ts';
@@ -29,3 +30,10 @@ export async function agentsProject(config = 'checks: {}\n', env: Record<string,
       runAgent(call, chooseAgent(call, { agentCommand }), { ...usual, transcript: 'one.log', ...more }),
   };
 }
+
+export function isAlive(pid: number | string): boolean {
+  const state = spawnSync('ps', ['-o', 'stat=', '-p', String(pid).trim()], { encoding: 'utf8' }).stdout.trim();
+  return state !== '' && !state.startsWith('Z');
+}
+
+export const untilGone = (pid: number | string) => vi.waitFor(() => expect(isAlive(pid)).toBe(false), 10_000);
