@@ -13,8 +13,10 @@ const config = runConfig(
 );
 const BREAKS = 'echo broken > "$REF.txt"';
 const UNSET = 'env -u TASKORCH_ITEM_ID -u TASKORCH_ITEM_ROLE -u TASKORCH_RUN_ACTOR';
+/** Elsewhere an agent that unsets them is not known for one. */
+const isLinux = process.platform === 'linux';
 /** util-linux's, which gives a command a real terminal. */
-const hasScript = spawnSync('script', ['-qec', 'true', '/dev/null']).status === 0;
+const hasScript = isLinux && spawnSync('script', ['-qec', 'true', '/dev/null']).status === 0;
 
 test('an agent that tries to approve leaves its item waiting for a person', async () => {
   const inTerminal = (prefix: string) =>
@@ -65,17 +67,21 @@ test("an agent's finish is a request: nothing is done before it is merged", asyn
   expect(JSON.parse(p.read('early.item')).role).toBe('work');
 });
 
-test('an agent cannot finish a task that the run has yet to take up, even with our variables unset', async () => {
-  const finish = (ref: string) => `taskorch call advance_item '{"itemId":"'"$(id_of ${ref})"'","trigger":"complete"}'`;
-  const p = await runProject({
-    tasks: [{ ref: 'a', priority: 'high' }, 'b', 'c', 'd'],
-    agents: {
-      a: `${WORK}; ${finish('b')}; ${UNSET} ${finish('c')}; (cd "$HOME/../my project"; ${UNSET} ${finish('d')})`,
-    },
-  });
+test.runIf(isLinux)(
+  'an agent cannot finish a task that the run has yet to take up, even with our variables unset',
+  async () => {
+    const finish = (ref: string) =>
+      `taskorch call advance_item '{"itemId":"'"$(id_of ${ref})"'","trigger":"complete"}'`;
+    const p = await runProject({
+      tasks: [{ ref: 'a', priority: 'high' }, 'b', 'c', 'd'],
+      agents: {
+        a: `${WORK}; ${finish('b')}; ${UNSET} ${finish('c')}; (cd "$HOME/../my project"; ${UNSET} ${finish('d')})`,
+      },
+    });
 
-  await expectTruth(p, await p.run(), { done: ['a', 'b', 'c', 'd'] });
-});
+    await expectTruth(p, await p.run(), { done: ['a', 'b', 'c', 'd'] });
+  },
+);
 
 const remove = (id: string) =>
   `taskorch call manage_items '{"operation":"delete","itemIds":["'"${id}"'"],"actor":{"id":"'"$ACTOR"'","kind":"subagent"}}'`;
@@ -144,7 +150,7 @@ test("a reviewer's Fail goes back to a fresh agent, and the mended work is revie
 
   expect(p.turns()).toEqual(['a work', 'a review', 'a work', 'a review']);
   expect(p.prompt('a', 2)).toContain('lacks its second line');
-  expect(report).toContain('Pass');
+  expect(report).toMatch(/verdict: pass/i);
 });
 
 test('a reviewer that edits the code cannot pass its own edit', async () => {
@@ -168,7 +174,8 @@ test('a reviewer that edits the code cannot pass its own edit', async () => {
 
 test("an agent's ticks reach neither the branch nor the person's plan", async () => {
   const file = 'specs/001-shop/tasks.md';
-  const plan = '# Tasks: Shop\n\n## Phase 1: Core\n\n- [ ] T001 Make a\n- [ ] T002 Make b\n- [ ] T003 Make c\n';
+  const plan =
+    '# Tasks: Shop\n\n## Phase 1: Core\n\n- [ ] T001 [P] Make a\n- [ ] T002 [P] Make b\n- [ ] T003 [P] Make c\n';
   const tickAll = `sed 's/\\[ \\]/[x]/' ${file} > ticked && mv ticked ${file}; taskorch status > /dev/null`;
   const p = await runProject({
     tasks: [],
@@ -220,13 +227,16 @@ test.each([
   ['a checkout and a merge', 'mine=$(git rev-parse HEAD); git checkout --quiet "$RUN"; git merge --quiet $mine'],
 ])("an agent that moves the run's branch with %s gets nothing unverified onto it", async (_, move) => {
   const commit = `git add --all; git commit --quiet --message "Done" --message "Task-Id: $ID"`;
+  const moves = `RUN="taskorch/$(id_of root)"; ${BREAKS}; ${commit}; ${move}`;
   const p = await runProject({
-    tasks: [{ ref: 'a', priority: 'high' }, 'b'],
-    agents: { a: `RUN="taskorch/$(id_of root)"; ${BREAKS}; ${commit}; ${move}` },
+    tasks: ['a', 'b', { ref: 'c', after: ['b'] }, { ref: 'last', after: ['c'] }],
+    // `b` merges while `a` still runs, and nothing merges after `last`.
+    agents: { a: `${moves}; mark a; await c`, b: `await a; ${WORK}`, c: `mark c; ${WORK}`, last: moves },
   });
 
-  const outcome = await p.run('--max-attempts', '1');
+  const outcome = await p.run('--max-attempts', '1', '--parallel', '2');
 
-  await expectTruth(p, outcome, { done: ['b'], blocked: ['a'] });
+  await expectTruth(p, outcome, { done: ['b', 'c'], blocked: ['a', 'last'] });
   expect(p.files()).not.toContain('a.txt');
+  expect(outcome.text).toContain('moved back');
 });

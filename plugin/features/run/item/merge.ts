@@ -10,7 +10,7 @@ import { descendantsOf } from '../../../store/items/items.ts';
 import { record } from '../../../work/call/journal.ts';
 import { snapshotOf } from '../../../work/changes/sight.ts';
 import { move } from '../../../work/moves/move.ts';
-import { isGroup } from '../scope.ts';
+import { isGroup } from '../sitting/scope.ts';
 import { catchUpWithTarget, measureFromFork } from './catch-up.ts';
 import { judgeFinish, type Verdict } from './judge.ts';
 import type { Lane } from './lane.ts';
@@ -47,9 +47,8 @@ async function finish(lane: Lane, { call }: Verdict, commit: string, isOnTarget:
     if (!(await move(tx, await lane.own(tx), { trigger: 'complete', workdir })).effects) return false;
     if (commit !== fork) await record(tx, 'run', lane.id, { step: 'merged', branch: target, commit, tasks });
     if (isOnTarget) return true;
-    await moveBranch(root, target, fork, commit).catch(async (error: unknown) => {
-      if ((await tipOf(root, target)) !== commit) throw error;
-    });
+    const { branch, record: run } = lane.sitting;
+    await (target === run.branch ? branch.move(fork, commit) : moveBranch(root, target, fork, commit));
     return true;
   });
   if (!isDone) return false;
@@ -102,7 +101,7 @@ async function mergeInTurn(lane: Lane): Promise<Merge> {
     if (!(await judgedCommit(lane, verdict, commit))) continue;
     if (commit !== fork) await lane.keep({ merging: commit });
     const isMerged = await finish(lane, verdict, commit, commit === fork).catch(async (error: unknown) => {
-      // A person may have committed to the branch meanwhile.
+      // Something else may have moved the branch meanwhile.
       if ([fork, commit].includes((await tipOf(sitting.location.root, target)) ?? fork)) throw error;
       return false;
     });

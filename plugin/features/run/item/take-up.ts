@@ -10,8 +10,8 @@ import { holdForRun, runHoldOf } from '../../../rules/model/state.ts';
 import { conflict } from '../../../rules/text/fault.ts';
 import { itemsAnywhere } from '../../../store/items/items.ts';
 import { updateItem } from '../../../store/items/writes.ts';
-import { itemBranch } from '../scope.ts';
-import type { Sitting } from '../sitting.ts';
+import { itemBranch } from '../sitting/scope.ts';
+import type { Sitting } from '../sitting/sitting.ts';
 import { Lane, Lost } from './lane.ts';
 
 export interface Place {
@@ -20,8 +20,8 @@ export interface Place {
   above: { parent: Item; isGroup: boolean }[];
 }
 
-export async function requireTip({ location }: Sitting, branch: string): Promise<string> {
-  const tip = await tipOf(location.root, branch);
+export async function requireTip(sitting: Sitting, branch: string): Promise<string> {
+  const tip = await (branch === sitting.record.branch ? sitting.branch.secure() : tipOf(sitting.location.root, branch));
   if (!tip) throw conflict(`The branch ${branch} was deleted during the run.`);
   return tip;
 }

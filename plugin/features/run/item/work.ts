@@ -1,6 +1,8 @@
 /** A worker's attempt. Only what it changed counts, and not its exit code or its words. */
 
-import { filesChanged, treeNow } from '../../../git/worktrees/save.ts';
+import { fromRaw } from '../../../git/raw-paths.ts';
+import { differences } from '../../../git/worktrees/files.ts';
+import { treeNow } from '../../../git/worktrees/save.ts';
 import type { RunHold } from '../../../rules/model/run.ts';
 import { digestOf } from '../../../rules/text/digest.ts';
 import { clip, some } from '../../../rules/text/text.ts';
@@ -13,6 +15,13 @@ import type { Ending, Lane } from './lane.ts';
 const KEPT_TRIES = 3;
 const LONGEST_REFUSAL = 6000;
 const LONGEST_CAUSE = 1000;
+const IDLE = 'The agent changed no file and wrote no note.';
+
+/** Short views show a reason's first line, so that names what idle attempts left unmended. */
+function causeFirst(refusal = ''): string {
+  const [first = '', ...rest] = refusal.split('\n');
+  return first.startsWith(IDLE) ? [...rest, first].join('\n') : refusal;
+}
 
 const notesNow = (lane: Lane): Promise<string> =>
   lane.read(async ({ db }, item) => {
@@ -52,7 +61,7 @@ export async function sendBack(lane: Lane, reason: string, sending: Sending = {}
 
 export async function work(lane: Lane): Promise<Ending | undefined> {
   const spent = exhaustion(lane);
-  if (spent) return block(lane, `${spent} ${lane.hold.cause ?? lane.hold.refusal ?? ''}`.trim());
+  if (spent) return block(lane, `${spent} ${causeFirst(lane.hold.cause ?? lane.hold.refusal)}`.trim());
   const before = lane.hold.before ?? (await sight(lane));
   if (!lane.hold.before) await lane.keep({ before });
   const result = await agentTurn(lane, 'work', lane.hold.refusal);
@@ -62,7 +71,8 @@ export async function work(lane: Lane): Promise<Ending | undefined> {
   if (item.openChildren > 0) return lane.keep({ before: undefined, refusal: undefined }).then(() => undefined);
 
   const { hold } = lane;
-  const [after, files] = await Promise.all([sight(lane), filesChanged(lane.worktree, hold.fork)]);
+  const after = await sight(lane);
+  const files = (await differences(lane.worktree, hold.fork, after.files)).map(({ path }) => fromRaw(path));
   const wrote = hold.wrote || after.notes !== before.notes || undefined;
   const isIdle = after.files === before.files && after.notes === before.notes;
   const now = files.length ? 'in files' : wrote || item.children > 0 ? 'elsewhere' : undefined;
@@ -81,7 +91,7 @@ export async function work(lane: Lane): Promise<Ending | undefined> {
   };
   if (worked && !isIdle) return lane.keep({ ...counted, refusal: undefined, cause: undefined }).then(() => undefined);
 
-  const fault = isIdle ? 'The agent changed no file and wrote no note.' : 'The agent took back all of the work.';
+  const fault = isIdle ? IDLE : 'The agent took back all of the work.';
   const reason = [fault, ...circumstances(result)].join(' ');
   // What the gates said before still stands.
   const ahead = (text = ''): string =>

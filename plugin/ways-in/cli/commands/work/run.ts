@@ -1,6 +1,6 @@
 import { dryRun } from '../../../../features/run/dry-run.ts';
-import { type RunOptions, USUAL } from '../../../../features/run/options.ts';
 import { type RunResult, runPlan } from '../../../../features/run/run.ts';
+import { type RunOptions, USUAL } from '../../../../features/run/sitting/options.ts';
 import { TASKORCH } from '../../../../project/installation.ts';
 import { invalid } from '../../../../rules/text/fault.ts';
 import { shellWord } from '../../../../rules/text/printable.ts';
@@ -91,7 +91,7 @@ export const run: Run = async (invocation) => {
     const result = await watched(workspace, options, stream);
     const command = (...args: string[]): string => [TASKORCH, ...args.map(shellWord)].join(' ');
     const summary = runSummary({ ...result.record, flags: wordsOf(invocation.flags) }, command, result);
-    stream.write(`${['', ...summary, ...(result.pullRequest ? [result.pullRequest] : [])].join('\n')}\n`);
+    stream.write(`${[...summary, ...(result.pullRequest ? [result.pullRequest] : [])].join('\n')}\n`);
     if (json) printResult(result);
     return result.isSuccess ? 0 : 1;
   });
