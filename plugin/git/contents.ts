@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Checkout } from '../project/checkout.ts';
 import type { FileChange } from '../rules/model/change.ts';
+import { shownBlobs } from './direct/answers.ts';
 import { hunksOf, merge, splitLines, undo } from './lines.ts';
 import { gitWithObjects } from './objects.ts';
 import { ask, idOf, modeOf, type Version } from './repository.ts';
@@ -16,6 +17,8 @@ const changesMode = ({ before, after }: Edit) => !!before && !!after && modeOf(b
 /** The sizes of those of these blobs that are at hand. */
 export async function sizesOf(checkout: Checkout, ids: string[]): Promise<Map<string, number>> {
   if (ids.length === 0) return new Map();
+  const atHand = shownBlobs(checkout, ids);
+  if (atHand) return new Map([...atHand].map(([id, { length }]) => [id, length]));
   const rows = (await ask(checkout, ['cat-file', '--batch-check'], `${ids.join('\n')}\n`)).matchAll(
     /^(\w+) blob (\d+)$/gm,
   );
@@ -24,6 +27,8 @@ export async function sizesOf(checkout: Checkout, ids: string[]): Promise<Map<st
 
 /** Those of these blobs that are at hand and not too large. */
 export async function readBlobs(checkout: Checkout, ids: string[]): Promise<Map<string, Buffer>> {
+  const atHand = shownBlobs(checkout, ids);
+  if (atHand) return atHand;
   const blobs = new Map<string, Buffer>();
   const small = [...(await sizesOf(checkout, ids))].filter(([, size]) => size <= LARGEST_TEXT);
   if (small.length === 0) return blobs;

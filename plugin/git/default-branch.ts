@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { type Checkout, checkoutAt, findCheckout, mainTop } from '../project/checkout.ts';
 import type { Change, Snapshot } from '../rules/model/change.ts';
+import { refValue } from './direct/refs.ts';
 import { askIfAny, checkoutOf, filesOf, resolveName } from './repository.ts';
 
 export async function defaultBranch(checkout: Checkout): Promise<{ branch: string; head: string } | undefined> {
@@ -13,7 +14,9 @@ export async function defaultBranch(checkout: Checkout): Promise<{ branch: strin
     return undefined;
   };
   const target = async (from: Checkout, ref: string) =>
-    (await askIfAny(from, ['symbolic-ref', '-q', ref]))?.replace(/^refs\/(heads|remotes\/origin)\//, '');
+    refValue(from, ref) === ''
+      ? undefined
+      : (await askIfAny(from, ['symbolic-ref', '-q', ref]))?.replace(/^refs\/(heads|remotes\/origin)\//, '');
   const top = mainTop(checkout.commonDir);
   const main = (top && checkoutAt(top)) || { ...checkout, top: checkout.commonDir };
   return (

@@ -4,12 +4,11 @@ import { mkdirSync, renameSync, utimesSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { deflateSync } from 'node:zlib';
 import { type Checkout, readGitFile } from '../project/checkout.ts';
+import { storedObjects } from './direct/answers.ts';
+import { type GitObject, loosePath, packsOf, rememberPacked } from './direct/objects.ts';
 import { gitWithObjects } from './objects.ts';
 
-export interface GitObject {
-  type: string;
-  body: Buffer;
-}
+export { type GitObject, loosePath };
 
 export type Algorithm = 'sha1' | 'sha256';
 export const ID_BYTES = { sha1: 20, sha256: 32 };
@@ -17,8 +16,6 @@ export const ID_BYTES = { sha1: 20, sha256: 32 };
 /** Git takes this setting from that one file, and from none that it includes. */
 export const algorithmOf = ({ commonDir }: Checkout): Algorithm =>
   /^\s*objectformat\s*=\s*"?sha256/im.test(readGitFile(join(commonDir, 'config')) ?? '') ? 'sha256' : 'sha1';
-
-export const loosePath = (folder: string, id: string): string => join(folder, id.slice(0, 2), id.slice(2));
 
 const framed = ({ type, body }: GitObject): Buffer => Buffer.concat([Buffer.from(`${type} ${body.length}\0`), body]);
 
@@ -40,8 +37,9 @@ export function writeObject(folder: string, id: string, object: GitObject): void
 
 /** Those of the named objects that exist, by id, in the order asked for. */
 export async function readObjects(checkout: Checkout, names: string[]): Promise<Map<string, GitObject>> {
-  const objects = new Map<string, GitObject>();
-  if (names.length === 0) return objects;
+  const atHand = storedObjects(checkout, names);
+  if (atHand) return atHand;
+  const [objects, packs] = [new Map<string, GitObject>(), packsOf(checkout)];
   const input = Buffer.from(`${names.join('\n')}\n`, 'latin1');
   const output = await gitWithObjects(checkout, ['--no-replace-objects', 'cat-file', '--batch'], { input });
   for (let at = 0; at < output.length; ) {
@@ -50,5 +48,6 @@ export async function readObjects(checkout: Checkout, names: string[]): Promise<
     if (id) objects.set(id, { type, body: output.subarray(start, start + Number(size)) });
     at = id ? start + Number(size) + 1 : start;
   }
+  rememberPacked(checkout, packs, objects);
   return objects;
 }

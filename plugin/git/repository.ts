@@ -5,8 +5,11 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { type Checkout, findCheckout } from '../project/checkout.ts';
 import type { FileChange } from '../rules/model/change.ts';
+import { isNearAncestor, listedFiles, rawDifference, resolvedName } from './direct/answers.ts';
+import { OBJECT_ID } from './direct/refs.ts';
 import { GitFailure, gitWithObjects } from './objects.ts';
 import { filesWithoutMarks, overlookedPlans, withoutMarks } from './plan-marks.ts';
+import { fromRaw } from './raw-paths.ts';
 
 /** A file's mode and blob id; undefined where there is no file. */
 export type Version = string | undefined;
@@ -42,20 +45,31 @@ export const askIfAny = (checkout: Checkout, args: string[]): Promise<string | u
     throw error;
   });
 
-export const resolveName = (checkout: Checkout, name: string, kind = 'commit'): Promise<string | undefined> =>
-  askIfAny(checkout, ['rev-parse', '-q', '--verify', '--end-of-options', `${name}^{${kind}}`]);
+export async function resolveName(checkout: Checkout, name: string, kind = 'commit'): Promise<string | undefined> {
+  const args = ['rev-parse', '-q', '--verify', '--end-of-options', `${name}^{${kind}}`];
+  return (resolvedName(checkout, name, kind) ?? (await askIfAny(checkout, args))) || undefined;
+}
 
 export const tipOf = async (checkout: Checkout, branch?: string): Promise<string | undefined> =>
   branch && resolveName(checkout, `refs/heads/${branch}`);
 
-export const treeOf = (checkout: Checkout, commit?: string): Promise<string> =>
+export const treeOf = async (checkout: Checkout, commit?: string): Promise<string> =>
+  (commit && resolvedName(checkout, commit, 'tree')) ||
   ask(checkout, commit ? ['rev-parse', '--verify', `${commit}^{tree}`] : ['mktree']);
 
-export const mergeBase = (checkout: Checkout, commit: string, ...others: string[]): Promise<string | undefined> =>
-  askIfAny(checkout, ['merge-base', commit, ...others]);
+export async function mergeBase(checkout: Checkout, commit: string, ...others: string[]): Promise<string | undefined> {
+  const [other = '', ...more] = others;
+  if (more.length === 0 && OBJECT_ID.test(commit) && OBJECT_ID.test(other)) {
+    if (isNearAncestor(checkout, other, commit)) return other;
+    if (isNearAncestor(checkout, commit, other)) return commit;
+  }
+  return askIfAny(checkout, ['merge-base', commit, ...others]);
+}
 
 export const isAncestor = async (checkout: Checkout, commit: string, of: string): Promise<boolean> =>
-  commit === of || (await askIfAny(checkout, ['merge-base', '--is-ancestor', commit, of])) !== undefined;
+  commit === of ||
+  isNearAncestor(checkout, commit, of) ||
+  (await askIfAny(checkout, ['merge-base', '--is-ancestor', commit, of])) !== undefined;
 
 export const RAW = ['-r', '-z', '--raw', '--no-abbrev', '--no-renames', '--ignore-submodules=none'];
 /** The user's settings must not change what a log prints. */
@@ -77,15 +91,22 @@ export const rawFiles = (parts: string[]): FileChange[] =>
 
 export async function treeDifference(checkout: Checkout, from: string, to: string): Promise<FileChange[]> {
   if (from === to) return [];
-  const parts = (await ask(checkout, ['diff-tree', ...RAW, from, to, '--'])).split('\0');
-  return filesWithoutMarks(checkout, rawFiles(parts));
+  const files =
+    rawDifference(checkout, from, to)?.map((file) => ({ ...file, path: fromRaw(file.path) })) ??
+    rawFiles((await ask(checkout, ['diff-tree', ...RAW, from, to, '--'])).split('\0'));
+  return filesWithoutMarks(checkout, files);
+}
+
+async function listTree(checkout: Checkout, tree: string, paths?: string[]): Promise<Map<string, string>> {
+  const listed = await ask(checkout, ['--literal-pathspecs', 'ls-tree', '-r', '-z', tree, ...limitTo(paths)]);
+  const rows = listed.matchAll(/(\d+) \w+ (\w+)\t([^\0]*)\0/g);
+  return new Map([...rows].map(([, mode, id, path = '']) => [path, `${mode} ${id}`]));
 }
 
 /** The files of a tree or commit. It may give more than `paths`. */
-export async function filesOf(checkout: Checkout, tree: string, paths?: string[]): Promise<Map<string, string>> {
-  const listed = await ask(checkout, ['--literal-pathspecs', 'ls-tree', '-r', '-z', tree, ...limitTo(paths)]);
-  const rows = listed.matchAll(/(\d+) \w+ (\w+)\t([^\0]*)\0/g);
-  const files = new Map([...rows].map(([, mode, id, path = '']) => [path, `${mode} ${id}`]));
+export async function filesOf(checkout: Checkout, tree: string, paths: string[] = []): Promise<Map<string, string>> {
+  const areFew = paths.length > 0 && paths.length <= MOST_PATHS;
+  const files = (areFew && listedFiles(checkout, tree, paths)) || (await listTree(checkout, tree, paths));
   const plans = overlookedPlans().map((path) => ({ path, after: files.get(path) }));
   for (const { path, after } of await filesWithoutMarks(checkout, plans)) if (after) files.set(path, after);
   return files;

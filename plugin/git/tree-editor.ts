@@ -1,5 +1,6 @@
 /** Writes trees that differ from a given one in a few paths, at a cost that does not grow with the other files. */
 import type { Checkout } from '../project/checkout.ts';
+import { entriesIn, FOLDER } from './direct/trees.ts';
 import {
   type Algorithm,
   algorithmOf,
@@ -13,7 +14,6 @@ import { GitFailure, objectFolder } from './objects.ts';
 import { folderOf } from './raw-paths.ts';
 import type { Version } from './repository.ts';
 
-const FOLDER = '40000 ';
 const EMPTY: GitObject = { type: 'tree', body: Buffer.alloc(0) };
 
 export class TreeEditor {
@@ -43,17 +43,7 @@ export class TreeEditor {
     if (!this.known.has(tree)) await this.read([tree]);
     const body = this.known.get(tree)?.body;
     if (!body) throw new GitFailure(`The repository lacks the tree ${tree}. See git fsck.`);
-    const entries = new Map<string, string>();
-    for (let at = 0; at < body.length; ) {
-      const [name, id] = [body.indexOf(' ', at) + 1, body.indexOf(0, at) + 1];
-      const end = id + ID_BYTES[this.algorithm];
-      entries.set(
-        body.toString('latin1', name, id - 1),
-        body.toString('latin1', at, name) + body.toString('hex', id, end),
-      );
-      at = end;
-    }
-    return entries;
+    return entriesIn(body, ID_BYTES[this.algorithm]);
   }
 
   private write(entries: Map<string, string>): string {

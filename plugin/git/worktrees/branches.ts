@@ -3,6 +3,7 @@ import { type Checkout, checkoutAt } from '../../project/checkout.ts';
 import { conflict } from '../../rules/text/fault.ts';
 import { some } from '../../rules/text/text.ts';
 import { requireWorkingTree } from '../clean-commit.ts';
+import { resolvedName } from '../direct/answers.ts';
 import { fromRaw, toRaw } from '../raw-paths.ts';
 import { checkoutOf, tipOf as tipIn } from '../repository.ts';
 import { differences } from './files.ts';
@@ -25,7 +26,9 @@ export async function makeBranch(repo: string, branch: string, from: string): Pr
   const tip = await tipOf(repo, branch);
   if (tip) return tip;
   await clearBranchLock(checkoutOf(repo), branch);
-  const commit = await git(repo, ['rev-parse', '--verify', '--end-of-options', `${from}^{commit}`]);
+  const commit =
+    resolvedName(checkoutOf(repo), from, 'commit') ||
+    (await git(repo, ['rev-parse', '--verify', '--end-of-options', `${from}^{commit}`]));
   await git(repo, ['update-ref', '-m', 'taskorch run: created', refOf(branch), commit, '']);
   return commit;
 }

@@ -4,6 +4,7 @@ import { join, posix } from 'node:path';
 import { type Checkout, checkoutAt } from '../../project/checkout.ts';
 import type { FileChange } from '../../rules/model/change.ts';
 import { conflict } from '../../rules/text/fault.ts';
+import { rawDifference } from '../direct/answers.ts';
 import { unusualEntries } from '../index-file.ts';
 import { gitWithObjects } from '../objects.ts';
 import { fileAt, fromRaw, statsUnder, unzipped, zipped } from '../raw-paths.ts';
@@ -15,7 +16,9 @@ export const isSubmodule = (version?: string): boolean => version?.startsWith('1
 
 /** Every difference, also in the marks of a plan. */
 export async function differences(checkout: Checkout, from: string, to: string): Promise<FileChange[]> {
-  return from === to ? [] : rawFiles(unzipped(await gitWithObjects(checkout, ['diff-tree', ...RAW, from, to, '--'])));
+  if (from === to) return [];
+  const args = ['diff-tree', ...RAW, from, to, '--'];
+  return rawDifference(checkout, from, to) ?? rawFiles(unzipped(await gitWithObjects(checkout, args)));
 }
 
 export async function updateIndex({ top }: Checkout, options: string[], rows: string[]): Promise<void> {

@@ -1,7 +1,9 @@
 /** Only the runner's ticks reach a branch, each in the commit of its task. */
 
 import { join, relative } from 'node:path';
-import { askIfAny, checkoutOf } from '../../../git/repository.ts';
+import { shownBlobs } from '../../../git/direct/answers.ts';
+import { toRaw } from '../../../git/raw-paths.ts';
+import { askIfAny } from '../../../git/repository.ts';
 import { readPlan } from '../../../rules/plans/read-plan.ts';
 import { trackedPlans } from '../../../store/project/tracked-plans.ts';
 import { orFailure } from '../../../work/changes/sight.ts';
@@ -16,9 +18,9 @@ async function marksAtFork({ sitting, worktree, hold }: Lane): Promise<Map<strin
     const path = pathIn(worktree.workdir, tracked.path);
     if (!path) continue;
     const fromTop = relative(worktree.top, join(worktree.workdir, path)).replaceAll('\\', '/');
-    const text = await orFailure(() =>
-      askIfAny(checkoutOf(worktree.top), ['cat-file', 'blob', `${hold.fork}:${fromTop}`]),
-    );
+    const name = `${hold.fork}:${fromTop}`;
+    const [atHand] = shownBlobs(worktree, [toRaw(name)])?.values() ?? [];
+    const text = atHand?.toString() ?? (await orFailure(() => askIfAny(worktree, ['cat-file', 'blob', name])));
     const plan = typeof text === 'string' ? readPlan(text.replace(/^\uFEFF/, ''), path) : undefined;
     const reading = plan && (await store.read((db) => recognise(db, [tracked], plan)));
     const known = reading?.known ?? (await store.read((db) => knownLines(db, tracked.rootId)));
