@@ -14,6 +14,8 @@ export interface Status {
   staged: Map<string, Version>;
   /** The paths whose files may not be the index's, each with the index's version. */
   touched: Map<string, Version>;
+  /** The index is sure to be HEAD's tree, with no conflict and nothing that `git add -N` has put there. */
+  isIndexHead: boolean;
 }
 
 const STATUS = [
@@ -37,11 +39,12 @@ export async function readStatus(checkout: Checkout): Promise<Status> {
     gitWithObjects(checkout, [...WATCHFUL, `--work-tree=${checkout.top}`, ...STATUS]),
     treeOfCommit(checkout, 'HEAD'),
   ]);
-  const status: Status = { staged: new Map(), touched: new Map() };
+  const status: Status = { staged: new Map(), touched: new Map(), isIndexHead: true };
   const version = (mode?: string, id?: string) => (mode === '000000' ? undefined : `${mode} ${id}`);
   for (const row of unzipped(output)) {
     const fields = row.split(' ');
     const [kind, what = '', value = ''] = fields;
+    if (kind === 'u' || (kind === '1' && what !== '.M')) status.isIndexHead = false;
     if (kind === '?') status.touched.set(row.slice(2).replace(/\/$/, ''), undefined);
     else if (kind === 'u') status.touched.set(fields.slice(10).join(' '), version(fields[4], fields[8]));
     else if (kind === '1') {

@@ -26,6 +26,8 @@ export interface WorkingTree {
   tree: string;
   dirtySubmodules: string[];
   nestedRepositories: string[];
+  /** The index is sure to hold just `headTree`. */
+  isIndexHead: boolean;
 }
 
 const [LINK, SUBMODULE] = ['120000 ', '160000 '];
@@ -150,7 +152,8 @@ async function read(checkout: Checkout): Promise<WorkingTree> {
   for (const [path, version] of leftOut) if (versions.get(path) === version) versions.set(path, undefined);
   const committable = await editor.edited(headTree, versions);
   const tree = await editor.edited(committable, beyond);
-  return { head, branch, headTree, committable, tree, dirtySubmodules, nestedRepositories };
+  const isIndexHead = status.isIndexHead && !unusual.some(({ skipped }) => skipped);
+  return { head, branch, headTree, committable, tree, dirtySubmodules, nestedRepositories, isIndexHead };
 }
 
 /** Throws GitFailure. */

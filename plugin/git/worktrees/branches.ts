@@ -4,6 +4,7 @@ import { conflict } from '../../rules/text/fault.ts';
 import { some } from '../../rules/text/text.ts';
 import { requireWorkingTree } from '../clean-commit.ts';
 import { resolvedName } from '../direct/answers.ts';
+import { OBJECT_ID, refValue } from '../direct/refs.ts';
 import { fromRaw, toRaw } from '../raw-paths.ts';
 import { checkoutOf, tipOf as tipIn } from '../repository.ts';
 import { differences } from './files.ts';
@@ -33,8 +34,20 @@ export async function makeBranch(repo: string, branch: string, from: string): Pr
   return commit;
 }
 
+/** Whether git's files show that no checkout has the branch. */
+function isPlainlyFree(checkout: Checkout, branch: string): boolean {
+  const { commonDir } = checkout;
+  return [{ gitDir: commonDir }, ...registered(commonDir)].every(({ gitDir }) => {
+    const head = refValue({ ...checkout, gitDir }, 'HEAD') ?? '';
+    const ref = /^ref: (.+)$/.exec(head)?.[1];
+    if (!ref) return OBJECT_ID.test(head);
+    return ref !== refOf(branch) && OBJECT_ID.test(refValue(checkout, ref) ?? '');
+  });
+}
+
 /** The folders in which the branch is checked out. */
 async function checkoutsOf(repo: string, branch: string): Promise<string[]> {
+  if (isPlainlyFree(checkoutOf(repo), branch)) return [];
   const list = await gitWorktree(repo, ['list', '--porcelain']);
   return list.split('\n\n').flatMap((entry) => {
     const [first = '', ...facts] = entry.split('\n');

@@ -5,6 +5,7 @@ import { tasksIn } from '../../rules/text/commit-message.ts';
 import { conflict } from '../../rules/text/fault.ts';
 import { some } from '../../rules/text/text.ts';
 import { requireWorkingTree } from '../clean-commit.ts';
+import { readObjects } from '../loose-objects.ts';
 import { fromRaw } from '../raw-paths.ts';
 import { isAncestor } from '../repository.ts';
 import { WATCHFUL } from '../run-git.ts';
@@ -40,6 +41,12 @@ async function runCommit({ top }: Checkout, message: string, limits: Limits): Pr
   return `${said}git commit was stopped after ${timeoutSeconds} s: a hook or the signing program did not end.`;
 }
 
+async function parentsAndMessage(worktree: Checkout, commit?: string): Promise<{ parents: string[]; message: string }> {
+  const [object] = (await readObjects(worktree, commit ? [commit] : [])).values();
+  const [header = '', ...paragraphs] = (object?.body.toString() ?? '').split('\n\n');
+  return { parents: header.match(/(?<=^parent )\w+$/gm) ?? [], message: paragraphs.join('\n\n') };
+}
+
 async function attempt(
   worktree: Checkout,
   tip: string,
@@ -67,13 +74,11 @@ async function attempt(
     await git(worktree.top, ['update-ref', refOf(branch), tip, saved]);
     const refused = await runCommit(worktree, message, limits);
     if (refused) return { refused };
-    const [after, made] = await Promise.all([
-      requireWorkingTree(worktree),
-      git(worktree.top, ['log', '-1', '--no-show-signature', '--format=%P%n%B', 'HEAD', '--']),
-    ]);
-    if (!after.head || after.branch !== branch || !made.startsWith(`${tip}\n`))
+    const after = await requireWorkingTree(worktree);
+    const made = await parentsAndMessage(worktree, after.head);
+    if (!after.head || after.branch !== branch || made.parents.join() !== tip)
       return { refused: 'A git hook made a commit of its own, or left the branch. A task must be one commit.' };
-    if (tasksIn(message).some((id) => !tasksIn(made).includes(id)))
+    if (tasksIn(message).some((id) => !tasksIn(made.message).includes(id)))
       return { refused: 'A git hook took the Task-Id trailer out of the commit message.' };
     const strays = await differences(worktree, after.headTree, after.committable);
     if (strays.length) return strays.map(({ path }) => fromRaw(path));

@@ -35,10 +35,11 @@ export async function clearMarks(checkout: Checkout): Promise<void> {
 }
 
 /** Makes the index hold exactly the snapshot, whose objects the repository then has. */
-export async function stageSnapshot(checkout: Checkout, { headTree, committable }: WorkingTree): Promise<void> {
+export async function stageSnapshot(checkout: Checkout, working: WorkingTree): Promise<void> {
+  const { headTree, committable, isIndexHead } = working;
   const [changed] = await Promise.all([
     differences(checkout, headTree, committable),
-    git(checkout.top, ['read-tree', '--reset', headTree]),
+    isIndexHead || git(checkout.top, ['read-tree', '--reset', headTree]),
   ]);
   const removed = `0 ${'0'.repeat(headTree.length)}`;
   // A file's entry starts from its old blob, by which git decides on line endings.

@@ -50,7 +50,8 @@ export const interimCommit = ({ top }: Checkout, tree: string, parents: string[]
 export async function save(worktree: Checkout): Promise<{ commit: string; working: WorkingTree }> {
   const { top, gitDir } = worktree;
   const { branch, saved } = await mend(worktree);
-  const [working] = await Promise.all([requireWorkingTree(worktree), noteUnmerged(worktree)]);
+  const working = await requireWorkingTree(worktree);
+  if (!working.isIndexHead) await noteUnmerged(worktree);
   await clearMarks(worktree);
   await stageSnapshot(worktree, working);
 
