@@ -4,6 +4,7 @@ import { mkdirSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import type { Checkout } from '../project/checkout.ts';
 import { messageOf } from '../rules/text/fault.ts';
+import { keptFolder, objectFolder } from './direct/objects.ts';
 import { gitEnvironment } from './run-git.ts';
 
 /** Git could not answer. Whoever catches it must say so, and never take it for "no changes". */
@@ -23,13 +24,7 @@ export const asGitFailure = (error: unknown): GitFailure =>
 /** A larger file goes into a snapshot by its id alone. */
 export const LARGEST_COPIED = 4 * 2 ** 20;
 
-/** Where new objects go. They are pruned when they are old. */
-export const objectFolder = ({ commonDir }: Pick<Checkout, 'commonDir'>): string =>
-  join(commonDir, 'taskorchestrator', 'objects');
-
-/** Never pruned. */
-export const keptFolder = ({ commonDir }: Pick<Checkout, 'commonDir'>): string =>
-  join(commonDir, 'taskorchestrator', 'kept-objects');
+export { keptFolder, objectFolder };
 
 interface Options {
   input?: string | Buffer;

@@ -6,7 +6,6 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Checkout } from '../../project/checkout.ts';
 import type { FileChange } from '../../rules/model/change.ts';
-import { toRaw } from '../raw-paths.ts';
 import { ASK_GIT, fromFiles, type GitObject, type Read } from './objects.ts';
 import { idNamed, isUnreplaced } from './refs.ts';
 import { commitAt, FOLDER, filesBetween, treeAt, versionAt } from './trees.ts';
@@ -58,8 +57,8 @@ export const resolvedName = (checkout: Checkout, name: string, kind: string): st
 export const rawDifference = (checkout: Checkout, from: string, to: string): FileChange[] | undefined =>
   asShown(checkout, (read) => filesBetween(read, idOfName(checkout, from), idOfName(checkout, to)));
 
-/** On macOS git composes the accents of its arguments, so only ASCII is sure to be taken as it is given. */
-const isAscii = (path: string): boolean => toRaw(path) === path;
+/** Git composes an argument's accents on macOS, and turns its backslashes on Windows. */
+const isTakenAsGiven = (path: string): boolean => Buffer.byteLength(path) === path.length && !path.includes('\\');
 
 /** As `git ls-tree -r`, for paths that are no folders. */
 export const listedFiles = (checkout: Checkout, tree: string, paths: string[]): Map<string, string> | undefined =>
@@ -67,7 +66,7 @@ export const listedFiles = (checkout: Checkout, tree: string, paths: string[]): 
     const [id, files] = [idOfName(checkout, tree), new Map<string, string>()];
     for (const path of paths.toSorted()) {
       const version = versionAt(read, id, path);
-      if (!isAscii(path) || version?.startsWith(FOLDER)) throw ASK_GIT;
+      if (!isTakenAsGiven(path) || version?.startsWith(FOLDER)) throw ASK_GIT;
       if (version) files.set(path, version);
     }
     return files;

@@ -4,7 +4,6 @@ import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { inflateSync } from 'node:zlib';
 import type { Checkout } from '../../project/checkout.ts';
-import { keptFolder, objectFolder } from '../objects.ts';
 
 export interface GitObject {
   type: string;
@@ -15,6 +14,14 @@ export interface GitObject {
 const LARGEST = 256 * 2 ** 10;
 const MOST_AT_ONCE = 200;
 const MOST_REMEMBERED_BYTES = 4 * 2 ** 20;
+
+/** Where new objects go. They are pruned when they are old. */
+export const objectFolder = ({ commonDir }: Pick<Checkout, 'commonDir'>): string =>
+  join(commonDir, 'taskorchestrator', 'objects');
+
+/** Never pruned. */
+export const keptFolder = ({ commonDir }: Pick<Checkout, 'commonDir'>): string =>
+  join(commonDir, 'taskorchestrator', 'kept-objects');
 
 export const loosePath = (folder: string, id: string): string => join(folder, id.slice(0, 2), id.slice(2));
 
