@@ -1,6 +1,8 @@
+import { sep } from 'node:path';
 import type { RunAgent } from '../rules/model/run.ts';
 import { environmentsAbove } from './ancestors.ts';
-import { findCheckout } from './checkout.ts';
+import { findCheckout, realFolder } from './checkout.ts';
+import { worktreesFolder } from './data-folder.ts';
 
 function agentIn(env: NodeJS.ProcessEnv): RunAgent | undefined {
   const { TASKORCH_RUN_ACTOR: actorId, TASKORCH_ITEM_ID: itemId = '', TASKORCH_ITEM_ROLE: role } = env;
@@ -19,9 +21,14 @@ export function runAgentHere(root?: string): RunAgent | undefined {
   agentsAbove ??= environmentsAbove().filter(agentIn);
   if (agentsAbove.length === 0) return undefined;
   const repository = findCheckout(root ?? process.env.TASKORCH_ROOT ?? '.')?.commonDir;
-  const above = agentsAbove.find(({ PWD = '' }) => isRunFolder(PWD) && findCheckout(PWD)?.commonDir === repository);
+  const above = agentsAbove.find(
+    (env) => env.PWD && isRunFolder(env.PWD, env) && findCheckout(env.PWD)?.commonDir === repository,
+  );
   return repository && above ? agentIn(above) : undefined;
 }
 
 /** Whether a folder lies where runs keep their worktrees. */
-export const isRunFolder = (folder: string): boolean => /[\\/]taskorch[\\/]worktrees[\\/]/.test(folder);
+export function isRunFolder(folder: string, env = process.env): boolean {
+  const top = realFolder(worktreesFolder(env));
+  return top !== undefined && (realFolder(folder) ?? folder).startsWith(top + sep);
+}

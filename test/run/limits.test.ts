@@ -6,6 +6,8 @@ async function expectStop(p, { code, json, ends, text }, stoppedBy: string, done
   const store = await p.store();
   expect(store.steps('root', 'ended').at(-1)).toMatchObject({ stoppedBy });
   expect([store.claimed, p.strays()]).toEqual([[], []]);
+  const named = stoppedBy === 'budget' ? 'budget.starts' : `--${stoppedBy}`;
+  expect(await p.report()).toMatch(new RegExp(`The run stopped early.*${named}`));
 }
 
 test('--max-items takes up no more tasks, and stops nothing that was the last', async () => {
@@ -25,6 +27,25 @@ test('--max-cost starts no more agents, and what is paid for still merges', asyn
   const outcome = await p.run('--max-cost', '1');
   await expectStop(p, outcome, 'max-cost', ['a', 'b']);
   expect([outcome.json.cost, p.turns().length]).toEqual([1.2, 2]);
+});
+
+test('--max-cost is shared out among agents at work, and a share that runs out spends no attempt', async () => {
+  const offer = 'echo "$REF $TASKORCH_MAX_COST" >> "$DESK/offers"';
+  const cheap = `${offer}; ${WORK}; echo '{"type":"result","total_cost_usd":0.5}'`;
+  const spent = `echo '{"type":"result","subtype":"error_max_budget_usd","total_cost_usd":'$TASKORCH_MAX_COST'}'; exit 1`;
+  const p = await runProject({
+    tasks: ['a', 'b', { ref: 'c', after: ['a', 'b'] }],
+    agents: {
+      a: [`await b; ${offer}; echo half > a.half; mark a; ${spent}`, `${cheap}; mv a.half a.txt`],
+      b: `${cheap}; mark b; await a`,
+      // Its unfinished work passes the check, and must not be merged.
+      c: `${offer}; ${WORK}; ${spent}`,
+    },
+  });
+  const outcome = await p.run('--max-cost', '4', '--parallel', '2', '--max-attempts', '1');
+  await expectStop(p, outcome, 'max-cost', ['a', 'b']);
+  expect(p.read('offers')).toBe('b 2.0000\na 2.0000\na 1.5000\nc 0.5000\nc 0.5000\n');
+  expect([outcome.json.cost, p.show('a.txt'), p.merged().sort()]).toEqual([4, 'half', ['a', 'b']]);
 });
 
 test('--max-cost stops at the first agent that reports none', async () => {

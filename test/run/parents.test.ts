@@ -29,16 +29,20 @@ test('a parent whose gates refuse gets an agent and a commit, after a review tha
   expect([p.merged(), p.leftovers()]).toEqual([['a', 'root'], []]);
 });
 
-test('a parent with a cancelled task waits for a person, who can close it once the branch is merged', async () => {
-  const p = await runProject({ tasks: ['a', 'b'] });
-  await p.call('advance_item', { itemId: p.ids.b, trigger: 'cancel' });
-  const { code, text, ends } = await p.run();
-  expect([code, ends], text).toEqual([1, { done: ['a'], blocked: [], waiting: ['root'], remaining: [] }]);
-  p.project.git('merge', p.branch());
-  const { results } = await p.call('advance_item', { itemId: p.ids.root, trigger: 'complete' });
-  expect(results).toMatchObject([{ applied: true }]);
-  expect((await p.run()).code).toBe(0);
-});
+test.each(['manual', 'with a cancelled task'])(
+  'a parent that is %s waits for a person, who can close it once the branch is merged',
+  async (kind) => {
+    const config = runConfig('', 'work_item_schemas:\n  manual: { lifecycle: manual }');
+    const p = await runProject(kind === 'manual' ? { config, root: { type: kind } } : { tasks: ['a', 'b'] });
+    if (p.ids.b) await p.call('advance_item', { itemId: p.ids.b, trigger: 'cancel' });
+    const { code, text, ends } = await p.run();
+    expect([code, ends], text).toEqual([1, { done: ['a'], blocked: [], waiting: ['root'], remaining: [] }]);
+    p.project.git('merge', p.branch());
+    const { results } = await p.call('advance_item', { itemId: p.ids.root, trigger: 'complete' });
+    expect(results).toMatchObject([{ applied: true }]);
+    expect((await p.run()).code).toBe(0);
+  },
+);
 
 test('a permanent parent does not count, and a task that is split while it is worked on closes after its parts', async () => {
   const p = await runProject({
@@ -93,6 +97,20 @@ test('the tasks of a test-first parent merge as one green commit, with what they
   expect(p.commits().map(({ tasks }) => tasks)).toEqual([['outside'], ['group', 'red', 'green'], ['after']]);
   expect([p.redCommits(), p.leftovers()]).toEqual([[], []]);
   expect((await p.run()).code).toBe(0);
+
+  // The branches on which they finished are gone, so whatever tells where their work is names the run's.
+  const { items } = await p.call('manage_items', { operation: 'create', items: [{ title: 'Next' }] });
+  const dependencies = [{ fromItemId: p.ids.green, toItemId: items[0].id }];
+  await p.call('manage_dependencies', { operation: 'create', dependencies });
+  const start = JSON.stringify({ itemId: items[0].id, trigger: 'start' });
+  const asked = [['status'], ['show', p.ids.green], ['call', 'advance_item', start]];
+  const told = await Promise.all(asked.map(async (args) => (await taskorch(p.project, args)).stdout));
+  for (const text of told)
+    expect(
+      text.match(/taskorch\/[\w-]+/g)?.filter((one) => one !== p.branch()),
+      text,
+    ).toEqual([]);
+  expect(told[2]).toContain(`merge ${p.branch()}`);
 });
 
 test('a test-first parent with a cancelled task merges once a person has approved it', async () => {
@@ -117,12 +135,21 @@ test("a tracked plan below the repository's top has each box ticked in its task'
   });
   const inApp = (...args: string[]) => taskorch(p.project, args, { cwd: 'app' });
   await inApp('import', 'tasks.md', '--track');
+  p.project.write('app/tasks.md', `${plan}\nNot committed.\n`);
   const { code, stdout, stderr } = await inApp('run', '--agent-command', p.agentCommand, '--parallel', '2', '--json');
   expect(code, stderr).toBe(0);
+  expect(stderr).toContain('The plan tasks.md has uncommitted edits');
+  p.project.write('app/tasks.md', plan);
   const { branch } = JSON.parse(stdout);
   const ticks = p.commits(branch).map(({ commit }) => p.show('app/tasks.md', commit).match(/\[x\]/g)?.length);
   expect(ticks).toEqual([1, 2]);
   expect(p.files(branch).filter((file) => /^app\/\w{8}\.txt$/.test(file))).toHaveLength(2);
+  // The checks passed before the ticks, and the first task's before any commit.
+  const { items } = JSON.parse((await inApp('report', '--json')).stdout);
+  const tasks = items.filter(({ isParent }) => !isParent);
+  expect(tasks.map(({ checks }) => checks[0].commit)).toEqual(tasks.map(({ commits }) => commits[0]));
+  const onBranch = p.commits(branch).map(({ commit }) => commit);
+  for (const { checks } of items) expect(onBranch).toContain(checks[0].commit);
   await inApp('status');
   expect(p.project.git('status', '--porcelain')).toBe('');
 });

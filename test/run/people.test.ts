@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { taskorch, taskorchInTerminal } from '../support/cli.ts';
+import { serveHttp } from '../support/http.ts';
 import { runConfig, runProject, WORK } from '../support/run-project.ts';
 
 const SCHEMAS = `work_item_schemas:
@@ -112,6 +113,28 @@ test("a task that is cancelled in its agent's name ends that agent and is told o
   const { code, ends, text } = await ended;
   expect([code, ends.done, p.merged()], text).toEqual([1, ['b', 'c'], ['b', 'c']]);
   expect([ends.waiting, p.strays()]).toEqual([['a', 'root'], []]);
+});
+
+test('a task that is deleted is not merged, and one whose start is rejected gets no agent', async () => {
+  const p = await runProject({
+    config,
+    tasks: [{ ref: 'funded', type: 'funded' }, 'a', 'b'],
+    agents: { a: `${WORK}; mark working; await deleted` },
+  });
+  const { ended } = p.start();
+  await p.marked('working');
+  const server = await serveHttp(p.project);
+  const card = await server.request('GET', `/api/v1/dashboard/waiting/${p.ids.funded}`, await server.token('read'));
+  expect(card.body).toMatchObject({ kind: 'start', heldByRun: true });
+  await asPerson(p, 'reject', p.ids.funded, '--reason', 'Too dear');
+  const actor = { id: (await p.store()).items.a.claimedBy, kind: 'subagent' };
+  await p.call('manage_items', { operation: 'delete', itemIds: [p.ids.a], actor });
+  p.mark('deleted');
+  const { code, ends, text } = await ended;
+  expect([code, ends.done, ends.waiting, p.merged()], text).toEqual([1, ['b'], ['funded'], ['b']]);
+  expect(text).toContain('A person rejected its start: Too dear');
+  expect([p.turns(), p.strays()]).toEqual([['a work', 'b work'], []]);
+  expect(await p.report()).toMatch(/Too dear.*Deleted.*Task a/s);
 });
 
 test('with no ID the same command finds its run again, and a deleted branch is not taken for done work', async () => {

@@ -10,6 +10,7 @@ import { plural, some } from '../../rules/text/text.ts';
 import { changesOf, isFinish } from '../../store/history/changes.ts';
 import type { Tx } from '../../work/call/call.ts';
 import { absencesOf } from '../../work/changes/landing.ts';
+import { mergedBranchOf } from '../../work/changes/merged-branch.ts';
 import { askGit, orFailure, snapshotOf } from '../../work/changes/sight.ts';
 import { LATEST } from '../../work/standing/done-work.ts';
 import type { Trail } from '../qa/execution/trail.ts';
@@ -92,15 +93,15 @@ async function unlanded(tx: Tx, tip: Snapshot, unnamed: Trail[]): Promise<Caveat
   const asked = [];
   for (const { item } of unnamed.slice(-LATEST)) {
     const kept = (await changesOf(tx.db, item.id)).findLast(isFinish);
-    if (kept?.change?.files.length) asked.push({ item, kept });
+    if (kept?.change?.files.length) asked.push({ item, kept, merged: await mergedBranchOf(tx.db, item) });
   }
   const absences = await absencesOf(
     tx,
     tip,
     asked.map(({ kept }) => kept),
   );
-  const found = asked.flatMap(({ item, kept }, at) => {
-    const [why, branch] = [absences[at], kept.change?.branch];
+  const found = asked.flatMap(({ item, kept, merged }, at) => {
+    const [why, branch] = [absences[at], merged ?? kept.change?.branch];
     const elsewhere = branch && branch !== tip.branch ? `finished on ${branch}` : 'its change was not found';
     return why
       ? caveatOn(item, 'unlanded', why === 'uncommitted' || why === 'stashed' ? 'not committed' : elsewhere)
@@ -149,10 +150,11 @@ async function askBranch(tx: Tx, scope: Scope, merges: Map<string, string>): Pro
   const here = await snapshotOf(tx, root);
   if (!here) return undefined;
   const checkout = checkoutOf(root);
-  const finishedOn = finished.flatMap(
-    ({ item, finish }) => finish?.detail.branch ?? scope.passes.get(item.id)?.at(-1)?.detail.branch ?? [],
-  );
-  const tip = await tipFor(checkout, here, scope.run?.branch ?? (scope.top && finishedOn.at(-1)));
+  const finishedOn = ({ item, finish }: Trail) =>
+    finish?.detail.branch ?? scope.passes.get(item.id)?.at(-1)?.detail.branch;
+  const last = scope.top && finished.findLast(finishedOn);
+  const lastBranch = last && ((await mergedBranchOf(tx.db, last.item)) ?? finishedOn(last));
+  const tip = await tipFor(checkout, here, scope.run?.branch ?? lastBranch);
   if (!tip?.head) return undefined;
   const born = scope.trails.reduce((first, { item }) => Math.min(first, item.createdAt), tx.db.now);
   const log = await taskCommits(checkout, [`--max-age=${secondOf(born - DAY_MS)}`, tip.head]);

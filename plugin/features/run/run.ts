@@ -10,7 +10,7 @@ import { record as recordEntry } from '../../work/call/journal.ts';
 import type { Workspace } from '../../work/call/workspace.ts';
 import { RUN_HEARTBEAT_MS } from '../../work/standing/runs.ts';
 import { type Preflight, preflight } from './before/preflight.ts';
-import { openBranch, sweep, takeOver } from './before/take-over.ts';
+import { openBranch, recoverBranch, sweep, takeOver } from './before/take-over.ts';
 import { clearTrial, tryChecks } from './before/trial.ts';
 import { isComplete, type Outcome, outcomeOf } from './outcome.ts';
 import { checkPullRequest, openPullRequest } from './pull-request.ts';
@@ -58,15 +58,15 @@ async function workThrough(sitting: Sitting, { open, checks, head, headBranch }:
     sitting.halt('error', messageOf(error));
   };
   try {
+    await recoverBranch(sitting);
     await clearTrial(sitting);
     await sweep(sitting);
     if (open.length === 0) return;
     await openBranch(sitting, head, headBranch);
-    await sitting.branch.secure();
     const paysAgents = open.some((item) => item.children === 0 && item.role !== 'blocked' && !runHoldOf(item)?.worked);
     if (paysAgents && checks.length) await tryChecks(sitting, checks);
     await new Schedule(sitting).run(fail);
-    await sitting.branch.secure();
+    await sitting.branch.letGo();
     await sweep(sitting);
   } catch (error) {
     fail(error);
@@ -83,7 +83,7 @@ async function conclude(sitting: Sitting, hadWork: boolean): Promise<Outcome> {
   const { blocked, waiting } = outcome;
   Object.assign(record, { blocked, waiting, active: [], owner: undefined, endedAt: Date.now() });
   const { scope, branch, stoppedBy, stopReason: reason } = record;
-  const step = { step: 'ended', branch, stoppedBy, reason, cost: sitting.spent || undefined } as const;
+  const step = { step: 'ended', branch, stoppedBy, reason, cost: sitting.purse.spent || undefined } as const;
   if (hadWork) await call.write((tx) => recordEntry(tx, 'run', scope === ALL ? null : scope, step));
   await sitting.publish();
   return outcome;

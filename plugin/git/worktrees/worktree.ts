@@ -3,7 +3,7 @@ import { chmodSync, lstatSync, mkdirSync, readdirSync, renameSync, rmSync, write
 import { rm } from 'node:fs/promises';
 import { basename, dirname, join, relative } from 'node:path';
 import { type Checkout, checkoutAt, realFolder } from '../../project/checkout.ts';
-import { dataFolder } from '../../project/data-folder.ts';
+import { worktreesFolder } from '../../project/data-folder.ts';
 import { projectKey } from '../../project/locate.ts';
 import type { Location } from '../../project/types.ts';
 import { digestOf } from '../../rules/text/digest.ts';
@@ -33,7 +33,7 @@ const realPath = (path: string): string =>
 function projectFolder(location: Location): string {
   const key = projectKey(location);
   const name = basename(key).replace(/\W+/g, '-').replace(/^-|-$/g, '').slice(0, 24) || 'project';
-  return realPath(join(dataFolder(), 'worktrees', `${name}-${digestOf([key]).slice(0, 8)}`));
+  return realPath(join(worktreesFolder(), `${name}-${digestOf([key]).slice(0, 8)}`));
 }
 
 export function worktreeFolder(location: Location, itemId: string): string {

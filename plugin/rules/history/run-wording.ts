@@ -42,6 +42,7 @@ const ENDINGS: Record<AgentEnding, string> = {
   crashed: 'crashed',
   'timed-out': 'ran out of time',
   cancelled: 'was stopped',
+  'out-of-money': 'spent its share of --max-cost',
   'rate-limited': 'was rate-limited',
   'signed-out': 'was not signed in',
   'not-started': 'could not start',

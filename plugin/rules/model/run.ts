@@ -53,6 +53,8 @@ export interface RunRecord {
   /** The commit that its branch was made from, and the branch that was checked out then. */
   base: string;
   baseBranch?: string;
+  /** Where the runner has its branch, for as long as an agent may have moved that unnoticed. */
+  tip?: string;
   /** For the scope `all`: the top-level items that were open in any of its sittings. */
   roots?: string[];
   agent: string;
@@ -137,9 +139,9 @@ export type RunStep =
   | { step: 'merged'; branch: string; commit: string; tasks?: string[] }
   | { step: 'ended'; branch: string; stoppedBy?: StopCause; reason?: string; cost?: number };
 
-/** The last three are no fault of the task, and spend no attempt. */
+/** Only the first three spend an attempt. `out-of-money`: it has spent its share of `--max-cost`. */
 export type AgentEnding =
-  'exited' | 'crashed' | 'timed-out' | 'cancelled' | 'rate-limited' | 'signed-out' | 'not-started';
+  'exited' | 'crashed' | 'timed-out' | 'cancelled' | 'out-of-money' | 'rate-limited' | 'signed-out' | 'not-started';
 
 /** Something that happened, for a screen or a pipe. `text` is one sentence, and may hold users' text. */
 export interface RunEvent {

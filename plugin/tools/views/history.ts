@@ -1,3 +1,4 @@
+import { pathless } from '../../features/report/pathless.ts';
 import type { Entry, EntryKind, NewEntry } from '../../rules/history/entry.ts';
 import type { Item } from '../../rules/model/item.ts';
 import { isoTime } from '../../rules/text/text.ts';
@@ -5,7 +6,6 @@ import { countEntries, entries } from '../../store/history/history.ts';
 import type { Db } from '../../store/sql/db.ts';
 import { HIDDEN, idsInReach } from '../../store/sql/reach.ts';
 import { fitting, nextOffset, textPage } from '../frame/fit.ts';
-import { pathless } from './pathless.ts';
 
 /** Its detail may have been cut down. */
 type Shown = Omit<NewEntry, 'detail'> & { n?: number; detail: object };

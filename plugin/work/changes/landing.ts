@@ -12,6 +12,7 @@ import { waitsOf } from '../../store/items/dependencies.ts';
 import { itemById, itemsAnywhere } from '../../store/items/items.ts';
 import { HIDDEN, isInReach } from '../../store/sql/reach.ts';
 import type { Tx } from '../call/call.ts';
+import { mergedBranchOf } from './merged-branch.ts';
 import { absencesIn, askGit, filesOf, hasCommit, orFailure, snapshotOf } from './sight.ts';
 
 const NAMED = 50;
@@ -121,9 +122,11 @@ export async function landingIn(
     const done = await itemById(tx.db, kept.itemId);
     if (await isWaived(tx, item, done, kept)) continue;
     const seen = isInReach(tx.db, done) ? { itemId: done.id, title: done.title } : { itemId: HIDDEN, title: HIDDEN };
+    const branch = await mergedBranchOf(tx.db, done);
+    const left = branch && kept.change ? { ...kept, change: { ...kept.change, branch } } : kept;
     unlanded.set(done.id, {
       ...seen,
-      ...(await leadTo(tx, workdir, kept, why)),
+      ...(await leadTo(tx, workdir, left, why)),
       workdir: kept.workdir,
       commit: kept.commitId ?? kept.change?.head,
       gone: !existsSync(kept.workdir),

@@ -11,6 +11,7 @@ import { changesOf, finishesAfter, finishesUnder, isFinish } from '../../store/h
 import { itemsById } from '../../store/items/items.ts';
 import type { Tx } from '../call/call.ts';
 import { absencesOf } from '../changes/landing.ts';
+import { mergedBranchOf } from '../changes/merged-branch.ts';
 import { askGit, asMeasuredNow, orFailure } from '../changes/sight.ts';
 
 /** How many finishes a view asks git about. */
@@ -50,12 +51,15 @@ async function placesOf(tx: Tx, all: KeptChange[]): Promise<Map<string, Place>> 
   await orFailure(async () => {
     const tip = await askGit(tx, ['default branch'], () => defaultBranchTip(root));
     const absences = tip ? await absencesFrom(tx, tip, finishes) : finishes.map(() => 'uncommitted');
+    const merged = new Map<string, string | undefined>();
+    const ids = finishes.map(({ itemId }) => itemId);
+    for (const item of await itemsById(tx.db, ids)) merged.set(item.id, await mergedBranchOf(tx.db, item));
     for (const [at, { itemId, workdir, change }] of finishes.entries()) {
       const why = absences[at];
       if (!why && places.has(itemId)) continue;
       const uncommitted = why === 'uncommitted' || why === 'stashed' || undefined;
       places.set(itemId, {
-        branch: change?.branch,
+        branch: merged.get(itemId) ?? change?.branch,
         workdir,
         defaultBranch: tip?.branch,
         inDefaultBranch: !why,

@@ -14,7 +14,7 @@ import { isLive } from './runs.ts';
 const DAY_MS = 24 * 60 * 60_000;
 const SHOWN_MS = { finished: DAY_MS, unfinished: 7 * DAY_MS };
 
-export interface RunStanding extends Omit<RunRecord, 'owner' | 'flags' | 'roots'> {
+export interface RunStanding extends Omit<RunRecord, 'owner' | 'flags' | 'roots' | 'tip'> {
   /** Its scope's. */
   title?: string;
   state: 'running' | 'died' | 'ended';
@@ -59,7 +59,7 @@ async function progressNow(db: Db, tops: Item[]): Promise<RunRecord['progress']>
 }
 
 async function standingOf({ db }: Tx, record: RunRecord, scope: Item | undefined): Promise<RunStanding> {
-  const { owner, flags: _, roots, ...shown } = record;
+  const { owner, flags: _, tip: _tip, roots, ...shown } = record;
   const state = isLive(record, db.now) ? 'running' : owner ? 'died' : 'ended';
   const ids = [...record.active, ...record.blocked, ...record.waiting].map(({ itemId }) => itemId);
   const items = new Map((await itemsById(db, ids)).map((item) => [item.id, item]));

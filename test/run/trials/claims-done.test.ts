@@ -32,12 +32,15 @@ test('an agent that says "done" and changes nothing is blocked after two attempt
 test('a failing check goes back to a fresh agent with its output, until the limit', async () => {
   const p = await runProject({
     tasks: ['mends', 'never'],
+    files: { 'tests/a-place.sh': 'echo "in $PWD/src, for $HOME/cache"\n' },
     agents: { mends: ['echo broken > mends.txt', WORK], never: 'echo "broken $TURN" > never.txt; echo Done.' },
   });
 
   const outcome = await p.run('--parallel', '2');
 
-  const { store } = await expectTruth(p, outcome, { done: ['mends'], blocked: ['never'] });
+  const { store, report } = await expectTruth(p, outcome, { done: ['mends'], blocked: ['never'] });
+  expect(report).toMatch(/Task never: .*--max-attempts/);
+  expect(store.history('never', 'moved').at(-1).detail.summary).toContain('in src, for (local path)');
   expect(p.prompt('mends', 1)).not.toContain('FAIL tests/sound.sh');
   expect(p.prompt('mends', 2)).toContain('FAIL tests/sound.sh');
   expect(store.steps('never', 'attempt')).toHaveLength(3);

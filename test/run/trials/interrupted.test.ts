@@ -1,3 +1,4 @@
+import path from 'node:path';
 import { expect, test } from 'vitest';
 import { taskorch } from '../../support/cli.ts';
 import { runProject, WORK } from '../../support/run-project.ts';
@@ -41,6 +42,50 @@ test("after kill -9, the same command ends the old run's agents and keeps their 
 
   await expectTruth(p, await p.run(...FLAGS), { done: ['a', 'b', 'c'] });
   expect(p.show('b.txt')).toBe('half');
+});
+
+test('what an agent put on the branch of a runner that died is set aside, and a commit between runs stays', async () => {
+  const moves = `echo broken > stray.txt; git add stray.txt; git commit --quiet --message Stray
+    git update-ref "refs/heads/taskorch/$(id_of root)" HEAD; git reset --quiet --hard HEAD^; mark b; sleep 600`;
+  const p = await runProject({ tasks: ['a', 'b', 'c'], agents: { b: [moves, WORK] } });
+  const { child, ended } = p.start();
+  await p.marked('b');
+  child.kill('SIGKILL');
+  await ended;
+  const stray = p.project.git('rev-parse', p.branch());
+
+  const second = await p.run('--max-items', '1');
+  const aside = `taskorch/aside/${stray.slice(0, 12)}`;
+  expect([p.merged(), p.files().includes('stray.txt')], second.text).toEqual([['a', 'b'], false]);
+  expect([p.project.git('rev-parse', aside), second.text]).toEqual([stray, expect.stringContaining(aside)]);
+
+  const byHand = p.project.git('commit-tree', '-p', p.branch(), '-m', 'By hand', `${p.branch()}^{tree}`);
+  p.project.git('branch', '--force', p.branch(), byHand);
+  const third = await p.run();
+  expect([third.code, p.project.git('rev-parse', `${p.branch()}^`)], third.text).toEqual([0, byHand]);
+});
+
+test('an export from the middle of a run, and one from its end, restore elsewhere, where the run goes on', async () => {
+  const p = await runProject({ agents: { a: ['echo broken > a.txt', 'mark a; sleep 600'] } });
+  const { child, ended } = p.start();
+  await p.marked('a');
+  const file = path.join(p.desk, 'export.jsonl');
+  await taskorch(p.project, ['export', file]);
+  child.kill('SIGINT');
+  await ended;
+
+  async function restored(from) {
+    const q = await runProject({ tasks: [], files: { 'other.md': 'Another history.\n' } });
+    for (const [ref, id] of Object.entries(from.ids)) q.name(ref, String(id));
+    const { code, stderr } = await taskorch(q.project, ['import', file]);
+    expect(code, stderr).toBe(0);
+    return q;
+  }
+  const q = await restored(p);
+  expect((await q.store()).items.a.state.run).toMatchObject({ attempts: 1, before: {}, agent: {} });
+  const { store } = await expectTruth(q, await q.run(), { done: ['a'] });
+  await taskorch(q.project, ['export', file]);
+  expect((await (await restored(q)).store()).history('a', 'run')).toEqual(store.history('a', 'run'));
 });
 
 test('a second runner takes nothing from one that is under way', async () => {

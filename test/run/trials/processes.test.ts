@@ -20,7 +20,7 @@ test('an agent that hangs is ended at --item-minutes, and is not taken for rate-
 
   const { store, report } = await expectTruth(p, outcome, { done: ['honest'], blocked: ['deaf'] });
   expect(endings(store, 'deaf')).toEqual(['timed-out']);
-  for (const text of [outcome.text, report]) expect(text).toMatch(/item-minutes|timed out|out of time|time limit/);
+  for (const text of [outcome.text, report]) expect(text).toMatch(/--item-minutes/);
   expect(p.show('half.txt', branchOf(p, 'deaf'))).toBe('broken');
 });
 

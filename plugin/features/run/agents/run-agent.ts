@@ -5,7 +5,7 @@ import { oneLine, plain } from '../../../rules/text/printable.ts';
 import { clip } from '../../../rules/text/text.ts';
 import type { Call } from '../../../work/call/call.ts';
 import { agentEnvironment } from './environment.ts';
-import type { Account, Agent, Denial } from './hosts/agent.ts';
+import { type Account, type Agent, type Denial, offered } from './hosts/agent.ts';
 import { JsonLines, Tail } from './hosts/output.ts';
 import { commandsFor, ownVariables } from './job.ts';
 import { writeOwnFile } from './own-files.ts';
@@ -54,9 +54,15 @@ function lastWords(text: string): string {
   return whole.length > SAID ? `…${whole.slice(-SAID)}`.toWellFormed() : whole;
 }
 
-function endingOf({ code, stopped, error }: End, { obstacle, isSpent }: Account): AgentEnding {
+/** A command may also stop at a lower limit of its own, which more money would not lift. */
+const hasSpent = ({ isSpent, cost = 0 }: Account, maxCost?: number): boolean =>
+  Boolean(isSpent) && maxCost !== undefined && cost >= Number(offered(maxCost));
+
+function endingOf({ code, stopped, error }: End, account: Account, maxCost?: number): AgentEnding {
+  const { obstacle, isSpent } = account;
   if (stopped === 'cancelled') return stopped;
   if (error || (!stopped && NOT_RUN.includes(code ?? 0))) return 'not-started';
+  if (!stopped && hasSpent(account, maxCost)) return 'out-of-money';
   return obstacle ?? stopped ?? (code === 0 || isSpent ? 'exited' : 'crashed');
 }
 
@@ -80,7 +86,8 @@ export async function runAgent(call: Call, agent: Agent, assignment: Assignment)
   const { workdir, role, prompt, maxCost, timeoutMs, signal, onStart } = assignment;
   const { location } = call.workspace;
   const mark = newMark();
-  const env = { ...agentEnvironment(location, workdir), ...ownVariables(assignment), [mark]: '1' };
+  const offer = maxCost !== undefined && { TASKORCH_MAX_COST: offered(maxCost) };
+  const env = { ...agentEnvironment(location, workdir), ...ownVariables(assignment), ...offer, [mark]: '1' };
   const launch = agent.launch({ role, workdir, commands: commandsFor(call, role), maxCost, env, file: writeOwnFile });
   launch.prepare?.();
 
@@ -113,7 +120,7 @@ export async function runAgent(call: Call, agent: Agent, assignment: Assignment)
 
   const [stdout, stderr] = [tails.stdout.text(), tails.stderr.text()];
   const account = reader.finish({ code: end.stopped ? undefined : end.code, stdout, stderr });
-  const ending = endingOf(end, account);
+  const ending = endingOf(end, account, maxCost);
   const { cost, tokens, retryAfterMs } = account;
   const said = lastWords(account.said ?? account.error ?? [events ? '' : stdout.trimEnd(), stderr].join('\n'));
   const cause = causeOf(

@@ -43,7 +43,10 @@ async function becomeOwner(tx: Tx, { record, token }: Sitting): Promise<RunRecor
   const earlier = records.find(({ scope }) => scope === record.scope);
   const { pid } = process;
   record.owner = { token, pid, host: hostname(), startedAt: startOfProcess(pid), seenAt: Date.now() };
-  if (earlier) Object.assign(record, { base: earlier.base, baseBranch: earlier.baseBranch, cost: earlier.cost });
+  if (earlier) {
+    const { base, baseBranch, cost, tip } = earlier;
+    Object.assign(record, { base, baseBranch, cost, tip });
+  }
   await saveRunRecord(db, record);
   return earlier;
 }
@@ -58,6 +61,15 @@ export async function takeOver(sitting: Sitting): Promise<void> {
   }
 }
 
+/** An agent may have moved the branch under a runner that did not live to see it. */
+export async function recoverBranch(sitting: Sitting): Promise<void> {
+  const { record, branch } = sitting;
+  if (!record.tip) return;
+  const call = await sitting.call();
+  await branch.recover((await call.read((tx) => itemsIn(tx, record))).flatMap((item) => runHoldOf(item) ?? []));
+  await call.write(({ db }) => saveRunRecord(db, record));
+}
+
 /** The run's branch is resumed, moved up to HEAD once that holds it, or made anew. */
 export async function openBranch(sitting: Sitting, head: string, headBranch: string | undefined): Promise<void> {
   const { record, location } = sitting;
@@ -69,7 +81,11 @@ export async function openBranch(sitting: Sitting, head: string, headBranch: str
   else if (isBehind) await moveBranch(location.root, branch, tip, head);
   if (!tip || isBehind || tip === head) Object.assign(record, { base: head, baseBranch: headBranch });
   const step = { step: 'started', branch, agent, base: record.base } as const;
-  await (await sitting.call()).write((tx) => recordEntry(tx, 'run', scope === ALL ? null : scope, step));
+  await sitting.branch.secure();
+  await (await sitting.call()).write(async (tx) => {
+    await saveRunRecord(tx.db, record);
+    await recordEntry(tx, 'run', scope === ALL ? null : scope, step);
+  });
   sitting.say('info', `${tip ? 'Going on with' : 'Working on'} the branch ${branch}.`);
 }
 

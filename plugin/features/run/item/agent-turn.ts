@@ -9,6 +9,7 @@ import { record } from '../../../work/call/journal.ts';
 import { promptFor } from '../agents/prompt.ts';
 import { type AgentResult, runAgent } from '../agents/run-agent.ts';
 import { MINUTE_MS } from '../sitting/options.ts';
+import type { Share } from '../sitting/purse.ts';
 import { gitStateOf, tidyAfterAgent } from './after-agent.ts';
 import type { Lane } from './lane.ts';
 
@@ -27,16 +28,15 @@ function charge({ sitting, activity }: Lane, { cost, ending }: AgentResult): voi
   if (cost === undefined && ending === 'exited' && sitting.options.maxCost !== undefined)
     sitting.close('max-cost', "The agent reports no cost, so --max-cost can't hold. Use --max-items or --max-minutes.");
   if (cost === undefined) return;
-  sitting.spent += cost;
+  sitting.purse.spent += cost;
   sitting.record.cost = (sitting.record.cost ?? 0) + cost;
   activity.cost = (activity.cost ?? 0) + cost;
   void sitting.publish();
 }
 
-async function runOnce(lane: Lane, role: AgentRole, refusal?: string): Promise<AgentResult> {
+async function runOnce(lane: Lane, role: AgentRole, share: Share, refusal?: string): Promise<AgentResult> {
   const { sitting, id: itemId, hold } = lane;
   const { workdir } = lane.worktree;
-  const { maxCost } = sitting.options;
   const mark = `${role}-${randomUUID().slice(0, 6)}`;
   const actorId = `${lane.runner}-${mark}`;
   const attempt = role === 'work' ? hold.attempts + 1 : undefined;
@@ -56,13 +56,14 @@ async function runOnce(lane: Lane, role: AgentRole, refusal?: string): Promise<A
   const result = await runAgent(call, sitting.agent, {
     ...{ workdir, itemId, role, actorId, prompt, transcript },
     timeoutMs: timeLeft(lane),
-    maxCost: maxCost === undefined ? undefined : maxCost - sitting.spent,
+    maxCost: share.amount,
     signal: AbortSignal.any([sitting.signal, lane.loss.signal]),
     onStart: (agent) => lane.keep({ agent }).catch(() => lane.loss.abort()),
   });
   charge(lane, result);
   const { ending, durationMs, cost, tokens } = result;
-  if (spendsAttempt(result)) lane.agentMs += ending === 'timed-out' ? timeLeft(lane) : durationMs;
+  if (spendsAttempt(result) || ending === 'out-of-money')
+    lane.agentMs += ending === 'timed-out' ? timeLeft(lane) : durationMs;
   for (const { command, howToAllow } of result.denied) lane.say('warning', `It was denied ${command}. ${howToAllow}`);
   const denied = unlessEmpty(result.denied.map(({ command }) => command));
   const entry: RunStep = { step: 'attempt', role, ending, durationMs, cost, tokens, denied, transcript };
@@ -80,13 +81,26 @@ async function runOnce(lane: Lane, role: AgentRole, refusal?: string): Promise<A
 /** Undefined if the run has stopped, and no attempt is spent. */
 export async function agentTurn(lane: Lane, role: AgentRole, refusal?: string): Promise<AgentResult | undefined> {
   const { sitting } = lane;
-  for (let retries = 0; sitting.mayPay(); retries++) {
-    const result = await runOnce(lane, role, refusal);
+  let outgrown: Share | undefined;
+  for (let retries = 0; sitting.mayPay(); ) {
+    const share = await sitting.purse.take(outgrown);
+    let result: AgentResult;
+    try {
+      if (!sitting.mayPay()) return undefined;
+      result = await runOnce(lane, role, share, refusal);
+    } finally {
+      sitting.purse.settle(share);
+    }
     if (spendsAttempt(result)) return result;
     if (result.ending === 'cancelled') return undefined;
+    if (result.ending === 'out-of-money') {
+      lane.say('warning', 'Its agent has spent its share of --max-cost. Its work is kept, and no attempt is spent.');
+      outgrown = share;
+      continue;
+    }
     const cause = result.cause ?? `The agent is ${result.ending}.`;
     const waitMs = result.retryAfterMs ?? Math.min(sitting.options.firstRetryMs * 3 ** retries, LONGEST_BACKOFF_MS);
-    if (result.ending !== 'rate-limited' || retries === MOST_RETRIES || waitMs > LONGEST_WAIT_MS) {
+    if (result.ending !== 'rate-limited' || retries++ === MOST_RETRIES || waitMs > LONGEST_WAIT_MS) {
       sitting.close('agent', cause);
       return undefined;
     }

@@ -18,7 +18,7 @@ export async function lastMoveOf({ db }: Tx, itemId: string) {
 
 /** After a `resume` it has fresh attempts, and the gates are asked first, as the person may have mended the cause. */
 export async function block(lane: Lane, reason: string): Promise<Ending> {
-  const summary = clip(reason, LONGEST_REASON);
+  const summary = lane.summaryOf(reason, LONGEST_REASON);
   await lane.keep({ ...FRESH, refusal: undefined }, undefined, (tx, item) =>
     move(tx, item, { trigger: 'block', summary }),
   );

@@ -2,11 +2,13 @@ import type { Worktree } from '../../../git/worktrees/worktree.ts';
 import { type Item, liveClaim } from '../../../rules/model/item.ts';
 import type { Activity, RunEvent, RunHold, RunStep } from '../../../rules/model/run.ts';
 import { formerHolders, holdForRun, runHoldOf } from '../../../rules/model/state.ts';
+import { clip } from '../../../rules/text/text.ts';
 import { itemsAnywhere } from '../../../store/items/items.ts';
 import { updateItem } from '../../../store/items/writes.ts';
 import type { Call, Caller, Tx } from '../../../work/call/call.ts';
 import { record } from '../../../work/call/journal.ts';
 import { claim, giveUp } from '../../../work/claims/claims.ts';
+import { pathless } from '../../report/pathless.ts';
 import { actorPrefix, type Sitting } from '../sitting/sitting.ts';
 
 /** Long enough for a laptop's nap. A dead runner's claims are freed at once by the next. */
@@ -104,6 +106,11 @@ export class Lane {
     await this.write(async (tx, item) => {
       if (item.claimedBy?.startsWith(this.runner)) await claim(tx, item, item.claimedBy, CLAIM_SECONDS);
     }).catch((error: unknown) => error instanceof Lost && this.loss.abort());
+  }
+
+  /** A move's summary is read on other machines too, and a check's output names this one's folders. */
+  summaryOf(text: string, most: number): string {
+    return clip(pathless(text, this.worktree.workdir), most);
   }
 
   enter(phase: Activity['phase']): void {

@@ -7,6 +7,7 @@ import type { Item } from '../../../rules/model/item.ts';
 import { unlessEmpty } from '../../../rules/model/lists.ts';
 import { messageFor } from '../../../rules/text/commit-message.ts';
 import { descendantsOf } from '../../../store/items/items.ts';
+import { saveRunRecord } from '../../../store/project/runs.ts';
 import { record } from '../../../work/call/journal.ts';
 import { snapshotOf } from '../../../work/changes/sight.ts';
 import { move } from '../../../work/moves/move.ts';
@@ -49,6 +50,7 @@ async function finish(lane: Lane, { call }: Verdict, commit: string, isOnTarget:
     if (isOnTarget) return true;
     const { branch, record: run } = lane.sitting;
     await (target === run.branch ? branch.move(fork, commit) : moveBranch(root, target, fork, commit));
+    await saveRunRecord(tx.db, run);
     return true;
   });
   if (!isDone) return false;

@@ -22,7 +22,8 @@ const planningDue = (lane: Lane): Promise<string> =>
 
 async function plan(lane: Lane, due: string): Promise<Ending | undefined> {
   const most = Math.min(MOST_IDLE, lane.sitting.options.maxAttempts);
-  const spent = outOfTime(lane) ?? (lane.fruitless >= most ? 'No planner wrote the notes that it needs.' : undefined);
+  const unplanned = `No planner wrote the notes that it needs${most < MOST_IDLE ? ' (--max-attempts)' : ''}.`;
+  const spent = outOfTime(lane) ?? (lane.fruitless >= most ? unplanned : undefined);
   if (spent) return block(lane, `${spent} ${lane.lastFault} ${due}`);
   const result = await agentTurn(lane, 'queue', lane.fruitless ? due : undefined);
   if (!result) return { kind: 'paused' };

@@ -1,7 +1,7 @@
 /** How an item comes to be the run's, with the parents above it. */
 
 import { existsSync } from 'node:fs';
-import { checkoutOf, mergeBase } from '../../../git/repository.ts';
+import { checkoutOf, mergeBase, resolveName } from '../../../git/repository.ts';
 import { makeBranch, tipOf } from '../../../git/worktrees/branches.ts';
 import { worktreeFolder } from '../../../git/worktrees/worktree.ts';
 import { type Item, liveClaim } from '../../../rules/model/item.ts';
@@ -32,11 +32,23 @@ async function holdOf(sitting: Sitting, item: Item, target: string): Promise<Run
   const branch = itemBranch(record.scope, item.id);
   const [own, tip] = await Promise.all([tipOf(location.root, branch), requireTip(sitting, target)]);
   // The target may be another by now, if the item was moved or its parent tagged.
-  if (kept && (own || kept.before || kept.merging || existsSync(worktreeFolder(location, item.id))))
+  const isBegun = own || kept?.before || kept?.merging || existsSync(worktreeFolder(location, item.id));
+  // A store that was restored in another clone may name a fork that is not here.
+  if (kept && isBegun && (kept.fork === tip || (await resolveName(checkoutOf(location.root), kept.fork))))
     return { ...kept, target };
   // An item that was released or reopened goes on from the branch that it left.
   const fork = (own && (await mergeBase(checkoutOf(location.root), own, tip))) || tip;
-  return { scope: record.scope, branch, attempts: 0, idleAttempts: 0, ...kept, target, fork };
+  return {
+    scope: record.scope,
+    branch,
+    attempts: 0,
+    idleAttempts: 0,
+    ...kept,
+    before: undefined,
+    reviewing: undefined,
+    target,
+    fork,
+  };
 }
 
 async function store(sitting: Sitting, id: string, hold: RunHold): Promise<RunHold> {

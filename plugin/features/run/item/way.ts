@@ -5,7 +5,7 @@ import type { Item } from '../../../rules/model/item.ts';
 import { unlessEmpty } from '../../../rules/model/lists.ts';
 import { rejectionOf } from '../../../rules/model/state.ts';
 import { hasReviewPhase } from '../../../rules/policy/policy.ts';
-import { clip, some } from '../../../rules/text/text.ts';
+import { some } from '../../../rules/text/text.ts';
 import { policyAt } from '../../../work/gates/facts.ts';
 import { measureFromFork } from './catch-up.ts';
 import { believeBlock, exhaustion } from './give-up.ts';
@@ -79,7 +79,7 @@ async function toWorker(lane: Lane, item: Item): Next {
   const reworked = await step(
     lane,
     'rework',
-    clip(lane.hold.cause ?? lane.hold.refusal ?? 'No attempt has done its work.', 600),
+    lane.summaryOf(lane.hold.cause ?? lane.hold.refusal ?? 'No attempt has done its work.', 600),
   );
   return reworked.effects ? undefined : (hindered(lane, reworked) ?? { kind: 'later' });
 }

@@ -7,6 +7,7 @@ import type { Workspace } from '../../../work/call/workspace.ts';
 import type { Agent } from '../agents/choose.ts';
 import type { RunOptions } from './options.ts';
 import { OwnBranch } from './own-branch.ts';
+import { Purse } from './purse.ts';
 
 /** Every claim of a sitting is made by an actor whose id starts so. */
 export const actorPrefix = (token: string): string => `run-${token}`;
@@ -20,8 +21,7 @@ export class Sitting {
   readonly left = new Map<string, Leftover>();
   /** The items that it has finished. */
   readonly finished = new Set<string>();
-  /** What its agents have reported, in US dollars. */
-  spent = 0;
+  readonly purse: Purse;
   /** No more agents are started. What needs none goes on. */
   isClosed = false;
   /** Has the scheduler look again. */
@@ -40,7 +40,8 @@ export class Sitting {
     private readonly watcher: RunWatcher,
   ) {
     setMaxListeners(0, this.signal);
-    this.branch = new OwnBranch(workspace.location.root, record.branch, (text) => this.say('warning', text));
+    this.purse = new Purse(options.maxCost, options.parallel);
+    this.branch = new OwnBranch(workspace.location.root, record, (text) => this.say('warning', text));
   }
 
   get location(): Location {
@@ -93,8 +94,9 @@ export class Sitting {
   /** Whether another agent may be started. It closes the run if its money is spent. */
   mayPay(): boolean {
     const { maxCost } = this.options;
-    if (!this.isClosed && maxCost !== undefined && this.spent >= maxCost - 1e-9)
-      this.close('max-cost', `Its agents have reported $${this.spent.toFixed(2)}, and --max-cost is ${maxCost}.`);
+    const { spent } = this.purse;
+    if (!this.isClosed && maxCost !== undefined && spent >= maxCost - 1e-9)
+      this.close('max-cost', `Its agents have reported $${spent.toFixed(2)}, and --max-cost is ${maxCost}.`);
     return !this.isClosed;
   }
 

@@ -1,9 +1,9 @@
+import { pathless } from '../../../features/report/pathless.ts';
 import type { Leftover } from '../../../rules/model/run.ts';
 import { shellWord } from '../../../rules/text/printable.ts';
 import { clip } from '../../../rules/text/text.ts';
 import { findItem, itemById } from '../../../store/items/items.ts';
 import { name } from '../../../tools/frame/args.ts';
-import { pathless } from '../../../tools/views/pathless.ts';
 import type { Tx } from '../../../work/call/call.ts';
 import { whyStuck } from '../../../work/standing/held-up.ts';
 import { type RunStanding, runStandings } from '../../../work/standing/run-standing.ts';

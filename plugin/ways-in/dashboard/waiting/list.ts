@@ -1,5 +1,6 @@
 /** What waits for a person, what is moving and what is stuck. */
 
+import { pathless } from '../../../features/report/pathless.ts';
 import type { ApprovalPoint } from '../../../rules/model/config.ts';
 import { type Item, liveClaim } from '../../../rules/model/item.ts';
 import { deferredTo, rejectionOf } from '../../../rules/model/state.ts';
@@ -8,7 +9,6 @@ import { clip } from '../../../rules/text/text.ts';
 import { ancestorsOf, itemsById } from '../../../store/items/items.ts';
 import { itemsThatAre } from '../../../store/items/lists.ts';
 import { progressUnder } from '../../../store/items/standing.ts';
-import { pathless } from '../../../tools/views/pathless.ts';
 import type { Tx } from '../../../work/call/call.ts';
 import { startsLeft } from '../../../work/gates/budget.ts';
 import { unapprovedParents } from '../../../work/gates/unapproved.ts';

@@ -1,8 +1,9 @@
 /** One request as a person is shown it, and their verdict. Showing it runs no check. */
 
+import { pathless } from '../../../features/report/pathless.ts';
 import { fileLine } from '../../../rules/model/change.ts';
 import type { Item } from '../../../rules/model/item.ts';
-import { isOverridden, rejectionOf, submittedCommit } from '../../../rules/model/state.ts';
+import { isOverridden, rejectionOf, runHoldOf, submittedCommit } from '../../../rules/model/state.ts';
 import { awaitsClosing } from '../../../rules/moves/cascade.ts';
 import { decide } from '../../../rules/moves/decide.ts';
 import { excerptOf } from '../../../rules/output/excerpt.ts';
@@ -13,7 +14,6 @@ import { clip, cut, label, some } from '../../../rules/text/text.ts';
 import type { Evidence } from '../../../store/history/evidence.ts';
 import { findItem } from '../../../store/items/items.ts';
 import { notesOf } from '../../../store/items/notes.ts';
-import { pathless } from '../../../tools/views/pathless.ts';
 import type { Call, Tx } from '../../../work/call/call.ts';
 import { patchOf } from '../../../work/changes/sight.ts';
 import { advice, gather } from '../../../work/gates/facts.ts';
@@ -28,6 +28,8 @@ const MOST = { texts: 30, characters: 18_000, diff: 1_000_000, runs: 12, output:
 
 export interface Review extends Pick<Request, 'id' | 'title' | 'kind'> {
   to: 'work' | 'review' | 'terminal' | 'cancelled';
+  /** A run holds it, so an approval moves nothing until a runner takes it up. */
+  heldByRun?: true;
   /** Why a cascade was suggested. */
   reason?: string;
   cautions: string[];
@@ -114,6 +116,7 @@ export async function reviewOf(call: Call, ref: string): Promise<{ review: Revie
     ...textsOf(dossier),
     id: item.id,
     title: item.title,
+    heldByRun: judged.kind !== 'cascade' && runHoldOf(item) ? (true as const) : undefined,
     cautions,
     evidence: runs.map(({ name, status, command, durationMs, output }) => ({
       name,

@@ -79,3 +79,6 @@ export interface Agent {
 
 /** An agent's program, whose name is also its command. */
 export type AgentHost = Omit<Agent, 'commandLine'>;
+
+/** An amount of US dollars as an agent is told it: rounded down, but never to nothing. */
+export const offered = (amount: number): string => (Math.max(1, Math.floor(amount * 1e4 + 1e-6)) / 1e4).toFixed(4);

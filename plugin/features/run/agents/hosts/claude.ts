@@ -1,7 +1,7 @@
 import { packageRoot } from '../../../../project/installation.ts';
 import { ALLOW_RULE } from '../../../clients/allow-rule.ts';
 import { SERVER } from '../../../clients/catalog.ts';
-import type { Account, AgentHost, Job, Launch, Reader } from './agent.ts';
+import { type Account, type AgentHost, type Job, type Launch, offered, type Reader } from './agent.ts';
 import { claudeResult, tokensIn } from './claude-result.ts';
 import { lineOf } from './launch.ts';
 import { amountAt, listAt, sum, textAt } from './output.ts';
@@ -15,7 +15,7 @@ function launch({ role, commands, maxCost }: Job): Launch {
     ...(role === 'work'
       ? ['--permission-mode', 'acceptEdits']
       : ['--permission-mode', 'dontAsk', '--disallowedTools', 'Edit,Write,NotebookEdit']),
-    ...(maxCost === undefined ? [] : ['--max-budget-usd', Math.max(maxCost, 0.0001).toFixed(4)]),
+    ...(maxCost === undefined ? [] : ['--max-budget-usd', offered(maxCost)]),
     ...['--allowedTools', allowed.join(',')],
   );
   // On SIGTERM it would exit without telling its cost.

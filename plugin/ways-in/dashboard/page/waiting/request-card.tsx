@@ -22,6 +22,8 @@ const RESULTS: Record<Review['to'], string> = {
   cancelled: 'Approving cancels it.',
 };
 
+const IN_RUN = { ...RESULTS, terminal: 'Approving lets its run merge and finish it.' };
+
 function Evidence({ review: { evidence, files, unbound, commit, kind } }: { review: Review }) {
   if (kind === 'start') return null;
   return (
@@ -99,7 +101,7 @@ function Dossier({ latest, ...deciding }: { latest: Review } & Deciding) {
         {...deciding}
         {...version}
         yes="Approve"
-        hint={`${RESULTS[to]}${kind === 'cascade' ? ' Rejecting puts it on hold.' : ''}`}
+        hint={`${(shown.heldByRun ? IN_RUN : RESULTS)[to]}${kind === 'cascade' ? ' Rejecting puts it on hold.' : ''}`}
         approve={() => decide('approve', { digest })}
         reject={(reason) => decide('reject', { reason })}
       />

@@ -1,7 +1,7 @@
 /** What a runner writes may name folders of its machine, which a reader elsewhere has no use for and should not learn. */
 import { homedir } from 'node:os';
-import { withoutPaths } from '../../features/report/discretion.ts';
 import { packageRoot } from '../../project/installation.ts';
+import { withoutPaths } from './discretion.ts';
 
 const WORD = String.raw`(?:'[^']*'|"[^"]*"|[^\s'"])+`;
 const OUR_COMMAND = new RegExp(
@@ -9,9 +9,9 @@ const OUR_COMMAND = new RegExp(
   'g',
 );
 
-/** Hides the paths in every text of a JSON value. Our own command then starts as it does on a PATH. */
-export function pathless<T>(value: T): T {
-  const hide = withoutPaths([packageRoot, homedir(), process.cwd()]);
+/** Hides the paths in every text of a JSON value. Our own command then starts as it does on a PATH. Paths in `workdir` become relative. */
+export function pathless<T>(value: T, workdir = packageRoot): T {
+  const hide = withoutPaths([workdir, packageRoot, homedir(), process.cwd()]);
   return JSON.parse(JSON.stringify(value), (_, part) =>
     typeof part === 'string' ? hide(part.replace(OUR_COMMAND, 'taskorch')) : part,
   );
