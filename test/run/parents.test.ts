@@ -104,7 +104,9 @@ test('the tasks of a test-first parent merge as one green commit, with what they
   await p.call('manage_dependencies', { operation: 'create', dependencies });
   const start = JSON.stringify({ itemId: items[0].id, trigger: 'start' });
   const asked = [['status'], ['show', p.ids.green], ['call', 'advance_item', start]];
-  const told = await Promise.all(asked.map(async (args) => (await taskorch(p.project, args)).stdout));
+  const told = await Promise.all(
+    asked.map(async (args) => (await taskorch(p.project, args)).stdout.replace(/Merged into .*/g, '')),
+  );
   for (const text of told)
     expect(
       text.match(/taskorch\/[\w-]+/g)?.filter((one) => one !== p.branch()),
@@ -150,6 +152,8 @@ test("a tracked plan below the repository's top has each box ticked in its task'
   expect(tasks.map(({ checks }) => checks[0].commit)).toEqual(tasks.map(({ commits }) => commits[0]));
   const onBranch = p.commits(branch).map(({ commit }) => commit);
   for (const { checks } of items) expect(onBranch).toContain(checks[0].commit);
+  p.project.git('branch', '--force', branch, onBranch[0]);
+  expect((await inApp('report')).stdout).toMatch(/test on snapshot \w{8}/);
   await inApp('status');
   expect(p.project.git('status', '--porcelain')).toBe('');
 });

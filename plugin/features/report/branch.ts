@@ -4,6 +4,7 @@ import { checkoutOf, resolveName, secondOf, tipOf, treeDifference, treeOf } from
 import { pathsOf } from '../../git/traces.ts';
 import type { Checkout } from '../../project/checkout.ts';
 import { present } from '../../rules/gates/gate.ts';
+import type { Details } from '../../rules/history/entry.ts';
 import type { Snapshot } from '../../rules/model/change.ts';
 import { approvalOf, deferredTo } from '../../rules/model/state.ts';
 import { plural, some } from '../../rules/text/text.ts';
@@ -17,7 +18,7 @@ import type { Trail } from '../qa/execution/trail.ts';
 import { caveatOn } from './caveats.ts';
 import { finishOf } from './passes.ts';
 import type { Scope } from './scope.ts';
-import type { Caveat, Pass } from './shape.ts';
+import type { Caveat } from './shape.ts';
 import { type TaskCommit, taskCommits } from './task-commits.ts';
 import { unguardedChanges } from './unguarded.ts';
 
@@ -31,7 +32,7 @@ export interface BranchFacts {
   /** By item, oldest first. */
   commits: Map<string, string[]>;
   /** The commit that a reviewer can find a pass's files in. */
-  commitOf(pass: Pass): string | undefined;
+  commitOf(pass: Details['check']): string | undefined;
   caveats: Caveat[];
 }
 
@@ -173,8 +174,12 @@ async function askBranch(tx: Tx, scope: Scope, merges: Map<string, string>): Pro
       : []),
   ];
   const byTree = commitsByTree(scope, log);
-  const commitOf = ({ commit, snapshot = '' }: Pass) =>
-    commit && held.has(commit) ? commit : (byTree.get(snapshot) ?? commit);
+  const commitOf = ({ commit, snapshot = '', branch }: Details['check']) => {
+    const found = commit && held.has(commit) ? commit : (byTree.get(snapshot) ?? commit);
+    // A run removes an item's own branch, so a reviewer would look in vain for a commit that only that had.
+    const isDraft = scope.run && branch?.startsWith(`${scope.run.branch}-`) && !held.has(found ?? '');
+    return isDraft ? undefined : found;
+  };
   return { branch: tip.branch, commit: tip.head, commits, commitOf, caveats };
 }
 
