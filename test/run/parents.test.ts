@@ -109,7 +109,7 @@ test('the tasks of a test-first parent merge as one green commit, with what they
   );
   for (const text of told)
     expect(
-      text.match(/taskorch\/[\w-]+/g)?.filter((one) => one !== p.branch()),
+      text.match(/taskorch\/[\da-f]{8}[\w-]*/g)?.filter((one) => one !== p.branch()),
       text,
     ).toEqual([]);
   expect(told[2]).toContain(`merge ${p.branch()}`);
