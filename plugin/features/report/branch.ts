@@ -4,19 +4,21 @@ import { checkoutOf, resolveName, secondOf, tipOf, treeDifference, treeOf } from
 import { pathsOf } from '../../git/traces.ts';
 import type { Checkout } from '../../project/checkout.ts';
 import { present } from '../../rules/gates/gate.ts';
+import type { Details } from '../../rules/history/entry.ts';
 import type { Snapshot } from '../../rules/model/change.ts';
 import { approvalOf, deferredTo } from '../../rules/model/state.ts';
 import { plural, some } from '../../rules/text/text.ts';
 import { changesOf, isFinish } from '../../store/history/changes.ts';
 import type { Tx } from '../../work/call/call.ts';
 import { absencesOf } from '../../work/changes/landing.ts';
+import { mergedBranchOf } from '../../work/changes/merged-branch.ts';
 import { askGit, orFailure, snapshotOf } from '../../work/changes/sight.ts';
 import { LATEST } from '../../work/standing/done-work.ts';
 import type { Trail } from '../qa/execution/trail.ts';
 import { caveatOn } from './caveats.ts';
 import { finishOf } from './passes.ts';
 import type { Scope } from './scope.ts';
-import type { Caveat, Pass } from './shape.ts';
+import type { Caveat } from './shape.ts';
 import { type TaskCommit, taskCommits } from './task-commits.ts';
 import { unguardedChanges } from './unguarded.ts';
 
@@ -30,7 +32,7 @@ export interface BranchFacts {
   /** By item, oldest first. */
   commits: Map<string, string[]>;
   /** The commit that a reviewer can find a pass's files in. */
-  commitOf(pass: Pass): string | undefined;
+  commitOf(pass: Details['check']): string | undefined;
   caveats: Caveat[];
 }
 
@@ -92,15 +94,15 @@ async function unlanded(tx: Tx, tip: Snapshot, unnamed: Trail[]): Promise<Caveat
   const asked = [];
   for (const { item } of unnamed.slice(-LATEST)) {
     const kept = (await changesOf(tx.db, item.id)).findLast(isFinish);
-    if (kept?.change?.files.length) asked.push({ item, kept });
+    if (kept?.change?.files.length) asked.push({ item, kept, merged: await mergedBranchOf(tx.db, item) });
   }
   const absences = await absencesOf(
     tx,
     tip,
     asked.map(({ kept }) => kept),
   );
-  const found = asked.flatMap(({ item, kept }, at) => {
-    const [why, branch] = [absences[at], kept.change?.branch];
+  const found = asked.flatMap(({ item, kept, merged }, at) => {
+    const [why, branch] = [absences[at], merged ?? kept.change?.branch];
     const elsewhere = branch && branch !== tip.branch ? `finished on ${branch}` : 'its change was not found';
     return why
       ? caveatOn(item, 'unlanded', why === 'uncommitted' || why === 'stashed' ? 'not committed' : elsewhere)
@@ -149,10 +151,11 @@ async function askBranch(tx: Tx, scope: Scope, merges: Map<string, string>): Pro
   const here = await snapshotOf(tx, root);
   if (!here) return undefined;
   const checkout = checkoutOf(root);
-  const finishedOn = finished.flatMap(
-    ({ item, finish }) => finish?.detail.branch ?? scope.passes.get(item.id)?.at(-1)?.detail.branch ?? [],
-  );
-  const tip = await tipFor(checkout, here, scope.run?.branch ?? (scope.top && finishedOn.at(-1)));
+  const finishedOn = ({ item, finish }: Trail) =>
+    finish?.detail.branch ?? scope.passes.get(item.id)?.at(-1)?.detail.branch;
+  const last = scope.top && finished.findLast(finishedOn);
+  const lastBranch = last && ((await mergedBranchOf(tx.db, last.item)) ?? finishedOn(last));
+  const tip = await tipFor(checkout, here, scope.run?.branch ?? lastBranch);
   if (!tip?.head) return undefined;
   const born = scope.trails.reduce((first, { item }) => Math.min(first, item.createdAt), tx.db.now);
   const log = await taskCommits(checkout, [`--max-age=${secondOf(born - DAY_MS)}`, tip.head]);
@@ -171,8 +174,12 @@ async function askBranch(tx: Tx, scope: Scope, merges: Map<string, string>): Pro
       : []),
   ];
   const byTree = commitsByTree(scope, log);
-  const commitOf = ({ commit, snapshot = '' }: Pass) =>
-    commit && held.has(commit) ? commit : (byTree.get(snapshot) ?? commit);
+  const commitOf = ({ commit, snapshot = '', branch }: Details['check']) => {
+    const found = commit && held.has(commit) ? commit : (byTree.get(snapshot) ?? commit);
+    // A run removes an item's own branch, so a reviewer would look in vain for a commit that only that had.
+    const isDraft = scope.run && branch?.startsWith(`${scope.run.branch}-`) && !held.has(found ?? '');
+    return isDraft ? undefined : found;
+  };
   return { branch: tip.branch, commit: tip.head, commits, commitOf, caveats };
 }
 
