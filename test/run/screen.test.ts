@@ -122,6 +122,15 @@ test('the summary says how it stands and what to do, and offers only commands th
     'Merge      git merge taskorch/abcd1234',
     'Run again  t run abcd1234',
   ]);
+  expect(summary({ stoppedBy: 'setup', stopReason: 'It failed.\nnot ok 1\nno pad' })).toContain(
+    'It failed.\n  not ok 1\n  no pad\n',
+  );
+  const [parent, task] = [
+    { itemId: 'p', title: 'Phase', isParent: true },
+    { itemId: 't', title: 'Task' },
+  ];
+  expect(summary({}, [parent, task])).toMatch(/Remaining \(1\)\nt +Task/);
+  expect(summary({}, [parent])).toMatch(/Remaining \(1\)\np +Phase/);
   expect(summary({ progress: { done: 2, total: 2 } })).not.toContain('Run again');
   expect(summary({ progress: { done: 0, total: 2 } })).not.toContain('git merge');
 });

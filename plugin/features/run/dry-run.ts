@@ -35,7 +35,7 @@ export interface DryRun {
 async function planned(tx: Tx, item: Item): Promise<Planned> {
   const policy = await policyAt(tx, item);
   const needs = [
-    ...(item.children ? ['closes through its gates'] : []),
+    ...(item.children ? ['then closes through its gates'] : []),
     ...(item.role === 'queue' && missingNotes(await noteFacts(tx, item), 'work').length ? ['a planner'] : []),
     ...(hasReviewPhase(policy) ? ['a reviewer'] : []),
     ...policy.approval.map((point) => `your approval to ${point}`),
@@ -62,18 +62,25 @@ async function order(tx: Tx, { open }: Preflight, held: Leftover[], options: Run
   const stuck = new Set(held.map(({ itemId }) => itemId));
   const left = new Map(open.toSorted(inTurnOrder).map((item) => [item.id, item]));
   const waits = groupBy(await waitsOf(tx.db, 'blocked', [...left.keys()]), ({ blocked }) => blocked);
+  const isFree = (id: string) => !stuck.has(id) && !waits.get(id)?.some(({ blocker }) => left.has(blocker));
+  const takeReady = (kind: 'tasks' | 'parents', most?: number): Item[] => {
+    const parents = new Set([...left.values()].flatMap(ancestorIds));
+    const taken = [...left.values()]
+      .filter(({ id, children }) => kind === (children ? 'parents' : 'tasks') && !parents.has(id))
+      .filter((item) => [...ancestorIds(item), item.id].every(isFree))
+      .slice(0, most);
+    for (const { id } of taken) left.delete(id);
+    return taken;
+  };
   const batches: Planned[][] = [];
   for (let allowed = options.maxItems ?? Number.POSITIVE_INFINITY; ; ) {
-    const parents = new Set([...left.values()].flatMap(ancestorIds));
-    const isFree = (id: string) => !stuck.has(id) && !waits.get(id)?.some(({ blocker }) => left.has(blocker));
+    const items = takeReady('tasks', Math.min(options.parallel, allowed));
+    allowed -= items.length;
+    // A parent closes with the batch of its last task.
+    for (let closing = takeReady('parents'); closing.length; closing = takeReady('parents')) items.push(...closing);
+    if (items.length === 0) return { batches, remaining: [...left.keys()].filter((id) => !stuck.has(id)) };
     const batch: Planned[] = [];
-    for (const item of left.values()) {
-      if (batch.length === options.parallel) break;
-      const isReady = !parents.has(item.id) && [...ancestorIds(item), item.id].every(isFree);
-      if (isReady && (item.children > 0 || allowed-- > 0)) batch.push(await planned(tx, item));
-    }
-    if (batch.length === 0) return { batches, remaining: [...left.keys()].filter((id) => !stuck.has(id)) };
-    for (const { itemId } of batch) left.delete(itemId);
+    for (const item of items) batch.push(await planned(tx, item));
     batches.push(batch);
   }
 }

@@ -14,7 +14,7 @@ import { ALL, counts } from './sitting/scope.ts';
 import type { Sitting } from './sitting/sitting.ts';
 import { standingOf } from './sitting/standing.ts';
 
-type Named = Pick<Leftover, 'itemId' | 'title'>;
+export type Named = Pick<Leftover, 'itemId' | 'title'> & { isParent?: boolean };
 
 export interface Outcome {
   done: Named[];
@@ -66,15 +66,16 @@ export async function outcomeOf(tx: Tx, sitting: Sitting): Promise<Outcome> {
   };
   for (const item of items) {
     const { id, title } = item;
+    const named = { itemId: id, title, isParent: item.children > 0 };
     if (off.has(id)) {
       const why = `It is done, but ${record.branch} lacks its work. Merge that in, reopen it, or say that it is not needed.`;
       outcome.waiting.push(await leftover(item, { why, fix: ['waive', id, 'landed', '--reason', 'WHY'] }));
-    } else if (isDone(item)) outcome.done.push({ itemId: id, title });
+    } else if (isDone(item)) outcome.done.push(named);
     else if (item.role === 'blocked') outcome.blocked.push(await leftover(item, await whyBlocked(tx, item)));
     else if (item.outcome !== 'cancelled' || left.has(id) || id === record.scope) {
       const standing = left.get(id) ?? (item.role === 'terminal' ? undefined : await standingOf(tx, view, item));
       if (standing && 'why' in standing) outcome.waiting.push(await leftover(item, standing));
-      else outcome.remaining.push({ itemId: id, title });
+      else outcome.remaining.push(named);
     }
   }
   if (record.scope !== ALL && !view.inScope.has(record.scope))

@@ -103,7 +103,7 @@ export async function runPlan(
   const sitting = new Sitting(workspace, options, found.agent, record, randomUUID().slice(0, 8), watcher);
   await takeOver(sitting);
   const hasWork = found.open.length > 0;
-  for (const warning of hasWork ? found.warnings : []) sitting.say('warning', warning);
+  for (const warning of found.warnings) sitting.say('warning', warning);
   if (!hasWork) sitting.say('info', 'Nothing is left to do.');
   const callOff = keepTime(sitting, interrupt);
   await workThrough(sitting, found).finally(callOff);

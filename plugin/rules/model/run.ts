@@ -96,8 +96,8 @@ export interface RunHold {
   cause?: string;
   /** What the last attempts did. */
   tried?: string[];
-  /** Its files and notes before an attempt that was cut short, whose work the next one inherits. */
-  before?: { files: string; notes: string };
+  /** Its files, notes and summary before an attempt that was cut short, whose work the next one inherits. */
+  before?: { files: string; notes: string; summary?: string };
   /** The files in which a catch-up has left conflict markers. */
   conflicts?: string[];
   /** Its files when the reviewer that runs now began. */

@@ -5,6 +5,7 @@ import type { AgentRole } from '../../../rules/model/run.ts';
 import { clip, some } from '../../../rules/text/text.ts';
 import { itemById } from '../../../store/items/items.ts';
 import type { Call } from '../../../work/call/call.ts';
+import { policyAt } from '../../../work/gates/facts.ts';
 import { briefFor } from '../../brief/brief.ts';
 import { listAt, textAt } from './hosts/output.ts';
 
@@ -24,10 +25,11 @@ export interface Errand {
 const JOBS: Record<AgentRole, string> = {
   queue:
     'Read the code, and write with manage_notes the notes that it needs before work can start. Change no file, and do not start it.',
-  work: 'Do the work in this folder, and write with manage_notes the notes that its work phase needs. run_checks runs its checks. Never weaken a test to pass. Do not commit, tick a box, review or advance it: when you stop, the runner asks the gates and merges.',
+  work: 'Do the work in this folder, and write with manage_notes the notes that its work phase needs. If it needs no change to a file, say in a note what you did and saw. run_checks runs its checks. Never weaken a test to pass. Do not commit, tick a box, review or advance it: when you stop, the runner asks the gates and merges.',
   review:
     'Another agent did the work in this folder. Judge it against the task, and write with manage_notes the review notes that it needs, and the work note test-changes if tests were changed. Begin each with Pass or Fail, and after Fail say what must change. Change no file, and do not advance it.',
 };
+const SUMMARY = 'Set its summary with manage_items update.';
 const VERBS: Record<AgentRole, string> = { queue: 'Plan', work: 'Implement', review: 'Review' };
 
 const ALONE =
@@ -41,10 +43,14 @@ function briefText(brief: object): string[] {
 }
 
 export async function promptFor(call: Call, { itemId, role, refusal, tried, conflicts }: Errand): Promise<string> {
-  const brief = await call.read(async (tx) => briefFor(tx, await itemById(tx.db, itemId)));
+  const { brief, policy } = await call.read(async (tx) => {
+    const item = await itemById(tx.db, itemId);
+    return { brief: await briefFor(tx, item), policy: await policyAt(tx, item) };
+  });
+  const job = role === 'work' && policy.summary ? `${JOBS.work} ${SUMMARY}` : JOBS[role];
   const attempts = [tried ?? []].flat().filter(Boolean).slice(-3);
   return [
-    `${VERBS[role]} item ${itemId}, which is claimed for you. ${JOBS[role]} ${ALONE}`,
+    `${VERBS[role]} item ${itemId}, which is claimed for you. ${job} ${ALONE}`,
     conflicts?.length && `## conflicts\n${HOW_TO_RESOLVE} The files: ${some(conflicts, 30)}`,
     refusal &&
       `## ${role === 'work' ? 'why the last attempt was refused' : 'what the gates ask for'}\n${clip(refusal, 4000)}`,

@@ -12,11 +12,12 @@ import { ancestorIds } from '../../../rules/model/item.ts';
 import type { RunRecord } from '../../../rules/model/run.ts';
 import { conflict, Fault, invalid } from '../../../rules/text/fault.ts';
 import { plural, some } from '../../../rules/text/text.ts';
-import { trackedPlans } from '../../../store/project/tracked-plans.ts';
+import { trackedPlanPaths, trackedPlans } from '../../../store/project/tracked-plans.ts';
 import type { Call, Tx } from '../../../work/call/call.ts';
 import { isAttested } from '../../../work/changes/workdir.ts';
 import { policyAt } from '../../../work/gates/facts.ts';
 import { keepInStep } from '../../tracking/keep-in-step.ts';
+import { plansFound } from '../../tracking/track.ts';
 import { type Agent, chooseAgent } from '../agents/choose.ts';
 import type { RunOptions } from '../sitting/options.ts';
 import { counts, itemsIn, type Scope, scopeFor } from '../sitting/scope.ts';
@@ -34,6 +35,9 @@ export interface Preflight extends Scope {
   /** Why the run can't start until a person has trusted commands. */
   untrusted?: string;
 }
+
+/** These hold for a run whether or not they are committed. */
+const READ_FROM_CHECKOUT = /(^|\/)(\.taskorchestrator\/|\.worktreeinclude$)/;
 
 async function requireRepository(call: Call): Promise<string> {
   const { git, root } = call.workspace.location;
@@ -65,7 +69,7 @@ async function leftOut(call: Call, head: string): Promise<{ warnings: string[]; 
   const checkout = checkoutOf(root);
   const working = await readWorkingTree(checkout);
   const files = (await uncommittedIn(checkout, working)).filter(
-    (file) => !isOwnFile(file) && !/(^|\/)\.taskorchestrator\//.test(file),
+    (file) => !isOwnFile(file) && !READ_FROM_CHECKOUT.test(file),
   );
   const warnings = files.length ? [`Uncommitted changes are left out of the run: ${some(files)}.`] : [];
   for (const path of new Set((await call.read(({ db }) => trackedPlans(db))).map((plan) => plan.path))) {
@@ -79,6 +83,14 @@ async function leftOut(call: Call, head: string): Promise<{ warnings: string[]; 
       );
   }
   return { warnings, headBranch: working.branch };
+}
+
+/** With nothing to do, a new plan is most likely what the person meant to run. */
+async function untrackedPlans(call: Call): Promise<string[]> {
+  const tracked = await call.read(({ db }) => trackedPlanPaths(db));
+  const paths = plansFound(call.workspace.location.root).filter((path) => !tracked.includes(path));
+  const advice = `To run a new plan, track it first: ${call.command('import', '--track')}`;
+  return paths.length ? [`Not tracked, and so not run: ${some(paths)}. ${advice}`] : [];
 }
 
 export async function preflight(call: Call, options: RunOptions): Promise<Preflight> {
@@ -108,5 +120,6 @@ export async function preflight(call: Call, options: RunOptions): Promise<Prefli
       ? `The config's commands are not trusted yet: ${some(names)}. To read and allow them, run: ${call.command('trust')}`
       : undefined;
   const { warnings, headBranch } = await leftOut(call, head);
-  return { ...found, agent, head, headBranch, untrusted, warnings: [...found.warnings, ...warnings] };
+  const told = found.open.length ? [...found.warnings, ...warnings] : await untrackedPlans(call);
+  return { ...found, agent, head, headBranch, untrusted, warnings: told };
 }

@@ -67,10 +67,11 @@ export async function openBranch(sitting: Sitting, head: string, headBranch: str
   await requireMovable(location.root, branch);
   if (!tip) await makeBranch(location.root, branch, head);
   else if (isBehind) await moveBranch(location.root, branch, tip, head);
-  if (!tip || isBehind || tip === head) Object.assign(record, { base: head, baseBranch: headBranch });
+  const isAtHead = !tip || isBehind || tip === head;
+  if (isAtHead) Object.assign(record, { base: head, baseBranch: headBranch });
   const step = { step: 'started', branch, agent, base: record.base } as const;
   await (await sitting.call()).write((tx) => recordEntry(tx, 'run', scope === ALL ? null : scope, step));
-  sitting.say('info', `${tip ? 'Going on with' : 'Working on'} the branch ${branch}.`);
+  sitting.say('info', `${isAtHead ? 'Working on' : 'Going on with'} the branch ${branch}.`);
 }
 
 /** Removes the worktrees of closed items, and the branches of those that were merged. Unmerged work keeps its branch. */

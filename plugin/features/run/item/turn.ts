@@ -25,11 +25,13 @@ async function putDown(lane: Lane): Promise<void> {
   const [item] = await call.read(({ db }) => itemsAnywhere(db, [id]));
   const isMerged = sitting.finished.has(id);
   if (worktree && !isMerged) await saveWork(worktree);
-  const isBare = isMerged || (worktree && !item?.awaiting && (await filesChanged(worktree, hold.fork)).length === 0);
+  // A person is sent to the worktree of what waits for them, to look at it or to mend it.
+  const isForPerson = item?.awaiting || item?.role === 'blocked';
+  const isBare = isMerged || (worktree && !isForPerson && (await filesChanged(worktree, hold.fork)).length === 0);
   const isClosed = !item || item.role === 'terminal' || item.deletedAt !== null;
   const { kept } = isBare || isClosed ? await removeWorktree(sitting.location, id) : {};
   if (kept) sitting.warnOnce(kept);
-  if (isBare && item?.role !== 'blocked') await dropBranch(sitting.location.root, hold.branch);
+  if (isBare) await dropBranch(sitting.location.root, hold.branch);
   if (isMerged) return;
   await call.write(async (tx) => {
     const [now] = await itemsAnywhere(tx.db, [id]);

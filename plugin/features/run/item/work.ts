@@ -32,6 +32,7 @@ const notesNow = (lane: Lane): Promise<string> =>
 const sight = async (lane: Lane): Promise<NonNullable<RunHold['before']>> => ({
   files: await treeNow(lane.worktree),
   notes: await notesNow(lane),
+  summary: digestOf([(await lane.item()).summary]),
 });
 
 /** What a person or the next agent should know of how an agent ended. */
@@ -74,7 +75,9 @@ export async function work(lane: Lane): Promise<Ending | undefined> {
   const after = await sight(lane);
   const files = (await differences(lane.worktree, hold.fork, after.files)).map(({ path }) => fromRaw(path));
   const wrote = hold.wrote || after.notes !== before.notes || undefined;
-  const isIdle = after.files === before.files && after.notes === before.notes;
+  // A summary can mend work that was refused for the lack of one, but is no work by itself.
+  const mendsSummary = hold.worked && after.summary !== before.summary;
+  const isIdle = after.files === before.files && after.notes === before.notes && !mendsSummary;
   const now = files.length ? 'in files' : wrote || item.children > 0 ? 'elsewhere' : undefined;
   const worked = isIdle ? hold.worked : now;
   const attempts = hold.attempts + 1;

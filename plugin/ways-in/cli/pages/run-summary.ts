@@ -1,3 +1,4 @@
+import type { Named } from '../../../features/run/outcome.ts';
 import { dollars, elapsed, STOPS } from '../../../rules/history/run-wording.ts';
 import { type Leftover, type RunRecord, runAgain } from '../../../rules/model/run.ts';
 import { oneLine, shellWord } from '../../../rules/text/printable.ts';
@@ -12,7 +13,6 @@ const LONGEST_REASON = 600;
 const MARGIN = ' '.repeat(10);
 
 type Command = (...args: string[]) => string;
-type Named = Pick<Leftover, 'itemId' | 'title'>;
 
 /** The items that the record only counts. */
 export type RunItems = Record<'done' | 'remaining', Named[]>;
@@ -23,6 +23,12 @@ function listed<T>(name: string, list: T[], linesOf: (each: T) => string[]): str
 }
 
 const namedLines = ({ itemId, title }: Named): string[] => [itemLine(itemId, title)];
+
+/** The count at the end is of tasks, and their parents would crowd them out of a short list. */
+function tasksAmong(list: Named[] = []): Named[] {
+  const tasks = list.filter(({ isParent }) => !isParent);
+  return tasks.length ? tasks : list;
+}
 
 const leftoverLines =
   (command: Command) =>
@@ -41,8 +47,13 @@ function outcomeLines(record: RunRecord): string[] {
   const spent = cost === undefined ? 'No cost was reported.' : `It has cost ${dollars(cost)}.`;
   const lines = (text: string): string[] => fold(oneLine(text), pageWidth());
   const done = `${progress.done} of ${plural(progress.total, 'task')} done on ${branch}, after ${time}. ${spent}`;
-  const stopped = stoppedBy ? lines(`Stopped by ${STOPS[stoppedBy]}. ${stopReason ?? ''}`.trim()) : [];
-  return [...lines(done).map((line) => paint('bold', line)), ...stopped.map((line) => paint('yellow', line))];
+  const [reason, ...output] = (stopReason ?? '').split('\n');
+  const stopped = stoppedBy ? lines(`Stopped by ${STOPS[stoppedBy]}. ${reason}`.trim()) : [];
+  return [
+    ...lines(done).map((line) => paint('bold', line)),
+    ...stopped.map((line) => paint('yellow', line)),
+    ...output.map((line) => paint('dim', `  ${oneLine(line)}`)),
+  ];
 }
 
 /** What a run leaves on the screen. The outcome and the commands come last, where they stay in sight. */
@@ -54,8 +65,8 @@ export function runSummary(record: RunRecord, command: Command, items?: RunItems
     'Run again': isUnfinished && command(...runAgain(record)),
   };
   return [
-    ...listed('Done', items?.done ?? [], namedLines),
-    ...listed('Remaining', items?.remaining ?? [], namedLines),
+    ...listed('Done', tasksAmong(items?.done), namedLines),
+    ...listed('Remaining', tasksAmong(items?.remaining), namedLines),
     ...listed('Blocked', record.blocked, leftoverLines(command)),
     ...listed('Waiting for you', record.waiting, leftoverLines(command)),
     '',
