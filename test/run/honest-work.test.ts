@@ -39,3 +39,16 @@ test('a dry run closes a parent with the batch of its last task, and has no warn
     warnings: [],
   });
 });
+
+test("a parent's own agent is foretold by the dry run, and is told that the tasks are done", async () => {
+  const p = await runProject({
+    config: runConfig('', 'work_item_schemas:\n  phase:\n    notes: [{ key: outcome, role: work, required: true }]\n'),
+    root: { type: 'phase' },
+    agents: { root: 'note outcome "All is built."' },
+  });
+  const { stdout } = await taskorch(p.project, ['run', '--agent-command', 'true', '--dry-run']);
+  expect(stdout).toContain('an agent to write it up');
+  const { code, text } = await p.run();
+  expect(code, text).toBe(0);
+  expect(['a', 'root'].map((ref) => p.prompt(ref).includes('Its tasks are done'))).toEqual([false, true]);
+});

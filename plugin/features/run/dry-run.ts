@@ -1,5 +1,6 @@
 /** What a run would do, if every item passed at its first attempt and all took equally long. */
 
+import { summaryProblem } from '../../rules/gates/summary.ts';
 import { ancestorIds, type Item } from '../../rules/model/item.ts';
 import { groupBy } from '../../rules/model/lists.ts';
 import type { Leftover } from '../../rules/model/run.ts';
@@ -34,9 +35,13 @@ export interface DryRun {
 
 async function planned(tx: Tx, item: Item): Promise<Planned> {
   const policy = await policyAt(tx, item);
+  const notes = await noteFacts(tx, item);
+  const lacksWriting =
+    missingNotes(notes, 'review').some(({ role }) => role === 'work') || summaryProblem(item.summary, policy.summary);
   const needs = [
     ...(item.children ? ['then closes through its gates'] : []),
-    ...(item.role === 'queue' && missingNotes(await noteFacts(tx, item), 'work').length ? ['a planner'] : []),
+    ...(item.children && lacksWriting ? ['an agent to write it up'] : []),
+    ...(item.role === 'queue' && missingNotes(notes, 'work').length ? ['a planner'] : []),
     ...(hasReviewPhase(policy) ? ['a reviewer'] : []),
     ...policy.approval.map((point) => `your approval to ${point}`),
   ];

@@ -29,6 +29,7 @@ const JOBS: Record<AgentRole, string> = {
   review:
     'Another agent did the work in this folder. Judge it against the task, and write with manage_notes the review notes that it needs, and the work note test-changes if tests were changed. Begin each with Pass or Fail, and after Fail say what must change. Change no file, and do not advance it.',
 };
+const TASKS_DONE = 'Its tasks are done, and git log shows their work. Do only what its gates still ask for.';
 const SUMMARY = 'Set its summary with manage_items update.';
 const VERBS: Record<AgentRole, string> = { queue: 'Plan', work: 'Implement', review: 'Review' };
 
@@ -43,11 +44,12 @@ function briefText(brief: object): string[] {
 }
 
 export async function promptFor(call: Call, { itemId, role, refusal, tried, conflicts }: Errand): Promise<string> {
-  const { brief, policy } = await call.read(async (tx) => {
+  const { item, brief, policy } = await call.read(async (tx) => {
     const item = await itemById(tx.db, itemId);
-    return { brief: await briefFor(tx, item), policy: await policyAt(tx, item) };
+    return { item, brief: await briefFor(tx, item), policy: await policyAt(tx, item) };
   });
-  const job = role === 'work' && policy.summary ? `${JOBS.work} ${SUMMARY}` : JOBS[role];
+  const asides = role === 'work' ? [item.children > 0 && TASKS_DONE, policy.summary && SUMMARY] : [];
+  const job = [JOBS[role], ...asides].filter(Boolean).join(' ');
   const attempts = [tried ?? []].flat().filter(Boolean).slice(-3);
   return [
     `${VERBS[role]} item ${itemId}, which is claimed for you. ${job} ${ALONE}`,
