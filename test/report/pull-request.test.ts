@@ -138,11 +138,13 @@ test('it goes to the remote that the base follows, and does without a draft wher
 test("a tracked plan's ticks are no change after the verdict, and each check names the commit with its tick", async () => {
   const r = await start({ tasks: [], files: { 'plan.md': '# Plan\n\n- [ ] First\n- [ ] Second\n' } });
   expect(await taskorch(r.project, ['import', 'plan.md', '--track'])).toMatchObject({ code: 0 });
+  r.script({ any: `if ls *.made; then note found "Nothing needs a change."; else touch first.made; fi` });
   const { code, text, json } = await r.pr();
   expect(code, text).toBe(0);
   expect(r.show('plan.md', json.branch)).toContain('[x] Second');
   const report = JSON.parse((await taskorch(r.project, ['report', '--json'])).stdout);
-  expect(report).toMatchObject({ verified: true, branch: json.branch, caveats: [] });
+  const unchanged = { title: 'Second', reason: 'Done, with no file changed since its start' };
+  expect(report).toMatchObject({ verified: true, branch: json.branch, caveats: [unchanged] });
   expect(report.items.slice(0, 2)).toMatchObject(
     r.commits(json.branch).map(({ commit }) => ({ commits: [commit], checks: [{ commit }] })),
   );

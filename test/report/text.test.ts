@@ -81,6 +81,13 @@ test("users' text is only ever text", () => {
   expect(html).toContain('<h1>a|b &lt;i&gt; `c` closes <code>#1</code>');
 });
 
+test("a title that begins with its plan's id has it once", () => {
+  const report = reportWith('Phase 1');
+  Object.assign(report.items[0], { title: 'Phase 1: Setup' });
+  expect(reportMarkdown(report)).toContain('Setup');
+  expect(reportMarkdown(report)).not.toContain('Phase 1 Phase 1');
+});
+
 test('the rows of tasks are cut before any caveat, and every count stays', () => {
   const report = reportWith('A task', 5000, []);
   report.caveats = reportWith('A task', 300).caveats;

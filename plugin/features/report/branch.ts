@@ -32,7 +32,7 @@ export interface BranchFacts {
   /** By item, oldest first. */
   commits: Map<string, string[]>;
   /** The commit that a reviewer can find a pass's files in. */
-  commitOf(pass: Details['check']): string | undefined;
+  commitOf(pass: Details['check'], itemId: string): string | undefined;
   caveats: Caveat[];
 }
 
@@ -174,7 +174,10 @@ async function askBranch(tx: Tx, scope: Scope, merges: Map<string, string>): Pro
       : []),
   ];
   const byTree = commitsByTree(scope, log);
-  const commitOf = ({ commit, snapshot = '', branch }: Details['check']) => {
+  const commitOf = ({ commit, snapshot = '', branch }: Details['check'], itemId: string) => {
+    // A task that only ticks its box has the same snapshot as the one before it.
+    const own = merges.get(itemId);
+    if (own && held.has(own) && scope.byId.get(itemId)?.finish?.detail.fingerprint === snapshot) return own;
     const found = commit && held.has(commit) ? commit : (byTree.get(snapshot) ?? commit);
     // A run removes an item's own branch, so a reviewer would look in vain for a commit that only that had.
     const isDraft = scope.run && branch?.startsWith(`${scope.run.branch}-`) && !held.has(found ?? '');

@@ -47,7 +47,7 @@ export function reportedItem(trail: Trail, scope: Scope, { commits, commitOf }: 
       const { name, snapshot, fingerprint, attestedBy } = detail;
       return {
         name,
-        commit: commitOf(detail),
+        commit: commitOf(detail, item.id),
         snapshot: snapshot ?? fingerprint,
         attestedBy,
       };

@@ -2,6 +2,7 @@
 
 import { present } from '../../rules/gates/gate.ts';
 import { groupBy } from '../../rules/model/lists.ts';
+import { withPlanId } from '../../rules/plans/plan-id.ts';
 import { capitalised, clip, plural, some } from '../../rules/text/text.ts';
 import { inert } from './inert.ts';
 import { CAVEATS, type Caveat, type Effort, type Pass, type Report, type ReportedItem } from './shape.ts';
@@ -107,7 +108,7 @@ const verdicts = ({ reviews, approvals }: ReportedItem): string =>
 const COLUMNS: [heading: string, cell: (item: ReportedItem) => string][] = [
   [
     'Task',
-    ({ id, title, planId, isParent }) => named(id, present([planId, title]).join(' ')) + (isParent ? ' (parent)' : ''),
+    ({ id, title, planId, isParent }) => named(id, withPlanId({ title, planId })) + (isParent ? ' (parent)' : ''),
   ],
   ['Status', ({ status }) => status],
   ['Commit', ({ commits }) => some(commits.map(short), IN_A_CELL)],
