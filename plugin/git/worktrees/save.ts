@@ -35,7 +35,7 @@ const AUTOSTASHES = ['MERGE_AUTOSTASH', 'rebase-merge/autostash', 'rebase-apply/
 
 const RUNNER = Object.fromEntries(
   ['AUTHOR', 'COMMITTER'].flatMap((who) => [
-    [`GIT_${who}_NAME`, 'taskorch run'],
+    [`GIT_${who}_NAME`, 'taskorch'],
     [`GIT_${who}_EMAIL`, 'run@taskorch.invalid'],
   ]),
 );

@@ -1,6 +1,7 @@
 /** What a fresh, unattended agent reads. Every attempt pays for it, so it is short. */
 
 import { HOW_TO_RESOLVE } from '../../../git/worktrees/conflicts.ts';
+import { TASKORCH } from '../../../project/installation.ts';
 import type { AgentRole } from '../../../rules/model/run.ts';
 import { clip, some } from '../../../rules/text/text.ts';
 import { itemById } from '../../../store/items/items.ts';
@@ -33,8 +34,7 @@ const TASKS_DONE = 'Its tasks are done, and git log shows their work. Do only wh
 const SUMMARY = 'Set its summary with manage_items update.';
 const VERBS: Record<AgentRole, string> = { queue: 'Plan', work: 'Implement', review: 'Review' };
 
-const ALONE =
-  'Nobody can answer a question or approve anything, so decide yourself. If it cannot be done, call advance_item with the trigger "block" and the reason as its summary. Without these tools, run: taskorch call TOOL \'JSON\'';
+const ALONE = `Nobody can answer a question or approve anything, so decide yourself. If it cannot be done, call advance_item with the trigger "block" and the reason as its summary. Without these tools, run: ${TASKORCH} call TOOL 'JSON'`;
 
 /** As plain text, which costs fewer tokens than its JSON. */
 function briefText(brief: object): string[] {
