@@ -7,6 +7,7 @@ import { envOf } from '../rules/model/check.ts';
 import type { Check } from '../rules/model/config.ts';
 import { withRemark } from '../rules/output/excerpt.ts';
 import { messageOf } from '../rules/text/fault.ts';
+import { LONGEST_TIMER_MS } from '../rules/text/limits.ts';
 import { Capture } from './capture.ts';
 import { RunLog } from './log.ts';
 import { closePipesSoon, endWithUs, signalGroup, spawnGroup } from './process-group.ts';
@@ -32,7 +33,6 @@ export interface RunResult {
 type Outcome = Omit<RunResult, 'durationMs'>;
 
 const GRACE_MS = 2000;
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** With these, a suite that itself runs taskorch would write to the real store, trust everything or attest itself. */
 const WITHHELD = [

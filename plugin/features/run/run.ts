@@ -5,6 +5,7 @@ import { trace } from '../../project/trace.ts';
 import type { RunRecord, RunWatcher } from '../../rules/model/run.ts';
 import { runHoldOf } from '../../rules/model/state.ts';
 import { conflict, messageOf } from '../../rules/text/fault.ts';
+import { LONGEST_TIMER_MS } from '../../rules/text/limits.ts';
 import { Call } from '../../work/call/call.ts';
 import { record as recordEntry } from '../../work/call/journal.ts';
 import type { Workspace } from '../../work/call/workspace.ts';
@@ -25,8 +26,6 @@ export interface RunResult extends Outcome {
   isSuccess: boolean;
   pullRequest?: string;
 }
-
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 function blankRecord({ scope, roots, head, headBranch, agent }: Preflight): RunRecord {
   const origin = { scope, roots, branch: runBranch(scope), base: head, baseBranch: headBranch, agent: agent.name };

@@ -9,3 +9,9 @@ export function groupBy<T>(values: Iterable<T>, keyOf: (value: T) => string): Ma
 }
 
 export const unlessEmpty = <T>(list: T[]): T[] | undefined => (list.length ? list : undefined);
+
+/** Gives `make`'s first answer for each key again. */
+export function oncePerKey<T>(make: (key: string) => T): (key: string) => T {
+  const made = new Map<string, T>();
+  return (key) => (made.has(key) ? made : made.set(key, make(key))).get(key) as T;
+}

@@ -12,3 +12,6 @@ export const LIMITS = {
   page: 100,
   searchHits: 1000,
 } as const;
+
+/** Node fires a longer timer at once. */
+export const LONGEST_TIMER_MS = 2 ** 31 - 1;

@@ -1,9 +1,6 @@
 import type { RunRecord } from '../../rules/model/run.ts';
 import type { Db } from '../sql/db.ts';
-import { readMeta, writeMeta } from '../sql/meta.ts';
-
-export const runRecordOf = async (db: Db, scope: string): Promise<RunRecord | undefined> =>
-  JSON.parse((await readMeta(db, `run:${scope}`)) ?? 'null') ?? undefined;
+import { writeMeta } from '../sql/meta.ts';
 
 export const saveRunRecord = (db: Db, record: RunRecord): Promise<void> =>
   writeMeta(db, `run:${record.scope}`, JSON.stringify(record));

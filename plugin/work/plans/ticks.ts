@@ -1,7 +1,9 @@
 /** Brings a plan's marks up to its items. It goes by how things stand, so it also mends what a crash or a save undid. */
+
 import { join } from 'node:path';
 import { findCheckout, readGitFile } from '../../project/checkout.ts';
 import { checkoutOf } from '../../project/locate.ts';
+import { oncePerKey } from '../../rules/model/lists.ts';
 import { deferredTo, isFinishedByRun } from '../../rules/model/state.ts';
 import { clearMarksDue, setTicked, type TrackedPlan } from '../../store/project/tracked-plans.ts';
 import type { Call } from '../call/call.ts';
@@ -17,16 +19,11 @@ export function headOf(folder: string): string | undefined {
   return checkout && readGitFile(join(checkout.gitDir, 'HEAD'));
 }
 
-function once<T>(find: (key: string) => T): (key: string) => T {
-  const found = new Map<string, T>();
-  return (key) => (found.has(key) ? found : found.set(key, find(key))).get(key) as T;
-}
-
 export async function bringMarksUp(call: Call, plan: TrackedPlan): Promise<void> {
   const { workspace } = call;
   const [store, here] = [await workspace.store(), callersCheckout(call)];
-  const head = once(headOf);
-  const isOurs = once((folder) => checkoutOf(workspace.location, folder) === folder);
+  const head = oncePerKey(headOf);
+  const isOurs = oncePerKey((folder) => checkoutOf(workspace.location, folder) === folder);
   const lines = (await store.read((db) => knownLines(db, plan.rootId))).filter(({ detail }) => detail.boxes > 0);
 
   const finished = lines.filter((line) => isVerified(line) && !line.ticked);

@@ -6,6 +6,7 @@ import { $, type Options, quote } from 'zx/core';
 import { forCmd } from '../../../checks/cmd-script.ts';
 import { closePipesSoon, endWithUs, signalGroup } from '../../../checks/process-group.ts';
 import { spawnTree } from '../../../checks/windows-tree.ts';
+import { LONGEST_TIMER_MS } from '../../../rules/text/limits.ts';
 import { type AgentHandle, endMarked, handleOf } from './strays.ts';
 
 export interface Start {
@@ -33,7 +34,6 @@ export interface End {
 
 const WINDOWS = process.platform === 'win32';
 const GRACE_MS = 2000;
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** If the runner dies before its watcher is there and the handle is stored, the pipe closes and no agent starts. */
 const AWAIT_LEAVE = 'read _ <&3 || exit 126; exec 3<&-\n';

@@ -4,6 +4,7 @@ import { Buffer } from 'node:buffer';
 import { describeProblem } from '../../../config/loaded.ts';
 import type { Config } from '../../../rules/model/config.ts';
 import type { Item } from '../../../rules/model/item.ts';
+import { oncePerKey } from '../../../rules/model/lists.ts';
 import { policyFor, pushedFor, schemaFor, TOP_LEVEL } from '../../../rules/policy/policy.ts';
 import { label, some } from '../../../rules/text/text.ts';
 import { itemById } from '../../../store/items/items.ts';
@@ -43,28 +44,23 @@ function settingsLost(source: Config, here: Config): string[] {
   ].filter((setting) => setting !== false);
 }
 
-function once<T>(make: (key: string) => T): (key: string) => T {
-  const made = new Map<string, T>();
-  return (key) => (made.has(key) ? made : made.set(key, make(key))).get(key) as T;
-}
-
 /** Gives the one config that a group had in the source, where a root's entry replaces the server's of that name. */
 async function sourceConfigs({ config: here, call }: ImportTx, found: Findings) {
   const [{ parseConfig }, { parsePushed }] = await Promise.all([
     import('../../../config/parse.ts'),
     import('../../../config/pushed.ts'),
   ]);
-  const parsed = once((text) => {
+  const parsed = oncePerKey((text) => {
     const loaded = parseConfig(Buffer.from(text), 'config');
     for (const setting of settingsLost(loaded.config, here))
       found.add(`The source's config has "${setting}", which holds here only in the file. Add it to ${FILE}.`);
     return loaded;
   });
-  const layers = once((server) => {
+  const layers = oncePerKey((server) => {
     const { config, problems, fingerprint } = server ? parsed(server) : { ...call.loaded, problems: [] };
     if (fingerprint !== call.loaded.fingerprint)
       for (const problem of problems) found.add(describeProblem("The source's server config", problem));
-    return once((root) => {
+    return oncePerKey((root) => {
       const added = root && parsed(root) && parsePushed(root, config).config;
       if (!added) return config;
       return {

@@ -1,4 +1,5 @@
 /** What `import` and `init` say and do about tracked plans. */
+
 import { resolve } from 'node:path';
 import { TICKED } from '../../../features/tracking/claims.ts';
 import { plansFound, type Tracked, track, trackedAs, untrack } from '../../../features/tracking/track.ts';
@@ -15,6 +16,7 @@ import { confirm, inTerminal, paint, print, printJson } from '../../terminal/ter
 import { userName } from './as-person.ts';
 import type { Invocation } from './command.ts';
 import { withWorkspace } from './reading.ts';
+import { printWarnings } from './warnings.ts';
 
 const SHOWN_WARNINGS = 20;
 
@@ -27,9 +29,7 @@ export function importersCall(workspace: Workspace): Promise<Call> {
 }
 
 function tell({ path, format, created, updated, unchanged, done, ticked, warnings }: Tracked, verb: string): void {
-  for (const warning of warnings.slice(0, SHOWN_WARNINGS)) print(`${paint('yellow', 'warning')} ${oneLine(warning)}`);
-  if (warnings.length > SHOWN_WARNINGS)
-    print(`${plural(warnings.length - SHOWN_WARNINGS, 'more warning')}; --json lists them all.`);
+  printWarnings(warnings, SHOWN_WARNINGS);
   print(`${verb} ${oneLine(path)} (${FORMAT_NAMES[format]})`);
   const cameDone = done ? `; ${plural(done, 'task')} came in as done` : '';
   print(

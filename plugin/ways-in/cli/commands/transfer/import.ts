@@ -9,13 +9,13 @@ import { TASKORCH } from '../../../../project/installation.ts';
 import { checkoutOf } from '../../../../project/locate.ts';
 import { isPlanFormat } from '../../../../rules/plans/plan-file.ts';
 import { oneLine } from '../../../../rules/text/printable.ts';
-import { plural } from '../../../../rules/text/text.ts';
 import type { Call } from '../../../../work/call/call.ts';
 import { progressBar } from '../../../terminal/progress-bar.ts';
 import { paint, print, printJson } from '../../../terminal/terminal.ts';
 import type { Run } from '../../frame/command.ts';
 import { withWorkspace } from '../../frame/reading.ts';
 import { changeTracking, importAgain, importersCall } from '../../frame/tracking.ts';
+import { printWarnings } from '../../frame/warnings.ts';
 
 const SHOWN_WARNINGS = 50;
 
@@ -51,9 +51,7 @@ async function bring(call: Call, { format, path }: Source, dryRun: boolean, pipe
 
 function tell(report: Report, path: string, dryRun: boolean): void {
   const { format, created, updated, unchanged, skipped, dependencies, warnings } = report;
-  for (const warning of warnings.slice(0, SHOWN_WARNINGS)) print(`${paint('yellow', 'warning')} ${oneLine(warning)}`);
-  const hidden = warnings.length - SHOWN_WARNINGS;
-  if (hidden > 0) print(`${plural(hidden, 'more warning')}; --json lists them all.`);
+  printWarnings(warnings, SHOWN_WARNINGS);
   print(`${dryRun ? 'Would import' : 'Imported'} ${oneLine(relative('.', path) || '.')} (${FORMAT_NAMES[format]})`);
   const links = `${dependencies} ${dependencies === 1 ? 'dependency' : 'dependencies'}`;
   print(`  ${created} created, ${updated} updated, ${unchanged} unchanged, ${skipped} skipped; ${links} added`);
